@@ -1,0 +1,66 @@
+"""Weather windows and waiting time for every cell of a wind and wave hindcast.
+
+Names are imported when first used, so that the command line starts quickly.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from metocean_dist.analyses.base import Analysis, Block, Inputs, Memory, Output
+    from metocean_dist.analyses.operability.from_intervals import waiting_time_from_intervals
+    from metocean_dist.analyses.registry import register
+    from metocean_dist.analyses.tile import Tile
+    from metocean_dist.core.errors import InputError, RunError
+    from metocean_dist.core.flags import Status, WarningFlag
+    from metocean_dist.functions import as_function, persistence, waiting_time, weather_windows
+    from metocean_dist.hindcast.opening import open_hindcast
+    from metocean_dist.report.results import open_results
+    from metocean_dist.runner import run
+
+__all__ = [
+    "Analysis",
+    "Block",
+    "InputError",
+    "Inputs",
+    "Memory",
+    "Output",
+    "RunError",
+    "Status",
+    "Tile",
+    "WarningFlag",
+    "as_function",
+    "open_hindcast",
+    "open_results",
+    "persistence",
+    "register",
+    "run",
+    "waiting_time",
+    "waiting_time_from_intervals",
+    "weather_windows",
+]
+
+# Every other public name is in the module `functions`.
+_MODULES = {
+    **dict.fromkeys(("Analysis", "Block", "Inputs", "Memory", "Output"), "analyses.base"),
+    **dict.fromkeys(("InputError", "RunError"), "core.errors"),
+    **dict.fromkeys(("Status", "WarningFlag"), "core.flags"),
+    "Tile": "analyses.tile",
+    "open_hindcast": "hindcast.opening",
+    "open_results": "report.results",
+    "register": "analyses.registry",
+    "run": "runner",
+    "waiting_time_from_intervals": "analyses.operability.from_intervals",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module '{__name__}' has no attribute '{name}'")
+    return getattr(importlib.import_module(f"{__name__}.{_MODULES.get(name, 'functions')}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,1 @@
+"""Vocabulary that every layer shares: errors, flags, variables and the layout of a hindcast."""

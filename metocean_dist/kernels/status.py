@@ -1,0 +1,15 @@
+"""The product's one table of status codes. Stores hold the numbers: add codes, never renumber."""
+
+from enum import IntEnum
+
+
+class Status(IntEnum):
+    """Why a value is NaN. Where several causes apply, the lowest code is given."""
+
+    NOT_COMPUTED = 0
+    OK = 1
+    NO_DATA = 2
+    NO_WINDOW = 3
+    TOO_FEW_EVENTS = 4
+    NOT_CONVERGED = 5
+    TOO_FEW_YEARS = 6
