@@ -1,0 +1,1 @@
+"""The analysis interface, and one module for each kind of analysis."""

@@ -1,0 +1,137 @@
+"""The record of an analysis: its parameters, inputs, outputs, memory and steps."""
+
+from abc import abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, Generic, TypeVar
+
+import numpy as np
+import xarray as xr
+
+from metocean_dist.analyses.tile import Tile
+from metocean_dist.core.layout import Arrays, Layout
+from metocean_dist.core.settings import Settings
+
+Prepared = TypeVar("Prepared")
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """What an analysis reads.
+
+    ``variables`` have one value for a site and time, or for a site alone. ``spectra`` may have
+    further dimensions. ``references`` name tables under ``[references]``.
+    """
+
+    variables: tuple[str, ...]
+    spectra: tuple[str, ...] = ()
+    references: tuple[str, ...] = ()
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """Everything that is read from the hindcast."""
+        return self.variables + self.spectra
+
+
+@dataclass(frozen=True)
+class Output:
+    """One variable of a result. ``dims`` leaves out the site dimensions."""
+
+    dims: tuple[str, ...]
+    units: str | None
+    long_name: str
+    dtype: str = "float64"
+    attrs: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def fill(self) -> float:
+        """The value where there is none: NaN, or zero for integers."""
+        return np.nan if np.dtype(self.dtype).kind == "f" else 0
+
+
+@dataclass(frozen=True)
+class Memory:
+    """Working memory in bytes, besides the input and the outputs."""
+
+    per_site: int = 0
+    per_task: int = 0
+
+
+@dataclass(frozen=True)
+class Block:
+    """The part of an analysis that one call of `Analysis.compute` does.
+
+    ``slices`` has an entry for each of the analysis's ``split_dims``, and ``sizes`` gives the
+    block's size along every dimension. ``replicates`` is empty unless the analysis has some.
+    """
+
+    slices: Mapping[str, slice]
+    sizes: Mapping[str, int]
+    outputs: Mapping[str, Output]
+    seed: int
+    replicates: range = range(0)
+
+    def allocate(self, sites: int) -> Arrays:
+        """Empty outputs ``(site, *dims)`` for this block, ``status`` and ``warnings`` included."""
+        return {
+            name: np.full((sites, *map(self.sizes.__getitem__, out.dims)), out.fill, out.dtype)
+            for name, out in self.outputs.items()
+        }
+
+
+class Analysis(Settings, Generic[Prepared]):
+    """One kind of analysis. Its fields are the keys of its job table and of its function.
+
+    A value may depend on its site's input, the parameters and the seed. It must not depend on
+    which other sites share the tile, or on where the blocks are cut.
+    """
+
+    kind: ClassVar[str]
+    """The name in job files."""
+
+    revision: ClassVar[int] = 1
+    """Raised when the numbers change, so that old and new ones never share a store."""
+
+    flag_dims: ClassVar[tuple[str, ...]] = ()
+    """The dimensions of ``status`` and ``warnings``. They include the ``split_dims``."""
+
+    split_dims: ClassVar[tuple[str, ...]] = ()
+    """The dimensions along which the work may be cut into blocks."""
+
+    @abstractmethod
+    def inputs(self) -> Inputs:
+        """What the analysis reads."""
+
+    @abstractmethod
+    def outputs(self) -> dict[str, Output]:
+        """What it gives, besides ``status`` and ``warnings``."""
+
+    def coordinates(self, layout: Layout) -> dict[str, xr.Variable]:
+        """A coordinate for each dimension of the outputs, and any auxiliary ones.
+
+        This is called before any work starts: raise `InputError` for a hindcast that will not do.
+        """
+        return {}
+
+    def memory(self, layout: Layout) -> Memory:
+        """The most working memory that the steps take."""
+        return Memory()
+
+    def replicate_blocks(self) -> Sequence[range]:
+        """Blocks of replicates for `combine`. They may depend on the parameters alone."""
+        return ()
+
+    def warm_up(self) -> None:
+        """Call the kernels once, so that workers find them compiled."""
+
+    @abstractmethod
+    def prepare(self, tile: Tile) -> Prepared:
+        """Do what all blocks of a tile share. Sites without any data are not in the tile."""
+
+    @abstractmethod
+    def compute(self, prepared: Prepared, block: Block) -> Arrays:
+        """Fill `Block.allocate`; or, with replicates, return whatever `combine` needs."""
+
+    def combine(self, parts: Sequence[Arrays], block: Block) -> Arrays:
+        """Fill `Block.allocate` from the results of all blocks of replicates, given in order."""
+        raise NotImplementedError(f"'{self.kind}' has replicates and must define combine")

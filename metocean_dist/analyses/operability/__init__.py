@@ -1,0 +1,1 @@
+"""How often work is possible, and how long one waits for it."""

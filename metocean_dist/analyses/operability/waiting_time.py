@@ -1,0 +1,102 @@
+"""The analysis ``waiting_time``."""
+
+from collections.abc import Iterable
+from typing import ClassVar
+
+import numpy as np
+import xarray as xr
+
+from metocean_dist.analyses.base import Block, Memory, Output
+from metocean_dist.analyses.operability.base import Operability
+from metocean_dist.analyses.operability.interval_model import IntervalModel, simulation_bytes
+from metocean_dist.analyses.operability.intervals import Fit, describe_intervals
+from metocean_dist.analyses.operability.wait_settings import WaitSettings
+from metocean_dist.analyses.operability.workability import Case, Workability
+from metocean_dist.core.flags import Status, WarningFlag, flag
+from metocean_dist.core.layout import Arrays, Layout
+from metocean_dist.kernels import record_wait
+from metocean_dist.kernels.alternating import LOW
+from metocean_dist.kernels.runs import find_runs
+
+_REMAINING_MASS = 0.01
+
+
+class WaitingTime(WaitSettings, Operability):
+    """The time from a start to the beginning of the first window; the mission is not included.
+
+    With the method record, a start that meets a gap or the record's end before its window is
+    complete is censored, and the statistics are those of the Kaplan-Meier distribution. Starts
+    are grouped by their own period, wherever the window lies. The polynomials give the mean and
+    the standard deviation for any duration up to the longest, and never decrease.
+    """
+
+    kind: ClassVar[str] = "waiting_time"
+    flag_dims: ClassVar[tuple[str, ...]] = ("limit", "duration", "period")
+
+    fit: Fit = "ml"
+
+    def outputs(self) -> dict[str, Output]:
+        return self.wait_outputs(("limit",), ("period",))
+
+    def coordinates(self, layout: Layout) -> dict[str, xr.Variable]:
+        return super().coordinates(layout) | self.wait_coordinates()
+
+    def memory(self, layout: Layout) -> Memory:
+        return Memory(per_task=super().memory(layout).per_task + simulation_bytes(self))
+
+    def compute(self, prepared: Workability, block: Block) -> Arrays:
+        out = block.allocate(prepared.tile.size)
+        cases = prepared.cases(self.limits[block.slices["limit"]])
+        if self.method == "record":
+            self._from_record(prepared, cases, out)
+        else:
+            self._from_model(prepared, cases, IntervalModel(self, block.seed), out)
+        out["warnings"] *= out["status"] == Status.OK
+        self.add_polynomials(out, axis=2)
+        return out
+
+    def _from_record(self, prepared: Workability, cases: Iterable[Case], out: Arrays) -> None:
+        time, calendar = prepared.tile.time, prepared.calendar
+        # The kernel takes durations and percentiles in ascending order.
+        needs, by_duration = np.unique(time.samples(self.durations), return_inverse=True)
+        shares, by_percentile = np.unique(np.divide(self.percentiles, 100), return_inverse=True)
+        sites, limits, _, periods = out["status"].shape
+        shape = (sites, limits, len(needs), periods)
+        found = np.empty((*shape, record_wait.PERCENTILES + len(shares)))
+        status = np.empty(shape, np.uint8)
+        workspace = record_wait.workspace(time.size)
+        for case in cases:
+            found[case.index], status[case.index] = record_wait.record_waits(
+                find_runs(case.workable),
+                case.coverage.segments,
+                needs,
+                calendar.spans,
+                calendar.first_span,
+                case.coverage.by_period,
+                shares,
+                *workspace,
+            )
+            out["warnings"][case.index] = case.coverage.warnings
+        found = found[:, :, by_duration]
+        out["status"] = status[:, :, by_duration]
+        out["wait_mean"] = found[..., record_wait.MEAN] * time.step_hours
+        out["wait_std"] = found[..., record_wait.STD] * time.step_hours
+        out["wait_percentile"] = (
+            found[..., record_wait.PERCENTILES + by_percentile] * time.step_hours
+        )
+        out["censored_fraction"] = found[..., record_wait.CENSORED]
+        remaining = found[..., record_wait.REMAINING]
+        out["warnings"] |= flag(remaining > _REMAINING_MASS, WarningFlag.CENSORED_TAIL)
+
+    def _from_model(
+        self, prepared: Workability, cases: Iterable[Case], model: IntervalModel, out: Arrays
+    ) -> None:
+        durations = np.array(self.durations)[:, None]
+        for case in cases:
+            fitted = describe_intervals(prepared, case, self.fit)
+            for period, p_low in enumerate(fitted.p_low):
+                at = (*case.index, slice(None), period)
+                shape, scale = fitted.shape[period], fitted.scale[period]
+                model.fill(out, at, p_low, shape, scale, fitted.status[period])
+            beyond = (durations > fitted.longest[:, LOW]) & (fitted.p_low < 1)
+            out["warnings"][case.index] = fitted.warnings | flag(beyond, WarningFlag.EXTRAPOLATED)

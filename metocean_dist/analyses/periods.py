@@ -1,0 +1,93 @@
+"""Periods of the year, and where they lie in a record."""
+
+from collections.abc import Sequence
+from typing import Annotated, Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from numpy.typing import NDArray
+from pydantic import BeforeValidator, Field
+
+from metocean_dist.core.errors import suggest
+from metocean_dist.core.layout import TimeAxis
+from metocean_dist.core.settings import as_list
+
+Ints = NDArray[np.int64]
+
+_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+_SEASONS = {"DJF": range(-1, 2), "MAM": range(2, 5), "JJA": range(5, 8), "SON": range(8, 11)}
+# Months count from the January of the year to which the period belongs.
+_PERIODS = {"year": range(12)} | _SEASONS | {m: range(i, i + 1) for i, m in enumerate(_MONTHS)}
+_EXPANSIONS = {name: (name,) for name in _PERIODS} | {"seasons": (*_SEASONS,), "months": _MONTHS}
+_MONTH_DAYS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
+
+
+def _expand(value: Any) -> list[str]:
+    by_spelling = {name.lower(): labels for name, labels in _EXPANSIONS.items()}
+    labels: list[str] = []
+    for name in map(str, as_list(value)):
+        if name.lower() not in by_spelling:
+            raise ValueError(f"'{name}' is not a period. {suggest(name, _EXPANSIONS)}")
+        labels += by_spelling[name.lower()]
+    return list(dict.fromkeys(labels))
+
+
+Periods = Annotated[
+    tuple[str, ...],
+    Field(
+        min_length=1,
+        description="Any of year, DJF, MAM, JJA, SON and Jan to Dec, or seasons or months.",
+    ),
+    BeforeValidator(_expand),
+]
+
+
+def period_coordinate(periods: Sequence[str]) -> xr.Variable:
+    """The coordinate of the ``period`` dimension."""
+    return xr.Variable("period", np.array(periods, object), {"long_name": "period of the year"})
+
+
+class Calendar:
+    """The months of a record, and the spans of them that make up each period.
+
+    A span is one period in one year. The months cover whole calendar years and one year more on
+    either side, so that every span that touches the record is whole.
+
+    Attributes:
+        edges: the first sample of each month, and the end; outside the record for the outer ones.
+        months: ``(period, 12)``, whether a calendar month belongs to a period.
+        spans: ``(span, 2)``, first sample and one past the last, period after period.
+        first_span: period p has ``spans[first_span[p]:first_span[p + 1]]``.
+    """
+
+    def __init__(self, time: TimeAxis, periods: Sequence[str]) -> None:
+        years = time.end.year - time.start.year + 3
+        first = np.datetime64(f"{time.start.year - 1:04}-01") + np.arange(12 * years + 1)
+        since_start = first.astype("datetime64[s]") - np.datetime64(time.start, "s")
+        seconds = time.step // pd.Timedelta(seconds=1)
+        self.edges: Ints = -(-since_start.astype(np.int64) // seconds)
+        self.months = np.array([np.isin(range(12), np.mod(_PERIODS[p], 12)) for p in periods])
+        bounds = np.array([(_PERIODS[p].start, _PERIODS[p].stop) for p in periods])
+        self._span_months = bounds[:, None, :] + 12 * np.arange(1, years)[None, :, None]
+        self.spans: Ints = self.edges[self._span_months].reshape(-1, 2)
+        self.first_span: Ints = np.arange(len(periods) + 1) * (years - 1)
+        self._step_days = time.step_hours / 24
+
+    def by_year(self, monthly: Ints) -> Ints:
+        """Add counts ``(..., month)`` up to ``(..., period, year)``."""
+        running = np.zeros((*monthly.shape[:-1], monthly.shape[-1] + 1), np.int64)
+        np.cumsum(monthly, axis=-1, out=running[..., 1:])
+        return running[..., self._span_months[..., 1]] - running[..., self._span_months[..., 0]]
+
+    def by_period(self, monthly: Ints) -> Ints:
+        """Add counts ``(month,)`` up to ``(period,)``."""
+        return np.asarray(self.months @ monthly.reshape(-1, 12).sum(axis=0))
+
+    def uneven(self, monthly: Ints) -> NDArray[np.bool_]:
+        """For each period, whether the valid samples ``(month,)`` fail to stand for all of it."""
+        days = monthly.reshape(-1, 12).sum(axis=0) * self._step_days
+        years = days / _MONTH_DAYS
+        best = np.where(self.months, years, 0).max(axis=1, keepdims=True)
+        thin = (days < 14) | (years < 0.49 * best)  # half, with room for a short February
+        return np.asarray((thin & self.months).any(axis=1))

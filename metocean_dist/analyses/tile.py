@@ -1,0 +1,62 @@
+"""The input of an analysis: the values at some sites."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from metocean_dist.core.layout import Array, Layout, TimeAxis
+
+
+@dataclass(frozen=True)
+class Tile:
+    """Floating-point values at ``size`` sites, with NaN where they are missing. Do not change them.
+
+    ``series`` are ``(site, time)``, followed by any further dimension such as a spectrum's
+    frequency, whose coordinate is in ``layout.coords``. ``static`` fields and ``coords`` are
+    ``(site,)``. ``references`` are single series, each on its own time axis.
+    """
+
+    layout: Layout
+    size: int
+    series: Mapping[str, Array]
+    static: Mapping[str, Array] = field(default_factory=dict)
+    coords: Mapping[str, Array] = field(default_factory=dict)
+    references: Mapping[str, xr.Dataset] = field(default_factory=dict)
+
+    @property
+    def time(self) -> TimeAxis:
+        """The time axis of the series."""
+        return self.layout.time
+
+    @classmethod
+    def of(
+        cls,
+        layout: Layout,
+        size: int,
+        arrays: Mapping[str, Array],
+        references: Mapping[str, xr.Dataset],
+    ) -> "Tile":
+        """Sort arrays ``(site, ...)`` into series, static fields and coordinates."""
+        fields = {name: layout.fields[name] for name in arrays if name in layout.fields}
+        return cls(
+            layout,
+            size,
+            series={name: arrays[name] for name in fields if fields[name].timed},
+            static={name: arrays[name] for name in fields if not fields[name].timed},
+            coords={name: values for name, values in arrays.items() if name not in fields},
+            references=references,
+        )
+
+    def select(self, names: tuple[str, ...], sites: NDArray[np.bool_]) -> "Tile":
+        """These variables at these sites, copied only if a site is left out."""
+        rows = slice(None) if sites.all() else sites
+        return replace(
+            self,
+            size=int(sites.sum()),
+            series={name: self.series[name][rows] for name in names if name in self.series},
+            static={name: self.static[name][rows] for name in names if name in self.static},
+            coords={name: values[rows] for name, values in self.coords.items()},
+        )
