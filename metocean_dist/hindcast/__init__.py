@@ -1,0 +1,1 @@
+"""From any supported input to one canonical hindcast."""

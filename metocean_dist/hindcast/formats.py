@@ -1,0 +1,83 @@
+"""Opening one file or store, whatever its format."""
+
+import contextlib
+import threading
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from metocean_dist.core.errors import InputError
+from metocean_dist.hindcast.options import HindcastOptions
+from metocean_dist.hindcast.table import read_table
+from metocean_dist.hindcast.times import with_utc_time
+
+_NETCDF_LOCK = threading.RLock()  # the NetCDF library is not safe in threads
+_SUPPORTED = "Give NetCDF files, Zarr stores or CSV files."
+
+
+def is_zarr(path: Path) -> bool:
+    """Whether a path is a Zarr store, of version 2 or 3."""
+    return any((path / name).is_file() for name in ("zarr.json", ".zgroup"))
+
+
+class OpenFile:
+    """A file's variables under their own names, with the time axis in UTC. Values stay on disk."""
+
+    def __init__(self, path: Path, options: HindcastOptions) -> None:
+        self._handle: xr.Dataset | None = None
+        try:
+            with _NETCDF_LOCK:
+                raw = self._open(path, options)
+            with self.reading():
+                self.data = with_utc_time(raw, options)
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from None
+        except Exception as error:  # each library has its own classes for a damaged file
+            cause = getattr(error, "strerror", None) or str(error).partition("\n")[0]
+            raise InputError(
+                f"{path} cannot be read ({cause}). Check its permissions, or download or export "
+                "it again."
+            ) from error
+
+    @contextlib.contextmanager
+    def reading(self) -> Iterator[None]:
+        """Hold this while loading values. No file is left open afterwards."""
+        if self._handle is None:
+            yield
+        else:
+            with _NETCDF_LOCK, contextlib.closing(self._handle):
+                yield
+
+    def _open(self, path: Path, options: HindcastOptions) -> xr.Dataset:
+        if path.is_dir():
+            if not is_zarr(path):
+                raise InputError(f"this folder is no Zarr store. Name its files: {path / '*.nc'}.")
+            return xr.open_dataset(
+                path, engine="zarr", consolidated=False, decode_timedelta=False, cache=False
+            )
+        with path.open("rb") as file:
+            magic = file.read(4)
+        if not magic:
+            raise InputError("the file is empty. Download or export it again.")
+        if magic == b"PK\3\4":
+            raise InputError(f"this is a zip archive or a workbook. Unpack it. {_SUPPORTED}")
+        classic = magic in (b"CDF\1", b"CDF\2", b"CDF\5")
+        if not classic and magic != b"\x89HDF":
+            if magic in (b"GRIB", b"PAR1") or path.suffix.lower() in (".nc", ".nc4"):
+                raise InputError(f"this is not a NetCDF file. {_SUPPORTED}")
+            return read_table(path, options)
+        self._handle = xr.open_dataset(path, engine="netcdf4", decode_timedelta=False, cache=False)
+        if classic and path.stat().st_size < _stored_bytes(self._handle):
+            # The library would give zeros for what is not there.
+            self._handle.close()
+            raise InputError("the file is cut short. Download it again.")
+        return self._handle
+
+
+def _stored_bytes(data: xr.Dataset) -> int:
+    return sum(
+        variable.size * np.dtype(variable.encoding.get("dtype", "S1")).itemsize
+        for variable in data.variables.values()
+    )

@@ -1,0 +1,51 @@
+"""The two ways to open a hindcast: as a Dataset for Python, and as a source for jobs."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import xarray as xr
+
+from metocean_dist.core.errors import InputError
+from metocean_dist.core.paths import PathLike
+from metocean_dist.hindcast.files import FileSource
+from metocean_dist.hindcast.identity import find_files
+from metocean_dist.hindcast.in_memory import make_canonical
+from metocean_dist.hindcast.options import HindcastOptions
+from metocean_dist.hindcast.source import Source
+from metocean_dist.hindcast.synthetic import SyntheticSource
+
+
+def open_source(options: HindcastOptions, folder: Path) -> Source:
+    """Look a hindcast over. Relative paths begin at ``folder``."""
+    if options.synthetic:
+        return SyntheticSource(options.synthetic, options)
+    if not options.paths:
+        raise InputError('no input is named. Give paths = ["era5/*.nc"], or a synthetic basin.')
+    return FileSource(find_files(options.paths, folder), options)
+
+
+def open_hindcast(
+    paths: PathLike | Sequence[PathLike] | xr.Dataset | pd.DataFrame = (), **options: Any
+) -> xr.Dataset:
+    """Open a hindcast as a canonical Dataset, without reading its grid.
+
+    The time axis is regular, increasing and in UTC, with NaN at absent steps. Variables have
+    their canonical names and units; any that are not recognised keep theirs.
+
+    Args:
+        paths: NetCDF files, Zarr stores or CSV files, or patterns such as ``"era5/*.nc"``. A
+            Dataset, or a DataFrame with a time index, is made canonical in the same way.
+        **options: the other keys of a job's ``[hindcast]`` table, such as ``variables``,
+            ``start``, ``end``, ``fill_gaps`` or ``synthetic``.
+
+    Raises:
+        InputError: if a file cannot be read, or could be read in more than one way.
+
+    >>> open_hindcast(synthetic={"rows": 2, "columns": 3, "years": 1})["hs"].shape
+    (8760, 2, 3)
+    """
+    if isinstance(paths, xr.Dataset | pd.DataFrame):
+        return make_canonical(paths, HindcastOptions.parse(options))
+    return open_source(HindcastOptions.parse({"paths": paths, **options}), Path()).to_dataset()

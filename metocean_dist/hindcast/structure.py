@@ -1,0 +1,63 @@
+"""Which dimensions of a Dataset are sites, and what its variables look like."""
+
+from collections.abc import Hashable, Iterable, Mapping
+
+import numpy as np
+import xarray as xr
+
+from metocean_dist.core.errors import InputError
+from metocean_dist.core.layout import Field, Layout, TimeAxis
+from metocean_dist.core.variables import quantity
+from metocean_dist.hindcast.recognise import Column, Recipe, float_type
+
+_NOT_SITES = {"frequency", "freq", "direction", "dir", "height", "level", "bnds", "nv"}
+
+
+def site_sizes(raw: xr.Dataset, variables: Iterable[tuple[str, Hashable]]) -> dict[str, int]:
+    """The site dimensions, judged from pairs of a hindcast's name and its name in ``raw``."""
+    if "expver" in raw.dims:
+        raise InputError(
+            "ERA5's final and preliminary data lie side by side along 'expver'. Merge them first, "
+            "as in data.sel(expver=1).combine_first(data.sel(expver=5))."
+        )
+    timed = [(name, raw[source]) for name, source in variables if "time" in raw[source].dims]
+    judged = [array for name, array in timed if quantity(name)] or [array for _, array in timed]
+    widest_first = sorted(judged, key=lambda array: -array.ndim)
+    dims = dict.fromkeys(str(dim) for array in widest_first for dim in array.dims)
+    return {dim: raw.sizes[dim] for dim in dims if dim != "time" and dim not in _NOT_SITES}
+
+
+def describe_field(raw: xr.Dataset, recipe: Recipe, sites: Mapping[str, int]) -> Field:
+    """The variable that a recipe gives."""
+    arrays = [raw.variables[column.name] for column in recipe.columns]
+    sizes = arrays[0].sizes
+    extra = {str(dim): sizes[dim] for dim in sizes if dim != "time" and dim not in sites}
+    dtype = np.result_type(*(float_type(array.dtype) for array in arrays))
+    return Field("time" in sizes, dtype, recipe.attrs, extra)
+
+
+def static_coords(raw: xr.Dataset) -> dict[str, xr.Variable]:
+    """The coordinates that do not change with time, in memory and free of the file's encoding."""
+    coords = {}
+    for name, coord in raw.coords.items():
+        # GRIB's scalar coordinates describe the file's records, not the sites.
+        if "time" in coord.dims or name in ("number", "step", "surface", "expver", "meanSea"):
+            continue
+        values = coord.to_numpy()
+        if values.dtype.kind in "SUOT":
+            values = (np.char.decode(values) if values.dtype.kind == "S" else values).astype(object)
+        attrs = {key: value for key, value in coord.attrs.items() if key != "bounds"}
+        coords[str(name)] = xr.Variable(coord.dims, values, attrs)
+    return coords
+
+
+def layout_of(hindcast: xr.Dataset) -> Layout:
+    """The layout of a canonical Dataset."""
+    index = hindcast.indexes["time"]
+    sites = site_sizes(hindcast, [(str(name), name) for name in hindcast.data_vars])
+    fields = {
+        str(name): describe_field(hindcast, Recipe((Column(str(name)),), array.attrs), sites)
+        for name, array in hindcast.data_vars.items()
+    }
+    time = TimeAxis(index[0], index[1] - index[0], len(index))
+    return Layout(time, sites, fields, static_coords(hindcast), hindcast.attrs)

@@ -1,0 +1,131 @@
+"""From the times that an input states to one regular axis in UTC."""
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from numpy.typing import NDArray
+
+from metocean_dist.core.errors import InputError, suggest
+from metocean_dist.core.layout import TimeAxis
+from metocean_dist.hindcast.options import HindcastOptions, time_zone
+
+Times = NDArray[np.datetime64]
+
+# An axis this long and this empty comes from a mistyped time, not from gaps.
+_LONG_AXIS, _MOST_STEPS_A_SAMPLE = 1_000_000, 20
+
+
+def with_utc_time(raw: xr.Dataset, options: HindcastOptions) -> xr.Dataset:
+    """Name the time dimension ``time``, label it in UTC and drop its other coordinates.
+
+    The times keep their order and their repeats.
+    """
+    name = _time_variable(raw, options.variables.get("time"))
+    (dim,) = raw[name].dims
+    times = pd.DatetimeIndex(raw[name].to_index())
+    if times.hasnans:
+        raise InputError(f"entry {np.argmax(times.isna()) + 1} of '{name}' is no time. Mend it.")
+    if times.tz is None and options.timezone:
+        times = _localise(times, options.timezone)
+    if times.tz is not None:
+        times = times.tz_convert(None)
+    if len(times) and not 1678 <= times.min().year <= times.max().year <= 2261:
+        raise InputError(f"the times run from {times.min()} to {times.max()}. Mend the wrong one.")
+    stale = {name, "time"} | {str(key) for key, coord in raw.coords.items() if dim in coord.dims}
+    raw = raw.drop_vars(stale, errors="ignore")
+    if dim != "time":
+        raw = raw.rename_dims({dim: "time"})
+    return raw.assign_coords(time=times.round("s").as_unit("ns").to_numpy())
+
+
+def _time_variable(raw: xr.Dataset, chosen: str | None) -> str:
+    found = []
+    for name, variable in raw.variables.items():
+        if variable.ndim == 1 and variable.dtype.kind == "M":
+            found.append(str(name))
+        elif variable.dtype == object and "calendar" in variable.encoding:
+            raise InputError(
+                f"'{name}' has the calendar '{variable.encoding['calendar']}' or dates outside "
+                "1678 to 2261. Convert it to the standard calendar (xarray's convert_calendar)."
+            )
+    if chosen and chosen not in found:
+        raise InputError(f"variables: '{chosen}' holds no times. {suggest(chosen, found)}")
+    # Where ERA5 has both, time is when the forecast began.
+    for name in (chosen, "valid_time", "time"):
+        if name in found:
+            return name
+    if len(found) != 1:
+        raise InputError(
+            f"'{found[0]}' and '{found[1]}' both hold times. Choose one: "
+            f'variables = {{ time = "{found[0]}" }}.'
+            if found
+            else "there is no time axis. Give it a coordinate of dates, or one with units such as "
+            "'hours since 1990-01-01'."
+        )
+    return found[0]
+
+
+def _localise(times: pd.DatetimeIndex, zone: str) -> pd.DatetimeIndex:
+    # The hour that repeats in autumn is told apart by its order.
+    order = slice(None, None, -1 if len(times) and times[0] > times[-1] else 1)
+    try:
+        return times[order].tz_localize(time_zone(zone), ambiguous="infer")[order]
+    except Exception as error:  # its class differs between versions of pandas
+        raise InputError(
+            f"the times do not fit the zone '{zone}' ({error}). If the clock kept no summer time, "
+            'give a fixed offset such as timezone = "+01:00".'
+        ) from None
+
+
+def chosen_rows(times: Times, options: HindcastOptions) -> NDArray[np.intp]:
+    """The positions of the times from ``start`` to ``end``."""
+    index = pd.DatetimeIndex(times)
+    return np.flatnonzero((index >= options.first) & (index <= options.last))
+
+
+def usual_step(times: Times) -> pd.Timedelta:
+    """The commonest distance between sorted, distinct times; the shorter of equals."""
+    steps, counts = np.unique(np.diff(times), return_counts=True)
+    return pd.Timedelta(steps[np.argmax(counts)])
+
+
+def regular_axis(stated: Times, options: HindcastOptions) -> TimeAxis:
+    """The regular axis on which all times from ``start`` to ``end`` lie."""
+    times = np.unique(stated[chosen_rows(stated, options)])
+    if len(times) < 2:
+        span = (
+            f" ({pd.Timestamp(stated.min())} to {pd.Timestamp(stated.max())})"
+            if len(stated)
+            else ""
+        )
+        remedy = "Change start and end." if len(times) < len(stated) else "Give a longer record."
+        raise InputError(f"fewer than two times of the input{span} are left to use. {remedy}")
+    step = usual_step(times)
+    phases = (times - times[0]) % step.to_timedelta64()
+    if phases.any():
+        values, counts = np.unique(phases, return_counts=True)
+        stray = times[phases != values[np.argmax(counts)]][0]
+        raise InputError(
+            f"the time {pd.Timestamp(stray)} is off the regular step of {describe_step(step)}. "
+            "Resample the input to one step, or leave that part out with start and end."
+        )
+    first, last = pd.Timestamp(times[0]), pd.Timestamp(times[-1])
+    size = (last - first) // step + 1
+    if size > max(_LONG_AXIS, _MOST_STEPS_A_SAMPLE * len(times)):
+        jump = int(np.argmax(np.diff(times)))
+        raise InputError(
+            f"the times jump from {pd.Timestamp(times[jump])} to {pd.Timestamp(times[jump + 1])}. "
+            "Mend the wrong one, or leave it out with start and end."
+        )
+    return TimeAxis(first, step, size)
+
+
+def positions(times: Times, axis: TimeAxis) -> NDArray[np.intp]:
+    """Where times lie on an axis."""
+    return np.asarray((times - axis.start.to_datetime64()) // axis.step.to_timedelta64(), np.intp)
+
+
+def describe_step(step: pd.Timedelta) -> str:
+    """A step in hours, or in minutes if it is shorter than one."""
+    minutes = step.total_seconds() / 60
+    return f"{minutes / 60:g} h" if minutes >= 60 else f"{minutes:g} min"
