@@ -13,7 +13,7 @@ from metocean_dist import __version__
 from metocean_dist.analyses.base import Analysis, Block, Inputs, Output
 from metocean_dist.core.errors import InputError, suggest
 from metocean_dist.core.flags import status_attrs, warning_attrs
-from metocean_dist.core.layout import Layout
+from metocean_dist.core.layout import Layout, synthetic_mark
 
 
 @dataclass(frozen=True)
@@ -91,11 +91,6 @@ class Schema:
         # Variables carry the mark too, since it must survive being taken out of their Dataset.
         inputs = [self.layout.fields[name].attrs for name in self.analysis.inputs().names]
         return synthetic_mark(self.layout.attrs, *inputs)
-
-
-def synthetic_mark(*sources: Mapping[Any, Any]) -> dict[str, Any]:
-    """The ``synthetic`` attribute, if any of these sets of attributes has it."""
-    return {"synthetic": attrs["synthetic"] for attrs in sources if "synthetic" in attrs}
 
 
 def flag_outputs(dims: tuple[str, ...]) -> dict[str, Output]:

@@ -88,3 +88,9 @@ class Layout:
 def window_shape(window: Window) -> tuple[int, ...]:
     """The number of sites along each side of a window."""
     return tuple(side.stop - side.start for side in window)
+
+
+def synthetic_mark(*sources: Mapping[Any, Any]) -> dict[str, Any]:
+    """The ``synthetic`` attribute, if any of these sets of attributes has it."""
+    marks = [attrs["synthetic"] for attrs in sources if "synthetic" in attrs]
+    return {"synthetic": marks[0]} if marks else {}

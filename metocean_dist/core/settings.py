@@ -1,5 +1,6 @@
 """The base of every table of a job file, and its error messages."""
 
+import os
 from collections.abc import Mapping
 from typing import Annotated, Any, Self
 
@@ -34,6 +35,11 @@ def distinct(values: tuple[Any, ...]) -> tuple[Any, ...]:
     return tuple(dict.fromkeys(values))
 
 
+def _path_text(value: Any) -> Any:
+    return os.fspath(value) if isinstance(value, os.PathLike) else value
+
+
+PathText = Annotated[str, Field(min_length=1), BeforeValidator(_path_text)]
 Number = Annotated[float, Field(allow_inf_nan=False), BeforeValidator(_no_boolean)]
 Whole = Annotated[int, BeforeValidator(_no_boolean)]
 Seed = Annotated[Whole, Field(ge=0)]

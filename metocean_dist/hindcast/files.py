@@ -10,8 +10,17 @@ import numpy as np
 import xarray as xr
 
 from metocean_dist.core.errors import InputError
-from metocean_dist.core.layout import Array, Arrays, Field, Layout, TimeAxis, Window, window_shape
-from metocean_dist.hindcast.formats import OpenFile
+from metocean_dist.core.layout import (
+    Array,
+    Arrays,
+    Field,
+    Layout,
+    TimeAxis,
+    Window,
+    synthetic_mark,
+    window_shape,
+)
+from metocean_dist.hindcast.formats import OpenFile, unreadable_as_bad_input
 from metocean_dist.hindcast.identity import fingerprints, stamp
 from metocean_dist.hindcast.options import HindcastOptions
 from metocean_dist.hindcast.placement import Indices, Placement, check_repeats, place
@@ -41,7 +50,7 @@ class FileSource(Source):
         raws = [self._file(file).data for file in range(len(paths))]
         time = regular_axis(np.concatenate([raw["time"].to_numpy() for raw in raws]), options)
         fields = self._fields()
-        attrs = {"synthetic": raw.attrs["synthetic"] for raw in raws if "synthetic" in raw.attrs}
+        attrs = synthetic_mark(*(raw.attrs for raw in raws))
         self.layout = Layout(time, self._sites, fields, coords, raws[0].attrs | attrs)
         self._placements = {name: self._place(name, time) for name in fields if fields[name].timed}
         chunks = self._stored_chunks(next(iter(self._placements)))
@@ -115,7 +124,7 @@ class FileSource(Source):
         opened, values = self._file(file), {}
         for column in recipe.columns:
             variable = opened.data.variables[column.name]
-            with opened.reading():
+            with unreadable_as_bad_input(path), opened.reading():
                 part = variable.isel(sides | {"time": span}, missing_dims="ignore").compute()
             values[column.name] = part.set_dims(dims).to_numpy()
             if not isinstance(rows, slice):
@@ -182,7 +191,7 @@ class FileSource(Source):
 
 
 def _copy_steps(values: Array, target: Array, steps: slice | Indices) -> None:
-    """Set ``target[steps]``. The copy is mostly a transposition, done in pieces that fit a cache."""
+    """Set ``target[steps]``. This is mostly a transposition, done in pieces that fit a cache."""
     if not isinstance(steps, slice):
         target[steps] = values
         return

@@ -22,24 +22,33 @@ def is_zarr(path: Path) -> bool:
     return any((path / name).is_file() for name in ("zarr.json", ".zgroup"))
 
 
+@contextlib.contextmanager
+def unreadable_as_bad_input(path: Path) -> Iterator[None]:
+    """Name the file in whatever goes wrong while it is read."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    except MemoryError:
+        raise
+    except Exception as error:  # each library has its own classes for a damaged file
+        cause = getattr(error, "strerror", None) or str(error).partition("\n")[0]
+        raise InputError(
+            f"{path} cannot be read ({cause}). Check its permissions, or download or export it "
+            "again."
+        ) from error
+
+
 class OpenFile:
     """A file's variables under their own names, with the time axis in UTC. Values stay on disk."""
 
     def __init__(self, path: Path, options: HindcastOptions) -> None:
         self._handle: xr.Dataset | None = None
-        try:
+        with unreadable_as_bad_input(path):
             with _NETCDF_LOCK:
                 raw = self._open(path, options)
             with self.reading():
                 self.data = with_utc_time(raw, options)
-        except InputError as error:
-            raise InputError(f"{path}: {error}") from None
-        except Exception as error:  # each library has its own classes for a damaged file
-            cause = getattr(error, "strerror", None) or str(error).partition("\n")[0]
-            raise InputError(
-                f"{path} cannot be read ({cause}). Check its permissions, or download or export "
-                "it again."
-            ) from error
 
     @contextlib.contextmanager
     def reading(self) -> Iterator[None]:

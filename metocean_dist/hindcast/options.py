@@ -1,7 +1,6 @@
 """The keys of ``[hindcast]``."""
 
 import datetime
-import os
 import re
 import zoneinfo
 from collections.abc import Mapping
@@ -10,7 +9,7 @@ from typing import Annotated, Any, Self
 import pandas as pd
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from metocean_dist.core.settings import Number, Seed, Settings, Whole, as_list
+from metocean_dist.core.settings import Number, PathText, Seed, Settings, Whole, as_list
 
 
 class SyntheticOptions(Settings):
@@ -22,10 +21,6 @@ class SyntheticOptions(Settings):
     step: Whole = Field(1, ge=1, le=24, description="Time step in hours.")
     coast: bool = Field(True, description="Whether about a sixth of the cells is land.")
     seed: Seed = Field(0, description="Chooses the weather. It is not the job's seed.")
-
-
-def _paths(value: Any) -> list[Any]:
-    return [os.fspath(path) if isinstance(path, os.PathLike) else path for path in as_list(value)]
 
 
 def _time_text(value: Any) -> str:
@@ -67,7 +62,7 @@ _Time = Annotated[str, BeforeValidator(_time_text)]
 class HindcastOptions(Settings):
     """Where a hindcast is, and how to read it."""
 
-    paths: Annotated[tuple[str, ...], BeforeValidator(_paths)] = Field(
+    paths: Annotated[tuple[PathText, ...], BeforeValidator(as_list)] = Field(
         (), description="NetCDF files, Zarr stores or CSV files. Patterns such as *.nc work."
     )
     synthetic: SyntheticOptions | None = Field(

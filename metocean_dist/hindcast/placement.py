@@ -38,7 +38,7 @@ class Repeat:
 def place(
     name: str, times: dict[int, Times], axis: TimeAxis, options: HindcastOptions
 ) -> tuple[list[Placement], list[Repeat]]:
-    """Place a variable, given the times of each file that has it. The first to state a time wins."""
+    """Place a variable, given the times of each file with it. The first to state a time wins."""
     rows = {file: chosen_rows(stated, options) for file, stated in times.items()}
     files = np.concatenate([np.full(len(chosen), file) for file, chosen in rows.items()])
     steps = np.concatenate([positions(times[file][rows[file]], axis) for file in rows])

@@ -59,7 +59,7 @@ class Column:
         if values.dtype != float_type(values.dtype):
             values = values.astype(float_type(values.dtype))
         for code in self.codes:
-            values = xr.where(values == code, np.nan, values)  # type: ignore[no-untyped-call]
+            values = xr.where(values == code, np.nan, values)
         if (self.factor, self.offset) != (1, 0):
             values = values * self.factor + self.offset
         return values

@@ -73,7 +73,7 @@ class Source(ABC):
         variables = {}
         for name, field in layout.fields.items():
             trailing = layout.trailing(name)
-            array = da.map_blocks(  # type: ignore[attr-defined]
+            array = da.map_blocks(
                 functools.partial(_read_block, self, name),
                 name=f"{name}-{uuid.uuid4().hex}",
                 chunks=(*chunks, *((size,) for size in trailing.values())),

@@ -32,7 +32,7 @@ class _Column:
     cells: "pd.Series[str]"
 
     def fault(self, bad: "pd.Series[bool]", problem: str) -> InputError:
-        line = bad.idxmax()
+        line = int(bad.index[bad][0])
         return InputError(f"line {line}: '{self.cells[line]}' under '{self.heading}' {problem}")
 
 

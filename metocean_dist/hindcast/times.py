@@ -1,5 +1,7 @@
 """From the times that an input states to one regular axis in UTC."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -83,10 +85,10 @@ def chosen_rows(times: Times, options: HindcastOptions) -> NDArray[np.intp]:
     return np.flatnonzero((index >= options.first) & (index <= options.last))
 
 
-def usual_step(times: Times) -> pd.Timedelta:
+def usual_step(times: NDArray[Any]) -> pd.Timedelta:
     """The commonest distance between sorted, distinct times; the shorter of equals."""
     steps, counts = np.unique(np.diff(times), return_counts=True)
-    return pd.Timedelta(steps[np.argmax(counts)])
+    return pd.TimedeltaIndex(steps)[int(np.argmax(counts))]
 
 
 def regular_axis(stated: Times, options: HindcastOptions) -> TimeAxis:

@@ -12,10 +12,10 @@ from metocean_dist.analyses.base import Block, Output
 from metocean_dist.analyses.operability.interval_model import IntervalModel
 from metocean_dist.analyses.operability.intervals import STATES, WEIGHTINGS
 from metocean_dist.analyses.operability.wait_settings import WaitSettings
-from metocean_dist.analyses.schema import flag_outputs, output_attrs, synthetic_mark
+from metocean_dist.analyses.schema import flag_outputs, output_attrs
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.flags import Status
-from metocean_dist.core.layout import Array
+from metocean_dist.core.layout import Array, synthetic_mark
 from metocean_dist.core.settings import Seed
 
 _LABELS = {"state": list(STATES), "weighting": list(WEIGHTINGS)}

@@ -1,0 +1,1 @@
+"""The ``metocean-dist`` command."""

@@ -1,0 +1,48 @@
+"""Plans and summaries as text."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from dask.utils import format_bytes
+
+from metocean_dist.core.flags import MEANINGS
+
+
+def describe_plan(plan: Mapping[str, Any]) -> str:
+    """The outcome of a dry run."""
+    rows = {
+        "Sites": f"{plan['sites']:,}, up to {plan['tile_sites']:,} in a task",
+        "Tasks": f"{plan['tasks']:,}, on {plan['workers']:,} worker(s)",
+        "Memory per task": f"up to {format_bytes(plan['memory_per_task_bytes'])}",
+        "Output size": f"{format_bytes(plan['output_bytes'])} before compression",
+        "Output": plan["output"],
+    }
+    if not plan["tasks"]:
+        rows |= {"Sites": f"{plan['sites']:,}", "Tasks": "none: the store holds all the results"}
+    return "\n".join([plan["input"], *(f"{label:<17}{value}" for label, value in rows.items())])
+
+
+def describe_store(summary: Mapping[str, Any]) -> str:
+    """A store's progress, with the share of each analysis's cases that has each flag."""
+    state = "complete" if summary["complete"] else "NOT FINISHED. Run its job again to do the rest."
+    lines = [f"{summary['output']}: {state}"]
+    if summary["synthetic"]:
+        lines.append("SYNTHETIC: made-up weather that describes no real place.")
+    seen: dict[str, int] = {}
+    for name, analysis in summary["analyses"].items():
+        cases = sum(analysis["status"].values())
+        chunks = f"{analysis['chunks_done']:,} of {analysis['chunks']:,} chunks done"
+        lines.append(f"\n{name} ({analysis['kind']}): {cases:,} cases, {chunks}")
+        for kind in ("status", "warnings"):
+            counts = analysis[kind]
+            shares = [f"{flag} {_percent(count / cases)}" for flag, count in counts.items()]
+            lines.append(f"  {kind + ':':<10}{', '.join(shares) or 'none'}")
+            seen |= counts
+    if explained := [f"{f}: {MEANINGS[f]}" for f in MEANINGS if f in seen and f != "ok"]:
+        lines += ["", *explained]
+    return "\n".join(lines)
+
+
+def _percent(share: float) -> str:
+    """A share that never rounds to none or to all."""
+    return "<0.1%" if share < 0.001 else ">99.9%" if 0.999 < share < 1 else f"{share:.1%}"

@@ -1,0 +1,1 @@
+"""Planning, the Dask graph, clusters and the result store."""

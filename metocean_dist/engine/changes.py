@@ -1,0 +1,65 @@
+"""What differs between a stored result and the job that is about to run, in words."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+from metocean_dist.analyses.schema import Schema
+from metocean_dist.core.errors import InputError
+
+_LONGEST_VALUE = 60
+_FILES_NAMED = 3
+
+
+def input_changes(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[str]:
+    """The differences in the tables of input that both identities have."""
+    changes = []
+    for table in filter(new.__contains__, old):
+        before, after = dict(old[table]), dict(new[table])
+        changes += _file_changes(before.pop("files", {}), after.pop("files", {}))
+        changes += _differences(table, before, after)
+    return changes
+
+
+def analysis_changes(name: str, record: Mapping[str, Any], schema: Schema) -> list[str]:
+    """The differences between a group's record and an analysis."""
+    analysis, table = schema.analysis, dict(record["parameters"])
+    if (kind := table.pop("kind")) != analysis.kind:
+        return [f"analyses.{name}.kind was {kind} and is now {analysis.kind}"]
+    try:
+        # This fills in the defaults of keys that are newer than the store.
+        table = type(analysis).parse(table).model_dump(mode="json")
+    except InputError:
+        return [f"the stored parameters of '{name}' are not valid in this version"]
+    changes = _differences(f"analyses.{name}", table, analysis.model_dump(mode="json"))
+    if record["seed"] != schema.seed:
+        changes.append(f"seed was {record['seed']} and is now {schema.seed}")
+    if record["revision"] != analysis.revision:
+        changes.append(f"this version computes {kind} differently")
+    return changes
+
+
+def _differences(where: str, old: Any, new: Any) -> list[str]:
+    if old == new:
+        return []
+    if isinstance(old, Mapping) and isinstance(new, Mapping):
+        pairs = ((f"{where}.{key}", old.get(key), new.get(key)) for key in {**old, **new})
+        return [change for pair in pairs for change in _differences(*pair)]
+    before, after = ("not set" if value is None else json.dumps(value) for value in (old, new))
+    if max(len(before), len(after)) > _LONGEST_VALUE:
+        return [f"{where} has changed"]
+    return [f"{where} was {before} and is now {after}"]
+
+
+def _file_changes(old: Mapping[str, str], new: Mapping[str, str]) -> list[str]:
+    by_change = {
+        "changed": [name for name in new if name in old and old[name] != new[name]],
+        "added": [name for name in new if name not in old],
+        "removed": [name for name in old if name not in new],
+    }
+    return [
+        f"input {change}: {', '.join(names[:_FILES_NAMED])}"
+        + (f" and {len(names) - _FILES_NAMED} more" if len(names) > _FILES_NAMED else "")
+        for change, names in by_change.items()
+        if names
+    ]

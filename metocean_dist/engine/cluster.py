@@ -1,0 +1,126 @@
+"""The workers of a run: a local cluster of its own, or a scheduler that is already there."""
+
+import contextlib
+import logging
+import sys
+from collections.abc import Iterator
+from dataclasses import dataclass
+from importlib.machinery import ModuleSpec
+
+import dask
+from dask.system import CPU_COUNT
+from distributed import Client, LocalCluster
+from distributed.system import MEMORY_LIMIT
+
+from metocean_dist.core.errors import InputError, RunError
+
+IDLE_WORKER_BYTES = 300 * 2**20
+"""What a worker takes before its first task: Python, the libraries and the kernels."""
+
+CONNECT_SECONDS = 10
+FIRST_WORKER_SECONDS = 300
+
+_USABLE_SHARE = 0.75  # Dask pauses a worker at 80% of its limit
+_LOCAL_WORKER_BYTES = 2**30
+
+
+@dataclass(frozen=True)
+class Resources:
+    """How many tasks run at once, and the memory that each may take."""
+
+    threads: int
+    task_bytes: int
+
+
+def _room(memory_limit: int, threads: int) -> int:
+    return max(int(_USABLE_SHARE * memory_limit - IDLE_WORKER_BYTES) // threads, 0)
+
+
+class LocalWorkers:
+    """Processes of one thread each, since the NetCDF library cannot read in threads."""
+
+    def __init__(self, count: int | None, memory_limit: int | None) -> None:
+        affordable = max(MEMORY_LIMIT // (memory_limit or _LOCAL_WORKER_BYTES), 1)
+        count = count or min(CPU_COUNT, affordable)
+        self._memory_limit = min(memory_limit or MEMORY_LIMIT // count, MEMORY_LIMIT)
+        self.resources = Resources(count, _room(self._memory_limit, 1))
+
+    @contextlib.contextmanager
+    def client(self, most: int) -> Iterator[Client]:
+        """Start at most this many of the workers, listening on loopback alone."""
+        with (
+            _main_not_imported_again(),
+            dask.config.set({"distributed.admin.tick.limit": "1h"}),
+            LocalCluster(
+                n_workers=min(self.resources.threads, most),
+                threads_per_worker=1,
+                memory_limit=self._memory_limit,
+                host="127.0.0.1",
+                protocol="tcp://",
+                dashboard_address="127.0.0.1:0",
+                worker_dashboard_address="127.0.0.1:0",
+                silence_logs=logging.CRITICAL,  # a failed task is reported once, by the run
+            ) as cluster,
+            Client(cluster, set_as_default=False) as client,
+        ):
+            yield client
+
+
+class SchedulerWorkers:
+    """The workers that a scheduler has now. Any that join later are used too."""
+
+    def __init__(self, client: Client, memory_limit: int | None) -> None:
+        self._client = client
+        try:
+            client.wait_for_workers(1, timeout=FIRST_WORKER_SECONDS)
+        except TimeoutError:
+            raise RunError(
+                f"the scheduler got no worker in {FIRST_WORKER_SECONDS} s. Start some with "
+                "'dask worker', and run the job again."
+            ) from None
+        workers = client.scheduler_info(n_workers=-1)["workers"].values()
+        rooms = []
+        for worker in workers:
+            limits = filter(None, (memory_limit, worker["memory_limit"]))
+            rooms.append(_room(min(limits, default=MEMORY_LIMIT), worker["nthreads"]))
+        self.resources = Resources(sum(worker["nthreads"] for worker in workers), min(rooms))
+
+    @contextlib.contextmanager
+    def client(self, most: int) -> Iterator[Client]:
+        """The connection to the scheduler."""
+        yield self._client
+
+
+@contextlib.contextmanager
+def find_workers(
+    count: int | None, scheduler: str | None, memory_limit: int | None
+) -> Iterator[LocalWorkers | SchedulerWorkers]:
+    """Learn what a run has to work with. No process is started yet."""
+    if scheduler is None:
+        yield LocalWorkers(count, memory_limit)
+        return
+    try:
+        client = Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError, RuntimeError) as error:
+        raise InputError(
+            f"no scheduler answers at '{scheduler}' ({str(error).splitlines()[0]}). Give the "
+            "address that 'dask scheduler' prints, such as tcp://127.0.0.1:8786."
+        ) from None
+    with client:
+        yield SchedulerWorkers(client, memory_limit)
+
+
+@contextlib.contextmanager
+def _main_not_imported_again() -> Iterator[None]:
+    """Keep new processes from running the user's script, which then needs no ``__main__`` guard.
+
+    multiprocessing leaves a main module alone if it is named like a package's. What tasks need
+    of the script reaches the workers pickled by value.
+    """
+    main = sys.modules["__main__"]
+    theirs = getattr(main, "__spec__", None)
+    main.__spec__ = ModuleSpec("__main__", None)
+    try:
+        yield
+    finally:
+        main.__spec__ = theirs

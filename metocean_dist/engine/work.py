@@ -1,0 +1,107 @@
+"""What a task does on a worker: read a tile, compute chunks of results, and write them."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import xarray as xr
+
+from metocean_dist.analyses.base import Block
+from metocean_dist.analyses.evaluate import Evaluation, Part, finish
+from metocean_dist.analyses.schema import Schema
+from metocean_dist.analyses.tile import Tile
+from metocean_dist.core.layout import window_shape
+from metocean_dist.engine.group import ResultGroup
+from metocean_dist.hindcast.source import Source
+
+
+@dataclass(frozen=True)
+class Study:
+    """A job's input and its analyses, looked over and found fit."""
+
+    source: Source
+    references: Mapping[str, Source]
+    schemas: Mapping[str, Schema]
+
+    def variables(self, analyses: Iterable[str]) -> list[str]:
+        """What these analyses read of the hindcast."""
+        inputs = (self.schemas[name].analysis.inputs() for name in analyses)
+        return list(dict.fromkeys(variable for each in inputs for variable in each.names))
+
+    def identity(self) -> dict[str, Any]:
+        """What decides the input's values, for the hindcast and each reference."""
+        references = {f"references.{name}": s.identity() for name, s in self.references.items()}
+        return {"hindcast": self.source.identity()} | references
+
+
+@dataclass(frozen=True)
+class Task:
+    """Some ``blocks`` of one or more analyses on one tile, which is read once for all of them.
+
+    If ``shares`` is above 1, there is one block, and that many calls share its replicates.
+    """
+
+    tile: int
+    blocks: Mapping[str, Sequence[int]]
+    shares: int = 1
+
+
+@dataclass(frozen=True)
+class Work:
+    """All that tasks need. It is sent to each worker once, and holds no bulk data until then."""
+
+    study: Study
+    groups: Mapping[str, ResultGroup]
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"study": self.study, "groups": self.groups}
+
+    @cached_property
+    def _references(self) -> dict[str, xr.Dataset]:
+        used = {r for s in self.study.schemas.values() for r in s.analysis.inputs().references}
+        sources = self.study.references
+        return {name: sources[name].to_dataset().compute(scheduler="sync") for name in used}
+
+    def sites(self, task: Task) -> dict[str, slice]:
+        """Where a task's tile lies."""
+        return self.groups[next(iter(task.blocks))].grid.tiles.slices(task.tile)
+
+    def read(self, task: Task) -> Tile:
+        """The input of a task."""
+        source, window = self.study.source, tuple(self.sites(task).values())
+        arrays = source.coordinates(window) | source.read(self.study.variables(task.blocks), window)
+        return Tile.of(source.layout, math.prod(window_shape(window)), arrays, self._references)
+
+    def block(self, name: str, index: int) -> Block:
+        """One block of an analysis."""
+        return self.study.schemas[name].block(self.groups[name].grid.blocks.slices(index))
+
+
+def compute_tile(work: Work, task: Task) -> None:
+    """Do a whole task."""
+    tile = work.read(task)
+    for name, blocks in task.blocks.items():
+        evaluation = Evaluation(work.study.schemas[name], tile)
+        for index in blocks:
+            work.groups[name].write(task.tile, index, evaluation.result(work.block(name, index)))
+        del evaluation  # or two analyses would hold their memory at once
+
+
+def compute_replicates(work: Work, task: Task, share: int) -> list[Part]:
+    """Do one share of a task's replicates."""
+    ((name, (index,)),) = task.blocks.items()
+    schema = work.study.schemas[name]
+    replicates = schema.analysis.replicate_blocks()
+    first, stop = (len(replicates) * edge // task.shares for edge in (share, share + 1))
+    evaluation, block = Evaluation(schema, work.read(task)), work.block(name, index)
+    return [evaluation.part(block, each) for each in replicates[first:stop]]
+
+
+def combine_replicates(work: Work, task: Task, *shares: list[Part]) -> None:
+    """Summarise all shares of a task's replicates, and write the chunk."""
+    ((name, (index,)),) = task.blocks.items()
+    parts = [part for share in shares for part in share]
+    result = finish(work.study.schemas[name], work.block(name, index), parts)
+    work.groups[name].write(task.tile, index, result)

@@ -1,0 +1,104 @@
+"""The job file."""
+
+import codecs
+import re
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any
+
+from dask.utils import parse_bytes
+from pydantic import BeforeValidator, Field
+
+from metocean_dist.analyses.base import Analysis
+from metocean_dist.analyses.registry import BUILT_IN, find_kind
+from metocean_dist.core.errors import InputError, suggest
+from metocean_dist.core.settings import PathText, Seed, Settings, Whole
+from metocean_dist.hindcast.options import HindcastOptions
+
+
+def _bytes(value: Any) -> int:
+    try:
+        if isinstance(value, str) and re.fullmatch(r"(?i)\s*[\d.]+\s*[MGT]i?B\s*", value):
+            return parse_bytes(value)
+    except ValueError:
+        pass
+    raise ValueError(f'{value!r} is not an amount of memory. Give one such as "2 GiB".')
+
+
+class Execution(Settings):
+    """How a job is run. None of it changes a result."""
+
+    workers: Whole | None = Field(
+        None, ge=1, description="Local worker processes. By default, one for each core."
+    )
+    memory_limit: Annotated[int, BeforeValidator(_bytes)] | None = Field(
+        None,
+        description='The memory of one worker, such as "2 GiB". By default, an equal share.',
+    )
+    tile_sites: Whole | None = Field(
+        None, ge=1, description="The most sites in a task. By default it follows from the memory."
+    )
+
+
+class Job(Settings):
+    """A job file's keys. The analyses stay tables until `Job.parsed_analyses` reads them."""
+
+    output: PathText | None = Field(None, description="The result store, a folder.")
+    seed: Seed = Field(0, description="The seed of all random numbers of the analyses.")
+    hindcast: HindcastOptions = Field(description="The input.")
+    references: dict[str, HindcastOptions] = Field(
+        {}, description="Further single series by name, for analyses that read them."
+    )
+    execution: Execution = Field(Execution(), description="How the job is run.")
+    analyses: dict[str, dict[str, Any]] = Field(
+        min_length=1, description="Tables with a kind and its keys. Each name becomes a group."
+    )
+
+    def parsed_analyses(self) -> dict[str, Analysis[Any]]:
+        """The validated analyses by name."""
+        analyses: dict[str, Analysis[Any]] = {}
+        for name, table in self.analyses.items():
+            where = f"analyses.{name}"
+            if not re.fullmatch(r"[^\W_][\w.-]{0,99}", name) or name == "zarr.json":
+                raise InputError(
+                    f"{where}: this name cannot be a folder's. Begin with a letter or a digit, "
+                    "and use only those, '_', '-' and '.'."
+                )
+            if name.lower() in map(str.lower, analyses):
+                raise InputError(f"{where}: another name differs only in case. Rename one of them.")
+            analyses[name] = _kind(table, where).parse(
+                {key: value for key, value in table.items() if key != "kind"}, where
+            )
+        return analyses
+
+
+def _kind(table: Mapping[str, Any], where: str) -> type[Analysis[Any]]:
+    if "kind" not in table:
+        choices = suggest("", [record.kind for record in BUILT_IN])
+        raise InputError(f"{where}: the key 'kind' is missing. Add it. {choices}")
+    try:
+        return find_kind(str(table["kind"]))
+    except InputError as error:
+        raise InputError(f"{where}: {error}") from None
+
+
+def read_job(path: Path) -> Job:
+    """Read and validate a job file. Nothing in it is evaluated."""
+    try:
+        content = path.read_bytes()
+    except OSError as error:
+        raise InputError(
+            f"the job file {path} cannot be read ({error.strerror}). Check the path."
+        ) from None
+    utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        table = tomllib.loads(content.decode("utf-16" if utf16 else "utf-8-sig"))
+    except UnicodeDecodeError:
+        raise InputError(f"{path} is not text in UTF-8. Give a TOML file saved as UTF-8.") from None
+    except tomllib.TOMLDecodeError as error:
+        hint = (
+            "Write paths with / or in 'single quotes'." if b"\\" in content else "Mend that line."
+        )
+        raise InputError(f"{path} is not valid TOML: {error}. {hint}") from None
+    return Job.parse(table)
