@@ -1,0 +1,36 @@
+"""What the benchmarks share: a folder, a clock and a way to report."""
+
+import os
+import platform
+import statistics
+import time
+from collections.abc import Callable, Mapping
+from pathlib import Path
+
+FOLDER = Path(__file__).parents[1] / "build" / "benchmarks"
+
+
+def describe_machine() -> str:
+    """The processor, its cores and the Python."""
+    info = Path("/proc/cpuinfo")
+    lines = info.read_text().splitlines() if info.exists() else []
+    names = [line.partition(":")[2].strip() for line in lines if line.startswith("model name")]
+    processor = names[0] if names else platform.machine()
+    return f"{processor}, {os.cpu_count()} cores, Python {platform.python_version()}"
+
+
+def median_seconds(contenders: Mapping[str, Callable[[], object]], rounds: int) -> dict[str, float]:
+    """Time the contenders in turn, so that a drift hits all alike. One round warms them up."""
+    seconds: dict[str, list[float]] = {name: [] for name in contenders}
+    for _ in range(rounds + 1):
+        for name, call in contenders.items():
+            start = time.perf_counter()
+            call()
+            seconds[name].append(time.perf_counter() - start)
+    return {name: statistics.median(values[1:]) for name, values in seconds.items()}
+
+
+def verdict(label: str, figure: str, met: bool) -> bool:
+    """Print a figure beside its target."""
+    print(f"  {'met   ' if met else 'MISSED'}  {label}: {figure}")
+    return met
