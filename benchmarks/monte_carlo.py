@@ -9,7 +9,7 @@ from benchmarks.measuring import describe_machine, median_seconds
 
 TRIALS, CASES = 10_000, 200
 P_LOW = 0.713
-# ECN's distributions for the whole year, Hs 1.5 m and wind 12 m/s: (low, high) x (number, duration).
+# ECN's distributions for the year, Hs 1.5 m and wind 12 m/s: (low, high) x (number, duration).
 SHAPE = np.array([[0.58015, 1.1261], [0.75167, 1.1726]])
 SCALE = np.array([[42.204, 246.01], [20.88, 69.683]])
 SWEEPS = ([25], [3, 6, 9, 12, 18, 24, 36, 48, 72, 96])

@@ -3,6 +3,7 @@
 The input takes 3.5 GB of disk under build/benchmarks and is kept for the next run.
 """
 
+import contextlib
 import json
 import resource
 import shutil
@@ -11,13 +12,14 @@ import subprocess
 import sys
 import time
 import venv
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import xarray as xr
 import zarr
-from distributed import Client
+from distributed import Client, LocalCluster
 
 import metocean_dist as md
 from benchmarks.measuring import FOLDER, describe_machine, median_seconds, verdict
@@ -81,7 +83,7 @@ def time_sweep(client: Client, path: Path) -> dict[str, float]:
 def time_command(path: Path) -> float:
     """The seconds of the sweep in a new process, which starts its own workers."""
     code = f"import json, metocean_dist as md; md.run(json.loads(input()), workers={WORKERS})"
-    shutil.rmtree(OUTPUT)
+    shutil.rmtree(OUTPUT, ignore_errors=True)
     start = time.perf_counter()
     table = json.dumps(job(path), default=str)
     subprocess.run(
@@ -113,8 +115,21 @@ def time_peer(path: Path) -> tuple[float, float]:
 
 def peak_bytes() -> int:
     """The most memory that this process has ever held."""
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return peak if sys.platform == "darwin" else 1024 * peak
+    # On Linux, getrusage would count what the parent held when it started this process.
+    if (status := Path("/proc/self/status")).exists():
+        return 1024 * int(status.read_text().partition("VmHWM:")[2].split()[0])
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+
+
+@contextlib.contextmanager
+def stock_workers() -> Iterator[Client]:
+    """Workers as `dask worker` makes them, without the allocator settings of `run`'s own."""
+    loopback = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": "127.0.0.1:0"}
+    with (
+        LocalCluster(n_workers=WORKERS, threads_per_worker=1, **loopback) as cluster,
+        Client(cluster) as client,
+    ):
+        yield client
 
 
 def main() -> bool:
@@ -122,23 +137,27 @@ def main() -> bool:
     FOLDER.mkdir(parents=True, exist_ok=True)
     print(f"Reference sweep: {SITES:,} sites, {WORKERS} workers ({describe_machine()})")
     paths = {layout: make_input(layout) for layout in LAYOUTS}
-    with LocalWorkers(WORKERS, None).client(WORKERS) as client:
-        seconds = {layout: time_sweep(client, path) for layout, path in paths.items()}
-        peak = max(client.run(peak_bytes).values())
+    # Stock workers come last, since starting them changes this process's environment.
+    clusters = {"run's own": LocalWorkers(WORKERS, None).client(WORKERS), "stock": stock_workers()}
     cold = time_command(paths["time first"])
     combination, difference = time_peer(paths["time first"])
-
-    met = [verdict("worker memory under 1 GiB", f"{peak / 2**20:.0f} MiB", peak < 2**30)]
     peer = combination * 30 * len(DURATIONS)
+    print(f"From a cold start, with workers of its own, the job takes {cold:.1f} s")
     print(f"{PEER}: {combination:.2f} s a combination, {peer:.0f} s a site without seasons")
     print(f"  its mean waits are within {difference:.2%} of ours")
-    for layout, took in seconds.items():
-        sweep, read = (WORKERS * took[name] / SITES for name in ("sweep", "read"))
-        print(f"{layout}: {1e3 * sweep:.1f} ms a site and core; bare read {1e3 * read:.1f} ms")
-        met.append(verdict("at most 3 times the read", f"{sweep / read:.2f}", sweep <= 3 * read))
-        met.append(verdict("10,000 times the peer", f"{peer / sweep:,.0f}", peer >= 1e4 * sweep))
-    warm = seconds["time first"]["sweep"]
-    print(f"time first, whole job: {warm:.1f} s on running workers, {cold:.1f} s from a cold start")
+    met = []
+    for kind, cluster in clusters.items():
+        with cluster as client:
+            for layout, path in paths.items():
+                seconds = time_sweep(client, path)
+                sweep, read = (WORKERS * seconds[name] / SITES for name in ("sweep", "read"))
+                print(f"{kind} workers, {layout}: {1e3 * sweep:.1f} ms a site and core")
+                ratio = f"{sweep / read:.2f} times {1e3 * read:.1f} ms"
+                met.append(verdict("at most 3 times a bare read", ratio, sweep <= 3 * read))
+                speed = peer / sweep
+                met.append(verdict("10,000 times the peer", f"{speed:,.0f} times", speed >= 1e4))
+            peak = max(client.run(peak_bytes).values())
+            met.append(verdict("each worker under 1 GiB", f"{peak / 2**20:.0f} MiB", peak < 2**30))
     return all(met)
 
 

@@ -57,8 +57,7 @@ class Calendar:
     Attributes:
         edges: the first sample of each month, and the end; outside the record for the outer ones.
         months: ``(period, 12)``, whether a calendar month belongs to a period.
-        spans: ``(span, 2)``, first sample and one past the last, period after period.
-        first_span: period p has ``spans[first_span[p]:first_span[p + 1]]``.
+        spans: ``(period, year, 2)``, the positions in ``edges`` of each span's two ends.
     """
 
     def __init__(self, time: TimeAxis, periods: Sequence[str]) -> None:
@@ -69,16 +68,14 @@ class Calendar:
         self.edges: Ints = -(-since_start.astype(np.int64) // seconds)
         self.months = np.array([np.isin(range(12), np.mod(_PERIODS[p], 12)) for p in periods])
         bounds = np.array([(_PERIODS[p].start, _PERIODS[p].stop) for p in periods])
-        self._span_months = bounds[:, None, :] + 12 * np.arange(1, years)[None, :, None]
-        self.spans: Ints = self.edges[self._span_months].reshape(-1, 2)
-        self.first_span: Ints = np.arange(len(periods) + 1) * (years - 1)
+        self.spans: Ints = bounds[:, None, :] + 12 * np.arange(1, years)[None, :, None]
         self._step_days = time.step_hours / 24
 
     def by_year(self, monthly: Ints) -> Ints:
         """Add counts ``(..., month)`` up to ``(..., period, year)``."""
         running = np.zeros((*monthly.shape[:-1], monthly.shape[-1] + 1), np.int64)
         np.cumsum(monthly, axis=-1, out=running[..., 1:])
-        return running[..., self._span_months[..., 1]] - running[..., self._span_months[..., 0]]
+        return running[..., self.spans[..., 1]] - running[..., self.spans[..., 0]]
 
     def by_period(self, monthly: Ints) -> Ints:
         """Add counts ``(month,)`` up to ``(period,)``."""

@@ -2,6 +2,7 @@
 
 import contextlib
 import logging
+import os
 import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -16,6 +17,10 @@ from metocean_dist.core.errors import InputError, RunError
 
 IDLE_WORKER_BYTES = 300 * 2**20
 """What a worker takes before its first task: Python, the libraries and the kernels."""
+
+ALLOCATOR = {"MALLOC_ARENA_MAX": 1, "MALLOC_MMAP_MAX_": 0, "MALLOC_TRIM_THRESHOLD_": 2**29}
+"""Lets glibc reuse one task's memory for the next. Dask's default returns it to the system at
+once, and fetching fresh pages then takes about as long as the work."""
 
 CONNECT_SECONDS = 10
 FIRST_WORKER_SECONDS = 300
@@ -50,7 +55,7 @@ class LocalWorkers:
         """Start at most this many of the workers, listening on loopback alone."""
         with (
             _main_not_imported_again(),
-            dask.config.set({"distributed.admin.tick.limit": "1h"}),
+            _worker_environment(),
             LocalCluster(
                 n_workers=min(self.resources.threads, most),
                 threads_per_worker=1,
@@ -108,6 +113,20 @@ def find_workers(
         ) from None
     with client:
         yield SchedulerWorkers(client, memory_limit)
+
+
+@contextlib.contextmanager
+def _worker_environment() -> Iterator[None]:
+    """Give new workers `ALLOCATOR`. Dask does that through our own environment, so restore it."""
+    key = "distributed.nanny.pre-spawn-environ"
+    settings = dask.config.get(key) | ALLOCATOR
+    added = settings.keys() - os.environ.keys()
+    try:
+        with dask.config.set({key: settings}):
+            yield
+    finally:
+        for name in added:
+            os.environ.pop(name, None)
 
 
 @contextlib.contextmanager

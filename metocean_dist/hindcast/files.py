@@ -1,7 +1,8 @@
 """A hindcast in one or more files on the same grid."""
 
+import itertools
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -29,6 +30,7 @@ from metocean_dist.hindcast.source import Source, empty_series
 from metocean_dist.hindcast.structure import describe_field, site_sizes, static_coords
 from metocean_dist.hindcast.times import regular_axis
 
+_PIECE_VALUES = 2**20
 _SAME_PLACE = 1e-4  # in degrees, about 10 m: more than single precision rounds a longitude by
 
 
@@ -91,9 +93,27 @@ class FileSource(Source):
                 by_side[...] = np.nan
             by_time = np.moveaxis(by_side, len(window), 0)
             for placed in self._placements[name]:
-                values = self._load(placed.file, name, sides, placed.rows)
-                _copy_steps(values, by_time, placed.steps)
+                for piece in self._pieces(window, placed.size):
+                    part = dict(zip(self._sites, piece, strict=True))
+                    within = (
+                        slice(p.start - w.start, p.stop - w.start)
+                        for p, w in zip(piece, window, strict=True)
+                    )
+                    values = self._load(placed.file, name, part, placed.rows)
+                    _copy_steps(values, by_time[:, *within], placed.steps)
         return arrays
+
+    def _pieces(self, window: Window, steps: int) -> Iterator[Window]:
+        """The window, cut on the edges of large stored chunks so that each is copied from cache."""
+        if math.prod(self.site_chunks) * steps < _PIECE_VALUES:
+            return iter([window])
+        cuts = []
+        for side, chunk in zip(window, self.site_chunks, strict=True):
+            inner = range((side.start // chunk + 1) * chunk, side.stop, chunk)
+            cuts.append(
+                [slice(*pair) for pair in itertools.pairwise([side.start, *inner, side.stop])]
+            )
+        return itertools.product(*cuts)
 
     def _file(self, file: int) -> OpenFile:
         if file not in self._opened:

@@ -98,7 +98,7 @@ def check_repeats(
 
 def _compact(indices: Indices) -> slice | Indices:
     """Evenly ascending indices as a slice, which is smaller to send and faster to use."""
-    strides = np.unique(np.diff(indices))
-    if len(strides) > 1 or (strides <= 0).any():
+    strides = np.diff(indices)
+    if (strides != strides[:1]).any() or (strides <= 0).any():
         return indices
     return slice(int(indices[0]), int(indices[-1]) + 1, int(strides[0]) if len(strides) else 1)

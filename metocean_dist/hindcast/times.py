@@ -15,6 +15,7 @@ Times = NDArray[np.datetime64]
 
 # An axis this long and this empty comes from a mistyped time, not from gaps.
 _LONG_AXIS, _MOST_STEPS_A_SAMPLE = 1_000_000, 20
+_MOST_STEPS = 2**30  # kernels count samples in 32 bits
 
 
 def with_utc_time(raw: xr.Dataset, options: HindcastOptions) -> xr.Dataset:
@@ -87,13 +88,18 @@ def chosen_rows(times: Times, options: HindcastOptions) -> NDArray[np.intp]:
 
 def usual_step(times: NDArray[Any]) -> pd.Timedelta:
     """The commonest distance between sorted, distinct times; the shorter of equals."""
-    steps, counts = np.unique(np.diff(times), return_counts=True)
+    steps = np.diff(times)
+    if (steps == steps[0]).all():
+        return pd.TimedeltaIndex(steps)[0]
+    steps, counts = np.unique(steps, return_counts=True)
     return pd.TimedeltaIndex(steps)[int(np.argmax(counts))]
 
 
 def regular_axis(stated: Times, options: HindcastOptions) -> TimeAxis:
     """The regular axis on which all times from ``start`` to ``end`` lie."""
-    times = np.unique(stated[chosen_rows(stated, options)])
+    times = stated[chosen_rows(stated, options)]
+    if not (times[1:] > times[:-1]).all():
+        times = np.unique(times)
     if len(times) < 2:
         span = (
             f" ({pd.Timestamp(stated.min())} to {pd.Timestamp(stated.max())})"
@@ -119,6 +125,8 @@ def regular_axis(stated: Times, options: HindcastOptions) -> TimeAxis:
             f"the times jump from {pd.Timestamp(times[jump])} to {pd.Timestamp(times[jump + 1])}. "
             "Mend the wrong one, or leave it out with start and end."
         )
+    if size > _MOST_STEPS:
+        raise InputError(f"the record has {size:,} steps. Shorten it, or average it to fewer.")
     return TimeAxis(first, step, size)
 
 

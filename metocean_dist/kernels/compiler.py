@@ -14,8 +14,12 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
+Counts = NDArray[np.int32]
 Bits = NDArray[np.uint64]
 """One bit a sample, the earliest in the lowest bit, followed by at least one zero bit."""
+
+unsigned: Any = np.uint64
+"""An index of this type is not tested for wrapping around, which keeps tight loops tight."""
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 

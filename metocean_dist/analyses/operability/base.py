@@ -11,7 +11,7 @@ from pydantic import AfterValidator, BeforeValidator, Field
 from metocean_dist.analyses.base import Analysis, Inputs, Memory
 from metocean_dist.analyses.evaluate import Evaluation
 from metocean_dist.analyses.operability.limits import Limits, limit_coordinates, limited_variables
-from metocean_dist.analyses.operability.workability import KEPT_MASKS, Workability
+from metocean_dist.analyses.operability.workability import LIMITS_AT_ONCE, Workability
 from metocean_dist.analyses.periods import Periods, period_coordinate
 from metocean_dist.analyses.schema import Schema
 from metocean_dist.analyses.tile import Tile
@@ -56,7 +56,8 @@ class Operability(Analysis[Workability]):
 
     def memory(self, layout: Layout) -> Memory:
         # One case is worked on at a time. At worst every other sample begins a run.
-        return Memory(per_task=layout.time.size * (KEPT_MASKS // 8 + 64))
+        masks = 2 * len(self.inputs().names) * (min(len(self.limits), LIMITS_AT_ONCE) + 1)
+        return Memory(per_task=layout.time.size * (masks // 8 + 64))
 
     def prepare(self, tile: Tile) -> Workability:
         return Workability(tile, self.periods)
@@ -64,7 +65,10 @@ class Operability(Analysis[Workability]):
     def warm_up(self) -> None:
         time = TimeAxis(pd.Timestamp(2000, 1, 1), pd.Timedelta(hours=1), 2000)
         values = np.sin(np.sqrt(np.arange(time.size)) * 3)[None]
-        layout = Layout(time, {}, {"x": shape.Field(True, values.dtype, {})}, {}, {})
-        example = self.model_copy(update={"limits": [{"x": {"max": 0.0}}], "periods": ("year",)})
+        series = {"double": values, "single": values.astype(np.float32)}
+        fields = {name: shape.Field(True, each.dtype, {}) for name, each in series.items()}
+        layout = Layout(time, {}, fields, {}, {})
+        limits = [{name: {"max": 0.0} for name in series}]
+        example = self.model_copy(update={"limits": limits, "periods": ("year",)})
         schema = Schema.bind(example, layout, seed=0)
-        Evaluation(schema, Tile(layout, 1, {"x": values})).result(schema.block())
+        Evaluation(schema, Tile(layout, 1, series)).result(schema.block())

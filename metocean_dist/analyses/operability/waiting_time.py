@@ -14,8 +14,9 @@ from metocean_dist.analyses.operability.wait_settings import WaitSettings
 from metocean_dist.analyses.operability.workability import Case, Workability
 from metocean_dist.core.flags import Status, WarningFlag, flag
 from metocean_dist.core.layout import Arrays, Layout
-from metocean_dist.kernels import record_wait
 from metocean_dist.kernels.alternating import LOW
+from metocean_dist.kernels.kaplan_meier import MEAN, PERCENTILES, REMAINING, STD, empty_histograms
+from metocean_dist.kernels.record_wait import record_waits
 from metocean_dist.kernels.runs import find_runs
 
 _REMAINING_MASS = 0.01
@@ -60,33 +61,32 @@ class WaitingTime(WaitSettings, Operability):
         # The kernel takes durations and percentiles in ascending order.
         needs, by_duration = np.unique(time.samples(self.durations), return_inverse=True)
         shares, by_percentile = np.unique(np.divide(self.percentiles, 100), return_inverse=True)
-        sites, limits, _, periods = out["status"].shape
-        shape = (sites, limits, len(needs), periods)
-        found = np.empty((*shape, record_wait.PERCENTILES + len(shares)))
-        status = np.empty(shape, np.uint8)
-        workspace = record_wait.workspace(time.size)
+        shape = (*out["status"].shape[:2], len(needs), len(self.periods))
+        found = np.empty((*shape, PERCENTILES + len(shares)))
+        censored, status = np.empty(shape), np.empty(shape, np.uint8)
+        histograms = empty_histograms(time.size)
         for case in cases:
-            found[case.index], status[case.index] = record_wait.record_waits(
+            record_waits(
                 find_runs(case.workable),
                 case.coverage.segments,
                 needs,
+                calendar.edges,
                 calendar.spans,
-                calendar.first_span,
                 case.coverage.by_period,
                 shares,
-                *workspace,
+                histograms,
+                found[case.index],
+                censored[case.index],
+                status[case.index],
             )
             out["warnings"][case.index] = case.coverage.warnings
-        found = found[:, :, by_duration]
-        out["status"] = status[:, :, by_duration]
-        out["wait_mean"] = found[..., record_wait.MEAN] * time.step_hours
-        out["wait_std"] = found[..., record_wait.STD] * time.step_hours
-        out["wait_percentile"] = (
-            found[..., record_wait.PERCENTILES + by_percentile] * time.step_hours
+        found, out["censored_fraction"], out["status"] = (
+            values.take(by_duration, axis=2) for values in (found, censored, status)
         )
-        out["censored_fraction"] = found[..., record_wait.CENSORED]
-        remaining = found[..., record_wait.REMAINING]
-        out["warnings"] |= flag(remaining > _REMAINING_MASS, WarningFlag.CENSORED_TAIL)
+        out["wait_mean"] = found[..., MEAN] * time.step_hours
+        out["wait_std"] = found[..., STD] * time.step_hours
+        out["wait_percentile"] = found.take(PERCENTILES + by_percentile, axis=-1) * time.step_hours
+        out["warnings"] |= flag(found[..., REMAINING] > _REMAINING_MASS, WarningFlag.CENSORED_TAIL)
 
     def _from_model(
         self, prepared: Workability, cases: Iterable[Case], model: IntervalModel, out: Arrays

@@ -1,27 +1,37 @@
 """Which samples are workable, rough or missing under each set of limits."""
 
 import functools
-import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from metocean_dist.analyses.operability.limits import Limit
+from metocean_dist.analyses.operability.limits import Limit, limited_variables
 from metocean_dist.analyses.periods import Calendar
 from metocean_dist.analyses.tile import Tile
 from metocean_dist.core.flags import WarningFlag, flag
 from metocean_dist.core.layout import Array
+from metocean_dist.core.settings import distinct
 from metocean_dist.kernels.compiler import Bits, Ints
 from metocean_dist.kernels.runs import covered, find_runs
+from metocean_dist.kernels.thresholds import between
 
 TOLERANCE = 1e-6
 """A value this near to a limit, relatively, equals it: float32 1.1 meets a limit of 1.1."""
 
-KEPT_MASKS = 256
-"""How many comparisons of one site are kept for other sets of limits that share them."""
+LIMITS_AT_ONCE = 128
+"""So many sets of limits share one pass over a series."""
+
+
+@dataclass(frozen=True)
+class _Tests:
+    """One variable's distinct ranges, and each set's row in them. Row 0 lets any value pass."""
+
+    lows: Array
+    highs: Array
+    rows: list[int]
 
 
 @dataclass(frozen=True)
@@ -53,32 +63,37 @@ class Workability:
 
     def cases(self, limits: Sequence[Limit]) -> Iterator[Case]:
         """Every site under every set of limits."""
-        tests = [
-            [(name, side, bound) for name, sides in limit.items() for side, bound in sides.items()]
-            for limit in limits
-        ]
-        for site in range(self.tile.size):
-            meets = functools.lru_cache(KEPT_MASKS)(functools.partial(self._meets, site))
-            coverage = functools.lru_cache(8)(functools.partial(self._coverage, site))
-            for index, limit in enumerate(limits):
-                masks = itertools.starmap(meets, tests[index])
-                workable = functools.reduce(np.bitwise_and, masks)
-                yield Case((site, index), coverage(frozenset(limit)), workable)
+        for first in range(0, len(limits), LIMITS_AT_ONCE):
+            batch = limits[first : first + LIMITS_AT_ONCE]
+            tests = {name: self._tests(name, batch) for name in limited_variables(batch)}
+            for site in range(self.tile.size):
+                masks = {
+                    n: between(self._values(site, n), t.lows, t.highs) for n, t in tests.items()
+                }
+                coverages = {}
+                for index, limit in enumerate(batch):
+                    if (names := frozenset(limit)) not in coverages:
+                        coverages[names] = self._coverage(_all(masks[n][0] for n in names))
+                    workable = _all(masks[name][tests[name].rows[index]] for name in names)
+                    yield Case((site, first + index), coverages[names], workable)
+
+    def _tests(self, name: str, limits: Sequence[Limit]) -> _Tests:
+        sides = (limit.get(name, {}) for limit in limits)
+        ranges = [(side.get("min", -np.inf), side.get("max", np.inf)) for side in sides]
+        rows = {each: row for row, each in enumerate(distinct(((-np.inf, np.inf), *ranges)))}
+        dtype = self._values(0, name).dtype
+        return _Tests(
+            np.array([-_highest_allowed(-low, dtype) for low, _ in rows], dtype),
+            np.array([_highest_allowed(high, dtype) for _, high in rows], dtype),
+            [rows[each] for each in ranges],
+        )
 
     def _values(self, site: int, name: str) -> Array:
         if name in self.tile.series:
             return np.asarray(self.tile.series[name][site])
-        return np.broadcast_to(self.tile.static[name][site], self.tile.time.size)
+        return np.full(self.tile.time.size, self.tile.static[name][site])
 
-    def _meets(self, site: int, name: str, side: str, bound: float) -> Bits:
-        values = self._values(site, name)
-        if side == "max":
-            return _pack(values <= _highest_allowed(bound, values.dtype))
-        return _pack(values >= -_highest_allowed(-bound, values.dtype))
-
-    def _coverage(self, site: int, names: frozenset[str]) -> Coverage:
-        masks = (_pack(self._values(site, name) >= -np.inf) for name in names)
-        bits = functools.reduce(np.bitwise_and, masks)
+    def _coverage(self, bits: Bits) -> Coverage:
         segments = find_runs(bits)
         monthly = covered(segments, self.calendar.edges)
         by_period = self.calendar.by_period(monthly)
@@ -86,17 +101,13 @@ class Workability:
         return Coverage(bits, segments, monthly, by_period, warnings)
 
 
-@functools.lru_cache(4096)
+def _all(masks: Iterable[Bits]) -> Bits:
+    return functools.reduce(np.bitwise_and, masks)
+
+
 def _highest_allowed(bound: float, dtype: np.dtype[Any]) -> Any:
     """The largest number of the data's own type that meets an upper limit."""
     exact = bound + TOLERANCE * abs(bound)
-    largest = float(np.finfo(dtype).max)
-    rounded = dtype.type(min(max(exact, -largest), largest))
-    return np.nextafter(rounded, -np.inf) if -largest < exact < float(rounded) else rounded
-
-
-def _pack(mask: NDArray[np.bool_]) -> Bits:
-    words = np.zeros(len(mask) // 64 + 1, "<u8")
-    packed = np.packbits(mask, bitorder="little")
-    words.view(np.uint8)[: len(packed)] = packed
-    return words
+    with np.errstate(over="ignore"):
+        rounded = dtype.type(exact)
+    return np.nextafter(rounded, -np.inf) if float(rounded) > exact else rounded

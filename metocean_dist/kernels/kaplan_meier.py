@@ -1,0 +1,121 @@
+"""Mean, spread and percentiles of the Kaplan-Meier distribution of whole-numbered times.
+
+The input is two histograms, of the times that ended and of those that were cut short, each kept
+as its differences. With S(t) the chance of a time above t, the mean is the sum of S(t) and the
+mean square that of (2t + 1) S(t). Both sums stop at the longest time seen, which puts any mass
+that remains there.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from metocean_dist.kernels.compiler import Counts, Floats, kernel, unsigned
+
+MEAN, STD, REMAINING, PERCENTILES = range(4)
+"""Positions in the result; the percentiles fill the rest of it."""
+
+_BLOCK = 32
+_SUM, _SUM_OF_SUMS = math.comb(_BLOCK + 1, 2), math.comb(_BLOCK + 2, 3)
+_ROUNDING = 1e-11  # far below the share of one case, far above the error of the running product
+
+
+def empty_histograms(longest: int) -> NDArray[np.int32]:
+    """The differences of both histograms, with room for times up to ``longest``."""
+    return np.zeros((2, longest + 2 * _BLOCK), np.int32)
+
+
+@kernel
+def kaplan_meier(
+    ended_changes: Counts, cut_changes: Counts, at_risk: int, shares: Floats, result: Floats
+) -> None:
+    """Summarise ``at_risk`` cases into ``result``, and empty the histograms.
+
+    A case cut at t is known to be above t. ``shares`` are the percentiles as ascending fractions.
+    Time advances in blocks. Where no case is cut, S is proportional to the number at risk, and a
+    block takes integer additions alone.
+    """
+    survival, mean, square = 1.0, 0.0, 0.0
+    ended = cut = start = found = longest = 0
+    level = _survival_level(shares, 0)
+    while at_risk > 0:
+        steady, uncut = _is_steady(ended_changes, start), _is_steady(cut_changes, start)
+        if uncut and cut == 0:
+            if steady:
+                last, left = ended, at_risk - _BLOCK * ended
+                total, nested = (
+                    _BLOCK * at_risk - _SUM * ended,
+                    _SUM * at_risk - _SUM_OF_SUMS * ended,
+                )
+            else:
+                last, left, total, nested = _add_up(ended_changes, start, ended, at_risk)
+            weight = survival / at_risk
+            if weight * left > level:
+                mean += weight * total
+                square += weight * ((2.0 * (start + _BLOCK) + 1) * total - 2.0 * nested)
+                survival, ended, at_risk = weight * left, last, left
+                _clear(ended_changes, start)
+                start += _BLOCK
+                continue
+        elif uncut and steady and ended == 0 and at_risk > _BLOCK * cut:
+            mean += survival * _BLOCK
+            square += survival * _BLOCK * (2.0 * start + _BLOCK)
+            at_risk -= _BLOCK * cut
+            start += _BLOCK
+            continue
+        for time in range(start, start + _BLOCK):
+            ended += ended_changes[unsigned(time)]
+            cut += cut_changes[unsigned(time)]
+            survival *= (at_risk - ended) / at_risk
+            at_risk -= ended + cut
+            while survival <= level:
+                result[PERCENTILES + found] = time
+                found += 1
+                level = _survival_level(shares, found)
+            if at_risk == 0:
+                longest = time
+                break
+            mean += survival
+            square += survival * (2 * time + 1)
+        _clear(ended_changes, start)
+        _clear(cut_changes, start)
+        start += _BLOCK
+    ended_changes[start] = cut_changes[start] = 0
+    for share in range(found, len(shares)):
+        result[PERCENTILES + share] = longest
+    result[MEAN] = mean
+    result[STD] = math.sqrt(max(square - mean * mean, 0.0))
+    result[REMAINING] = survival
+
+
+@kernel
+def _is_steady(changes: Counts, start: int) -> bool:
+    bits = np.int32(0)
+    for offset in range(_BLOCK):
+        bits = np.int32(bits | changes[unsigned(start + offset)])
+    return bool(bits == 0)
+
+
+@kernel
+def _add_up(changes: Counts, start: int, ended: int, at_risk: int) -> tuple[int, int, int, int]:
+    """After a block: the histogram, the number at risk, its running sum and the sum of those."""
+    total = nested = 0
+    for offset in range(_BLOCK):
+        ended += changes[unsigned(start + offset)]
+        at_risk -= ended
+        total += at_risk
+        nested += total
+    return ended, at_risk, total, nested
+
+
+@kernel
+def _clear(changes: Counts, start: int) -> None:
+    for offset in range(_BLOCK):
+        changes[unsigned(start + offset)] = 0
+
+
+@kernel
+def _survival_level(shares: Floats, index: int) -> float:
+    """The survival at which a percentile is reached; past the last one, a level never reached."""
+    return float(1.0 - shares[index] + _ROUNDING) if index < len(shares) else -1.0
