@@ -69,11 +69,15 @@ def read_tile(path: Path, window: dict[str, slice]) -> None:
 def time_sweep(client: Client, path: Path) -> dict[str, float]:
     """The seconds of the whole job, from checking it to its summary, and of the bare read."""
 
+    folder, outputs = FOLDER / "rounds", []
+    shutil.rmtree(folder, ignore_errors=True)
+
     def sweep() -> None:
-        md.run(job(path), scheduler=client.scheduler.address, overwrite=True, progress=False)
+        outputs.append(folder / f"{len(outputs)}.zarr")
+        md.run(job(path), output=outputs[-1], scheduler=client.scheduler.address, progress=False)
 
     def read() -> None:
-        tiles = ResultStore(OUTPUT).groups["access"].grid.tiles
+        tiles = ResultStore(outputs[-1]).groups["access"].grid.tiles
         windows = [tiles.slices(tile) for tile in range(tiles.count)]
         client.gather(client.map(read_tile, [path] * tiles.count, windows, pure=False))
 
@@ -139,7 +143,7 @@ def main() -> bool:
     paths = {layout: make_input(layout) for layout in LAYOUTS}
     # Stock workers come last, since starting them changes this process's environment.
     clusters = {"run's own": LocalWorkers(WORKERS, None).client(WORKERS), "stock": stock_workers()}
-    cold = time_command(paths["time first"])
+    cold = min(time_command(paths["time first"]) for _ in range(2))  # the first may compile
     combination, difference = time_peer(paths["time first"])
     peer = combination * 30 * len(DURATIONS)
     print(f"From a cold start, with workers of its own, the job takes {cold:.1f} s")

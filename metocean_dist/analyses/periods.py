@@ -71,6 +71,20 @@ class Calendar:
         self.spans: Ints = bounds[:, None, :] + 12 * np.arange(1, years)[None, :, None]
         self._step_days = time.step_hours / 24
 
+    def stretches(self, samples: int) -> tuple[Ints, Ints, Ints]:
+        """The periods as the fewest unbroken stretches of a record of this length.
+
+        Returns their sorted ends, the stretches as pairs of positions in those, and where each
+        period's stretches begin in that list.
+        """
+        periods = []
+        for spans in np.clip(self.edges[self.spans], 0, samples):
+            # An end that occurs twice joins two spans, or belongs to an empty one.
+            ends, counts = np.unique(spans, return_counts=True)
+            periods.append(ends[counts % 2 == 1])
+        ends, positions = np.unique(np.concatenate(periods), return_inverse=True)
+        return ends, positions.reshape(-1, 2), np.cumsum([0, *map(len, periods)]) // 2
+
     def by_year(self, monthly: Ints) -> Ints:
         """Add counts ``(..., month)`` up to ``(..., period, year)``."""
         running = np.zeros((*monthly.shape[:-1], monthly.shape[-1] + 1), np.int64)

@@ -16,8 +16,11 @@ from metocean_dist.kernels.compiler import Counts, Floats, kernel, unsigned
 MEAN, STD, REMAINING, PERCENTILES = range(4)
 """Positions in the result; the percentiles fill the rest of it."""
 
-_BLOCK = 32
-_SUM, _SUM_OF_SUMS = math.comb(_BLOCK + 1, 2), math.comb(_BLOCK + 2, 3)
+_BLOCK = 64
+# What a change at each place of a block adds to its end, once summed up once, twice and thrice.
+_SUMS = np.array(
+    [[math.comb(_BLOCK - place + n, n + 1) for place in range(_BLOCK)] for n in range(3)], np.int32
+)
 _ROUNDING = 1e-11  # far below the share of one case, far above the error of the running product
 
 
@@ -37,53 +40,49 @@ def kaplan_meier(
     block takes integer additions alone.
     """
     survival, mean, square = 1.0, 0.0, 0.0
-    ended = cut = start = found = longest = 0
+    ended = cut = time = found = 0
     level = _survival_level(shares, 0)
     while at_risk > 0:
-        steady, uncut = _is_steady(ended_changes, start), _is_steady(cut_changes, start)
+        start = time
+        uncut = _is_steady(cut_changes, start)
         if uncut and cut == 0:
-            if steady:
-                last, left = ended, at_risk - _BLOCK * ended
-                total, nested = (
-                    _BLOCK * at_risk - _SUM * ended,
-                    _SUM * at_risk - _SUM_OF_SUMS * ended,
-                )
-            else:
-                last, left, total, nested = _add_up(ended_changes, start, ended, at_risk)
+            last, left, total, nested = _add_up(ended_changes, start, ended, at_risk)
             weight = survival / at_risk
             if weight * left > level:
                 mean += weight * total
                 square += weight * ((2.0 * (start + _BLOCK) + 1) * total - 2.0 * nested)
-                survival, ended, at_risk = weight * left, last, left
-                _clear(ended_changes, start)
-                start += _BLOCK
+                survival, ended, at_risk, time = weight * left, last, left, start + _BLOCK
+                _clear(ended_changes, start, _BLOCK)
                 continue
-        elif uncut and steady and ended == 0 and at_risk > _BLOCK * cut:
+        elif uncut and ended == 0 and at_risk > _BLOCK * cut and _is_steady(ended_changes, start):
             mean += survival * _BLOCK
             square += survival * _BLOCK * (2.0 * start + _BLOCK)
-            at_risk -= _BLOCK * cut
-            start += _BLOCK
+            at_risk, time = at_risk - _BLOCK * cut, start + _BLOCK
             continue
-        for time in range(start, start + _BLOCK):
-            ended += ended_changes[unsigned(time)]
-            cut += cut_changes[unsigned(time)]
+        total = nested = 0.0
+        for time in range(start + 1, start + _BLOCK + 1):
+            ended += ended_changes[unsigned(time - 1)]
+            cut += cut_changes[unsigned(time - 1)]
             survival *= (at_risk - ended) / at_risk
             at_risk -= ended + cut
-            while survival <= level:
-                result[PERCENTILES + found] = time
-                found += 1
-                level = _survival_level(shares, found)
-            if at_risk == 0:
-                longest = time
+            total += survival
+            nested += total
+            if survival <= level or at_risk == 0:
                 break
-            mean += survival
-            square += survival * (2 * time + 1)
-        _clear(ended_changes, start)
-        _clear(cut_changes, start)
-        start += _BLOCK
-    ended_changes[start] = cut_changes[start] = 0
+        mean += total
+        square += (2.0 * time + 1) * total - 2.0 * nested
+        while survival <= level:
+            result[PERCENTILES + found] = time - 1
+            found += 1
+            level = _survival_level(shares, found)
+        _clear(ended_changes, start, time - start)
+        _clear(cut_changes, start, time - start)
+    ended_changes[time] = cut_changes[time] = 0
+    # Mass remains only if the last step was a single one, at the longest time. It lies there.
     for share in range(found, len(shares)):
-        result[PERCENTILES + share] = longest
+        result[PERCENTILES + share] = time - 1
+    mean -= survival
+    square -= survival * (2.0 * time - 1)
     result[MEAN] = mean
     result[STD] = math.sqrt(max(square - mean * mean, 0.0))
     result[REMAINING] = survival
@@ -100,18 +99,25 @@ def _is_steady(changes: Counts, start: int) -> bool:
 @kernel
 def _add_up(changes: Counts, start: int, ended: int, at_risk: int) -> tuple[int, int, int, int]:
     """After a block: the histogram, the number at risk, its running sum and the sum of those."""
-    total = nested = 0
+    first = second = third = fourth = 0
     for offset in range(_BLOCK):
-        ended += changes[unsigned(start + offset)]
-        at_risk -= ended
-        total += at_risk
-        nested += total
-    return ended, at_risk, total, nested
+        change = changes[unsigned(start + offset)]
+        first += change
+        second += change * _SUMS[0, offset]
+        third += change * _SUMS[1, offset]
+        fourth += change * _SUMS[2, offset]
+    once, twice, thrice = _SUMS[0, 0], _SUMS[1, 0], _SUMS[2, 0]
+    return (
+        ended + first,
+        at_risk - once * ended - second,
+        once * at_risk - twice * ended - third,
+        twice * at_risk - thrice * ended - fourth,
+    )
 
 
 @kernel
-def _clear(changes: Counts, start: int) -> None:
-    for offset in range(_BLOCK):
+def _clear(changes: Counts, start: int, count: int) -> None:
+    for offset in range(count):
         changes[unsigned(start + offset)] = 0
 
 

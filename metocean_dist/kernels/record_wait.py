@@ -23,6 +23,7 @@ def record_waits(
     needs: Ints,
     edges: Ints,
     spans: Ints,
+    first_span: Ints,
     starts: Ints,
     shares: Floats,
     histograms: Counts,
@@ -34,8 +35,8 @@ def record_waits(
 
     ``runs`` are the workable runs and ``segments`` the runs of valid samples. ``needs`` holds the
     durations in samples and ``shares`` the percentiles as fractions, both ascending. Period p has
-    ``starts[p]`` valid samples. It consists of the ``spans[p]``, which are pairs of positions in
-    the sorted ``edges``. The ``histograms`` are empty before and after.
+    ``starts[p]`` valid samples. It consists of ``spans[first_span[p]:first_span[p + 1]]``, which
+    are pairs of positions in the sorted ``edges``. The ``histograms`` are empty before and after.
     """
     ended, cut = histograms[0], histograms[1]
     count = len(runs)
@@ -51,7 +52,8 @@ def record_waits(
         _renumber(windows_by_gap, moved)
         _count_starts(firsts, stops, segments, windows_by_gap, need, delayed, censored)
         for period in range(len(starts)):
-            own, result = spans[period], statistics[duration, period]
+            own = spans[first_span[period] : first_span[period + 1]]
+            result = statistics[duration, period]
             waiting = _enter_delayed(firsts, delayed, windows_by_edge, edges, own, ended)
             lost, informative = _enter_censored(gaps, censored, gaps_by_edge, edges, own, need, cut)
             at_once = starts[period] - waiting - lost
@@ -92,8 +94,8 @@ def _keep_windows(firsts: Counts, stops: Counts, count: int, need: int, moved: C
     """Move the runs of at least ``need`` samples to the front, noting how many precede each."""
     kept = unsigned(0)
     for index in range(unsigned(count)):
-        first, stop = firsts[unsigned(index)], stops[unsigned(index)]
-        firsts[kept], stops[kept], moved[unsigned(index)] = first, stop, kept
+        first, stop = firsts[index], stops[index]
+        firsts[kept], stops[kept], moved[index] = first, stop, kept
         kept += unsigned(stop - first >= need)
     firsts[kept], moved[count] = _NEVER, kept
     return np.int64(kept)
@@ -122,10 +124,8 @@ def _count_starts(
         if first < stop:
             delayed[first] = firsts[first] - cursor
             cursor = stops[stop - 1] - need + 1
-        for index in range(first + 1, stop):
-            delayed[unsigned(index)] = (
-                firsts[unsigned(index)] - stops[unsigned(index - 1)] + need - 1
-            )
+        for index in range(unsigned(first + 1), unsigned(stop)):
+            delayed[index] = firsts[index] - stops[index - ONE] + need - 1
         censored[segment] = segments[segment, 1] - cursor
         first = stop
     delayed[first] = 0
@@ -172,8 +172,10 @@ def _enter_censored(
     Returns their number, and the number entered: a negative time says nothing about the wait.
     """
     total = entered = 0
-    for span in range(len(spans)):
+    for span in range(len(spans) - 1, -1, -1):
         begin, end = edges[unsigned(spans[span, 0])], edges[unsigned(spans[span, 1])]
+        if end <= gaps[0] - censored[0]:
+            break
         gap = unsigned(by_edge[unsigned(spans[span, 0])])
         while gaps[gap] - censored[gap] < end:
             first, stop = max(gaps[gap] - censored[gap], begin), min(gaps[gap], end)

@@ -57,7 +57,8 @@ class WaitingTime(WaitSettings, Operability):
         return out
 
     def _from_record(self, prepared: Workability, cases: Iterable[Case], out: Arrays) -> None:
-        time, calendar = prepared.tile.time, prepared.calendar
+        time = prepared.tile.time
+        stretches = prepared.calendar.stretches(time.size)
         # The kernel takes durations and percentiles in ascending order.
         needs, by_duration = np.unique(time.samples(self.durations), return_inverse=True)
         shares, by_percentile = np.unique(np.divide(self.percentiles, 100), return_inverse=True)
@@ -70,8 +71,7 @@ class WaitingTime(WaitSettings, Operability):
                 find_runs(case.workable),
                 case.coverage.segments,
                 needs,
-                calendar.edges,
-                calendar.spans,
+                *stretches,
                 case.coverage.by_period,
                 shares,
                 histograms,
