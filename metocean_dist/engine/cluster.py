@@ -25,6 +25,7 @@ once, and fetching fresh pages then takes about as long as the work."""
 CONNECT_SECONDS = 10
 FIRST_WORKER_SECONDS = 300
 
+_LEAVE_INTERRUPTS_TO_THE_RUN = "import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)"
 _USABLE_SHARE = 0.75  # Dask pauses a worker at 80% of its limit
 _LOCAL_WORKER_BYTES = 2**30
 
@@ -64,6 +65,7 @@ class LocalWorkers:
                 protocol="tcp://",
                 dashboard_address="127.0.0.1:0",
                 worker_dashboard_address="127.0.0.1:0",
+                preload=[_LEAVE_INTERRUPTS_TO_THE_RUN],
                 silence_logs=logging.CRITICAL,  # a failed task is reported once, by the run
             ) as cluster,
             Client(cluster, set_as_default=False) as client,

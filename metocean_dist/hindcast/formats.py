@@ -5,10 +5,10 @@ import threading
 from collections.abc import Iterator
 from pathlib import Path
 
-import numpy as np
 import xarray as xr
 
 from metocean_dist.core.errors import InputError
+from metocean_dist.hindcast import classic
 from metocean_dist.hindcast.options import HindcastOptions
 from metocean_dist.hindcast.table import read_table
 from metocean_dist.hindcast.times import with_utc_time
@@ -72,21 +72,13 @@ class OpenFile:
             raise InputError("the file is empty. Download or export it again.")
         if magic == b"PK\3\4":
             raise InputError(f"this is a zip archive or a workbook. Unpack it. {_SUPPORTED}")
-        classic = magic in (b"CDF\1", b"CDF\2", b"CDF\5")
-        if not classic and magic != b"\x89HDF":
+        if magic not in (*classic.MAGIC, b"\x89HDF"):
             if magic in (b"GRIB", b"PAR1") or path.suffix.lower() in (".nc", ".nc4"):
                 raise InputError(f"this is not a NetCDF file. {_SUPPORTED}")
             return read_table(path, options)
         self._handle = xr.open_dataset(path, engine="netcdf4", decode_timedelta=False, cache=False)
-        if classic and path.stat().st_size < _stored_bytes(self._handle):
-            # The library would give zeros for what is not there.
-            self._handle.close()
-            raise InputError("the file is cut short. Download it again.")
+        if magic in classic.MAGIC:
+            with self.reading(), path.open("rb") as file:
+                if path.stat().st_size < classic.promised_bytes(file):
+                    raise InputError("the file is cut short. Download it again.")
         return self._handle
-
-
-def _stored_bytes(data: xr.Dataset) -> int:
-    return sum(
-        variable.size * np.dtype(variable.encoding.get("dtype", "S1")).itemsize
-        for variable in data.variables.values()
-    )
