@@ -98,6 +98,9 @@ class Analysis(Settings, Generic[Prepared]):
     split_dims: ClassVar[tuple[str, ...]] = ()
     """The dimensions along which the work may be cut into blocks."""
 
+    examples: ClassVar[tuple[dict[str, Any], ...]] = ()
+    """Tables that suit the synthetic basin and together give every output, for docs and tests."""
+
     @abstractmethod
     def inputs(self) -> Inputs:
         """What the analysis reads."""

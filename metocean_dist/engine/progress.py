@@ -45,7 +45,7 @@ class Monitor:
             yield lambda: progress.advance(bar)
 
     def _lines(self, total: int) -> Callable[[], None]:
-        start, said, done = time.monotonic(), -float("inf"), 0
+        start, said, done = time.monotonic(), 0.0, 0
 
         def advance() -> None:
             nonlocal said, done

@@ -11,7 +11,6 @@ import math
 from functools import cached_property
 
 import numpy as np
-from scipy.signal import lfilter
 
 from metocean_dist.core.layout import Array
 
@@ -35,6 +34,8 @@ _SWELL_FROM = math.radians(325)
 
 def _smooth(values: Array, hours: float) -> Array:
     """Exponential smoothing along time."""
+    from scipy.signal import lfilter  # a slow import, which jobs on files do not need
+
     memory = math.exp(-1 / hours)
     return np.asarray(lfilter([1 - memory], [1, -memory], values))
 

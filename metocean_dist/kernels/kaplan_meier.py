@@ -59,18 +59,18 @@ def kaplan_meier(
             square += survival * _BLOCK * (2.0 * start + _BLOCK)
             at_risk, time = at_risk - _BLOCK * cut, start + _BLOCK
             continue
-        total = nested = 0.0
+        running = stacked = 0.0
         for time in range(start + 1, start + _BLOCK + 1):
             ended += ended_changes[unsigned(time - 1)]
             cut += cut_changes[unsigned(time - 1)]
             survival *= (at_risk - ended) / at_risk
             at_risk -= ended + cut
-            total += survival
-            nested += total
+            running += survival
+            stacked += running
             if survival <= level or at_risk == 0:
                 break
-        mean += total
-        square += (2.0 * time + 1) * total - 2.0 * nested
+        mean += running
+        square += (2.0 * time + 1) * running - 2.0 * stacked
         while survival <= level:
             result[PERCENTILES + found] = time - 1
             found += 1

@@ -98,7 +98,7 @@ def _keep_windows(firsts: Counts, stops: Counts, count: int, need: int, moved: C
         firsts[kept], stops[kept], moved[index] = first, stop, kept
         kept += unsigned(stop - first >= need)
     firsts[kept], moved[count] = _NEVER, kept
-    return np.int64(kept)
+    return int(moved[count])
 
 
 @kernel

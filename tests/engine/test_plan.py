@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import metocean_dist as md
+from metocean_dist.analyses.registry import BUILT_IN
 from metocean_dist.analyses.schema import Schema
 from metocean_dist.engine.cluster import Resources
 from metocean_dist.engine.grid import cut_to
@@ -64,12 +65,13 @@ def test_a_task_that_cannot_fit_is_refused():
         make_plan(study, {}, Resources(2, 2**30), 10_000)
 
 
-@pytest.mark.parametrize("name", ANALYSES)
+@pytest.mark.parametrize("table", [{"kind": r.kind, **t} for r in BUILT_IN for t in r.examples])
 @pytest.mark.parametrize("from_file", [False, True])
-def test_a_task_stays_within_its_estimate(tmp_path, basin, name, from_file):
+def test_a_task_stays_within_its_estimate(tmp_path, basin, table, from_file):
     basin[["hs", "wind_speed"]].to_netcdf(tmp_path / "basin.nc")
     keys = {"hindcast": {"paths": [tmp_path / "basin.nc"]}} if from_file else {}
-    study = study_of(job(name, **keys))
+    name = "example"
+    study = study_of(job(analyses={name: table}, **keys))
     plan, store = make_plan(study, {}, Resources(1, 2**30), 12), ResultStore(tmp_path / "out")
     store.lay_out({}, {name: (study.schemas[name], plan.grids[name])}, study.identity(), {})
     study.schemas[name].analysis.warm_up()

@@ -1,6 +1,6 @@
 """The analysis ``persistence``."""
 
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 import xarray as xr
@@ -35,6 +35,9 @@ class Persistence(Operability):
 
     kind: ClassVar[str] = "persistence"
     flag_dims: ClassVar[tuple[str, ...]] = ("limit", "duration", "period")
+    examples: ClassVar[tuple[dict[str, Any], ...]] = (
+        {"limits": [{"hs": 1.5}], "durations": [12, 24]},
+    )
 
     periods: Periods = ("months",)
     durations: Durations

@@ -1,7 +1,7 @@
 """The analysis ``waiting_time``."""
 
 from collections.abc import Iterable
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 import xarray as xr
@@ -33,6 +33,10 @@ class WaitingTime(WaitSettings, Operability):
 
     kind: ClassVar[str] = "waiting_time"
     flag_dims: ClassVar[tuple[str, ...]] = ("limit", "duration", "period")
+    examples: ClassVar[tuple[dict[str, Any], ...]] = tuple(
+        {"limits": [{"hs": 1.5}], "durations": [6, 12, 24], "method": method}
+        for method in ("record", "monte_carlo", "renewal")
+    )
 
     fit: Fit = "ml"
 
@@ -80,9 +84,9 @@ class WaitingTime(WaitSettings, Operability):
                 status[case.index],
             )
             out["warnings"][case.index] = case.coverage.warnings
-        found, out["censored_fraction"], out["status"] = (
-            values.take(by_duration, axis=2) for values in (found, censored, status)
-        )
+        found = found.take(by_duration, axis=2)
+        out["censored_fraction"] = censored.take(by_duration, axis=2)
+        out["status"] = status.take(by_duration, axis=2)
         out["wait_mean"] = found[..., MEAN] * time.step_hours
         out["wait_std"] = found[..., STD] * time.step_hours
         out["wait_percentile"] = found.take(PERCENTILES + by_percentile, axis=-1) * time.step_hours

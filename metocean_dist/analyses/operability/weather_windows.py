@@ -1,6 +1,6 @@
 """The analysis ``weather_windows``."""
 
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 import xarray as xr
@@ -28,6 +28,7 @@ class WeatherWindows(Operability):
 
     kind: ClassVar[str] = "weather_windows"
     flag_dims: ClassVar[tuple[str, ...]] = ("limit", "period")
+    examples: ClassVar[tuple[dict[str, Any], ...]] = ({"limits": [{"hs": 1.5, "wind_speed": 12}]},)
 
     fit: Fit = "ml"
 

@@ -1,0 +1,68 @@
+"""Print reference.md, from the records of the job file and of the analyses."""
+
+import inspect
+import json
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from metocean_dist.analyses.base import Analysis
+from metocean_dist.analyses.registry import BUILT_IN
+from metocean_dist.analyses.schema import flag_outputs
+from metocean_dist.core.flags import MEANINGS, Status, WarningFlag
+from metocean_dist.core.settings import Settings
+from metocean_dist.hindcast.options import HindcastOptions, SyntheticOptions
+from metocean_dist.job import Execution, Job
+
+TABLES = {
+    "The top of a job file": Job,
+    "`[hindcast]` and `[references.NAME]`": HindcastOptions,
+    "`[hindcast.synthetic]`": SyntheticOptions,
+    "`[execution]`": Execution,
+}
+
+
+def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """A Markdown table."""
+    lines = [headings, ["---"] * len(headings), *rows]
+    return "\n".join(f"| {' | '.join(map(str, line))} |".replace("*", r"\*") for line in lines)
+
+
+def keys(settings: type[Settings]) -> str:
+    """The keys of a table, the required ones first."""
+    rows = []
+    for name, field in sorted(settings.model_fields.items(), key=lambda x: not x[1].is_required()):
+        if field.is_required():
+            default = "required"
+        elif field.default in (None, (), {}) or isinstance(field.default, Settings):
+            default = ""
+        else:
+            default = f"`{json.dumps(field.default)}`"
+        rows.append((f"`{name}`", default, field.description))
+    return table(("Key", "Default", "Meaning"), rows)
+
+
+def outputs(record: type[Analysis[Any]]) -> str:
+    """The outputs of all of an analysis's examples."""
+    found = {}
+    for example in record.examples:
+        found |= record.parse(example).outputs()
+    rows = [
+        (f"`{name}`", ", ".join(output.dims), output.units or "", output.long_name)
+        for name, output in (found | flag_outputs(record.flag_dims)).items()
+    ]
+    return table(("Output", "Dimensions besides the sites'", "Unit", "Meaning"), rows)
+
+
+def flags(heading: str, members: Iterable[Status | WarningFlag]) -> str:
+    """The codes of the statuses or the bits of the warnings."""
+    rows = [(flag.value, f"`{flag.name.lower()}`", MEANINGS[flag.name.lower()]) for flag in members]
+    return table((heading, "Name", "Meaning"), rows)
+
+
+parts = ["# Reference", "`make reference` writes this page from the code."]
+for title, settings in TABLES.items():
+    parts += [f"## {title}", keys(settings)]
+for record in BUILT_IN:
+    parts += [f"## `{record.kind}`", inspect.getdoc(record), keys(record), outputs(record)]
+parts += ["## Statuses", flags("Code", Status), "## Warnings", flags("Bit", WarningFlag)]
+print("\n\n".join(parts))

@@ -1,0 +1,57 @@
+"""The examples run, and the reference is that of the code."""
+
+import re
+import runpy
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import pytest
+
+import metocean_dist as md
+
+ROOT = Path(__file__).parents[1]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
+
+
+def test_the_reference_is_up_to_date(capsys):
+    runpy.run_path(ROOT / "docs" / "write_reference.py")
+    assert capsys.readouterr().out == (ROOT / "docs" / "reference.md").read_text()
+
+
+def test_the_readmes_job_and_the_pages_examples(tmp_path, monkeypatch, basin, run):
+    (job,) = blocks("README.md", "toml")
+    assert len(job.splitlines()) == 10
+    assert tomllib.loads(job) == tomllib.loads((ROOT / "jobs" / "era5.toml").read_text())
+    monkeypatch.chdir(tmp_path)
+    Path("job.toml").write_text(job)
+    Path("era5").mkdir()
+    era5 = basin[["hs", "wind_speed"]].rename(hs="swh", wind_speed="u10", time="valid_time")
+    era5.assign(v10=0 * era5["u10"]).to_netcdf("era5/all.nc")
+    run("job.toml", output="access.zarr")
+    names = {}
+    for page in ("README.md", "docs/running.md", "docs/operability.md", "docs/hindcasts.md"):
+        for block in blocks(page, "python"):
+            exec(block, names)
+    assert names["winter"].notnull().any()
+    assert names["sound"].notnull().any()
+    assert names["waits"]["wait_mean"].round(2).values.tolist() == [17.94, 32.68, 67.92]
+    assert md.open_hindcast("era5.zarr")["hs"].equals(names["hindcast"]["hs"])
+
+
+def test_a_users_script_adds_an_analysis(tmp_path):
+    (script,) = blocks("docs/developing.md", "python")
+    (tmp_path / "script.py").write_text(script)
+    subprocess.run([sys.executable, "script.py"], cwd=tmp_path, check=True)
+    hs = md.open_hindcast(synthetic={"rows": 4, "columns": 4, "years": 2})["hs"]
+    share = md.open_results(tmp_path / "rough.zarr")["rough"]["share"]
+    assert share.equals((hs > 2.5).mean("time").where(hs.notnull().any("time")))
+
+
+@pytest.mark.parametrize("name", ["demo", "ecn"])
+def test_the_example_jobs_are_valid(name, tmp_path):
+    assert md.run(ROOT / "jobs" / f"{name}.toml", output=tmp_path, dry_run=True)["tasks"] >= 8
