@@ -22,7 +22,7 @@ from metocean_dist.core.layout import (
     window_shape,
 )
 from metocean_dist.hindcast.formats import OpenFile, unreadable_as_bad_input
-from metocean_dist.hindcast.identity import fingerprints, stamp
+from metocean_dist.hindcast.identity import fingerprints, version
 from metocean_dist.hindcast.options import HindcastOptions
 from metocean_dist.hindcast.placement import Indices, Placement, check_repeats, place
 from metocean_dist.hindcast.recognise import Recipe, check_names, recognise
@@ -37,14 +37,17 @@ _SAME_PLACE = 1e-4  # in degrees, about 10 m: more than single precision rounds 
 class FileSource(Source):
     """Files that hold different times, different variables or both. Each is decoded by itself."""
 
-    def __init__(self, paths: Sequence[Path], options: HindcastOptions) -> None:
-        self.options = options
+    def __init__(
+        self, paths: Sequence[Path], options: HindcastOptions, paired: bool = True
+    ) -> None:
+        self.options, self._paired = options, paired
         self._paths = list(paths)
-        self._stamps = [stamp(path) if path.is_file() else None for path in paths]
+        self._stamps = [version(path) for path in paths]
         self._opened: dict[int, OpenFile] = {}
         self._recipes: list[dict[str, Recipe]] = []
         grids = [self._look_over(file) for file in range(len(paths))]
-        check_names(options, self._recipes)
+        if paired:  # or the keys may name a wind that is paired later
+            check_names(options, self._recipes)
         self._sites, coords = grids[0]
         for file, grid in enumerate(grids):
             self._check_grid(file, grids[0], grid)
@@ -85,7 +88,7 @@ class FileSource(Source):
         arrays = {}
         for name in names:
             arrays[name] = empty_series(self.layout, name, window)
-            by_side = arrays[name].reshape(*window_shape(window), *arrays[name].shape[1:])
+            by_side = arrays[name].reshape(window_shape(window) + arrays[name].shape[1:])
             if name not in self._placements:
                 by_side[...] = self._load(self._holders(name)[0], name, sides)
                 continue
@@ -135,7 +138,7 @@ class FileSource(Source):
     ) -> Array:
         """Values ``([time, ]*sites, ...)``, of length one along any site dimension they lack."""
         path, recipe = self._paths[file], self._recipes[file][name]
-        if self._stamps[file] not in (None, stamp(path)):
+        if self._stamps[file] != version(path):
             raise InputError(f"{path} has changed since it was opened. Open or run it again.")
         field = self.layout.fields[name]
         dims = (*(["time"] if field.timed else []), *self._sites, *field.extra)
@@ -155,7 +158,7 @@ class FileSource(Source):
         """Recognise a file's variables, and give its site dimensions and coordinates."""
         opened = self._file(file)
         try:
-            recipes = recognise(opened.data, self.options)
+            recipes = recognise(opened.data, self.options, self._paired)
             sources = [(name, recipe.columns[0].name) for name, recipe in recipes.items()]
             if not any("time" in opened.data[source].dims for _, source in sources):
                 raise InputError("no numeric variable changes with time. Give a time series.")

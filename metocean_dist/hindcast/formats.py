@@ -6,10 +6,12 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import xarray as xr
+from netCDF4 import default_fillvals
 
 from metocean_dist.core.errors import InputError
 from metocean_dist.hindcast import classic
 from metocean_dist.hindcast.options import HindcastOptions
+from metocean_dist.hindcast.structure import with_places_as_coords
 from metocean_dist.hindcast.table import read_table
 from metocean_dist.hindcast.times import with_utc_time
 
@@ -48,7 +50,7 @@ class OpenFile:
             with _NETCDF_LOCK:
                 raw = self._open(path, options)
             with self.reading():
-                self.data = with_utc_time(raw, options)
+                self.data = with_places_as_coords(with_utc_time(raw, options))
 
     @contextlib.contextmanager
     def reading(self) -> Iterator[None]:
@@ -76,9 +78,21 @@ class OpenFile:
             if magic in (b"GRIB", b"PAR1") or path.suffix.lower() in (".nc", ".nc4"):
                 raise InputError(f"this is not a NetCDF file. {_SUPPORTED}")
             return read_table(path, options)
-        self._handle = xr.open_dataset(path, engine="netcdf4", decode_timedelta=False, cache=False)
-        if magic in classic.MAGIC:
-            with self.reading(), path.open("rb") as file:
-                if path.stat().st_size < classic.promised_bytes(file):
-                    raise InputError("the file is cut short. Download it again.")
-        return self._handle
+        self._handle = xr.open_dataset(path, engine="netcdf4", decode_cf=False, cache=False)
+        with self.reading(), path.open("rb") as file:
+            if magic in classic.MAGIC and path.stat().st_size < classic.promised_bytes(file):
+                raise InputError("the file is cut short. Download it again.")
+            return _decode(self._handle)
+
+
+def _decode(raw: xr.Dataset) -> xr.Dataset:
+    """Apply CF, and NetCDF's own rule that a variable that names no fill value has the default."""
+    for array in raw.data_vars.values():
+        measured = array.dtype.kind == "f" or "scale_factor" in array.attrs
+        if (
+            measured
+            and not {"_FillValue", "missing_value"} & {*array.attrs}
+            and array.dtype.itemsize > 1
+        ):
+            array.attrs["_FillValue"] = array.dtype.type(default_fillvals[array.dtype.str[1:]])
+    return xr.decode_cf(raw, decode_timedelta=False)

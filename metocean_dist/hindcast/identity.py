@@ -35,6 +35,12 @@ def stamp(path: Path) -> tuple[int, int]:
     return status.st_size, status.st_mtime_ns
 
 
+def version(path: Path) -> list[tuple[int, int]]:
+    """A quick sign of whether a file, or an array of a Zarr store, has been written anew."""
+    files = [*path.glob("*/zarr.json"), *path.glob("*/.zarray")] if path.is_dir() else [path]
+    return [stamp(file) for file in sorted(files) if file.exists()]
+
+
 def fingerprints(paths: Sequence[Path]) -> dict[str, str]:
     """A digest for each file or Zarr store, by its name."""
     members = [sorted(filter(Path.is_file, p.rglob("*"))) if p.is_dir() else [p] for p in paths]

@@ -10,6 +10,7 @@ from metocean_dist.hindcast.gaps import fill_gaps
 from metocean_dist.hindcast.options import HindcastOptions
 from metocean_dist.hindcast.placement import Indices, check_repeats, place
 from metocean_dist.hindcast.recognise import check_names, recognise
+from metocean_dist.hindcast.structure import with_places_as_coords
 from metocean_dist.hindcast.times import regular_axis, with_utc_time
 
 
@@ -22,7 +23,7 @@ def make_canonical(data: xr.Dataset | pd.DataFrame, options: HindcastOptions) ->
             f"a {type(data).__name__} is not a hindcast. Give an xarray Dataset, such as "
             "open_hindcast(paths), or a DataFrame with a time index."
         )
-    raw = with_utc_time(data, options)
+    raw = with_places_as_coords(with_utc_time(data, options))
     recipes = recognise(raw, options)
     check_names(options, [recipes])
     variables = {name: recipe.apply(raw.variables) for name, recipe in recipes.items()}

@@ -9,10 +9,12 @@ import xarray as xr
 
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.paths import PathLike
+from metocean_dist.hindcast.components import PairedSource
 from metocean_dist.hindcast.files import FileSource
 from metocean_dist.hindcast.identity import find_files
 from metocean_dist.hindcast.in_memory import make_canonical
 from metocean_dist.hindcast.options import HindcastOptions
+from metocean_dist.hindcast.recognise import is_component
 from metocean_dist.hindcast.source import Source
 from metocean_dist.hindcast.synthetic import SyntheticSource
 
@@ -23,7 +25,11 @@ def open_source(options: HindcastOptions, folder: Path) -> Source:
         return SyntheticSource(options.synthetic, options)
     if not options.paths:
         raise InputError('no input is named. Give paths = ["era5/*.nc"], or a synthetic basin.')
-    return FileSource(find_files(options.paths, folder), options)
+    paths = find_files(options.paths, folder)
+    source = FileSource(paths, options)
+    if len(paths) > 1 and any(map(is_component, source.layout.fields)):
+        return PairedSource(FileSource(paths, options, paired=False))
+    return source
 
 
 def open_hindcast(

@@ -101,8 +101,16 @@ def canonical_name(name: str) -> str | None:
     return name if quantity(name) else None
 
 
-def recognise(raw: xr.Dataset, options: HindcastOptions) -> dict[str, Recipe]:
-    """A recipe for each numeric variable. One that is not recognised keeps its name."""
+def is_component(name: str) -> bool:
+    """Whether a name is that of a wind component, such as ``u10`` or ``v100``."""
+    return bool(re.fullmatch(r"[uv][1-9]\d+", plain_name(name)))
+
+
+def recognise(raw: xr.Dataset, options: HindcastOptions, paired: bool = True) -> dict[str, Recipe]:
+    """A recipe for each numeric variable. One that is not recognised keeps its name.
+
+    So do wind components, unless they are to be ``paired`` and both are there.
+    """
     free = {
         str(name): dict(variable.attrs)
         for name, variable in raw.data_vars.items()
@@ -132,7 +140,8 @@ def recognise(raw: xr.Dataset, options: HindcastOptions) -> dict[str, Recipe]:
         source = name if name in sources else sources[0]
         recipes[name] = _single(name, source, free.pop(source), options)
 
-    recipes = _winds(free, options) | recipes
+    if paired:
+        recipes = pair_components(free, options) | recipes
     for source, attrs in free.items():
         if source not in options.variables:
             recipes.setdefault(source, _single(source, source, attrs, options))
@@ -162,7 +171,7 @@ def _is_precipitation(variables: Mapping[str, Mapping[str, Any]]) -> bool:
     """In ERA5, ``tp`` is total precipitation in metres."""
     if units := variables["tp"].get("units"):
         return conversion(str(units), "m") is not None
-    return any(name in _ERA5 or name in ("u10", "u100") for name in variables)
+    return "hs" not in variables and any(n in _ERA5 or is_component(n) for n in variables)
 
 
 def _single(name: str, source: str, attrs: Mapping[str, Any], options: HindcastOptions) -> Recipe:
@@ -200,15 +209,15 @@ def _column(name: str, source: str, attrs: Mapping[str, Any], options: HindcastO
     return Column(source, codes, *change)
 
 
-def _winds(free: dict[str, dict[str, Any]], options: HindcastOptions) -> dict[str, Recipe]:
+def pair_components(free: dict[str, dict[str, Any]], options: HindcastOptions) -> dict[str, Recipe]:
     """Speed and direction from components such as ``u100`` and ``v100``, which leave ``free``."""
     recipes = {}
     by_plain_name = {plain_name(source): source for source in free}
     for plain, east in by_plain_name.items():
-        match = re.fullmatch(r"u([1-9]\d+)", plain)
-        if not match or not (north := by_plain_name.get(f"v{match[1]}")):
+        north = by_plain_name.get(f"v{plain[1:]}")
+        if not (is_component(plain) and plain.startswith("u") and north):
             continue
-        height = "" if match[1] == "10" else f"_{match[1]}m"
+        height = "" if plain == "u10" else f"_{plain[1:]}m"
         speed, direction = f"wind_speed{height}", f"wind_direction{height}"
         kept = {key: free[east][key] for key in _KEPT_ATTRS if key in free[east]}
         columns = tuple(_column(speed, part, free.pop(part), options) for part in (east, north))

@@ -10,6 +10,7 @@ from metocean_dist.core.layout import Field, Layout, TimeAxis
 from metocean_dist.core.variables import quantity
 from metocean_dist.hindcast.recognise import Column, Recipe, float_type
 
+_PLACES = {"latitude", "longitude", "lat", "lon", "x", "y", "easting", "northing"}
 _NOT_SITES = {"frequency", "freq", "direction", "dir", "height", "level", "bnds", "nv"}
 
 
@@ -22,9 +23,36 @@ def site_sizes(raw: xr.Dataset, variables: Iterable[tuple[str, Hashable]]) -> di
         )
     timed = [(name, raw[source]) for name, source in variables if "time" in raw[source].dims]
     judged = [array for name, array in timed if quantity(name)] or [array for _, array in timed]
-    widest_first = sorted(judged, key=lambda array: -array.ndim)
-    dims = dict.fromkeys(str(dim) for array in widest_first for dim in array.dims)
-    return {dim: raw.sizes[dim] for dim in dims if dim != "time" and dim not in _NOT_SITES}
+    grids = {
+        a.name: [str(d) for d in a.dims if d != "time" and d not in _NOT_SITES] for a in judged
+    }
+    widest = max(grids, key=lambda name: len(grids[name]), default=None)
+    dims = grids.get(widest, [])
+    for name, own in grids.items():
+        if not set(own) <= set(dims):
+            raise InputError(
+                f"'{widest}' and '{name}' are on different grids ({', '.join(dims)} against "
+                f"{', '.join(own)}). Put them on one grid."
+            )
+    for dim in dims:
+        if not raw.sizes[dim]:
+            raise InputError(
+                f"there are no sites along '{dim}'. Check how the region was selected."
+            )
+    return {dim: raw.sizes[dim] for dim in dims}
+
+
+def with_places_as_coords(raw: xr.Dataset) -> xr.Dataset:
+    """Make positions coordinates and a field of depths a variable, however the input has them."""
+    places = [
+        name
+        for name, array in raw.data_vars.items()
+        if "time" not in array.dims
+        and {str(name).lower(), str(array.attrs.get("standard_name"))} & _PLACES
+    ]
+    # A single depth, or an axis of them, says where in the water something was measured.
+    is_field = "depth" in raw.coords and "depth" not in raw.dims and raw["depth"].ndim > 0
+    return raw.set_coords(places).reset_coords(["depth"] if is_field else [])
 
 
 def describe_field(raw: xr.Dataset, recipe: Recipe, sites: Mapping[str, int]) -> Field:

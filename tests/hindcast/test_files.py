@@ -120,3 +120,56 @@ def test_short_gaps_are_bridged_and_directions_turn_the_short_way(opened):
     for found in (md.open_hindcast(frame, fill_gaps=1), opened(frame.to_xarray(), fill_gaps=1)):
         np.testing.assert_array_equal(found["hs"], [gap, 1, 2, 3, gap, gap, 9])
         assert found["wave_direction"][2] == 10
+
+
+def test_components_pair_across_files_however_they_are_split(waves, opened):
+    east, north = waves.rename(hs="u10"), (waves + 1).rename(hs="v10")
+    early, late = {"time": slice(20)}, {"time": slice(20, None)}
+    found = opened(
+        east.merge(north).isel(early),
+        east.isel(late),
+        north.isel(late),
+        units={"wind_speed": "m/s"},
+    )
+    assert set(found.data_vars) == {"wind_speed", "wind_direction"}
+    np.testing.assert_allclose(found["wind_speed"], np.hypot(waves["hs"], waves["hs"] + 1))
+
+
+def test_nodes_in_another_order_are_refused(waves, opened):
+    nodes = waves.isel(y=0, drop=True).drop_vars("x").rename(x="node")
+    nodes["latitude"] = ("node", np.linspace(50, 51, 5))
+    assert "latitude" in opened(nodes).coords
+    with pytest.raises(md.InputError, match="'latitude' differs"):
+        opened(nodes.isel(time=slice(20)), nodes.isel(time=slice(20, None), node=[4, 3, 2, 1, 0]))
+
+
+def test_two_grids_in_one_file_and_an_empty_grid_are_refused(waves, opened):
+    with pytest.raises(md.InputError, match="different grids"):
+        opened(waves.assign(hs_sea=waves["hs"].rename(y="lat", x="lon")))
+    with pytest.raises(md.InputError, match="no sites along 'y'"):
+        opened(waves.sel(y=slice(3, 1)))
+
+
+def test_depth_at_a_single_point_and_as_a_coordinate(waves, opened):
+    assert opened(waves.isel(y=0, x=0).assign(depth=30.0))["depth"] == 30
+    assert "depth" in opened(waves.assign_coords(depth=("y", [10.0, 20, 30]))).data_vars
+
+
+def test_netcdfs_default_fill_value_is_missing(waves, opened):
+    waves["hs"][:, 0, 0] = 9.969209968386869e36
+    waves["hs"].encoding["_FillValue"] = None
+    assert opened(waves)["hs"].isnull().sum() == 48
+
+
+@pytest.mark.parametrize("name", ["a.nc", "a.zarr"])
+def test_input_that_is_rewritten_after_opening_is_refused(waves, tmp_path, name):
+    def write(data):
+        if name == "a.nc":
+            return data.to_netcdf(tmp_path / name)
+        return data.to_zarr(tmp_path / name, mode="w", consolidated=False)
+
+    write(waves)
+    hindcast = md.open_hindcast(tmp_path / name)
+    write(waves + 1)
+    with pytest.raises(md.InputError, match="has changed since"):
+        hindcast.compute()
