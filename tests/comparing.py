@@ -75,6 +75,8 @@ def check_weather_windows(result, frame, limits):
             for label, state in (("low", True), ("high", False)):
                 hours = [h for h, _ in oracles.intervals(workable, frame.index, period, state)]
                 assert case["interval_count"].sel(state=label) == len(hours)
+                longest = case["interval_longest"].sel(state=label)
+                np.testing.assert_allclose(longest, max(hours, default=np.nan))
                 mean = np.mean(hours) if hours else np.nan
                 np.testing.assert_allclose(case["interval_mean"].sel(state=label), mean)
             # No NaN goes unexplained, and no status is given without cause.

@@ -34,7 +34,8 @@ MEANINGS = {
         "Over 1% of the waits outlast what the record shows, so the true wait may be longer."
     ),
     "many_gaps": (
-        "Gaps cut enough runs short to lower the result. Bridge short gaps with fill_gaps."
+        "Gaps cut enough runs short to change the result or to hide all windows. Bridge short gaps "
+        "with fill_gaps, and check that the time step never changes."
     ),
     "uneven_coverage": (
         "A calendar month of the period has under two weeks of data, or under half as much as "

@@ -11,7 +11,7 @@ import xarray as xr
 from metocean_dist.analyses.base import Block, Output
 from metocean_dist.analyses.operability.interval_model import IntervalModel
 from metocean_dist.analyses.operability.intervals import STATES, WEIGHTINGS
-from metocean_dist.analyses.operability.wait_settings import WaitSettings
+from metocean_dist.analyses.operability.wait_settings import WaitSettings, keep_warnings_that_apply
 from metocean_dist.analyses.schema import flag_outputs, output_attrs
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.flags import Status
@@ -33,7 +33,8 @@ def waiting_time_from_intervals(intervals: xr.Dataset, **parameters: Any) -> xr.
     Args:
         intervals: ``p_low`` over any dimensions, and ``weibull_shape`` and ``weibull_scale``
             (hours) over those and ``state`` (low, high) and ``weighting`` (number, duration).
-            The result of ``weather_windows`` will do; its status and warnings are carried on.
+            The result of ``weather_windows`` will do; its status and warnings are carried on,
+            and its ``interval_longest`` shows which missions are extrapolated.
         **parameters: ``durations`` (hours), ``method`` (``"renewal"``, the default, or
             ``"monte_carlo"``), ``percentiles``, ``trials``, ``degree`` and ``seed``, as for
             ``waiting_time``.
@@ -52,6 +53,9 @@ def waiting_time_from_intervals(intervals: xr.Dataset, **parameters: Any) -> xr.
     coords = settings.wait_coordinates()
     outputs = settings.wait_outputs((), ()) | flag_outputs(("duration",))
     sizes = {dim: coord.size for dim, coord in coords.items()}
+    longest = xr.DataArray(np.inf)
+    if "interval_longest" in intervals:
+        longest = intervals["interval_longest"].sel(state="low", drop=True)
     arrays = xr.apply_ufunc(
         functools.partial(_evaluate, settings, outputs, sizes),
         intervals["p_low"],
@@ -59,7 +63,8 @@ def waiting_time_from_intervals(intervals: xr.Dataset, **parameters: Any) -> xr.
         intervals["weibull_scale"],
         intervals.get("status", xr.DataArray(np.uint8(Status.OK))),
         intervals.get("warnings", xr.DataArray(np.uint32(0))),
-        input_core_dims=[[], list(_LABELS), list(_LABELS), [], []],
+        longest,
+        input_core_dims=[[], list(_LABELS), list(_LABELS), [], [], []],
         output_core_dims=[output.dims for output in outputs.values()],
         dask="parallelized",
         output_dtypes=[output.dtype for output in outputs.values()],
@@ -99,13 +104,16 @@ def _evaluate(
     scale: Array,
     status: Array,
     warnings: Array,
+    longest: Array,
 ) -> tuple[Array, ...]:
     if np.any((p_low < 0) | (p_low > 1)):
         raise InputError("'p_low' lies outside 0 to 1. Give a fraction, not a percentage.")
     if any(np.any((values <= 0) | np.isinf(values)) for values in (shape, scale)):
         raise InputError("a Weibull shape or scale is not positive and finite. Use NaN for none.")
     cases = np.broadcast_shapes(p_low.shape, shape.shape[:-2], scale.shape[:-2], status.shape)
-    p_low, status, warnings = (np.broadcast_to(a, cases).ravel() for a in (p_low, status, warnings))
+    p_low, status, warnings, longest = (
+        np.broadcast_to(a, cases).ravel() for a in (p_low, status, warnings, longest)
+    )
     shape, scale = (
         np.array(np.broadcast_to(a, (*cases, 2, 2)), np.float64, order="C").reshape(-1, 2, 2)
         for a in (shape, scale)
@@ -114,6 +122,7 @@ def _evaluate(
     model = IntervalModel(settings, settings.seed)
     for case in range(len(p_low)):
         model.fill(out, (case,), float(p_low[case]), shape[case], scale[case], status[case])
-    out["warnings"][...] = warnings[:, None] * (out["status"] == Status.OK)
+    out["warnings"][...] = warnings[:, None] | model.extrapolation(p_low, longest)
+    keep_warnings_that_apply(out)
     settings.add_polynomials(out, axis=1)
     return tuple(out[name].reshape(cases + out[name].shape[1:]) for name in outputs)

@@ -6,8 +6,8 @@ import numpy as np
 
 from metocean_dist.analyses.operability.wait_settings import WaitSettings
 from metocean_dist.analyses.percentiles import percentile_ranks
-from metocean_dist.core.flags import Status
-from metocean_dist.core.layout import Arrays
+from metocean_dist.core.flags import Status, WarningFlag, flag
+from metocean_dist.core.layout import Array, Arrays
 from metocean_dist.kernels.alternating import (
     TABLED_DRAWS,
     renewal_waits,
@@ -77,6 +77,11 @@ class IntervalModel:
             else:
                 out["wait_mean"][at][reached] = mean[reached]
                 out["wait_std"][at][reached] = std[reached]
+
+    def extrapolation(self, p_low: Floats, longest_low: Floats) -> Array:
+        """The warning ``(case, duration)`` for missions beyond the longest low interval seen."""
+        beyond = (self._durations > longest_low[:, None]) & (p_low[:, None] < 1)
+        return flag(beyond, WarningFlag.EXTRAPOLATED)
 
     def _simulate(
         self, out: Arrays, at: tuple[int | slice, ...], p_low: float, shape: Floats, scale: Floats

@@ -64,10 +64,12 @@ def describe_intervals(workability: Workability, case: Case, fit: Fit) -> Interv
     few = (summary[..., kernels.ENDED] < _FEW_INTERVALS) & (fitted == Status.OK)
     length = summary[..., kernels.COUNT] * summary[..., kernels.MEAN]
     gappy = summary[..., kernels.AT_GAPS] > _SHARE_AT_GAPS * length
+    # Where gaps are very many, most intervals have no known start and are not in the summary.
+    (broken,) = workability.share_before_gaps(case.coverage, np.array([1])) > _SHARE_AT_GAPS
     warnings = (
         case.coverage.warnings
         | flag(few.any(axis=1), WarningFlag.FEW_EVENTS)
-        | flag(gappy.any(axis=1), WarningFlag.MANY_GAPS)
+        | flag(gappy.any(axis=1) | broken, WarningFlag.MANY_GAPS)
     )
     return Intervals(
         p_low=workable / np.where(samples > 0, samples, np.nan),

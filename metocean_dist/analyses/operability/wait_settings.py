@@ -13,11 +13,17 @@ from metocean_dist.analyses.percentiles import (
     Percentiles,
     percentile_coordinate,
 )
+from metocean_dist.core.flags import Status, WarningFlag
 from metocean_dist.core.layout import Arrays
 from metocean_dist.core.settings import Settings, Whole
 from metocean_dist.kernels.polynomial import fit_rising
 
 _POLYNOMIALS = {"wait_mean": "mean wait", "wait_std": "standard deviation of the wait"}
+
+
+def keep_warnings_that_apply(out: Arrays) -> None:
+    """Where there is no wait, keep only the warning that may be the reason: too many gaps."""
+    out["warnings"][out["status"] != Status.OK] &= np.uint32(WarningFlag.MANY_GAPS)
 
 
 class WaitSettings(Settings):

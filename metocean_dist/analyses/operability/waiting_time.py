@@ -10,9 +10,9 @@ from metocean_dist.analyses.base import Block, Memory, Output
 from metocean_dist.analyses.operability.base import Operability
 from metocean_dist.analyses.operability.interval_model import IntervalModel, simulation_bytes
 from metocean_dist.analyses.operability.intervals import Fit, describe_intervals
-from metocean_dist.analyses.operability.wait_settings import WaitSettings
+from metocean_dist.analyses.operability.wait_settings import WaitSettings, keep_warnings_that_apply
 from metocean_dist.analyses.operability.workability import Case, Workability
-from metocean_dist.core.flags import Status, WarningFlag, flag
+from metocean_dist.core.flags import WarningFlag, flag
 from metocean_dist.core.layout import Arrays, Layout
 from metocean_dist.kernels.alternating import LOW
 from metocean_dist.kernels.kaplan_meier import MEAN, PERCENTILES, REMAINING, STD, empty_histograms
@@ -20,6 +20,7 @@ from metocean_dist.kernels.record_wait import record_waits
 from metocean_dist.kernels.runs import find_runs
 
 _REMAINING_MASS = 0.01
+_BLIND_SHARE = 0.1
 
 
 class WaitingTime(WaitSettings, Operability):
@@ -56,7 +57,7 @@ class WaitingTime(WaitSettings, Operability):
             self._from_record(prepared, cases, out)
         else:
             self._from_model(prepared, cases, IntervalModel(self, block.seed), out)
-        out["warnings"] *= out["status"] == Status.OK
+        keep_warnings_that_apply(out)
         self.add_polynomials(out, axis=2)
         return out
 
@@ -69,7 +70,7 @@ class WaitingTime(WaitSettings, Operability):
         shape = (*out["status"].shape[:2], len(needs), len(self.periods))
         found = np.empty((*shape, PERCENTILES + len(shares)))
         censored, status = np.empty(shape), np.empty(shape, np.uint8)
-        histograms = empty_histograms(time.size)
+        histograms, coverage = empty_histograms(time.size), None
         for case in cases:
             record_waits(
                 find_runs(case.workable),
@@ -83,7 +84,12 @@ class WaitingTime(WaitSettings, Operability):
                 censored[case.index],
                 status[case.index],
             )
-            out["warnings"][case.index] = case.coverage.warnings
+            if case.coverage is not coverage:
+                # Whatever the weather, a start says nothing if no window fits before its gap.
+                coverage = case.coverage
+                blind = prepared.share_before_gaps(coverage, needs - 1)[by_duration]
+                warnings = coverage.warnings | flag(blind > _BLIND_SHARE, WarningFlag.MANY_GAPS)
+            out["warnings"][case.index] = warnings
         found = found.take(by_duration, axis=2)
         out["censored_fraction"] = censored.take(by_duration, axis=2)
         out["status"] = status.take(by_duration, axis=2)
@@ -95,12 +101,11 @@ class WaitingTime(WaitSettings, Operability):
     def _from_model(
         self, prepared: Workability, cases: Iterable[Case], model: IntervalModel, out: Arrays
     ) -> None:
-        durations = np.array(self.durations)[:, None]
         for case in cases:
             fitted = describe_intervals(prepared, case, self.fit)
             for period, p_low in enumerate(fitted.p_low):
                 at = (*case.index, slice(None), period)
                 shape, scale = fitted.shape[period], fitted.scale[period]
                 model.fill(out, at, p_low, shape, scale, fitted.status[period])
-            beyond = (durations > fitted.longest[:, LOW]) & (fitted.p_low < 1)
-            out["warnings"][case.index] = fitted.warnings | flag(beyond, WarningFlag.EXTRAPOLATED)
+            beyond = model.extrapolation(fitted.p_low, fitted.longest[:, LOW])
+            out["warnings"][case.index] = fitted.warnings | beyond.T

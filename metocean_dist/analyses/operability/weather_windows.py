@@ -39,6 +39,7 @@ class WeatherWindows(Operability):
             "p_low": Output(self.flag_dims, "1", "workable share of the valid samples"),
             "interval_count": Output(by_state, "1", "number of intervals", "int32"),
             "interval_mean": Output(by_state, "h", "mean length of the intervals, as seen"),
+            "interval_longest": Output(by_state, "h", "length of the longest interval, as seen"),
             "weibull_shape": Output(by_weighting, "1", "Weibull shape of the interval length"),
             "weibull_scale": Output(by_weighting, "h", "Weibull scale of the interval length"),
         }
@@ -58,6 +59,9 @@ class WeatherWindows(Operability):
             out["p_low"][case.index] = intervals.p_low
             out["interval_count"][case.index] = intervals.count
             out["interval_mean"][case.index] = intervals.mean
+            out["interval_longest"][case.index] = np.where(
+                intervals.count, intervals.longest, np.nan
+            )
             out["weibull_shape"][case.index] = intervals.shape
             out["weibull_scale"][case.index] = intervals.scale
             out["status"][case.index] = intervals.status

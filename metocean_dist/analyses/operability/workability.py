@@ -14,7 +14,7 @@ from metocean_dist.analyses.tile import Tile
 from metocean_dist.core.flags import WarningFlag, flag
 from metocean_dist.core.layout import Array
 from metocean_dist.core.settings import distinct
-from metocean_dist.kernels.compiler import Bits, Ints
+from metocean_dist.kernels.compiler import Bits, Floats, Ints
 from metocean_dist.kernels.runs import covered, find_runs
 from metocean_dist.kernels.thresholds import between
 
@@ -76,6 +76,15 @@ class Workability:
                         coverages[names] = self._coverage(_all(masks[n][0] for n in names))
                     workable = _all(masks[name][tests[name].rows[index]] for name in names)
                     yield Case((site, first + index), coverages[names], workable)
+
+    def share_before_gaps(self, coverage: Coverage, samples: Ints) -> Floats:
+        """The share ``(samples, period)`` of the valid samples that lie this near before a gap."""
+        firsts, gaps = coverage.segments[coverage.segments[:, 1] < self.tile.time.size].T
+        counts = np.zeros((len(samples), len(coverage.by_period)))
+        for row, near in enumerate(samples if len(gaps) else ()):
+            tails = np.stack([np.maximum(firsts, gaps - near), gaps], axis=1)
+            counts[row] = self.calendar.by_period(covered(tails, self.calendar.edges))
+        return counts / np.maximum(coverage.by_period, 1)
 
     def _tests(self, name: str, limits: Sequence[Limit]) -> _Tests:
         sides = (limit.get(name, {}) for limit in limits)

@@ -111,11 +111,11 @@ def test_a_code_for_missing_values_raises_a_warning():
 @pytest.mark.parametrize("method", ["renewal", "monte_carlo"])
 def test_the_model_uses_the_fitted_intervals(basin, method):
     options = {"limits": [{"hs": 1.5}], "periods": ["year", "JJA"]}
-    asked = {"durations": [24, 6, 12], "method": method, "trials": 200, "seed": 3}
+    asked = {"durations": [24, 6, 12, 700], "method": method, "trials": 200, "seed": 3}
     direct = md.waiting_time(basin, **options, **asked)
     in_two_steps = md.waiting_time_from_intervals(md.weather_windows(basin, **options), **asked)
-    assert (direct["status"] == md.Status.OK).any()
-    for name in ("wait_mean", "wait_std", "wait_mean_polynomial", "status"):
+    assert (direct["warnings"] & md.WarningFlag.EXTRAPOLATED.value).any()
+    for name in ("wait_mean", "wait_std", "wait_mean_polynomial", "status", "warnings"):
         np.testing.assert_array_equal(direct[name], in_two_steps[name])
 
 
@@ -123,3 +123,16 @@ def test_the_model_warns_beyond_the_longest_interval():
     frame = spelt("#..##...#....###....." * 500)
     assert "extrapolated" not in warned(wait(frame, 5, method="renewal"))
     assert "extrapolated" in warned(wait(frame, 6, method="renewal"))
+
+
+def test_gaps_that_hide_every_window_are_named():
+    result = wait(spelt(("." * 23 + "?") * 400), 24)
+    assert (status(result), warned(result)) == ("no_window", {"many_gaps"})
+
+
+@pytest.mark.parametrize("method", ["record", "renewal"])
+def test_a_step_that_changes_raises_a_warning(basin, method):
+    frame = basin["hs"].isel(latitude=0, longitude=0, drop=True).to_dataframe()
+    assert "many_gaps" not in warned(wait(frame, 24, method=method))
+    mixed = frame[(frame.index.year > 1990) | (frame.index.hour % 3 == 0)]
+    assert "many_gaps" in warned(wait(mixed, 24, method=method))
