@@ -1,6 +1,7 @@
 """Running a job, from its file to its store."""
 
 import contextlib
+import os
 import time
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -15,6 +16,7 @@ from metocean_dist.engine.progress import Monitor
 from metocean_dist.engine.schedule import run_tasks
 from metocean_dist.engine.store import ResultStore
 from metocean_dist.engine.work import Study, Work
+from metocean_dist.hindcast.formats import is_zarr
 from metocean_dist.hindcast.opening import open_source
 from metocean_dist.hindcast.times import describe_step
 from metocean_dist.job import Execution, Job, read_job
@@ -67,16 +69,20 @@ def run(
         local_path(output) if output else folder / local_path(settings.output or "")
     )
 
+    _check_apart(settings, folder, store.path)
     study = _look_over(settings, folder)
     identity = study.identity()
     kept = store.reusable(study.schemas, identity, overwrite)
     begun = {n: Remainder(g.grid, ~g.done()) for n, g in kept.items() if n in study.schemas}
     with find_workers(workers, scheduler, execution.memory_limit) as pool:
         plan = make_plan(study, begun, pool.resources, execution.tile_sites)
-        outline = _outline(study, plan, store, pool.resources.threads)
+        deleted = [name for name in store.groups if name not in kept]
+        outline = _outline(study, plan, store, pool.resources.threads) | {"deleted": deleted}
         if dry_run:
             return outline
         monitor.note(_describe_input(study))
+        if deleted:
+            monitor.note(f"Deleting the stored results of: {', '.join(deleted)}")
         new = {n: (study.schemas[n], grid) for n, grid in plan.grids.items() if n not in kept}
         with _failing_as_a_run():
             store.lay_out(kept, new, identity, _resolved(settings, study))
@@ -85,6 +91,17 @@ def run(
             else:
                 monitor.note("Nothing to do: the store holds all of these results.")
     return outline | summarise(store) | {"seconds": round(time.monotonic() - started, 2)}
+
+
+def _check_apart(job: Job, folder: Path, output: Path) -> None:
+    for options in (job.hindcast, *job.references.values()):
+        for pattern in options.paths:
+            absolute = os.path.abspath(folder / local_path(pattern))
+            target = Path(os.path.abspath(output))
+            if any(p.match(absolute) for p in (target, *filter(is_zarr, target.parents))):
+                raise InputError(
+                    f"the output {output} would be part of the input '{pattern}'. Put it elsewhere."
+                )
 
 
 def _look_over(job: Job, folder: Path) -> Study:

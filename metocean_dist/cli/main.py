@@ -57,7 +57,10 @@ def run(
         bool, typer.Option("--dry-run", help="Check the job and show its plan. Write nothing.")
     ] = False,
     overwrite: Annotated[
-        bool, typer.Option("--overwrite", help="Replace the stored results of the job's analyses.")
+        bool,
+        typer.Option(
+            "--overwrite", help="Replace the job's stored results, and delete any from other input."
+        ),
     ] = False,
     as_json: _Json = False,
 ) -> None:
@@ -85,7 +88,7 @@ def run(
 def status(
     store: Annotated[str, typer.Argument(help="The result store.")], as_json: _Json = False
 ) -> None:
-    """Show how far a store has come, and count its statuses and warnings."""
+    """Show a store's progress, statuses and warnings."""
     from metocean_dist.cli import text
     from metocean_dist.core.paths import local_path
     from metocean_dist.engine.store import ResultStore

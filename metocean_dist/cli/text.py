@@ -17,6 +17,8 @@ def describe_plan(plan: Mapping[str, Any]) -> str:
         "Output size": f"{format_bytes(plan['output_bytes'])} before compression",
         "Output": plan["output"],
     }
+    if plan["deleted"]:
+        rows["Would delete"] = ", ".join(plan["deleted"])
     if not plan["tasks"]:
         rows |= {"Sites": f"{plan['sites']:,}", "Tasks": "none: the store holds all the results"}
     return "\n".join([plan["input"], *(f"{label:<17}{value}" for label, value in rows.items())])

@@ -10,6 +10,7 @@ import contextlib
 import json
 import os
 import re
+import uuid
 import warnings
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass
@@ -24,6 +25,7 @@ from numpy.typing import NDArray
 from zarr.codecs import ZstdCodec
 
 from metocean_dist.analyses.schema import Schema
+from metocean_dist.core.errors import InputError, RunError
 from metocean_dist.core.layout import Arrays, window_shape
 from metocean_dist.engine.grid import Cut, Grid
 
@@ -46,9 +48,9 @@ class ResultGroup:
 
     @classmethod
     def find(cls, path: Path) -> "ResultGroup | None":
-        """The group in this folder, if it is one of ours."""
-        record = read_attributes(path / PROGRESS).get(_RECORD)
-        return cls(path, json.loads(record)) if record else None
+        """The group in this folder, if it is ours. A copy under another name is the user's."""
+        record = json.loads(read_attributes(path / PROGRESS).get(_RECORD, "{}"))
+        return cls(path, record) if record.get("name") == path.name else None
 
     @classmethod
     def create(
@@ -56,6 +58,8 @@ class ResultGroup:
     ) -> "ResultGroup":
         """Lay out an empty result."""
         record = {
+            "name": path.name,
+            "token": uuid.uuid4().hex,
             "parameters": schema.parameters(),
             "seed": schema.seed,
             "revision": schema.analysis.revision,
@@ -119,7 +123,18 @@ class ResultGroup:
         """Which chunks ``(tile, block)`` are complete."""
         if not self.is_laid_out:
             return np.zeros((self.grid.tiles.count, self.grid.blocks.count), bool)
-        return np.asarray(self.array(f"{PROGRESS}/done")[...] == 1)
+        with self.reading():
+            return np.asarray(self.array(f"{PROGRESS}/done")[...] == 1)
+
+    @contextlib.contextmanager
+    def reading(self) -> Iterator[None]:
+        """Hold this while reading arrays, to have damage named."""
+        try:
+            yield
+        except (OSError, ValueError, RuntimeError) as error:
+            raise InputError(
+                f"{self.path} is damaged ({error}). Run its job again with --overwrite."
+            ) from error
 
     def region(self, name: str, tile: int, block: int) -> tuple[slice, ...]:
         """Where a chunk lies in an array."""
@@ -133,10 +148,18 @@ class ResultGroup:
         # Blocks share the chunk of an output that lacks one of their dimensions. The first owns it.
         moved = {dim for dim, part in self.grid.blocks.slices(block).items() if part.start}
         for name in sorted(arrays, key="status".__eq__):
-            array, values = self.array(name), np.moveaxis(arrays[name], 0, -1)
-            if moved <= set(array.metadata.dimension_names or ()):
-                array[self.region(name, tile, block)] = values.reshape(values.shape[:-1] + sites)
-        self.array(f"{PROGRESS}/done")[tile, block] = 1
+            values = np.moveaxis(arrays[name], 0, -1)
+            if moved <= set(self.array(name).metadata.dimension_names or ()):
+                values = values.reshape(values.shape[:-1] + sites)
+                self._put(name, self.region(name, tile, block), values)
+        self._put(f"{PROGRESS}/done", (tile, block), 1)
+
+    def _put(self, name: str, where: tuple[slice | int, ...], values: Any) -> None:
+        # A task can outlive an interrupted run, and the next run may have replaced the group.
+        current = self.find(self.path)
+        if current is None or current.record["token"] != self.record["token"]:
+            raise RunError(f"{self.path} was replaced or removed, or this worker cannot see it")
+        self.array(name)[where] = values
 
     def delete(self) -> None:
         """Delete the files that we wrote, and the folders that this leaves empty."""

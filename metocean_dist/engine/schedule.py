@@ -51,7 +51,11 @@ def run_tasks(
         submit(1)
     if first:
         task, error = first
-        cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+        cause = (
+            str(error)
+            if isinstance(error, InputError | RunError)
+            else f"{type(error).__name__}: {error}"
+        )
         sites = "".join(f", {dim} {s.start} to {s.stop - 1}" for dim, s in work.sites(task).items())
         raise RunError(
             f"{failures} of {len(tasks)} tasks failed. The first ({', '.join(task.blocks)}{sites}) "

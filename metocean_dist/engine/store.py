@@ -68,12 +68,11 @@ class ResultStore:
 
     def unfinished(self) -> list[str]:
         """The analyses that have chunks missing, or that the last job had no time to create."""
+        return self._absent() + [name for name, g in self.groups.items() if not g.done().all()]
+
+    def _absent(self) -> list[str]:
         named = json.loads(self.attrs.get("job", "{}")).get("analyses", {})
-        return [
-            name
-            for name in {**named, **self.groups}
-            if name not in self.groups or not self.groups[name].done().all()
-        ]
+        return [name for name in named if name not in self.groups]
 
     def reusable(
         self, schemas: Mapping[str, Schema], identity: Mapping[str, Any], overwrite: bool
@@ -95,9 +94,11 @@ class ResultStore:
             changes += differences
         if changes and not overwrite:
             listing = "; ".join(dict.fromkeys(changes))
+            others = ", ".join(name for name in self.groups if name not in {*kept, *schemas})
+            also = f" (which also deletes {others}, made from the old input)" if others else ""
             raise InputError(
                 f"{self.path} holds results of a different job: {listing}. Replace them with "
-                "--overwrite, or choose another output."
+                f"--overwrite{also}, or choose another output."
             )
         return kept
 
@@ -111,7 +112,7 @@ class ResultStore:
         """Delete our groups that are not ``kept``, and create the ``new`` ones."""
         software = {"metocean-dist": __version__, "python": platform.python_version()}
         software |= {library: version(library) for library in _LIBRARIES}
-        if new or kept.keys() != self.groups.keys():
+        if new or kept.keys() != self.groups.keys() or self._absent():
             if self.attrs:
                 self._write_root()
             for name in self.groups.keys() - kept.keys():

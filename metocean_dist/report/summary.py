@@ -24,11 +24,12 @@ def _summarise(group: ResultGroup) -> dict[str, Any]:
     done = group.done()
     statuses: Counter[str] = Counter()
     warnings: Counter[str] = Counter()
-    if group.is_laid_out:
+    with group.reading():
         for chunk in np.argwhere(done).tolist():
             statuses.update(_count(group, "status", chunk))
             warnings.update(_count(group, "warnings", chunk))
-        statuses["not_computed"] += group.array("status").size - statuses.total()
+        if group.is_laid_out:
+            statuses["not_computed"] += group.array("status").size - statuses.total()
     return {
         "kind": group.record["parameters"]["kind"],
         "complete": bool(done.all()),

@@ -79,6 +79,7 @@ def test_a_dry_run_writes_nothing_and_foretells_the_run(job, command, client):
         ('"out.zarr"', '"."', "is not a result store"),
         ('"out.zarr"', '"job.toml/out"', "no folder that you may write to"),
         ('"out.zarr"', '"x"\n[execution]\nmemory_limit = "100 MB"', "more memory"),
+        (SYNTHETIC, 'paths = ["*.zarr"]', "would be part of the input"),
         (SYNTHETIC, "", "no input is named"),
         (SYNTHETIC, 'paths = ["none/*.nc"]', "no file matches"),
         (SYNTHETIC, 'paths = ["broken.nc"]', "broken.nc cannot be read"),

@@ -2,12 +2,14 @@ import json
 import os
 import shutil
 
+import numpy as np
 import pytest
 import xarray as xr
 import zarr
 
 import metocean_dist as md
 from metocean_dist.analyses.operability.waiting_time import WaitingTime
+from metocean_dist.engine.store import ResultStore
 from tests.jobs import ANALYSES, BASIN, job, snapshot
 
 
@@ -92,9 +94,12 @@ def test_input_is_known_by_its_content_not_its_place(run, tmp_path, basin):
     data.assign(hs=data["hs"] * 2).to_netcdf(moved)
     os.utime(moved, ns=(status.st_atime_ns, status.st_mtime_ns))
     other = small("windows", hindcast={"paths": [moved]})
-    with pytest.raises(md.InputError, match=r"input changed: waves\.nc"):
+    with pytest.raises(md.InputError, match=r"input changed: waves\.nc.*also deletes record"):
         run(other)
-    assert list(run(other, overwrite=True)["analyses"]) == ["windows"]
+    shutil.copytree(tmp_path / "results.zarr/record", tmp_path / "results.zarr/backup")
+    outcome = run(other, overwrite=True)
+    assert (list(outcome["analyses"]), outcome["deleted"]) == (["windows"], ["record"])
+    assert (tmp_path / "results.zarr/backup/wait_mean/c").is_dir()
 
 
 def test_overwrite_deletes_nothing_but_our_results(run, store):
@@ -140,3 +145,26 @@ def test_a_newer_format_is_refused(store):
     zarr.open_group(store, mode="r+").attrs["metocean_dist_format"] = 99
     with pytest.raises(md.InputError, match="Upgrade"):
         md.open_results(store)
+
+
+def test_a_task_of_an_earlier_run_cannot_write_to_a_new_group(run, store):
+    earlier = ResultStore(store).groups["record"]
+    run(small(seed=8), overwrite=True)
+    before = snapshot(store)
+    with pytest.raises(md.RunError, match="replaced"):
+        earlier.write(0, 0, {"wait_mean": np.zeros((8, 8, 3, 2))})
+    assert snapshot(store) == before
+
+
+def test_a_group_removed_by_hand_is_forgotten(run, store):
+    run(small("windows"))
+    shutil.rmtree(store / "windows")
+    assert run(small())["complete"]
+    assert list(zarr.open_group(store, mode="r")) == ["record"]
+
+
+def test_damage_is_named_and_overwrite_mends_it(run, store):
+    (store / "record/status/c/0/0/0/0/0").write_bytes(b"")
+    with pytest.raises(md.InputError, match=r"record is damaged.*--overwrite"):
+        run(small())
+    assert run(small(), overwrite=True)["complete"]
