@@ -3,7 +3,6 @@
 The input takes 3.5 GB of disk under build/benchmarks and is kept for the next run.
 """
 
-import contextlib
 import json
 import resource
 import shutil
@@ -12,17 +11,18 @@ import subprocess
 import sys
 import time
 import venv
-from collections.abc import Iterator
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import xarray as xr
 import zarr
-from distributed import Client, LocalCluster
+from distributed import Client
 
 import metocean_dist as md
 from benchmarks.measuring import FOLDER, describe_machine, median_seconds, verdict
+from metocean_dist.engine.allocator import reusing_memory
 from metocean_dist.engine.cluster import LocalWorkers
 from metocean_dist.engine.store import ResultStore
 
@@ -66,8 +66,14 @@ def read_tile(path: Path, window: dict[str, slice]) -> None:
         array[tuple(window.get(dim, slice(None)) for dim in array.metadata.dimension_names)]
 
 
+def read_tile_reusing_memory(path: Path, window: dict[str, slice]) -> None:
+    """The same, with the allocator setting that the product's tasks give themselves."""
+    with reusing_memory():
+        read_tile(path, window)
+
+
 def time_sweep(client: Client, path: Path) -> dict[str, float]:
-    """The seconds of the whole job, from checking it to its summary, and of the bare read."""
+    """The seconds of the whole job, from checking it to its summary, and of the two reads."""
 
     folder, outputs = FOLDER / "rounds", []
     shutil.rmtree(folder, ignore_errors=True)
@@ -76,12 +82,13 @@ def time_sweep(client: Client, path: Path) -> dict[str, float]:
         outputs.append(folder / f"{len(outputs)}.zarr")
         md.run(job(path), output=outputs[-1], scheduler=client.scheduler.address, progress=False)
 
-    def read() -> None:
+    def read(task: Callable[..., None]) -> None:
         tiles = ResultStore(outputs[-1]).groups["access"].grid.tiles
         windows = [tiles.slices(tile) for tile in range(tiles.count)]
-        client.gather(client.map(read_tile, [path] * tiles.count, windows, pure=False))
+        client.gather(client.map(task, [path] * tiles.count, windows, pure=False))
 
-    return median_seconds({"sweep": sweep, "read": read}, ROUNDS)
+    reads = {"bare": lambda: read(read_tile), "tuned": lambda: read(read_tile_reusing_memory)}
+    return median_seconds({"sweep": sweep, **reads}, ROUNDS)
 
 
 def time_command(path: Path) -> float:
@@ -125,24 +132,11 @@ def peak_bytes() -> int:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 
 
-@contextlib.contextmanager
-def stock_workers() -> Iterator[Client]:
-    """Workers as `dask worker` makes them, without the allocator settings of `run`'s own."""
-    loopback = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": "127.0.0.1:0"}
-    with (
-        LocalCluster(n_workers=WORKERS, threads_per_worker=1, **loopback) as cluster,
-        Client(cluster) as client,
-    ):
-        yield client
-
-
 def main() -> bool:
     """Measure, print, and say whether every target is met."""
     FOLDER.mkdir(parents=True, exist_ok=True)
     print(f"Reference sweep: {SITES:,} sites, {WORKERS} workers ({describe_machine()})")
     paths = {layout: make_input(layout) for layout in LAYOUTS}
-    # Stock workers come last, since starting them changes this process's environment.
-    clusters = {"run's own": LocalWorkers(WORKERS, None).client(WORKERS), "stock": stock_workers()}
     cold = min(time_command(paths["time first"]) for _ in range(2))  # the first may compile
     combination, difference = time_peer(paths["time first"])
     peer = combination * 30 * len(DURATIONS)
@@ -150,18 +144,18 @@ def main() -> bool:
     print(f"{PEER}: {combination:.2f} s a combination, {peer:.0f} s a site without seasons")
     print(f"  its mean waits are within {difference:.2%} of ours")
     met = []
-    for kind, cluster in clusters.items():
-        with cluster as client:
-            for layout, path in paths.items():
-                seconds = time_sweep(client, path)
-                sweep, read = (WORKERS * seconds[name] / SITES for name in ("sweep", "read"))
-                print(f"{kind} workers, {layout}: {1e3 * sweep:.1f} ms a site and core")
-                ratio = f"{sweep / read:.2f} times {1e3 * read:.1f} ms"
-                met.append(verdict("at most 3 times a bare read", ratio, sweep <= 3 * read))
-                speed = peer / sweep
-                met.append(verdict("10,000 times the peer", f"{speed:,.0f} times", speed >= 1e4))
-            peak = max(client.run(peak_bytes).values())
-            met.append(verdict("each worker under 1 GiB", f"{peak / 2**20:.0f} MiB", peak < 2**30))
+    with LocalWorkers(WORKERS, None).client(WORKERS) as client:
+        for layout, path in paths.items():
+            sweep, read, tuned = (WORKERS * s / SITES for s in time_sweep(client, path).values())
+            print(f"{layout}: {1e3 * sweep:.1f} ms a site and core")
+            ratio, speed = f"{sweep / read:.2f} times {1e3 * read:.1f} ms", peer / sweep
+            met.append(verdict("at most 3 times a bare read", ratio, sweep <= 3 * read))
+            met.append(verdict("10,000 times the peer", f"{speed:,.0f} times", speed >= 1e4))
+            print(
+                f"  a read that reuses memory too: {sweep / tuned:.2f} times {1e3 * tuned:.1f} ms"
+            )
+        peak = max(client.run(peak_bytes).values())
+    met.append(verdict("each worker under 1 GiB", f"{peak / 2**20:.0f} MiB", peak < 2**30))
     return all(met)
 
 

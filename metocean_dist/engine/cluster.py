@@ -18,10 +18,6 @@ from metocean_dist.core.errors import InputError, RunError
 IDLE_WORKER_BYTES = 300 * 2**20
 """What a worker takes before its first task: Python, the libraries and the kernels."""
 
-ALLOCATOR = {"MALLOC_ARENA_MAX": 1, "MALLOC_MMAP_MAX_": 0, "MALLOC_TRIM_THRESHOLD_": 2**29}
-"""Lets glibc reuse one task's memory for the next. Dask's default returns it to the system at
-once, and fetching fresh pages then takes about as long as the work."""
-
 CONNECT_SECONDS = 10
 FIRST_WORKER_SECONDS = 300
 
@@ -56,7 +52,7 @@ class LocalWorkers:
         """Start at most this many of the workers, listening on loopback alone."""
         with (
             _main_not_imported_again(),
-            _worker_environment(),
+            _environment_restored(),
             LocalCluster(
                 n_workers=min(self.resources.threads, most),
                 threads_per_worker=1,
@@ -118,14 +114,11 @@ def find_workers(
 
 
 @contextlib.contextmanager
-def _worker_environment() -> Iterator[None]:
-    """Give new workers `ALLOCATOR`. Dask does that through our own environment, so restore it."""
-    key = "distributed.nanny.pre-spawn-environ"
-    settings = dask.config.get(key) | ALLOCATOR
-    added = settings.keys() - os.environ.keys()
+def _environment_restored() -> Iterator[None]:
+    """Dask passes settings such as OMP_NUM_THREADS=1 to new workers through our own environment."""
+    added = dask.config.get("distributed.nanny.pre-spawn-environ").keys() - os.environ.keys()
     try:
-        with dask.config.set({key: settings}):
-            yield
+        yield
     finally:
         for name in added:
             os.environ.pop(name, None)
