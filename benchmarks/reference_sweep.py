@@ -12,6 +12,7 @@ import sys
 import time
 import venv
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -22,7 +23,7 @@ from distributed import Client
 
 import metocean_dist as md
 from benchmarks.measuring import FOLDER, describe_machine, median_seconds, verdict
-from metocean_dist.engine.allocator import reusing_memory
+from metocean_dist.engine.allocator import call_reusing_memory
 from metocean_dist.engine.cluster import LocalWorkers
 from metocean_dist.engine.store import ResultStore
 
@@ -45,11 +46,11 @@ def make_input(layout: str) -> Path:
     path = FOLDER / f"{layout.replace(' ', '-')}.zarr"
     if not path.exists():
         basin = md.open_hindcast(synthetic=BASIN)[VARIABLES].transpose(*LAYOUTS[layout])
-        partial = path.with_suffix(".partial")
+        unfinished = path.with_suffix(".partial")
         basin.chunk(time=-1, latitude=1, longitude=10).to_zarr(
-            partial, mode="w", consolidated=False
+            unfinished, mode="w", consolidated=False
         )
-        partial.rename(path)
+        unfinished.rename(path)
     return path
 
 
@@ -64,12 +65,6 @@ def read_tile(path: Path, window: dict[str, slice]) -> None:
     arrays = [zarr.open_array(path / name, mode="r") for name in VARIABLES]
     for array in arrays:
         array[tuple(window.get(dim, slice(None)) for dim in array.metadata.dimension_names)]
-
-
-def read_tile_reusing_memory(path: Path, window: dict[str, slice]) -> None:
-    """The same, with the allocator setting that the product's tasks give themselves."""
-    with reusing_memory():
-        read_tile(path, window)
 
 
 def time_sweep(client: Client, path: Path) -> dict[str, float]:
@@ -87,7 +82,11 @@ def time_sweep(client: Client, path: Path) -> dict[str, float]:
         windows = [tiles.slices(tile) for tile in range(tiles.count)]
         client.gather(client.map(task, [path] * tiles.count, windows, pure=False))
 
-    reads = {"bare": lambda: read(read_tile), "tuned": lambda: read(read_tile_reusing_memory)}
+    # The tuned read gets the allocator setting that the product's tasks give themselves.
+    reads = {
+        "bare": lambda: read(read_tile),
+        "tuned": lambda: read(partial(call_reusing_memory, read_tile)),
+    }
     return median_seconds({"sweep": sweep, **reads}, ROUNDS)
 
 
@@ -151,9 +150,7 @@ def main() -> bool:
             ratio, speed = f"{sweep / read:.2f} times {1e3 * read:.1f} ms", peer / sweep
             met.append(verdict("at most 3 times a bare read", ratio, sweep <= 3 * read))
             met.append(verdict("10,000 times the peer", f"{speed:,.0f} times", speed >= 1e4))
-            print(
-                f"  a read that reuses memory too: {sweep / tuned:.2f} times {1e3 * tuned:.1f} ms"
-            )
+            print(f"  a read reusing memory too: {sweep / tuned:.2f} times {1e3 * tuned:.1f} ms")
         peak = max(client.run(peak_bytes).values())
     met.append(verdict("each worker under 1 GiB", f"{peak / 2**20:.0f} MiB", peak < 2**30))
     return all(met)

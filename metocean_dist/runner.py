@@ -129,7 +129,7 @@ def _execute(
     with pool.client(plan.calls) as client:
         monitor.note(f"Dashboard: {client.dashboard_link}")
         with monitor.bar(len(plan.tasks)) as advance:
-            run_tasks(client, work, plan.tasks, pool.resources.threads, advance)
+            run_tasks(client, work, plan, pool.resources, advance)
 
 
 @contextlib.contextmanager

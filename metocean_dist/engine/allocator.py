@@ -6,12 +6,15 @@ decoding the input. The setting is lifted while our tasks run, and put back for 
 worker does.
 """
 
-import contextlib
 import ctypes
 import os
 import platform
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable
+from typing import Any
+
+KEPT_BYTES = 384 * 2**20
+"""The room that a worker needs beside a task, since each reading thread keeps its own buffers."""
 
 _TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3  # from malloc.h
 _GLIBC_DEFAULT = 2**17
@@ -20,19 +23,17 @@ _lock = threading.Lock()
 _tasks = 0
 
 
-@contextlib.contextmanager
-def reusing_memory() -> Iterator[None]:
-    """Keep freed buffers for reuse. Without Dask's setting, glibc does so by itself."""
+def call_reusing_memory(function: Callable[..., Any], *arguments: Any) -> Any:
+    """Keep freed buffers for reuse during a call. Without Dask's setting, glibc does so itself."""
     trim, mmap = (os.environ.get(f"MALLOC_{name}_THRESHOLD_", "") for name in ("TRIM", "MMAP"))
     if mmap or not trim.isdecimal() or platform.libc_ver()[0] != "glibc":
-        yield
-        return
+        return function(*arguments)
     global _tasks
     with _lock:
         _tasks += 1
         _set_thresholds(2**27, 2**25)
     try:
-        yield
+        return function(*arguments)
     finally:
         with _lock:
             _tasks -= 1

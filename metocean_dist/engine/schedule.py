@@ -1,15 +1,19 @@
 """The Dask graph of a plan, submitted a little at a time so that its size is bounded."""
 
+import functools
 import itertools
 import pickle
 import uuid
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
 import cloudpickle
 from distributed import Client, Future, as_completed
 
 from metocean_dist.core.errors import InputError, RunError
+from metocean_dist.engine.allocator import KEPT_BYTES, call_reusing_memory
+from metocean_dist.engine.cluster import Resources
+from metocean_dist.engine.plan import Plan
 from metocean_dist.engine.work import (
     Task,
     Work,
@@ -23,10 +27,11 @@ _FEWEST_SUBMITTED = 256  # enough for workers that join later
 
 
 def run_tasks(
-    client: Client, work: Work, tasks: Sequence[Task], threads: int, advance: Callable[[], None]
+    client: Client, work: Work, plan: Plan, resources: Resources, advance: Callable[[], None]
 ) -> None:
     """Run every task, calling ``advance`` after each. One that fails does not stop the others."""
-    run = uuid.uuid4().hex
+    run, tasks = uuid.uuid4().hex, plan.tasks
+    reuse = resources.task_bytes - plan.task_bytes >= KEPT_BYTES
     # A task, unlike scattered data, is done again if the workers that hold its result are lost.
     shared = client.submit(pickle.loads, cloudpickle.dumps(work), key=f"job-{run}")
     waiting = enumerate(tasks)
@@ -35,12 +40,12 @@ def run_tasks(
 
     def submit(count: int) -> None:
         for number, task in itertools.islice(waiting, count):
-            future = _submit(client, shared, task, f"{run}{number:08x}")
+            future = _submit(client, shared, task, f"{run}{number:08x}", reuse)
             running[future] = task
             finished.add(future)
 
     failures, first = 0, None
-    submit(max(_TASKS_A_THREAD * threads, _FEWEST_SUBMITTED))
+    submit(max(_TASKS_A_THREAD * resources.threads, _FEWEST_SUBMITTED))
     for future in finished:
         task = running.pop(future)
         if future.cancelled():
@@ -63,11 +68,14 @@ def run_tasks(
         ) from error
 
 
-def _submit(client: Client, work: "Future[Work]", task: Task, token: str) -> "Future[Any]":
+def _submit(
+    client: Client, work: "Future[Work]", task: Task, token: str, reuse: bool
+) -> "Future[Any]":
+    submit = functools.partial(client.submit, call_reusing_memory) if reuse else client.submit
     if task.shares == 1:
-        return client.submit(compute_tile, work, task, key=f"tile-{token}")
+        return submit(compute_tile, work, task, key=f"tile-{token}")
     shares = [
-        client.submit(compute_replicates, work, task, share, key=f"replicates-{token}{share:04x}")
+        submit(compute_replicates, work, task, share, key=f"replicates-{token}{share:04x}")
         for share in range(task.shares)
     ]
     return client.submit(combine_replicates, work, task, *shares, key=f"combine-{token}")

@@ -13,7 +13,6 @@ from metocean_dist.analyses.evaluate import Evaluation, Part, finish
 from metocean_dist.analyses.schema import Schema
 from metocean_dist.analyses.tile import Tile
 from metocean_dist.core.layout import window_shape
-from metocean_dist.engine.allocator import reusing_memory
 from metocean_dist.engine.group import ResultGroup
 from metocean_dist.hindcast.source import Source
 
@@ -80,7 +79,6 @@ class Work:
         return self.study.schemas[name].block(self.groups[name].grid.blocks.slices(index))
 
 
-@reusing_memory()
 def compute_tile(work: Work, task: Task) -> None:
     """Do a whole task."""
     tile = work.read(task)
@@ -91,7 +89,6 @@ def compute_tile(work: Work, task: Task) -> None:
         del evaluation  # or two analyses would hold their memory at once
 
 
-@reusing_memory()
 def compute_replicates(work: Work, task: Task, share: int) -> list[Part]:
     """Do one share of a task's replicates."""
     ((name, (index,)),) = task.blocks.items()

@@ -7,7 +7,7 @@ import pytest
 
 COUNT_FAULTS = """
 import resource
-from metocean_dist.engine.allocator import reusing_memory
+from metocean_dist.engine.allocator import call_reusing_memory
 
 def faults():
     before = resource.getrusage(resource.RUSAGE_SELF).ru_minflt
@@ -15,7 +15,7 @@ def faults():
         b"x" * 2**20
     return resource.getrusage(resource.RUSAGE_SELF).ru_minflt - before
 
-print(faults(), reusing_memory()(faults)(), faults())
+print(faults(), call_reusing_memory(faults), faults())
 """
 
 
