@@ -80,7 +80,7 @@ def percentile(masses, percent):
     below = 0.0
     for value, mass in sorted(masses.items()):
         below += mass
-        if below >= percent / 100 - 1e-11:
+        if mass > 0 and below >= percent / 100 - 1e-11:
             return value
 
 

@@ -65,12 +65,14 @@ def kaplan_meier(
             cut += cut_changes[unsigned(time - 1)]
             survival *= (at_risk - ended) / at_risk
             at_risk -= ended + cut
+            if at_risk == 0:
+                break
             running += survival
             stacked += running
-            if survival <= level or at_risk == 0:
+            if survival <= level:
                 break
         mean += running
-        square += (2.0 * time + 1) * running - 2.0 * stacked
+        square += (2.0 * (time - (at_risk == 0)) + 1) * running - 2.0 * stacked
         while survival <= level:
             result[PERCENTILES + found] = time - 1
             found += 1
@@ -81,8 +83,6 @@ def kaplan_meier(
     # Mass remains only if the last step was a single one, at the longest time. It lies there.
     for share in range(found, len(shares)):
         result[PERCENTILES + share] = time - 1
-    mean -= survival
-    square -= survival * (2.0 * time - 1)
     result[MEAN] = mean
     result[STD] = math.sqrt(max(square - mean * mean, 0.0))
     result[REMAINING] = survival
@@ -124,4 +124,6 @@ def _clear(changes: Counts, start: int, count: int) -> None:
 @kernel
 def _survival_level(shares: Floats, index: int) -> float:
     """The survival at which a percentile is reached; past the last one, a level never reached."""
-    return float(1.0 - shares[index] + _ROUNDING) if index < len(shares) else -1.0
+    if index == len(shares):
+        return -1.0
+    return float(min(1.0 - shares[index] + _ROUNDING, 1.0 - _ROUNDING))  # 0% is the shortest time

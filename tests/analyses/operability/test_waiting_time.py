@@ -32,8 +32,19 @@ def test_censored_starts_by_hand():
     assert "censored_tail" in warned(result)
 
 
+def test_waits_that_are_all_zero_have_no_spread():
+    result = wait(spelt("..#"), 1)
+    assert (result["wait_mean"], result["wait_std"]) == (0, 0)
+
+
 def test_a_start_keeps_its_period_wherever_the_window_lies():
-    result = wait(spelt("####.", start="2001-01-31 22:00"), 1, periods=["Jan", "Feb", "Mar"])
+    result = wait(
+        spelt("####.", start="2001-01-31 22:00"),
+        1,
+        periods=["Jan", "Feb", "Mar"],
+        percentiles=[0, 100],
+    )
+    assert result["wait_percentile"].sel(period="Jan").values.tolist() == [3, 4]
     np.testing.assert_allclose(result["wait_mean"], [3.5, 1, np.nan])
     assert status(result.sel(period="Mar")) == "no_data"
 
