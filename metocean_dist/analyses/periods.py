@@ -11,9 +11,8 @@ from pydantic import BeforeValidator, Field
 
 from metocean_dist.core.errors import suggest
 from metocean_dist.core.layout import TimeAxis
-from metocean_dist.core.settings import as_list
-
-Ints = NDArray[np.int64]
+from metocean_dist.core.settings import as_list, distinct
+from metocean_dist.kernels.compiler import Ints
 
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 _SEASONS = {"DJF": range(-1, 2), "MAM": range(2, 5), "JJA": range(5, 8), "SON": range(8, 11)}
@@ -23,14 +22,14 @@ _EXPANSIONS = {name: (name,) for name in _PERIODS} | {"seasons": (*_SEASONS,), "
 _MONTH_DAYS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 
 
-def _expand(value: Any) -> list[str]:
+def _expand(value: Any) -> tuple[str, ...]:
     by_spelling = {name.lower(): labels for name, labels in _EXPANSIONS.items()}
     labels: list[str] = []
     for name in map(str, as_list(value)):
         if name.lower() not in by_spelling:
             raise ValueError(f"'{name}' is not a period. {suggest(name, _EXPANSIONS)}")
         labels += by_spelling[name.lower()]
-    return list(dict.fromkeys(labels))
+    return distinct(tuple(labels))
 
 
 Periods = Annotated[

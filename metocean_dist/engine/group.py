@@ -156,8 +156,8 @@ class ResultGroup:
 
     def _put(self, name: str, where: tuple[slice | int, ...], values: Any) -> None:
         # A task can outlive an interrupted run, and the next run may have replaced the group.
-        current = self.find(self.path)
-        if current is None or current.record["token"] != self.record["token"]:
+        stored = self.path / PROGRESS / METADATA
+        if not stored.is_file() or self.record["token"].encode() not in stored.read_bytes():
             raise RunError(f"{self.path} was replaced or removed, or this worker cannot see it")
         self.array(name)[where] = values
 

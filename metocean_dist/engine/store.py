@@ -68,9 +68,10 @@ class ResultStore:
 
     def unfinished(self) -> list[str]:
         """The analyses that have chunks missing, or that the last job had no time to create."""
-        return self._absent() + [name for name, g in self.groups.items() if not g.done().all()]
+        return self.absent() + [name for name, g in self.groups.items() if not g.done().all()]
 
-    def _absent(self) -> list[str]:
+    def absent(self) -> list[str]:
+        """The analyses of the last job that have no group."""
         named = json.loads(self.attrs.get("job", "{}")).get("analyses", {})
         return [name for name in named if name not in self.groups]
 
@@ -112,7 +113,7 @@ class ResultStore:
         """Delete our groups that are not ``kept``, and create the ``new`` ones."""
         software = {"metocean-dist": __version__, "python": platform.python_version()}
         software |= {library: version(library) for library in _LIBRARIES}
-        if new or kept.keys() != self.groups.keys() or self._absent():
+        if new or kept.keys() != self.groups.keys() or self.absent():
             if self.attrs:
                 self._write_root()
             for name in self.groups.keys() - kept.keys():

@@ -157,7 +157,7 @@ class FileSource(Source):
     def _look_over(self, file: int) -> tuple[dict[str, int], dict[str, xr.Variable]]:
         """Recognise a file's variables, and give its site dimensions and coordinates."""
         opened = self._file(file)
-        try:
+        with unreadable_as_bad_input(self._paths[file]):
             recipes = recognise(opened.data, self.options, self._paired)
             sources = [(name, recipe.columns[0].name) for name, recipe in recipes.items()]
             if not any("time" in opened.data[source].dims for _, source in sources):
@@ -165,8 +165,6 @@ class FileSource(Source):
             self._recipes.append(recipes)
             with opened.reading():
                 return site_sizes(opened.data, sources), static_coords(opened.data)
-        except InputError as error:
-            raise InputError(f"{self._paths[file]}: {error}") from None
 
     def _check_grid(self, file: int, first: tuple[Any, Any], grid: tuple[Any, Any]) -> None:
         (our_sites, ours), (their_sites, theirs) = first, grid

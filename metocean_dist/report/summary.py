@@ -14,7 +14,7 @@ def summarise(store: ResultStore) -> dict[str, Any]:
     analyses = {name: _summarise(group) for name, group in store.groups.items()}
     return {
         "output": str(store.path),
-        "complete": not store.unfinished(),
+        "complete": not store.absent() and all(each["complete"] for each in analyses.values()),
         "synthetic": "synthetic" in store.attrs,
         "analyses": analyses,
     }
