@@ -27,7 +27,7 @@ from metocean_dist.hindcast.options import HindcastOptions
 from metocean_dist.hindcast.placement import Indices, Placement, check_repeats, place
 from metocean_dist.hindcast.recognise import Recipe, check_names, recognise
 from metocean_dist.hindcast.source import Source, empty_series
-from metocean_dist.hindcast.structure import describe_field, site_sizes, static_coords
+from metocean_dist.hindcast.structure import PLACES, describe_field, site_sizes, static_coords
 from metocean_dist.hindcast.times import regular_axis
 
 _PIECE_VALUES = 2**20
@@ -175,7 +175,7 @@ class FileSource(Source):
                 same = np.allclose(one, other, rtol=0, atol=_SAME_PLACE, equal_nan=True)
             else:
                 same = np.array_equal(one, other)
-            if not same and (one.ndim or name in ("latitude", "longitude", "lat", "lon")):
+            if not same and (one.ndim or name.lower() in PLACES):
                 difference = f"their '{name}' differs"
         if difference:
             raise InputError(

@@ -10,7 +10,7 @@ from metocean_dist.core.layout import Field, Layout, TimeAxis
 from metocean_dist.core.variables import quantity
 from metocean_dist.hindcast.recognise import Column, Recipe, float_type
 
-_PLACES = {"latitude", "longitude", "lat", "lon", "x", "y", "easting", "northing"}
+PLACES = {"latitude", "longitude", "lat", "lon", "x", "y", "easting", "northing"}
 _NOT_SITES = {"frequency", "freq", "direction", "dir", "height", "level", "bnds", "nv"}
 
 
@@ -48,7 +48,7 @@ def with_places_as_coords(raw: xr.Dataset) -> xr.Dataset:
         name
         for name, array in raw.data_vars.items()
         if "time" not in array.dims
-        and {str(name).lower(), str(array.attrs.get("standard_name"))} & _PLACES
+        and {str(name).lower(), str(array.attrs.get("standard_name"))} & PLACES
     ]
     # A single depth, or an axis of them, says where in the water something was measured.
     is_field = "depth" in raw.coords and "depth" not in raw.dims and raw["depth"].ndim > 0

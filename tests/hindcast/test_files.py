@@ -143,6 +143,11 @@ def test_nodes_in_another_order_are_refused(waves, opened):
         opened(nodes.isel(time=slice(20)), nodes.isel(time=slice(20, None), node=[4, 3, 2, 1, 0]))
 
 
+def test_two_points_are_not_joined_into_one_series(waves, opened):
+    with pytest.raises(md.InputError, match="'x' differs"):
+        opened(waves.isel(time=slice(20), y=0, x=0), waves.isel(time=slice(20, None), y=0, x=1))
+
+
 def test_two_grids_in_one_file_and_an_empty_grid_are_refused(waves, opened):
     with pytest.raises(md.InputError, match="different grids"):
         opened(waves.assign(hs_sea=waves["hs"].rename(y="lat", x="lon")))
