@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from metocean_dist.analyses.base import Analysis
+from metocean_dist.analyses.base import TIME_UNITS, Analysis
 from metocean_dist.analyses.evaluate import Evaluation
 from metocean_dist.analyses.operability.persistence import Persistence
 from metocean_dist.analyses.operability.waiting_time import WaitingTime
@@ -99,7 +99,16 @@ def _apply(schema: Schema, data: xr.Dataset, references: Mapping[str, xr.Dataset
     for (name, output), array in zip(schema.outputs.items(), arrays, strict=True):
         variables[name] = array.transpose(*output.dims, *layout.sites)
         variables[name].attrs = schema.variable_attrs(name)
+        if output.units == TIME_UNITS:
+            variables[name] = _as_dates(variables[name])
     return xr.Dataset(variables, schema.coords, schema.attrs())
+
+
+def _as_dates(seconds: xr.Variable) -> xr.Variable:
+    """Decode times as opening a store does. xarray's own decoder would compute some of them."""
+    dates = seconds.astype("datetime64[s]").astype("datetime64[ns]")
+    dates.attrs = {key: value for key, value in seconds.attrs.items() if key != "units"}
+    return dates
 
 
 def _evaluate(

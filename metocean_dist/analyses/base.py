@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import Any, ClassVar, Generic, Self, TypeVar
 
 import numpy as np
 import xarray as xr
@@ -13,6 +13,9 @@ from metocean_dist.core.layout import Arrays, Layout
 from metocean_dist.core.settings import Settings
 
 Prepared = TypeVar("Prepared")
+
+TIME_UNITS = "seconds since 1970-01-01"
+"""The units of an output that holds times. Users get it as dates, with NaT for NaN."""
 
 
 @dataclass(frozen=True)
@@ -35,13 +38,17 @@ class Inputs:
 
 @dataclass(frozen=True)
 class Output:
-    """One variable of a result. ``dims`` leaves out the site dimensions."""
+    """One variable of a result. ``dims`` leaves out the site dimensions.
+
+    If ``units_of`` names an input, the output takes that variable's units.
+    """
 
     dims: tuple[str, ...]
     units: str | None
     long_name: str
     dtype: str = "float64"
     attrs: Mapping[str, Any] = field(default_factory=dict)
+    units_of: str | None = None
 
     @property
     def fill(self) -> float:
@@ -98,6 +105,9 @@ class Analysis(Settings, Generic[Prepared]):
     split_dims: ClassVar[tuple[str, ...]] = ()
     """The dimensions along which the work may be cut into blocks."""
 
+    padded_dims: ClassVar[tuple[str, ...]] = ()
+    """Dimensions that only count from 0 and are filled up at the end. A sweep takes the longest."""
+
     examples: ClassVar[tuple[dict[str, Any], ...]] = ()
     """Tables that suit the synthetic basin and together give every output, for docs and tests."""
 
@@ -123,6 +133,17 @@ class Analysis(Settings, Generic[Prepared]):
     def replicate_blocks(self) -> Sequence[range]:
         """Blocks of replicates for `combine`. They may depend on the parameters alone."""
         return ()
+
+    def preparer(self, variants: Sequence[Self]) -> Self:
+        """The one of a sweep's variants, this one among them, whose `prepare` serves this one.
+
+        Variants that name the same one share its call.
+        """
+        return self
+
+    def key_attrs(self, key: str, layout: Layout) -> dict[str, Any]:
+        """Attributes, such as units, of the coordinate that a key becomes in a sweep."""
+        return {}
 
     def warm_up(self) -> None:
         """Call the kernels once, so that workers find them compiled."""

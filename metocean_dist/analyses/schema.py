@@ -3,7 +3,7 @@
 import json
 import math
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -34,7 +34,8 @@ class Schema:
         """Check that the hindcast has what the analysis needs, and lay out the result."""
         _check_inputs(analysis.inputs(), layout, references)
         coords = analysis.coordinates(layout)
-        outputs = analysis.outputs() | flag_outputs(analysis.flag_dims)
+        outputs = {name: _with_units(out, layout) for name, out in analysis.outputs().items()}
+        outputs |= flag_outputs(analysis.flag_dims)
         sizes = {dim: coords[dim].size for output in outputs.values() for dim in output.dims}
         if not set(analysis.split_dims) <= set(analysis.flag_dims):
             raise TypeError(f"the flag_dims of '{analysis.kind}' must include its split_dims")
@@ -107,6 +108,12 @@ def output_attrs(output: Output) -> dict[str, Any]:
     if output.units is not None:
         attrs |= {"units": output.units, "ancillary_variables": "status warnings"}
     return attrs
+
+
+def _with_units(output: Output, layout: Layout) -> Output:
+    if output.units_of is None:
+        return output
+    return replace(output, units=layout.fields[output.units_of].attrs.get("units"))
 
 
 def _check_inputs(inputs: Inputs, layout: Layout, references: Collection[str]) -> None:
