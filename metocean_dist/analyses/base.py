@@ -1,7 +1,7 @@
 """The record of an analysis: its parameters, inputs, outputs, memory and steps."""
 
 from abc import abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Generic, Self, TypeVar
 
@@ -106,7 +106,10 @@ class Analysis(Settings, Generic[Prepared]):
     """The dimensions along which the work may be cut into blocks."""
 
     padded_dims: ClassVar[tuple[str, ...]] = ()
-    """Dimensions that only count from 0 and are filled up at the end. A sweep takes the longest."""
+    """Dimensions that only count from 0 and are filled up at the end. A sweep takes the longest.
+
+    None of them is among the ``flag_dims``.
+    """
 
     examples: ClassVar[tuple[dict[str, Any], ...]] = ()
     """Tables that suit the synthetic basin and together give every output, for docs and tests."""
@@ -137,9 +140,19 @@ class Analysis(Settings, Generic[Prepared]):
     def preparer(self, variants: Sequence[Self]) -> Self:
         """The one of a sweep's variants, this one among them, whose `prepare` serves this one.
 
-        Variants that name the same one share its call.
+        Variants that name the same one share its call. ``variants`` all have this one's `inputs`
+        and `prepare_key`. Without such a key every variant is asked, so define one if this method
+        looks through the list.
         """
         return self
+
+    def prepare_key(self) -> Hashable | None:
+        """What variants that can share a `prepare` have in common, such as a tuple of some keys.
+
+        Of the variants with equal keys, only the first is asked for its `preparer`, which then
+        serves them all.
+        """
+        return None
 
     def key_attrs(self, key: str, layout: Layout) -> dict[str, Any]:
         """Attributes, such as units, of the coordinate that a key becomes in a sweep."""
