@@ -16,6 +16,7 @@ from metocean_dist.analyses.operability.persistence import Persistence
 from metocean_dist.analyses.operability.waiting_time import WaitingTime
 from metocean_dist.analyses.operability.weather_windows import WeatherWindows
 from metocean_dist.analyses.schema import Schema
+from metocean_dist.analyses.sweep import SWEEP, parse_analysis
 from metocean_dist.analyses.tile import Tile
 from metocean_dist.core.layout import Array
 from metocean_dist.core.settings import Seed, Settings
@@ -46,7 +47,7 @@ def as_function(record: type[Analysis[Any]]) -> Callable[..., xr.Dataset]:
         references: Mapping[str, Hindcast] | None = None,
         **parameters: Any,
     ) -> xr.Dataset:
-        analysis = record.parse(parameters, record.kind)
+        analysis = parse_analysis(record, parameters, record.kind)
         plain = HindcastOptions()
         series = {
             name: make_canonical(d, plain).compute() for name, d in (references or {}).items()
@@ -60,13 +61,17 @@ def as_function(record: type[Analysis[Any]]) -> Callable[..., xr.Dataset]:
     signature = [inspect.Parameter("hindcast", inspect.Parameter.POSITIONAL_OR_KEYWORD)]
     signature += [keyword(name) for name, field in fields.items() if field.is_required()]
     signature += [keyword(n, default=f.default) for n, f in fields.items() if not f.is_required()]
+    meanings = {name: field.description or "" for name, field in fields.items()}
+    if SWEEP not in fields:
+        signature.append(keyword(SWEEP, default=None))
+        meanings[SWEEP] = "Lists of values by key. Each key becomes a dimension."
     vars(function)["__signature__"] = inspect.Signature([*signature, keyword("seed", default=0)])
     function.__name__ = function.__qualname__ = record.kind
     function.__doc__ = "\n".join(
         [
             f"{inspect.getdoc(record)}\n\nArgs:",
             "    hindcast: A Dataset, or a DataFrame with a time index.",
-            *(f"    {name}: {field.description or ''}" for name, field in fields.items()),
+            *(f"    {name}: {meaning}" for name, meaning in meanings.items()),
             "    seed: The seed of any random numbers.",
             "\nReturns:\n    A Dataset over the hindcast's sites, lazy if that is Dask-backed.",
         ]

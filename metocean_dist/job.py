@@ -12,6 +12,7 @@ from pydantic import BeforeValidator, Field
 
 from metocean_dist.analyses.base import Analysis
 from metocean_dist.analyses.registry import BUILT_IN, find_kind
+from metocean_dist.analyses.sweep import Sweep, parse_analysis
 from metocean_dist.core.errors import InputError, suggest
 from metocean_dist.core.settings import PathText, Seed, Settings, Whole
 from metocean_dist.hindcast.options import HindcastOptions
@@ -55,9 +56,9 @@ class Job(Settings):
         min_length=1, description="Tables with a kind and its keys. Each name becomes a group."
     )
 
-    def parsed_analyses(self) -> dict[str, Analysis[Any]]:
+    def parsed_analyses(self) -> dict[str, Analysis[Any] | Sweep]:
         """The validated analyses by name."""
-        analyses: dict[str, Analysis[Any]] = {}
+        analyses: dict[str, Analysis[Any] | Sweep] = {}
         for name, table in self.analyses.items():
             where = f"analyses.{name}"
             if not re.fullmatch(r"[^\W_][\w.-]{0,99}", name) or name == "zarr.json":
@@ -67,9 +68,8 @@ class Job(Settings):
                 )
             if name.lower() in map(str.lower, analyses):
                 raise InputError(f"{where}: another name differs only in case. Rename one of them.")
-            analyses[name] = _kind(table, where).parse(
-                {key: value for key, value in table.items() if key != "kind"}, where
-            )
+            keys = {key: value for key, value in table.items() if key != "kind"}
+            analyses[name] = parse_analysis(_kind(table, where), keys, where)
         return analyses
 
 

@@ -1,70 +1,123 @@
 """An analysis bound to a hindcast: every dimension, variable and attribute of its result."""
 
 import json
-import math
-from collections.abc import Collection, Mapping
+import pickle
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from metocean_dist import __version__
-from metocean_dist.analyses.base import Analysis, Block, Inputs, Output
+from metocean_dist.analyses.base import Analysis, Block, Inputs, Memory, Output
+from metocean_dist.analyses.form import Form, swept_form
+from metocean_dist.analyses.sweep import Sweep, table_of
 from metocean_dist.core.errors import InputError, suggest
 from metocean_dist.core.flags import status_attrs, warning_attrs
 from metocean_dist.core.layout import Layout, synthetic_mark
 
 
 @dataclass(frozen=True)
+class Variant:
+    """One combination of a sweep, or an analysis without one, and whose ``prepare`` serves it."""
+
+    analysis: Analysis[Any]
+    preparer: Analysis[Any]
+    form: Form
+
+
+@dataclass(frozen=True)
 class Schema:
     """What the Python function returns and what the store holds, without the values."""
 
-    analysis: Analysis[Any]
+    analysis: Analysis[Any] | Sweep
     layout: Layout
     seed: int
-    coords: Mapping[str, xr.Variable]
-    outputs: Mapping[str, Output]
-    sizes: Mapping[str, int]
+    form: Form
+    variants: Sequence[Variant]
 
     @classmethod
     def bind(
-        cls, analysis: Analysis[Any], layout: Layout, seed: int, references: Collection[str] = ()
+        cls,
+        analysis: Analysis[Any] | Sweep,
+        layout: Layout,
+        seed: int,
+        references: Collection[str] = (),
     ) -> "Schema":
         """Check that the hindcast has what the analysis needs, and lay out the result."""
-        _check_inputs(analysis.inputs(), layout, references)
-        coords = analysis.coordinates(layout)
-        outputs = {name: _with_units(out, layout) for name, out in analysis.outputs().items()}
-        outputs |= flag_outputs(analysis.flag_dims)
-        sizes = {dim: coords[dim].size for output in outputs.values() for dim in output.dims}
-        if not set(analysis.split_dims) <= set(analysis.flag_dims):
-            raise TypeError(f"the flag_dims of '{analysis.kind}' must include its split_dims")
-        if shared := sorted(set(layout.sites) & {*coords, *outputs}):
+        if isinstance(analysis, Sweep):
+            form, variants = _bind_sweep(analysis, layout, references)
+        else:
+            form = _form(analysis, layout, references)
+            variants = [Variant(analysis, analysis, form)]
+        if shared := sorted(set(layout.sites) & {*form.coords, *form.outputs}):
             raise InputError(
                 f"the hindcast has a dimension '{shared[0]}', a name that the result uses too. "
                 "Rename it in the hindcast."
             )
-        theirs = {k: v for k, v in layout.site_coords.items() if k not in outputs}
-        return cls(analysis, layout, seed, theirs | coords, outputs, sizes)
+        return cls(analysis, layout, seed, form, variants)
+
+    @property
+    def coords(self) -> Mapping[str, xr.Variable]:
+        """The coordinates of the sites and of the analysis."""
+        theirs = {k: v for k, v in self.layout.site_coords.items() if k not in self.outputs}
+        return {**theirs, **self.form.coords}
+
+    @property
+    def outputs(self) -> Mapping[str, Output]:
+        """The outputs, ``status`` and ``warnings`` included."""
+        return self.form.outputs
+
+    @property
+    def sizes(self) -> Mapping[str, int]:
+        """The size of every dimension but the sites'."""
+        return self.form.sizes
+
+    @property
+    def swept(self) -> tuple[str, ...]:
+        """The keys of the sweep, which are the leading dimensions of every output."""
+        return tuple(self.analysis.values) if isinstance(self.analysis, Sweep) else ()
+
+    @cached_property
+    def memory(self) -> Memory:
+        """The most that a variant takes, with a copy of its input without the land."""
+        per_site = per_task = 0
+        for analysis in (variant.analysis for variant in self.variants):
+            own = analysis.memory(self.layout)
+            sea_only = sum(map(self.layout.site_bytes, set(analysis.inputs().names)))
+            per_site, per_task = max(per_site, own.per_site + sea_only), max(per_task, own.per_task)
+        return Memory(per_site, per_task)
+
+    @cached_property
+    def preparations(self) -> int:
+        """How many different calls of ``prepare`` a tile needs."""
+        return len({id(variant.preparer) for variant in self.variants})
+
+    @cached_property
+    def forms(self) -> list[Form]:
+        """The distinct forms of the variants."""
+        return list({id(variant.form): variant.form for variant in self.variants}.values())
 
     def block(self, slices: Mapping[str, slice] | None = None) -> Block:
         """The block with these slices of the split dimensions; by default the whole analysis."""
         whole = {dim: slice(0, self.sizes[dim]) for dim in self.analysis.split_dims}
-        slices = whole | dict(slices or {})
-        sizes = dict(self.sizes) | {dim: part.stop - part.start for dim, part in slices.items()}
-        return Block(slices, sizes, self.outputs, self.seed)
+        return self.form.block(whole | dict(slices or {}), self.seed)
+
+    def variants_in(self, block: Block) -> dict[tuple[int, ...], Variant]:
+        """The variants of a block, by their place along its swept dimensions."""
+        numbers = np.arange(len(self.variants)).reshape([self.sizes[key] for key in self.swept])
+        inside = numbers[tuple(block.slices[key] for key in self.swept)]
+        return {at: self.variants[int(number)] for at, number in np.ndenumerate(inside)}
 
     def site_bytes(self, block_sizes: Mapping[str, int] | None = None) -> int:
         """The size of one site's outputs, whole or for a block of these sizes."""
-        sizes = dict(self.sizes) | dict(block_sizes or {})
-        return sum(
-            math.prod(sizes[dim] for dim in output.dims) * np.dtype(output.dtype).itemsize
-            for output in self.outputs.values()
-        )
+        return self.form.site_bytes(block_sizes or {})
 
     def parameters(self) -> dict[str, Any]:
-        """The analysis's job table, with every default filled in."""
-        return {"kind": self.analysis.kind} | self.analysis.model_dump(mode="json")
+        """The analysis's job table, with every default filled in that its variants share."""
+        return {"kind": self.analysis.kind} | table_of(self.analysis)
 
     def attrs(self) -> dict[str, Any]:
         """The attributes of the result."""
@@ -108,6 +161,31 @@ def output_attrs(output: Output) -> dict[str, Any]:
     if output.units is not None:
         attrs |= {"units": output.units, "ancillary_variables": "status warnings"}
     return attrs
+
+
+def _form(analysis: Analysis[Any], layout: Layout, references: Collection[str]) -> Form:
+    _check_inputs(analysis.inputs(), layout, references)
+    if not set(analysis.split_dims) <= set(analysis.flag_dims):
+        raise TypeError(f"the flag_dims of '{analysis.kind}' must include its split_dims")
+    coords = analysis.coordinates(layout)
+    outputs = {name: _with_units(out, layout) for name, out in analysis.outputs().items()}
+    return Form(coords, outputs | flag_outputs(analysis.flag_dims))
+
+
+def _bind_sweep(
+    sweep: Sweep, layout: Layout, references: Collection[str]
+) -> tuple[Form, list[Variant]]:
+    # Thousands of variants have a few forms, which are compared and sent to workers once each.
+    distinct: dict[bytes, tuple[int, Form]] = {}
+    variants = []
+    for at, (analysis, preparer) in enumerate(zip(sweep.variants, sweep.preparers(), strict=True)):
+        try:
+            form = _form(analysis, layout, references)
+        except InputError as error:
+            raise InputError(f"with {sweep.describe(at)} in the sweep: {error}") from None
+        _, form = distinct.setdefault(pickle.dumps(form), (at, form))
+        variants.append(Variant(analysis, preparer, form))
+    return swept_form(sweep, dict(distinct.values()), layout), variants
 
 
 def _with_units(output: Output, layout: Layout) -> Output:

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from metocean_dist.analyses.schema import Schema
+from metocean_dist.analyses.sweep import SWEEP, Sweep, parse_analysis, table_of
 from metocean_dist.core.errors import InputError
 
 _LONGEST_VALUE = 60
@@ -27,15 +28,28 @@ def analysis_changes(name: str, record: Mapping[str, Any], schema: Schema) -> li
     if (kind := table.pop("kind")) != analysis.kind:
         return [f"analyses.{name}.kind was {kind} and is now {analysis.kind}"]
     try:
-        # This fills in the defaults of keys that are newer than the store.
-        table = type(analysis).parse(table).model_dump(mode="json")
+        changes = _table_changes(f"analyses.{name}", table, schema)
     except InputError:
         return [f"the stored parameters of '{name}' are not valid in this version"]
-    changes = _differences(f"analyses.{name}", table, analysis.model_dump(mode="json"))
     if record["seed"] != schema.seed:
         changes.append(f"seed was {record['seed']} and is now {schema.seed}")
     if record["revision"] != analysis.revision:
         changes.append(f"this version computes {kind} differently")
+    return changes
+
+
+def _table_changes(where: str, stored: Mapping[str, Any], schema: Schema) -> list[str]:
+    new = table_of(schema.analysis)
+    if json.dumps(stored) == json.dumps(new):
+        return []
+    # This fills in the defaults of keys that are newer than the store.
+    before = parse_analysis(type(schema.variants[0].analysis), stored, where)
+    old, swept = table_of(before), tuple(before.values) if isinstance(before, Sweep) else ()
+    for key in (*swept, *schema.swept):  # a key that enters or leaves the sweep is named once
+        old[key] = new[key] = None
+    changes = _differences(where, old, new)
+    if swept != schema.swept and set(swept) == set(schema.swept):
+        changes.append(f"{where}.{SWEEP} had its keys in the order {', '.join(swept)}")
     return changes
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from dask.utils import format_bytes
 from numpy.typing import NDArray
 
+from metocean_dist.analyses.evaluate import working_bytes
 from metocean_dist.analyses.schema import Schema
 from metocean_dist.core.errors import InputError
 from metocean_dist.engine.cluster import Resources
@@ -76,10 +77,8 @@ def task_bytes(study: Study, blocks: Mapping[str, Cut], sites: int) -> int:
     steps = [study.source.overhead(variables, sites)]
     for name, cut in blocks.items():
         schema = study.schemas[name]
-        memory = schema.analysis.memory(layout)
-        sea_only = sum(map(layout.site_bytes, study.variables([name])))
         outputs = _OUTPUT_COPIES * schema.site_bytes(cut.sides)
-        steps.append(memory.per_task + sites * (sea_only + memory.per_site + outputs))
+        steps.append(working_bytes(schema, sites, cut.sides) + sites * outputs)
     references = sum(
         source.layout.site_count * sum(map(source.layout.site_bytes, source.layout.fields))
         for source in study.references.values()
@@ -132,12 +131,20 @@ def _tasks(
     for tile in unfinished.tolist():
         missing = {name: np.flatnonzero(r.missing[tile]).tolist() for name, r in left.items()}
         for name, blocks in list(missing.items()):
-            replicates = len(study.schemas[name].analysis.replicate_blocks())
-            if blocks and (shares := min(math.ceil(ways / len(blocks)), replicates)) > 1:
-                yield from (Task(tile, {name: [block]}, shares) for block in missing.pop(name))
+            if 0 < len(blocks) < ways:
+                most, cut = math.ceil(ways / len(blocks)), left[name].grid.blocks
+                shares = {b: min(most, _replicates(study.schemas[name], cut, b)) for b in blocks}
+                yield from (Task(tile, {name: [b]}, n) for b, n in shares.items() if n > 1)
+                missing[name] = [block for block in blocks if shares[block] <= 1]
         for way in range(ways):
             if dealt := {name: own for name, all_ in missing.items() if (own := all_[way::ways])}:
                 yield Task(tile, dealt)
+
+
+def _replicates(schema: Schema, blocks: Cut, index: int) -> int:
+    """The blocks of replicates that calls can share. Those of many variants might not fit."""
+    first, *others = schema.variants_in(schema.block(blocks.slices(index))).values()
+    return 0 if others else len(first.analysis.replicate_blocks())
 
 
 def _too_large(needed: int, tiles: Cut, resources: Resources, resumed: bool) -> InputError:

@@ -40,7 +40,7 @@ class Study:
 class Task:
     """Some ``blocks`` of one or more analyses on one tile, which is read once for all of them.
 
-    If ``shares`` is above 1, there is one block, and that many calls share its replicates.
+    If ``shares`` is above 1, that many calls share the replicates of one block of one variant.
     """
 
     tile: int
@@ -83,7 +83,7 @@ def compute_tile(work: Work, task: Task) -> None:
     """Do a whole task."""
     tile = work.read(task)
     for name, blocks in task.blocks.items():
-        evaluation = Evaluation(work.study.schemas[name], tile)
+        evaluation = Evaluation(work.study.schemas[name], tile, several_blocks=len(blocks) > 1)
         for index in blocks:
             work.groups[name].write(task.tile, index, evaluation.result(work.block(name, index)))
         del evaluation  # or two analyses would hold their memory at once
@@ -92,11 +92,8 @@ def compute_tile(work: Work, task: Task) -> None:
 def compute_replicates(work: Work, task: Task, share: int) -> list[Part]:
     """Do one share of a task's replicates."""
     ((name, (index,)),) = task.blocks.items()
-    schema = work.study.schemas[name]
-    replicates = schema.analysis.replicate_blocks()
-    first, stop = (len(replicates) * edge // task.shares for edge in (share, share + 1))
-    evaluation, block = Evaluation(schema, work.read(task)), work.block(name, index)
-    return [evaluation.part(block, each) for each in replicates[first:stop]]
+    evaluation = Evaluation(work.study.schemas[name], work.read(task))
+    return evaluation.parts(work.block(name, index), share, task.shares)
 
 
 def combine_replicates(work: Work, task: Task, *shares: list[Part]) -> None:

@@ -1,7 +1,7 @@
 """What the operability analyses share: limits, periods and durations."""
 
 from collections.abc import Sequence
-from typing import Annotated, ClassVar
+from typing import Annotated, ClassVar, Self
 
 import numpy as np
 import pandas as pd
@@ -58,6 +58,9 @@ class Operability(Analysis[Workability]):
         # One case is worked on at a time. At worst every other sample begins a run.
         masks = 2 * len(self.inputs().names) * (min(len(self.limits), LIMITS_AT_ONCE) + 1)
         return Memory(per_task=layout.time.size * (masks // 8 + 64))
+
+    def preparer(self, variants: Sequence[Self]) -> Self:
+        return variants[0]  # `prepare` reads only the periods, which cannot be swept
 
     def prepare(self, tile: Tile) -> Workability:
         return Workability(tile, self.periods)

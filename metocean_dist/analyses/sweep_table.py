@@ -1,0 +1,84 @@
+"""The ``sweep`` table as it is given: its keys, and the values of each."""
+
+import math
+from collections.abc import Iterable, Mapping
+from types import NoneType, UnionType
+from typing import Annotated, Any, Union, get_args, get_origin
+
+import numpy as np
+from pydantic_core import to_jsonable_python
+
+from metocean_dist.core.errors import InputError, suggest
+from metocean_dist.core.settings import Settings
+
+Scalar = bool | int | float | str
+
+MOST_VARIANTS = 10_000
+
+
+def read_sweep(record: type[Settings], table: Any, where: str) -> dict[str, list[Scalar]]:
+    """The distinct values of each key, not yet validated. No table gives no keys."""
+    if table is None:
+        return {}
+    if not isinstance(table, Mapping):
+        raise InputError(f"{where}: {table!r} is not a table. Give keys with lists of values.")
+    given = {}
+    for key, values in table.items():
+        if key not in record.model_fields:
+            raise InputError(
+                f"{where}: unknown key '{key}'. {suggest(str(key), record.model_fields)}"
+            )
+        if _holds_lists(record.model_fields[key].annotation):
+            raise InputError(
+                f"{where}.{key}: this key takes a list, which is a dimension already. "
+                "Give its values outside the sweep."
+            )
+        given[key] = _values(values, f"{where}.{key}")
+    if math.prod(map(len, given.values())) > MOST_VARIANTS:
+        raise InputError(
+            f"{where}: these are over {MOST_VARIANTS:,} combinations. Give fewer values."
+        )
+    return given
+
+
+def as_json(value: Any) -> Any:
+    """A value with lists for arrays, and text for paths and dates."""
+    return to_jsonable_python(value, fallback=_array_as_list)
+
+
+def _array_as_list(value: Any) -> Any:
+    is_array = hasattr(value, "__array__") or isinstance(value, range)
+    return np.asarray(value).tolist() if is_array else None
+
+
+def _holds_lists(annotation: Any) -> bool:
+    origin, members = get_origin(annotation), get_args(annotation)
+    if origin is Annotated:
+        return _holds_lists(members[0])
+    if origin in (Union, UnionType):
+        return all(_holds_lists(member) for member in members if member is not NoneType)
+    return (origin or annotation) in (list, tuple)
+
+
+def _values(values: Any, where: str) -> list[Scalar]:
+    """Stops at one value too many, so that a huge range is never spelt out."""
+    if hasattr(values, "__array__"):
+        values = np.atleast_1d(np.asarray(values))
+    elif not isinstance(values, list | tuple | range):
+        values = [values]
+    found: dict[tuple[type, Scalar], Scalar] = {}  # by type too, or true would pass as 1
+    for value in values:
+        plain = value.item() if getattr(value, "shape", None) == () else value
+        if not isinstance(plain, Scalar | Iterable):
+            plain = as_json(plain)
+        if not isinstance(plain, Scalar):
+            raise InputError(
+                f"{where}: {value!r} cannot be swept. Give a list of single values: numbers, "
+                "text, or true and false."
+            )
+        found[type(plain), plain] = plain
+        if len(found) > MOST_VARIANTS:
+            break
+    if not found:
+        raise InputError(f"{where}: this is empty. Give at least one value.")
+    return list(found.values())
