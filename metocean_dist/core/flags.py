@@ -20,6 +20,13 @@ class WarningFlag(IntFlag):
     FEW_EVENTS = 8
     EXTRAPOLATED = 16
     IMPLAUSIBLE_VALUES = 32
+    POOR_FIT = 64
+    UNUSUAL_SHAPE = 128
+    IMPLAUSIBLE_LEVEL = 256
+    FAILED_RESAMPLES = 512
+    BORROWED_FIT = 1024
+    EVENTS_NOT_STORED = 2048
+    INCONSISTENT_FITS = 4096
 
 
 MEANINGS = {
@@ -27,25 +34,65 @@ MEANINGS = {
     "ok": "Every value is given.",
     "no_data": "Land, or no valid sample in the period.",
     "no_window": "The limits are never met for long enough.",
-    "too_few_events": "Too few intervals to fit a distribution.",
+    "too_few_events": (
+        "Too few intervals or events to fit a distribution, or the events are nearly all equal. "
+        "Give a longer record, or for extremes a lower threshold."
+    ),
     "not_converged": "A fit did not settle, or windows are too rare to simulate.",
     "too_few_years": "Fewer than two years have 90% of their samples valid in the period.",
+    "absurd_shape": (
+        "The best fit has a shape that no real tail has, such as one without a mean. Take more "
+        "events, or another distribution."
+    ),
+    "period_too_short": (
+        "Less than one event is expected in the return period, so its level lies below the "
+        "threshold, of which the fit says nothing. Take more events a year. By the annual "
+        "convention, no period of a year or less has a level."
+    ),
     "censored_tail": (
         "Over 1% of the waits outlast what the record shows, so the true wait may be longer."
     ),
     "many_gaps": (
-        "Gaps cut enough runs short to change the result or to hide all windows. Bridge short gaps "
-        "with fill_gaps, and check that the time step never changes."
+        "Gaps cut enough runs short to change the result or to hide all windows; or short gaps "
+        "inflate the rate of events, or directions are missing at them. Bridge short gaps with "
+        "fill_gaps, and check that the time step never changes."
     ),
     "uneven_coverage": (
         "A calendar month of the period has under two weeks of data, or under half as much as "
         "another, so the result may not stand for the whole period."
     ),
-    "few_events": "A distribution was fitted to fewer than 20 intervals.",
-    "extrapolated": "The mission is longer than any low interval that the model was fitted to.",
+    "few_events": (
+        "A distribution was fitted to fewer than 20 intervals or events, or the record holds fewer "
+        "events than were asked for."
+    ),
+    "extrapolated": (
+        "The mission is longer than any low interval that the model was fitted to, or the return "
+        "period is over ten times as long as the record."
+    ),
     "implausible_values": (
         "The input holds physically impossible values, which were used as they are. Check its "
         "units, and list codes such as -999 in missing_values."
+    ),
+    "poor_fit": (
+        "The distribution does not describe the events, or makes the largest of them very "
+        "improbable. Look at the fit, and try another distribution or threshold."
+    ),
+    "unusual_shape": (
+        "The fitted tail is very heavy or very short, which is more often chance than nature. "
+        "Compare other thresholds and distributions."
+    ),
+    "implausible_level": "The return level is physically impossible for this variable.",
+    "failed_resamples": "Over 2% of the resamples had no fit, and the interval leaves them out.",
+    "borrowed_fit": (
+        "The sector or period has no usable fit of its own, and takes the levels of the more "
+        "severe of its neighbours, or the overall ones."
+    ),
+    "events_not_stored": (
+        "All events were fitted, but only the largest are stored. Raise stored_events to keep all."
+    ),
+    "inconsistent_fits": (
+        "The sectors or periods had to be scaled by over 10% to agree with the overall fit. One "
+        "stray tail can then lower all the others: look at each fit before using the design sets."
     ),
 }
 

@@ -1,4 +1,4 @@
-"""The one decorator that compiles kernels, and the array types that they take."""
+"""The decorators that compile kernels, and the array types that they take."""
 
 import functools
 import hashlib
@@ -32,7 +32,7 @@ def cache_folder() -> Path | None:
     folder is named after a hash of all kernel sources.
     """
     digest = hashlib.sha256(numba.__version__.encode())
-    for source in sorted(Path(__file__).parent.glob("*.py")):
+    for source in sorted(Path(__file__).parent.rglob("*.py")):
         digest.update(source.read_bytes())
     try:
         root = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME")
@@ -46,8 +46,20 @@ def cache_folder() -> Path | None:
 
 def kernel(function: _Function) -> _Function:
     """Compile on first call, releasing the GIL, with IEEE arithmetic (NaN kept, x / 0 is inf)."""
+    return _compile(function, fastmath=False)
+
+
+def summing_kernel(function: _Function) -> _Function:
+    """A `kernel` that may regroup its sums and products, so that they run in vector registers.
+
+    The grouping follows from the processor and the length, so one platform gives the same bits.
+    """
+    return _compile(function, fastmath={"reassoc", "contract"})
+
+
+def _compile(function: _Function, fastmath: bool | set[str]) -> _Function:
     folder = cache_folder()
-    options = {"nogil": True, "fastmath": False, "error_model": "numpy"}
+    options = {"nogil": True, "fastmath": fastmath, "error_model": "numpy"}
     # numba reads this global setting while it decorates; other users of numba keep theirs.
     theirs = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(folder or theirs)

@@ -13,3 +13,5 @@ class Status(IntEnum):
     TOO_FEW_EVENTS = 4
     NOT_CONVERGED = 5
     TOO_FEW_YEARS = 6
+    ABSURD_SHAPE = 7
+    PERIOD_TOO_SHORT = 8

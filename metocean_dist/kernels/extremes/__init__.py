@@ -1,0 +1,1 @@
+"""Kernels of extreme value analysis. The tail is always the upper one."""
