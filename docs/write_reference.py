@@ -2,10 +2,12 @@
 
 import inspect
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
-from metocean_dist.analyses.base import Analysis
+from metocean_dist.analyses.base import TIME_UNITS, Analysis, Output
+from metocean_dist.analyses.extremes.overall import Extremes
+from metocean_dist.analyses.extremes.subsets import SubsetExtremes
 from metocean_dist.analyses.registry import BUILT_IN
 from metocean_dist.analyses.schema import flag_outputs
 from metocean_dist.core.flags import MEANINGS, Status, WarningFlag
@@ -27,18 +29,26 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     return "\n".join(f"| {' | '.join(map(str, line))} |".replace("*", r"\*") for line in lines)
 
 
-def keys(settings: type[Settings]) -> str:
-    """The keys of a table, the required ones first."""
+def keys(settings: type[Settings], known: Collection[str] = ()) -> str:
+    """The keys of a table but for the ``known`` ones, the required ones first."""
     rows = []
     for name, field in sorted(settings.model_fields.items(), key=lambda x: not x[1].is_required()):
         if field.is_required():
             default = "required"
-        elif field.default in (None, (), {}) or isinstance(field.default, Settings):
+        elif field.default in (None, "", (), {}) or isinstance(field.default, Settings):
             default = ""
         else:
             default = f"`{json.dumps(field.default)}`"
-        rows.append((f"`{name}`", default, field.description))
+        if name not in known:
+            rows.append((f"`{name}`", default, field.description))
     return table(("Key", "Default", "Meaning"), rows)
+
+
+def unit(output: Output) -> str:
+    """An output's unit, in words where it is no fixed one."""
+    if output.units_of:
+        return "the variable's"
+    return "a date" if output.units == TIME_UNITS else output.units or ""
 
 
 def outputs(record: type[Analysis[Any]]) -> str:
@@ -47,7 +57,7 @@ def outputs(record: type[Analysis[Any]]) -> str:
     for example in record.examples:
         found |= record.parse(example).outputs()
     rows = [
-        (f"`{name}`", ", ".join(output.dims), output.units or "", output.long_name)
+        (f"`{name}`", ", ".join(output.dims), unit(output), output.long_name)
         for name, output in (found | flag_outputs(record.flag_dims)).items()
     ]
     return table(("Output", "Dimensions besides the sites'", "Unit", "Meaning"), rows)
@@ -59,10 +69,19 @@ def flags(heading: str, members: Iterable[Status | WarningFlag]) -> str:
     return table((heading, "Name", "Meaning"), rows)
 
 
-parts = ["# Reference", "`make reference` writes this page from the code."]
+parts = [
+    "# Reference",
+    "`make reference` writes this page from the code. Every kind of analysis also takes a\n"
+    "[`sweep`](running.md#sweeps) table.",
+]
 for title, settings in TABLES.items():
     parts += [f"## {title}", keys(settings)]
 for record in BUILT_IN:
-    parts += [f"## `{record.kind}`", inspect.getdoc(record), keys(record), outputs(record)]
+    parts += [f"## `{record.kind}`", inspect.getdoc(record)]
+    if issubclass(record, SubsetExtremes):
+        parts += ["It takes the keys of `extremes`, and:", keys(record, Extremes.model_fields)]
+    else:
+        parts += [keys(record)]
+    parts += [outputs(record)]
 parts += ["## Statuses", flags("Code", Status), "## Warnings", flags("Bit", WarningFlag)]
 print("\n\n".join(parts))

@@ -1,4 +1,4 @@
-"""Weather windows and waiting time for every cell of a wind and wave hindcast.
+"""Weather windows, waiting time and extremes for every cell of a wind and wave hindcast.
 
 Names are imported when first used, so that the command line starts quickly.
 """
@@ -15,8 +15,17 @@ if TYPE_CHECKING:
     from metocean_dist.analyses.tile import Tile
     from metocean_dist.core.errors import InputError, RunError
     from metocean_dist.core.flags import Status, WarningFlag
-    from metocean_dist.functions import as_function, persistence, waiting_time, weather_windows
+    from metocean_dist.functions import (
+        as_function,
+        directional_extremes,
+        extremes,
+        monthly_extremes,
+        persistence,
+        waiting_time,
+        weather_windows,
+    )
     from metocean_dist.hindcast.opening import open_hindcast
+    from metocean_dist.peers import to_pyextremes
     from metocean_dist.report.results import open_results
     from metocean_dist.runner import run
 
@@ -32,11 +41,15 @@ __all__ = [
     "Tile",
     "WarningFlag",
     "as_function",
+    "directional_extremes",
+    "extremes",
+    "monthly_extremes",
     "open_hindcast",
     "open_results",
     "persistence",
     "register",
     "run",
+    "to_pyextremes",
     "waiting_time",
     "waiting_time_from_intervals",
     "weather_windows",
@@ -52,6 +65,7 @@ _MODULES = {
     "open_results": "report.results",
     "register": "analyses.registry",
     "run": "runner",
+    "to_pyextremes": "peers",
     "waiting_time_from_intervals": "analyses.operability.from_intervals",
 }
 

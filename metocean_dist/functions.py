@@ -12,6 +12,9 @@ import xarray as xr
 
 from metocean_dist.analyses.base import TIME_UNITS, Analysis
 from metocean_dist.analyses.evaluate import Evaluation
+from metocean_dist.analyses.extremes.directional import DirectionalExtremes
+from metocean_dist.analyses.extremes.monthly import MonthlyExtremes
+from metocean_dist.analyses.extremes.overall import Extremes
 from metocean_dist.analyses.operability.persistence import Persistence
 from metocean_dist.analyses.operability.waiting_time import WaitingTime
 from metocean_dist.analyses.operability.weather_windows import WeatherWindows
@@ -144,3 +147,6 @@ def _evaluate(
 weather_windows = as_function(WeatherWindows)
 persistence = as_function(Persistence)
 waiting_time = as_function(WaitingTime)
+extremes = as_function(Extremes)
+directional_extremes = as_function(DirectionalExtremes)
+monthly_extremes = as_function(MonthlyExtremes)

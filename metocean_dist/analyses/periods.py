@@ -12,14 +12,14 @@ from pydantic import BeforeValidator, Field
 from metocean_dist.core.errors import suggest
 from metocean_dist.core.layout import TimeAxis
 from metocean_dist.core.settings import as_list, distinct
-from metocean_dist.kernels.compiler import Ints
+from metocean_dist.kernels.compiler import Floats, Ints
 
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 _SEASONS = {"DJF": range(-1, 2), "MAM": range(2, 5), "JJA": range(5, 8), "SON": range(8, 11)}
 # Months count from the January of the year to which the period belongs.
 _PERIODS = {"year": range(12)} | _SEASONS | {m: range(i, i + 1) for i, m in enumerate(_MONTHS)}
 _EXPANSIONS = {name: (name,) for name in _PERIODS} | {"seasons": (*_SEASONS,), "months": _MONTHS}
-_MONTH_DAYS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
+_MONTH_DAYS = np.array([31, 28.2425, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 
 
 def _expand(value: Any) -> tuple[str, ...]:
@@ -40,6 +40,11 @@ Periods = Annotated[
     ),
     BeforeValidator(_expand),
 ]
+
+
+def months_of(period: str) -> list[int]:
+    """A period's calendar months in their order, with January as 0."""
+    return [month % 12 for month in _PERIODS[period]]
 
 
 def period_coordinate(periods: Sequence[str]) -> xr.Variable:
@@ -65,7 +70,7 @@ class Calendar:
         since_start = first.astype("datetime64[s]") - np.datetime64(time.start, "s")
         seconds = time.step // pd.Timedelta(seconds=1)
         self.edges: Ints = -(-since_start.astype(np.int64) // seconds)
-        self.months = np.array([np.isin(range(12), np.mod(_PERIODS[p], 12)) for p in periods])
+        self.months = np.array([np.isin(range(12), months_of(p)) for p in periods])
         bounds = np.array([(_PERIODS[p].start, _PERIODS[p].stop) for p in periods])
         self.spans: Ints = bounds[:, None, :] + 12 * np.arange(1, years)[None, :, None]
         self._step_days = time.step_hours / 24
@@ -93,6 +98,10 @@ class Calendar:
     def by_period(self, monthly: Ints) -> Ints:
         """Add counts ``(month,)`` up to ``(period,)``."""
         return np.asarray(self.months @ monthly.reshape(-1, 12).sum(axis=0))
+
+    def years(self, monthly: Ints) -> Floats:
+        """For each period, how many whole ones the valid samples ``(month,)`` amount to."""
+        return np.asarray(self.by_period(monthly) * self._step_days / (self.months @ _MONTH_DAYS))
 
     def uneven(self, monthly: Ints) -> NDArray[np.bool_]:
         """For each period, whether the valid samples ``(month,)`` fail to stand for all of it."""

@@ -4,6 +4,9 @@ from importlib.metadata import entry_points
 from typing import Any, TypeVar
 
 from metocean_dist.analyses.base import Analysis
+from metocean_dist.analyses.extremes.directional import DirectionalExtremes
+from metocean_dist.analyses.extremes.monthly import MonthlyExtremes
+from metocean_dist.analyses.extremes.overall import Extremes
 from metocean_dist.analyses.operability.persistence import Persistence
 from metocean_dist.analyses.operability.waiting_time import WaitingTime
 from metocean_dist.analyses.operability.weather_windows import WeatherWindows
@@ -13,6 +16,9 @@ BUILT_IN: tuple[type[Analysis[Any]], ...] = (
     WeatherWindows,
     Persistence,
     WaitingTime,
+    Extremes,
+    DirectionalExtremes,
+    MonthlyExtremes,
 )
 
 _KINDS = {record.kind: record for record in BUILT_IN}

@@ -1,0 +1,1 @@
+"""Extreme value analysis: over all data, by direction and by month."""

@@ -1,0 +1,57 @@
+"""The analysis ``monthly_extremes``."""
+
+from collections.abc import Sequence
+from typing import Any, ClassVar
+
+import numpy as np
+import xarray as xr
+
+from metocean_dist.analyses.extremes.events import Pool, Record
+from metocean_dist.analyses.extremes.subsets import SubsetExtremes
+from metocean_dist.analyses.periods import Calendar, Periods, months_of, period_coordinate
+from metocean_dist.analyses.tile import Tile
+from metocean_dist.core.layout import Layout
+
+
+class MonthlyExtremes(SubsetExtremes):
+    """Return levels by month or season, and sets of them that together have the return period.
+
+    A period's T-year level is exceeded once in T of these periods. Its events come from the series
+    with the samples of other periods taken as calm. Sets are given, and fits are borrowed, only if
+    the periods cover every month once.
+    """
+
+    kind: ClassVar[str] = "monthly_extremes"
+    dim: ClassVar[str] = "period"
+    flag_dims: ClassVar[tuple[str, ...]] = ("period", "return_period")
+    usual_subset_rate: ClassVar[float] = 2.0  # five would be nearly all of a month's storms
+    examples: ClassVar[tuple[dict[str, Any], ...]] = (
+        {"variable": "hs", "periods": "seasons", "events_per_year": 4, "interval": "percentile"},
+    )
+
+    periods: Periods = ("months",)
+
+    @property
+    def subset_count(self) -> int:
+        return len(self.periods)
+
+    @property
+    def ring(self) -> Sequence[int] | None:
+        months = [months_of(period) for period in self.periods]
+        if sorted(month for each in months for month in each) != list(range(12)):
+            return None
+        return sorted(range(len(months)), key=months.__getitem__)
+
+    def coordinates(self, layout: Layout) -> dict[str, xr.Variable]:
+        return super().coordinates(layout) | {"period": period_coordinate(self.periods)}
+
+    def search(self, tile: Tile) -> list[list[Pool]]:
+        calendar, pools = Calendar(tile.time, ["year", *self.periods]), []
+        lengths = np.diff(calendar.edges.clip(0, tile.time.size))
+        for values in tile.series[self.variable]:
+            record = Record(values, self, tile.time, calendar)
+            pools.append([record.pool(self.events_per_year)])
+            for period, months in enumerate(calendar.months[1:], 1):
+                inside = np.repeat(np.resize(months, len(lengths)), lengths)
+                pools[-1].append(record.pool(self.subset_events_per_year, inside, period))
+        return pools
