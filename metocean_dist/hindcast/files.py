@@ -25,6 +25,7 @@ from metocean_dist.hindcast.formats import OpenFile, unreadable_as_bad_input
 from metocean_dist.hindcast.identity import fingerprints, version
 from metocean_dist.hindcast.options import HindcastOptions
 from metocean_dist.hindcast.placement import Indices, Placement, check_repeats, place
+from metocean_dist.hindcast.position import shared_position
 from metocean_dist.hindcast.recognise import Recipe, check_names, recognise
 from metocean_dist.hindcast.source import Source, empty_series
 from metocean_dist.hindcast.structure import PLACES, describe_field, site_sizes, static_coords
@@ -55,6 +56,9 @@ class FileSource(Source):
         raws = [self._file(file).data for file in range(len(paths))]
         time = regular_axis(np.concatenate([raw["time"].to_numpy() for raw in raws]), options)
         fields = self._fields()
+        if not self._sites and not PLACES & {name.lower() for name in (*coords, *fields)}:
+            position = shared_position(self._file(file).position for file in range(len(paths)))
+            coords = coords | (position.coords() if position else {})
         attrs = synthetic_mark(*(raw.attrs for raw in raws))
         self.layout = Layout(time, self._sites, fields, coords, raws[0].attrs | attrs)
         self._placements = {name: self._place(name, time) for name in fields if fields[name].timed}
@@ -65,7 +69,10 @@ class FileSource(Source):
         return vars(self) | {"_opened": {}}
 
     def identity(self) -> dict[str, Any]:
-        return super().identity() | {"files": fingerprints(self._paths)}
+        identity = super().identity() | {"files": fingerprints(self._paths)}
+        # A store may hold results from the same file and keys with these directions not turned.
+        turned = {name for recipes in self._recipes for name in recipes if recipes[name].turned}
+        return identity | ({"turned_directions": sorted(turned)} if turned else {})
 
     def overhead(self, names: Iterable[str], sites: int) -> int:
         needs = [0]

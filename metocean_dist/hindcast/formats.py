@@ -11,8 +11,9 @@ from netCDF4 import default_fillvals
 from metocean_dist.core.errors import InputError
 from metocean_dist.hindcast import classic
 from metocean_dist.hindcast.options import HindcastOptions
+from metocean_dist.hindcast.position import Position
 from metocean_dist.hindcast.structure import with_places_as_coords
-from metocean_dist.hindcast.table import read_table
+from metocean_dist.hindcast.tables.reading import read_table
 from metocean_dist.hindcast.times import with_utc_time
 
 _NETCDF_LOCK = threading.RLock()  # the NetCDF library is not safe in threads
@@ -46,6 +47,7 @@ class OpenFile:
 
     def __init__(self, path: Path, options: HindcastOptions) -> None:
         self._handle: xr.Dataset | None = None
+        self.position: Position | None = None  # as stated in the header of a table
         with unreadable_as_bad_input(path):
             with _NETCDF_LOCK:
                 raw = self._open(path, options)
@@ -77,7 +79,9 @@ class OpenFile:
         if magic not in (*classic.MAGIC, b"\x89HDF"):
             if magic in (b"GRIB", b"PAR1") or path.suffix.lower() in (".nc", ".nc4"):
                 raise InputError(f"this is not a NetCDF file. {_SUPPORTED}")
-            return read_table(path, options)
+            table = read_table(path, options)
+            self.position = table.position
+            return table.to_dataset(options)
         self._handle = xr.open_dataset(path, engine="netcdf4", decode_cf=False, cache=False)
         with self.reading(), path.open("rb") as file:
             if magic in classic.MAGIC and path.stat().st_size < classic.promised_bytes(file):

@@ -1,16 +1,26 @@
 """Bridging short gaps."""
 
+import re
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 
 from metocean_dist.core.layout import Array, TimeAxis
 from metocean_dist.core.variables import is_direction
 
 
-def fill_gaps(values: Array, name: str, hours: float, time: TimeAxis, axis: int) -> Array:
+def is_angle(name: str, attrs: Mapping[Any, Any]) -> bool:
+    """Whether a variable is a direction in degrees, by its name or by its CF attributes."""
+    stated = bool(re.search(r"_(to|from)_direction(_|$)", str(attrs.get("standard_name"))))
+    return is_direction(name) or (stated and str(attrs.get("units")).lower().startswith("deg"))
+
+
+def fill_gaps(values: Array, angle: bool, hours: float, time: TimeAxis, axis: int) -> Array:
     """Interpolate linearly across gaps of up to ``hours``, along the time ``axis``.
 
     A gap of n missing samples lasts n steps. Longer gaps and the record's ends stay as they are.
-    Directions turn the short way round.
+    An ``angle`` turns the short way round.
     """
     longest = int(hours / time.step_hours * (1 + 1e-12))
     if longest == 0 or not np.isnan(values).any():
@@ -26,8 +36,8 @@ def fill_gaps(values: Array, name: str, hours: float, time: TimeAxis, axis: int)
         short = after - before - 1 <= longest
         missing, before, after = missing[inner][short], before[short], after[short]
         change = series[after] - series[before]
-        if is_direction(name):
+        if angle:
             change = (change + 180) % 360 - 180
         bridged = series[before] + change * (missing - before) / (after - before)
-        series[missing] = bridged % 360 if is_direction(name) else bridged
+        series[missing] = bridged % 360 if angle else bridged
     return filled

@@ -6,7 +6,7 @@ import xarray as xr
 
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.layout import Array, TimeAxis
-from metocean_dist.hindcast.gaps import fill_gaps
+from metocean_dist.hindcast.gaps import fill_gaps, is_angle
 from metocean_dist.hindcast.options import HindcastOptions
 from metocean_dist.hindcast.placement import Indices, check_repeats, place
 from metocean_dist.hindcast.recognise import check_names, recognise
@@ -37,10 +37,11 @@ def make_canonical(data: xr.Dataset | pd.DataFrame, options: HindcastOptions) ->
         hindcast = _on_axis(hindcast, time, options)
     for name, series in hindcast.data_vars.items() if options.fill_gaps else ():
         if "time" in series.dims:
+            angle = is_angle(str(name), series.attrs)
             hindcast[name] = xr.apply_ufunc(
                 fill_gaps,
                 series.chunk(time=-1) if series.chunks else series,
-                kwargs={"name": name, "hours": options.fill_gaps, "time": time, "axis": -1},
+                kwargs={"angle": angle, "hours": options.fill_gaps, "time": time, "axis": -1},
                 input_core_dims=[["time"]],
                 output_core_dims=[["time"]],
                 dask="parallelized",

@@ -41,7 +41,7 @@ def open_hindcast(
     their canonical names and units; any that are not recognised keep theirs.
 
     Args:
-        paths: NetCDF files, Zarr stores or CSV files, or patterns such as ``"era5/*.nc"``. A
+        paths: NetCDF files, Zarr stores or text tables, or patterns such as ``"era5/*.nc"``. A
             Dataset, or a DataFrame with a time index, is made canonical in the same way.
         **options: the other keys of a job's ``[hindcast]`` table, such as ``variables``,
             ``start``, ``end``, ``fill_gaps`` or ``synthetic``.

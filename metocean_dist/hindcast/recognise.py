@@ -36,13 +36,16 @@ _ALIASES = _ERA5 | {
     "wind_speed_10m": "wind_speed",
     "wind_direction_10m": "wind_direction",
 }
-_STANDARD_NAMES = {
+STANDARD_NAMES = {
     "sea_surface_wave_significant_height": "hs",
     "sea_surface_wave_period_at_variance_spectral_density_maximum": "tp",
     "sea_surface_wave_from_direction": "wave_direction",
     "sea_floor_depth_below_sea_surface": "depth",
 }
 _KEPT_ATTRS = ("averaging_time", "synthetic")
+
+ALSO = "also_gives"
+"""The attribute by which a column offers a canonical variable, while keeping its own name too."""
 
 
 @dataclass(frozen=True)
@@ -72,6 +75,7 @@ class Recipe:
     columns: tuple[Column, ...]
     attrs: Mapping[str, Any]
     operation: Literal["copy", "reverse", "wrap", "speed", "direction"] = "copy"
+    turned: bool = False  # a column named in ``variables``, and reversed by its table's header
 
     def apply(self, values: Any) -> Any:
         """Work the variable out from arrays or DataArrays, looked up by their names in the file."""
@@ -128,7 +132,7 @@ def recognise(raw: xr.Dataset, options: HindcastOptions, paired: bool = True) ->
 
     candidates: dict[str, list[str]] = {}
     for source, attrs in free.items():
-        known = canonical_name(source) or _STANDARD_NAMES.get(attrs.get("standard_name", ""))
+        known = canonical_name(source) or STANDARD_NAMES.get(attrs.get("standard_name", ""))
         if known and known not in options.variables:
             candidates.setdefault(known, []).append(source)
     for name, sources in candidates.items():
@@ -140,6 +144,9 @@ def recognise(raw: xr.Dataset, options: HindcastOptions, paired: bool = True) ->
         source = name if name in sources else sources[0]
         recipes[name] = _single(name, source, free.pop(source), options)
 
+    for source, attrs in free.items():
+        if (offered := attrs.get(ALSO)) and offered not in (*recipes, *options.variables):
+            recipes[offered] = _single(offered, source, attrs, options)
     if paired:
         recipes = pair_components(free, options) | recipes
     for source, attrs in free.items():
@@ -179,12 +186,13 @@ def _single(name: str, source: str, attrs: Mapping[str, Any], options: HindcastO
     known = quantity(name)
     if known is None:
         stated = options.units.get(name) or options.units.get(source)
-        kept = {key: value for key, value in attrs.items() if key != "header"}
+        kept = {key: value for key, value in attrs.items() if key not in ("header", ALSO)}
         return Recipe((column,), kept | ({"units": stated} if stated else {}))
     recipe = Recipe((column,), known.attrs | {k: attrs[k] for k in _KEPT_ATTRS if k in attrs})
     opposite = "from_direction" if name == "current_direction" else "to_direction"
     if is_direction(name) and opposite in str(attrs.get("standard_name")):
-        return replace(recipe, operation="reverse")
+        turned = "header" in attrs and name in options.variables
+        return replace(recipe, operation="reverse", turned=turned)
     if is_direction(name) and column.factor != 1:
         return replace(recipe, operation="wrap")
     if name == source and (column.factor, column.offset) == (1, 0) and "header" not in attrs:

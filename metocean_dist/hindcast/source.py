@@ -13,7 +13,7 @@ import xarray as xr
 from dask.array.core import normalize_chunks
 
 from metocean_dist.core.layout import Array, Arrays, Layout, Window, window_shape
-from metocean_dist.hindcast.gaps import fill_gaps
+from metocean_dist.hindcast.gaps import fill_gaps, is_angle
 from metocean_dist.hindcast.options import HindcastOptions
 
 
@@ -46,8 +46,9 @@ class Source(ABC):
         """Variables as arrays ``(site, [time, ...])``, with the window's sites in C order."""
         arrays = self._read(list(names), window)
         for name, values in arrays.items():
-            if self.layout.fields[name].timed:
-                arrays[name] = fill_gaps(values, name, self.options.fill_gaps, self.layout.time, 1)
+            if (field := self.layout.fields[name]).timed:
+                angle = is_angle(name, field.attrs)
+                arrays[name] = fill_gaps(values, angle, self.options.fill_gaps, self.layout.time, 1)
         return arrays
 
     def coordinates(self, window: Window) -> Arrays:

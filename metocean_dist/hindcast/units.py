@@ -16,6 +16,7 @@ _SPELLINGS: dict[str, dict[str, tuple[float, float]]] = {
     "s": {"s sec secs second seconds": _SAME},
     "m s-1": {
         "ms-1 m/s m/sec mps meter/second meters/second meterspersecond metrespersecond": _SAME,
+        "metersecond-1 meterseconds-1": _SAME,
         "cms-1 cm/s": (0.01, 0),
         "kmh-1 km/h kph": (1 / 3.6, 0),
         "kn kt kts knot knots": (1852 / 3600, 0),
@@ -23,6 +24,7 @@ _SPELLINGS: dict[str, dict[str, tuple[float, float]]] = {
     },
     "degree": {
         "degree degrees deg ° degreetrue degreestrue degt": _SAME,
+        "degreesclockwisefromnorth degreesclockwisefromnorth(meteorological)": _SAME,
         "rad radian radians": (180 / math.pi, 0),
     },
     "degC": {"degc °c c celsius degreecelsius degreescelsius": _SAME, "k kelvin": (1, -273.15)},

@@ -68,3 +68,12 @@ def test_units_in_the_header_are_converted(read):
 def test_a_doubtful_table_is_refused(read, content, message):
     with pytest.raises(md.InputError, match=message):
         read(content)
+
+
+def test_a_last_number_that_is_cut_is_refused(read):
+    whole = "time,hs\n" + "".join(f"2001-01-{day:02},12.25\n" for day in range(1, 31))
+    assert read(whole[:-1])["hs"][-1] == 12.25
+    assert read(whole[:-4] + "\n")["hs"][-1] == 12
+    assert read(CLEAN.rstrip())["hs"][-1] == 1  # too few rows to tell
+    with pytest.raises(md.InputError, match=r"line 31 ends in '1'.*cut short"):
+        read(whole[:-5])

@@ -1,69 +1,36 @@
 """Delimited text with a header line, a column of times and columns of numbers."""
 
-import codecs
 import csv
+import itertools
 import re
-from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import xarray as xr
 
 from metocean_dist.core.errors import InputError, suggest
-from metocean_dist.core.layout import Array
 from metocean_dist.hindcast.options import HindcastOptions
-from metocean_dist.hindcast.recognise import canonical_name, plain_name
+from metocean_dist.hindcast.recognise import plain_name
+from metocean_dist.hindcast.tables.cells import (
+    NO_VALUE,
+    SEARCHED_LINES,
+    Cells,
+    Table,
+    check_ending,
+    ragged,
+)
 
 _DELIMITERS = "\t;,|"
 _TIME_NAMES = ("valid_time", "datetime", "date_time", "date/time", "timestamp", "date", "time")
-_NO_VALUE = ("", "nan", "na", "n/a", "#n/a", "null", "none", "-")
 _OTHER_ZONE = re.compile(r"(?i)local.*|(UTC|GMT)\s*[+-].+|(?!GMT|UT)[A-Z]{1,3}T")
-_SEARCHED_LINES = 200
 
 
-@dataclass(frozen=True)
-class _Column:
-    """The trimmed cells under one heading, indexed by their line in the file."""
-
-    heading: str
-    name: str
-    units: str
-    cells: "pd.Series[str]"
-
-    def fault(self, bad: "pd.Series[bool]", problem: str) -> InputError:
-        line = int(bad.index[bad][0])
-        return InputError(f"line {line}: '{self.cells[line]}' under '{self.heading}' {problem}")
-
-
-def read_table(path: Path, options: HindcastOptions) -> xr.Dataset:
-    """A file's numeric columns along ``time``. Columns of text are left out."""
-    columns = _split(_decode(path.read_bytes()), options)
+def read(lines: list[str], options: HindcastOptions, witnesses: int = 20) -> Table:
+    """The table under the header line. ``witnesses`` is as in `check_ending`."""
+    columns = _split(lines, options)
+    check_ending(columns[-1], lines, witnesses)
     clock = _time_columns(columns, options)
-    variables = {}
-    for column in columns:
-        if any(column is taken for taken in clock) or not column.name:
-            continue
-        if column.name in variables:
-            raise InputError(f"two columns are named '{column.name}'. Rename one of them.")
-        needed = {column.name, column.heading} & set(options.variables.values())
-        values = _numbers(column, required=bool(needed or canonical_name(column.name)))
-        if values is not None:
-            attrs = {"header": column.heading} | ({"units": column.units} if column.units else {})
-            variables[column.name] = xr.Variable("time", values, attrs)
-    times = {options.variables.get("time", "time"): ("time", _times(clock, options))}
-    return xr.Dataset(variables, times)
-
-
-def _decode(content: bytes) -> str:
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return content.decode("utf-16")
-    if b"\0" in content:
-        raise InputError("this is neither NetCDF nor text in UTF-8. Export it as one of them.")
-    try:
-        return content.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return content.decode("cp1252", errors="replace")  # digits are the same in any code page
+    others = [c for c in columns if c.name and not any(c is taken for taken in clock)]
+    return Table(_times(clock, options), others)
 
 
 def _heading_parts(heading: str) -> tuple[str, str]:
@@ -79,9 +46,10 @@ def _names_time(heading: str, options: HindcastOptions) -> bool:
 
 def _find_header(lines: list[str], options: HindcastOptions) -> tuple[int, str]:
     """The first line that names a time column, or else the first with several fields."""
+    filled = ((index, line) for index, line in enumerate(lines) if line)
     tried = [
         (index, delimiter, [cell.strip() for cell in cells])
-        for index, line in enumerate(lines[:_SEARCHED_LINES])
+        for index, line in itertools.islice(filled, SEARCHED_LINES)
         for delimiter in _DELIMITERS
         for cells in csv.reader([line], delimiter=delimiter, skipinitialspace=True)
         if len(cells) > 1
@@ -97,8 +65,8 @@ def _find_header(lines: list[str], options: HindcastOptions) -> tuple[int, str]:
     return tried[0][:2]
 
 
-def _split(text: str, options: HindcastOptions) -> list[_Column]:
-    lines = ["" if line.startswith("#") else line for line in re.split(r"\r\n?|\n", text)]
+def _split(lines: list[str], options: HindcastOptions) -> list[Cells]:
+    lines = ["" if line.startswith("#") else line for line in lines]
     header, delimiter = _find_header(lines, options)
     reader = csv.reader(lines[header:], delimiter=delimiter, skipinitialspace=True)
     headings = [heading.strip() for heading in next(reader)]
@@ -109,10 +77,7 @@ def _split(text: str, options: HindcastOptions) -> list[_Column]:
             continue
         if len(row) != width:
             if len(row) < named or "".join(row[width:]).strip():
-                raise InputError(
-                    f"line {header + reader.line_num} has {len(row)} fields, but the header has "
-                    f"{named}. Mend or remove that line."
-                )
+                raise ragged(header + reader.line_num, len(row), named, lines)
             row = (row + [""] * width)[:width]
         rows.append(row)
         numbers.append(header + reader.line_num)
@@ -128,12 +93,12 @@ def _split(text: str, options: HindcastOptions) -> list[_Column]:
     columns = []
     for index, heading in enumerate(headings):
         name, stated = _heading_parts(heading)
-        stated = stated or ("" if units[index] in _NO_VALUE else units[index])
-        columns.append(_Column(heading, name, stated, table[index].str.strip()))
+        stated = stated or ("" if units[index] in NO_VALUE else units[index])
+        columns.append(Cells(heading, name, stated, table[index].str.strip()))
     return columns
 
 
-def _time_columns(columns: list[_Column], options: HindcastOptions) -> list[_Column]:
+def _time_columns(columns: list[Cells], options: HindcastOptions) -> list[Cells]:
     """The column of times, or a column of dates and one of times of day."""
     if chosen := options.variables.get("time"):
         found = [column for column in columns if chosen in (column.heading, column.name)]
@@ -155,7 +120,7 @@ def _time_columns(columns: list[_Column], options: HindcastOptions) -> list[_Col
     return [named.get("valid_time") or next(iter(named.values()), columns[0])]
 
 
-def _times(clock: list[_Column], options: HindcastOptions) -> pd.DatetimeIndex:
+def _times(clock: list[Cells], options: HindcastOptions) -> pd.DatetimeIndex:
     column, text = clock[0], clock[0].cells
     if len(clock) == 2:
         text = text + " " + clock[1].cells
@@ -190,26 +155,3 @@ def _times(clock: list[_Column], options: HindcastOptions) -> pd.DatetimeIndex:
             '"Europe/Oslo" or "+01:00".'
         )
     return pd.DatetimeIndex(times).tz_localize(None)
-
-
-def _numbers(column: _Column, required: bool) -> Array | None:
-    """A column's numbers, or None if it holds text and is not ``required``."""
-    try:
-        return np.array(column.cells.to_numpy(object), np.float64)
-    except ValueError:
-        pass
-    cells = column.cells.str.replace("\N{MINUS SIGN}", "-")
-    absent = cells.str.lower().isin(_NO_VALUE)
-    commas = cells.str.fullmatch(r"[-+]?\d*,\d+(?:[eE][-+]?\d+)?")
-    # 1,234 may be either kind of comma: it takes another cell, such as 1,5, to show which.
-    decimal = (commas & ~cells.str.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}")).any()
-    if decimal and not cells.str.contains(".", regex=False).any():
-        cells = cells.str.replace(",", ".")
-    bad = pd.to_numeric(cells.mask(absent), errors="coerce").isna() & ~absent
-    if not bad.any():
-        return np.array(cells.mask(absent, "nan").to_numpy(object), np.float64)
-    if required or bad.sum() < 0.5 * (~absent).sum():
-        raise column.fault(
-            bad, "is not a plain number. Write it as in 1234.5, or leave the cell empty."
-        )
-    return None

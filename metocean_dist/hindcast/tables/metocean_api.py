@@ -1,0 +1,176 @@
+"""CSV from MET Norway's metocean-api (NORA3, Norkyst), whose ``#`` lines describe the columns.
+
+The header has one block for each product in the file::
+
+    #NORA3_wave_sub;LONGITUDE:1.3358;LATITUDE:53.3249
+    #Variable_name;standard_name;long_name;units
+    #thq;sea_surface_wave_to_direction;Total mean wave direction;degree
+"""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, replace
+
+from metocean_dist.core.errors import InputError
+from metocean_dist.hindcast.options import HindcastOptions
+from metocean_dist.hindcast.position import shared_position, stated_position
+from metocean_dist.hindcast.recognise import ALSO, STANDARD_NAMES, canonical_name, plain_name
+from metocean_dist.hindcast.tables import delimited
+from metocean_dist.hindcast.tables.cells import NO_VALUE, SEARCHED_LINES, Cells, Table
+
+_KEY_LINE = re.compile(r"(?i)\W*Variable_name\W+standard_name")
+_PRODUCT_LINE = re.compile(r"\W*#\w+;LONGITUDE:")
+_PARTITIONS = {"": "", "wind_": "_sea", "swell_": "_swell"}
+# What follows sea_surface_[wind_|swell_]wave_. NORA3 cuts the last letter off one "maximum".
+_WAVES = {
+    "significant_height": "hs",
+    "period_at_variance_spectral_density_maximum?": "tp",
+    "peak_period_from_variance_spectral_density": "tp",
+    "mean_period_from_variance_spectral_density_first_frequency_moment": "t01",
+    "mean_period_from_variance_spectral_density_second_frequency_moment": "t02",
+    "mean_period_from_variance_spectral_density_inverse_frequency_moment": "te",
+    "(to|from)_direction": "wave_direction",
+    "(to|from)_direction_at_variance_spectral_density_maximum?": "peak_direction",
+}
+# These standard names hold at any height or depth, so the column's name must say "surface".
+_SURFACE = {
+    r"current_speed_0(\.0)?m;sea_water_speed": "current_speed",
+    r"current_direction_0(\.0)?m;sea_water_velocity_(to|from)_direction": "current_direction",
+    r"air_temperature_2m;air_temperature": "air_temperature",
+    r"relative_humidity_2m;relative_humidity": "relative_humidity",
+    r".*;air_pressure_at_(mean_)?sea_level": "air_pressure",
+}
+_CURRENT_FROM, _CURRENT_TO = (f"sea_water_velocity_{way}_direction" for way in ("from", "to"))
+
+
+@dataclass(frozen=True)
+class _Description:
+    """What one line of the header says of a column."""
+
+    product: str
+    name: str
+    standard_name: str
+    long_name: str
+    units: str
+
+    @property
+    def gives(self) -> str | None:
+        """The canonical variable that the column holds, if any."""
+        if wave := re.fullmatch(r"sea_surface_(|wind_|swell_)wave_(.+)", self.standard_name):
+            name = _look_up(_WAVES, wave[2])
+            return name and name + _PARTITIONS[wave[1]]
+        # Norkyst's zeta includes the tide. That of a storm surge model need not.
+        if self.product.startswith("norkyst") and re.fullmatch(r"zeta(_0(\.0)?m)?", self.name):
+            return "water_level"
+        return _look_up(_SURFACE, f"{self.name};{self.standard_name}")
+
+
+def matches(lines: list[str]) -> bool:
+    """Whether the file has either of the lines that head metocean-api's list of variables."""
+    return any(_KEY_LINE.match(x) or _PRODUCT_LINE.match(x) for x in lines[:SEARCHED_LINES])
+
+
+def read(lines: list[str], options: HindcastOptions) -> Table:
+    """The table, with the units and standard names of its header."""
+    header = {n: fields for n, line in enumerate(lines, 1) if (fields := _header_fields(line))}
+    rows = ["" if number in header else line for number, line in enumerate(lines, 1)]
+    table = delimited.read(rows, options, witnesses=1)
+    described = _by_column(_descriptions(header), table)
+    _check_columns(described, table, options)
+    # Where two columns could give a variable, the choice is left to ``variables``.
+    offers = Counter(described[c.name].gives for c in table.columns if c.name in described)
+    columns = [
+        _with_description(column, said, unique=offers[said.gives] == 1)
+        if (said := described.get(column.name))
+        else column
+        for column in table.columns
+    ]
+    position = shared_position(stated_position(";".join(fields)) for fields in header.values())
+    return Table(table.times, columns, position)
+
+
+def _look_up(patterns: dict[str, str], text: str) -> str | None:
+    return next((name for pattern, name in patterns.items() if re.fullmatch(pattern, text)), None)
+
+
+def _header_fields(line: str) -> list[str]:
+    """The fields of a ``#`` line, without the quotes and empty cells that a spreadsheet adds."""
+    if not line.lstrip(' \t"').startswith("#"):
+        return []
+    text = line.replace('"', "").strip(" \t,;").removeprefix("#")
+    return [field.strip() for field in re.split(r"[;\t]", text)]
+
+
+def _descriptions(header: dict[int, list[str]]) -> list[_Description]:
+    found, product = [], ""
+    for number, fields in header.items():
+        if _KEY_LINE.match(";".join(fields)):
+            if [field.lower() for field in fields[2:]] != ["long_name", "units"]:
+                raise InputError(
+                    f"line {number} should be '#Variable_name;standard_name;long_name;units'. "
+                    "Restore the header as metocean-api wrote it."
+                )
+        elif any(field.upper().startswith("LONGITUDE:") for field in fields):
+            product = fields[0].lower()
+        elif len(fields) > 1:
+            name, standard_name, *rest = ("" if f.lower() in NO_VALUE else f for f in fields)
+            *long_name, units = rest if len(rest) > 1 else [*rest, ""]
+            if standard_name == _CURRENT_FROM:
+                standard_name = _current_sense(product, number)
+            found.append(_Description(product, name, standard_name, ";".join(long_name), units))
+    return found
+
+
+def _current_sense(product: str, line: int) -> str:
+    """The true standard name of a current that the header calls coming-from.
+
+    For NorkystDA, metocean-api writes that label on ``arctan2(u, v)``, which is going-to.
+    """
+    if not product:
+        raise InputError(
+            f"line {line} calls the current coming-from, which is wrong for NorkystDA, and no line "
+            "names the product. Restore the first line, such as "
+            "'#NorkystDA_zdepth;LONGITUDE:3.7;LATITUDE:64.6'."
+        )
+    return _CURRENT_TO if product.startswith("norkystda") else _CURRENT_FROM
+
+
+def _by_column(descriptions: list[_Description], table: Table) -> dict[str, _Description]:
+    """The descriptions by column. Merging two products that share a name adds ``_x`` and ``_y``."""
+    names = {column.name for column in table.columns}
+    respelled = {plain_name(column.name): column.name for column in table.columns}
+    found: dict[str, _Description] = {}
+    for said in descriptions:
+        name = said.name if said.name in names else respelled.get(plain_name(said.name), said.name)
+        if name not in names and f"{name}_x" in names:
+            name += "_y" if f"{name}_x" in found else "_x"
+        first = found.setdefault(name, said)
+        if name in names and (first.standard_name, first.units) != (said.standard_name, said.units):
+            raise InputError(f"the header describes '{name}' in two ways. Remove the wrong line.")
+    return found
+
+
+def _check_columns(
+    described: dict[str, _Description], table: Table, options: HindcastOptions
+) -> None:
+    """Refuse what looks like a renamed column: its unit and its sense would be lost."""
+    absent = sorted(described.keys() - {column.name for column in table.columns})
+    for column in table.columns if absent else ():
+        used = canonical_name(column.name) or column.is_chosen(options)
+        if used and column.name not in described:
+            raise InputError(
+                f"the header describes '{absent[0]}', which is no column, but not the column "
+                f"'{column.name}'. Give a renamed column the same name in its '#' line, and remove "
+                "the lines of columns that are gone."
+            )
+
+
+def _with_description(column: Cells, said: _Description, unique: bool) -> Cells:
+    attrs = {"long_name": said.long_name}
+    # Any other would have the column renamed, rather than offered under both names.
+    if said.standard_name not in STANDARD_NAMES:
+        attrs["standard_name"] = said.standard_name
+    if unique and said.gives:
+        attrs[ALSO] = said.gives
+    stated = {key: value for key, value in attrs.items() if value}
+    return replace(column, units=column.units or said.units, attrs=stated)

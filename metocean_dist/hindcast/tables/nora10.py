@@ -1,0 +1,102 @@
+"""MET Norway's NORA10 text: columns split by blanks, whose names repeat under group headings."""
+
+import re
+
+import pandas as pd
+
+from metocean_dist.core.errors import InputError
+from metocean_dist.hindcast.options import HindcastOptions
+from metocean_dist.hindcast.position import stated_position
+from metocean_dist.hindcast.tables.cells import SEARCHED_LINES, Cells, Table, check_ending, ragged
+
+_CLOCK = ["YEAR", "M", "D", "H"]
+_GROUPS = {"TOTAL SEA": "", "WIND SEA": "_sea", "SWELL": "_swell"}
+# The file states no units. These columns are in the canonical ones, with directions coming-from.
+_AIR = {"MSLP": "air_pressure", "T2M": "air_temperature", "RH2M": "relative_humidity"}
+_WIND = {"W": "wind_speed", "D": "wind_direction"}
+_WAVES = {
+    "HS": "hs",
+    "TP": "tp",
+    "TM": "TM",  # a mean period, but the file does not say from which spectral moments
+    "DIRP": "peak_direction",
+    "DIRM": "wave_direction",
+}
+
+
+def matches(lines: list[str]) -> bool:
+    """Whether the columns begin ``YEAR M D H``, under NORA10's title or its group headings."""
+    header = _find_header(lines)
+    return header is not None and bool(re.search("(?i)NORA10|TOTAL SEA", " ".join(lines[:header])))
+
+
+def read(lines: list[str], options: HindcastOptions) -> Table:
+    """The table, with each wave column named after its group."""
+    header = _find_header(lines)
+    assert header is not None
+    headings, titles = lines[header].split(), "\n".join(lines[:header])
+    names = _names(headings, re.findall("|".join(_GROUPS), _line_above(lines, header).upper()))
+    rows = {}
+    for number, line in enumerate(lines[header + 1 :], header + 2):
+        if (row := line.split()) and not line.startswith("#"):
+            if len(row) != len(headings):
+                raise ragged(number, len(row), len(headings), lines)
+            rows[number] = row
+    if not rows:
+        raise InputError("there are no rows under the header. Give a table with data.")
+    cells = pd.DataFrame(list(rows.values()), index=list(rows), dtype=str)
+    columns = [
+        Cells(heading, name, "s" if name.startswith("TM") else "", cells[index])
+        for index, (heading, name) in enumerate(names)
+    ]
+    check_ending(columns[-1], lines, witnesses=1)
+    return Table(_times(columns[: len(_CLOCK)]), columns[len(_CLOCK) :], stated_position(titles))
+
+
+def _find_header(lines: list[str]) -> int | None:
+    for index, line in enumerate(lines[:SEARCHED_LINES]):
+        if line.upper().split()[: len(_CLOCK)] == _CLOCK:
+            return index
+    return None
+
+
+def _line_above(lines: list[str], header: int) -> str:
+    """The last line with text before the header, with single spaces."""
+    return next((" ".join(line.split()) for line in reversed(lines[:header]) if line.strip()), "")
+
+
+def _names(headings: list[str], groups: list[str]) -> list[tuple[str, str]]:
+    """Each column's full heading, such as ``SWELL HS``, and its name. A group begins at its HS."""
+    waves = [heading.upper() for heading in headings if heading.upper() in _WAVES]
+    misfit = InputError(
+        f"the wave columns ({' '.join(waves)}) do not fit the group headings above them "
+        f"({', '.join(groups) or 'none'}). Restore the header: each of TOTAL SEA, WIND SEA and "
+        "SWELL begins with HS and names a column once."
+    )
+    if waves.count("HS") != len(groups) or (waves and waves[0] != "HS"):
+        raise misfit
+    names: list[tuple[str, str]] = []
+    group, following = "", iter(groups)
+    for heading in headings:
+        key = heading.upper()
+        if key == "HS":
+            group = next(following)
+        if key in _WAVES:
+            name = _WAVES[key] + _GROUPS[group]
+            if any(name == taken for _, taken in names):
+                raise misfit
+            names.append((f"{group} {heading}" if _GROUPS[group] else heading, name))
+        elif wind := re.fullmatch(r"([WD])(\d+)", key):
+            names.append((heading, f"{_WIND[wind[1]]}_{wind[2]}m"))
+        else:
+            names.append((heading, _AIR.get(key, heading)))
+    return names
+
+
+def _times(clock: list[Cells]) -> pd.DatetimeIndex:
+    year, month, day, hour = (column.cells for column in clock)
+    text = year + " " + month + " " + day + " " + hour
+    times = pd.to_datetime(text, format="%Y %m %d %H", errors="coerce")
+    if times.isna().any():
+        whole = Cells(" ".join(_CLOCK), "time", "", text)
+        raise whole.fault(times.isna(), "is not a time. Mend or remove that line.")
+    return pd.DatetimeIndex(times)
