@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint benchmark reference
+.PHONY: demo test lint benchmark coverage-study reference
 
 demo: $(VENV)/installed-plot
 	$(BIN)/metocean-dist run jobs/demo.toml --overwrite
@@ -21,6 +21,10 @@ lint: $(VENV)/installed-dev
 benchmark: $(VENV)/installed-plot
 	$(BIN)/python -m benchmarks.monte_carlo
 	$(BIN)/python -m benchmarks.reference_sweep
+	$(BIN)/python -m benchmarks.extremes
+
+coverage-study: $(VENV)/installed-plot
+	$(BIN)/python -m benchmarks.coverage
 
 reference: $(VENV)/installed-plot
 	$(BIN)/python docs/write_reference.py > docs/reference.md

@@ -3,7 +3,9 @@
 import os
 import platform
 import statistics
+import subprocess
 import time
+import venv
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
@@ -28,6 +30,16 @@ def median_seconds(contenders: Mapping[str, Callable[[], object]], rounds: int) 
             call()
             seconds[name].append(time.perf_counter() - start)
     return {name: statistics.median(values[1:]) for name, values in seconds.items()}
+
+
+def peer_python(requirement: str) -> Path:
+    """The interpreter of an environment that holds this package and nothing of ours."""
+    python = FOLDER / requirement.partition("=")[0] / "bin" / "python"
+    if not python.exists():
+        venv.create(python.parents[1], with_pip=True)
+    install = [python, "-m", "pip", "install", "-q", requirement]
+    subprocess.run(install, check=True, capture_output=True)
+    return python
 
 
 def verdict(label: str, figure: str, met: bool) -> bool:

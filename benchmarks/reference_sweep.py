@@ -1,7 +1,4 @@
-"""The reference sweep, beside a bare read of its input and beside metocean-stats.
-
-The input takes 3.5 GB of disk under build/benchmarks and is kept for the next run.
-"""
+"""The reference sweep, beside a bare read of its input and beside metocean-stats."""
 
 import json
 import resource
@@ -10,84 +7,31 @@ import statistics
 import subprocess
 import sys
 import time
-import venv
-from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import xarray as xr
-import zarr
-from distributed import Client
 
 import metocean_dist as md
-from benchmarks.measuring import FOLDER, describe_machine, median_seconds, verdict
-from metocean_dist.engine.allocator import call_reusing_memory
+from benchmarks.basin import BASIN, LAYOUTS, SITES, VARIABLES, WORKERS, make_input, time_jobs
+from benchmarks.measuring import FOLDER, describe_machine, peer_python, verdict
 from metocean_dist.engine.cluster import LocalWorkers
-from metocean_dist.engine.store import ResultStore
 
-BASIN = {"rows": 25, "columns": 40, "years": 30, "coast": False}
-SITES = BASIN["rows"] * BASIN["columns"]
-VARIABLES = ["hs", "wind_speed"]
 DURATIONS = [3, 6, 9, 12, 18, 24, 36, 48, 72, 96]
-SWEEP = {"limits": "ecn", "durations": DURATIONS, "periods": ["year", "seasons"]}
-LAYOUTS = {
-    "time first": ("time", "latitude", "longitude"),
-    "time last": ("latitude", "longitude", "time"),
+SWEEP = {
+    "kind": "waiting_time",
+    "limits": "ecn",
+    "durations": DURATIONS,
+    "periods": ["year", "seasons"],
 }
 PEER = "metocean-stats==1.2.0"
-WORKERS, ROUNDS = 2, 5
 OUTPUT = FOLDER / "results.zarr"
-
-
-def make_input(layout: str) -> Path:
-    """The basin in Zarr with its default codec, ten whole records to a chunk."""
-    path = FOLDER / f"{layout.replace(' ', '-')}.zarr"
-    if not path.exists():
-        basin = md.open_hindcast(synthetic=BASIN)[VARIABLES].transpose(*LAYOUTS[layout])
-        unfinished = path.with_suffix(".partial")
-        basin.chunk(time=-1, latitude=1, longitude=10).to_zarr(
-            unfinished, mode="w", consolidated=False
-        )
-        unfinished.rename(path)
-    return path
 
 
 def job(path: Path) -> dict[str, Any]:
     """The sweep as a job."""
-    analyses = {"access": {"kind": "waiting_time", **SWEEP}}
-    return {"output": OUTPUT, "hindcast": {"paths": [path]}, "analyses": analyses}
-
-
-def read_tile(path: Path, window: dict[str, slice]) -> None:
-    """Decode a tile's input into memory, and do nothing with it."""
-    arrays = [zarr.open_array(path / name, mode="r") for name in VARIABLES]
-    for array in arrays:
-        array[tuple(window.get(dim, slice(None)) for dim in array.metadata.dimension_names)]
-
-
-def time_sweep(client: Client, path: Path) -> dict[str, float]:
-    """The seconds of the whole job, from checking it to its summary, and of the two reads."""
-
-    folder, outputs = FOLDER / "rounds", []
-    shutil.rmtree(folder, ignore_errors=True)
-
-    def sweep() -> None:
-        outputs.append(folder / f"{len(outputs)}.zarr")
-        md.run(job(path), output=outputs[-1], scheduler=client.scheduler.address, progress=False)
-
-    def read(task: Callable[..., None]) -> None:
-        tiles = ResultStore(outputs[-1]).groups["access"].grid.tiles
-        windows = [tiles.slices(tile) for tile in range(tiles.count)]
-        client.gather(client.map(task, [path] * tiles.count, windows, pure=False))
-
-    # The tuned read gets the allocator setting that the product's tasks give themselves.
-    reads = {
-        "bare": lambda: read(read_tile),
-        "tuned": lambda: read(partial(call_reusing_memory, read_tile)),
-    }
-    return median_seconds({"sweep": sweep, **reads}, ROUNDS)
+    return {"output": OUTPUT, "hindcast": {"paths": [path]}, "analyses": {"access": SWEEP}}
 
 
 def time_command(path: Path) -> float:
@@ -107,17 +51,19 @@ def time_peer(path: Path) -> tuple[float, float]:
 
     It is given one duration for each third set of limits, at one site and for the whole year.
     """
-    python = FOLDER / "peer" / "bin" / "python"
-    if not python.exists():
-        venv.create(python.parents[1], with_pip=True)
-    subprocess.run([python, "-m", "pip", "install", "-q", PEER], check=True, capture_output=True)
     centre = {"latitude": BASIN["rows"] // 2, "longitude": BASIN["columns"] // 2}
     site = xr.open_zarr(path, consolidated=False).isel(centre)
     np.savez(FOLDER / "site.npz", **{name: site[name].to_numpy() for name in (*VARIABLES, "time")})
     waits = md.open_results(OUTPUT)["access"]["wait_mean"].isel(centre).sel(period="year").compute()
     ours = [waits.sel(limit=3 * i, duration=d) for i, d in enumerate(DURATIONS)]
     cases = [[w.hs_max.item(), w.wind_speed_max.item(), w.duration.item()] for w in ours]
-    command = [python, Path(__file__).with_name("peer.py"), FOLDER / "site.npz", json.dumps(cases)]
+    python = peer_python(PEER)
+    command = [
+        python,
+        Path(__file__).with_name("peer_metocean_stats.py"),
+        FOLDER / "site.npz",
+        json.dumps(cases),
+    ]
     theirs = json.loads(subprocess.run(command, check=True, capture_output=True).stdout)
     differences = [abs(t["wait"] / w.item() - 1) for t, w in zip(theirs, ours, strict=True) if w]
     return statistics.mean(t["seconds"] for t in theirs), max(differences)
@@ -145,7 +91,7 @@ def main() -> bool:
     met = []
     with LocalWorkers(WORKERS, None).client(WORKERS) as client:
         for layout, path in paths.items():
-            sweep, read, tuned = (WORKERS * s / SITES for s in time_sweep(client, path).values())
+            sweep, read, tuned = time_jobs(client, path, VARIABLES, {"sweep": SWEEP}).values()
             print(f"{layout}: {1e3 * sweep:.1f} ms a site and core")
             ratio, speed = f"{sweep / read:.2f} times {1e3 * read:.1f} ms", peer / sweep
             met.append(verdict("at most 3 times a bare read", ratio, sweep <= 3 * read))

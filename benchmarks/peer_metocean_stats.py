@@ -1,6 +1,6 @@
 """Time metocean-stats on one site. This runs in an environment of its own.
 
-Usage: python peer.py SERIES.npz CASES_AS_JSON
+Usage: python peer_metocean_stats.py SERIES.npz CASES_AS_JSON
 """
 
 import json

@@ -1,0 +1,73 @@
+"""The benchmarks' basin on disk, and a job on it timed beside a bare read of its input.
+
+The input takes 3.5 GB of disk under build/benchmarks and is kept for the next run.
+"""
+
+import shutil
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import zarr
+from distributed import Client
+
+import metocean_dist as md
+from benchmarks.measuring import FOLDER, median_seconds
+from metocean_dist.engine.allocator import call_reusing_memory
+from metocean_dist.engine.store import ResultStore
+
+BASIN = {"rows": 25, "columns": 40, "years": 30, "coast": False}
+SITES = BASIN["rows"] * BASIN["columns"]
+VARIABLES = ["hs", "wind_speed"]
+LAYOUTS = {
+    "time first": ("time", "latitude", "longitude"),
+    "time last": ("latitude", "longitude", "time"),
+}
+WORKERS, ROUNDS = 2, 5
+
+
+def make_input(layout: str) -> Path:
+    """The basin in Zarr with its default codec, ten whole records to a chunk."""
+    path = FOLDER / f"{layout.replace(' ', '-')}.zarr"
+    if not path.exists():
+        basin = md.open_hindcast(synthetic=BASIN)[VARIABLES].transpose(*LAYOUTS[layout])
+        unfinished = path.with_suffix(".partial")
+        basin.chunk(time=-1, latitude=1, longitude=10).to_zarr(
+            unfinished, mode="w", consolidated=False
+        )
+        unfinished.rename(path)
+    return path
+
+
+def read_tile(path: Path, variables: Sequence[str], window: dict[str, slice]) -> None:
+    """Decode a tile's input into memory, and do nothing with it."""
+    for array in [zarr.open_array(path / name, mode="r") for name in variables]:
+        array[tuple(window.get(dim, slice(None)) for dim in array.metadata.dimension_names)]
+
+
+def time_jobs(
+    client: Client, path: Path, variables: Sequence[str], tables: Mapping[str, dict[str, Any]]
+) -> dict[str, float]:
+    """Seconds a site and core: of each table's whole job, from checking it to its summary.
+
+    The entries ``bare`` and ``tuned`` are reads of the same tiles. The tuned one gets the allocator
+    setting that the product's tasks give themselves.
+    """
+    folder, outputs = FOLDER / "rounds", []
+    shutil.rmtree(folder, ignore_errors=True)
+
+    def run(table: dict[str, Any]) -> None:
+        outputs.append(folder / f"{len(outputs)}.zarr")
+        job = {"hindcast": {"paths": [path]}, "analyses": {"timed": table}}
+        md.run(job, output=outputs[-1], scheduler=client.scheduler.address, progress=False)
+
+    def read(task: Callable[..., None]) -> None:
+        tiles = ResultStore(outputs[0]).groups["timed"].grid.tiles
+        windows = [tiles.slices(tile) for tile in range(tiles.count)]
+        client.gather(client.map(partial(task, path, variables), windows, pure=False))
+
+    contenders = {name: partial(run, table) for name, table in tables.items()}
+    contenders["bare"] = partial(read, read_tile)
+    contenders["tuned"] = partial(read, partial(call_reusing_memory, read_tile))
+    return {name: WORKERS * s / SITES for name, s in median_seconds(contenders, ROUNDS).items()}
