@@ -43,6 +43,16 @@ def test_the_readmes_job_and_the_pages_examples(tmp_path, monkeypatch, basin, ru
     assert md.open_hindcast("era5.zarr")["hs"].equals(names["hindcast"]["hs"])
 
 
+def test_the_examples_of_extremes():
+    names = {}
+    for block in blocks("docs/extremes.md", "python") + blocks("docs/directions.md", "python"):
+        exec(block, names)
+    assert (names["design"]["status"] == md.Status.OK).all()
+    assert names["study"]["return_level"].shape == (4, 2)
+    assert len(names["eva"].extremes) == 100
+    assert names["rose"]["return_level_optimised"].notnull().all()
+
+
 def test_a_users_script_adds_an_analysis(tmp_path):
     (script,) = blocks("docs/developing.md", "python")
     (tmp_path / "script.py").write_text(script)
@@ -52,6 +62,6 @@ def test_a_users_script_adds_an_analysis(tmp_path):
     assert share.equals((hs > 2.5).mean("time").where(hs.notnull().any("time")))
 
 
-@pytest.mark.parametrize("name", ["demo", "ecn"])
+@pytest.mark.parametrize("name", sorted({p.stem for p in ROOT.glob("jobs/*.toml")} - {"era5"}))
 def test_the_example_jobs_are_valid(name, tmp_path):
     assert md.run(ROOT / "jobs" / f"{name}.toml", output=tmp_path, dry_run=True)["tasks"] >= 8
