@@ -69,6 +69,8 @@ def _bound(family: int, fit: Fit, sample: Floats, variate: float, root: float, s
 def _best(family: int, fit: Fit, sample: Floats, variate: float, level: float) -> float:
     """The largest log-likelihood of any distribution that has this level."""
     least, most = shape_range(family)
+    if family == TRUNCATED_WEIBULL:
+        least = 0.0  # its Pareto limit, which is often the likeliest way to a high level
     search = (least, most, fit[2], _best_scale(family, fit, sample, variate, level, fit[2]))
     for _ in range(_PROBES if least < most else 0):
         shape = _probe(search)
