@@ -8,7 +8,8 @@ import numpy as np
 
 from metocean_dist.kernels.compiler import Floats
 from metocean_dist.kernels.extremes import allocation
-from metocean_dist.kernels.extremes.allocation import WEIGHT
+from metocean_dist.kernels.extremes.allocation import EVENTS, WEIGHT
+from metocean_dist.kernels.extremes.families import has_location
 
 SETS = ("consistent", "optimised", "equal", "norsok")
 
@@ -36,13 +37,17 @@ def design_sets(
     ``curves`` are those of `allocation`, one for each subset. Subsets with the same lender
     have one fit and one height, and each exceeds that as often as its own weight says.
 
-    Returns None if the subsets together have too few events for so high a rate.
+    Returns None if the subsets have too few events for so high a rate.
     """
     _, owners, owner_of, costs = np.unique_all(lenders)
     shares, own = curves[:, WEIGHT], curves[owners]
     own[:, WEIGHT] = np.bincount(owner_of, shares)
     common = allocation.common_height(family, annual, own, rate)
-    if math.isnan(common):
+    # Such a curve has no threshold at which its heights would stop falling.
+    bottomless = has_location(family) and own[:, EVENTS].min() <= (
+        -math.expm1(-rate) if annual else rate
+    )
+    if math.isnan(common) or bottomless:
         return None
     factor, cap = overall / common, common * (1 + headroom)
 

@@ -116,7 +116,7 @@ class Record:
         """The maxima of the years that are well covered, their number, and their valid samples."""
         calendar, samples, years = self._calendar, [], 0
         spans = calendar.spans[period]
-        if period == 0:
+        if calendar.months[period].all():
             spans = spans - (1 - self._settings.first_month) % 12
         monthly = np.zeros_like(self._monthly)
         for first, stop in spans.tolist():

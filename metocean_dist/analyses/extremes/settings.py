@@ -188,7 +188,8 @@ class FitSettings(EventSettings):
         """How often a year each return level is exceeded; infinite if there is no such level."""
         rates = 1 / np.array(self.return_periods)
         with np.errstate(divide="ignore"):
-            return -np.log1p(-np.minimum(rates, 1)) if self.convention == "annual" else rates
+            annual = -np.log1p(-np.minimum(rates, 1))
+        return np.asarray(annual if self.convention == "annual" else rates)
 
     def periods_of(self, rates: Floats) -> Floats:
         """The return periods of levels that are exceeded this often a year."""

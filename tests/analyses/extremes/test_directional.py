@@ -291,6 +291,7 @@ def test_a_sector_without_a_maximum_in_most_years_has_no_infinite_level():
     frame = storms({180: peaks(11, 0.2), 0: peaks(19, 0.5)})  # one storm a year
     keys = {"sampling": "annual_maxima", "distribution": "gumbel", "return_periods": 1}
     result = md.directional_extremes(frame, sectors=2, **BARE, **keys).squeeze()
-    assert list(result["status"]) == [md.Status.OK, md.Status.PERIOD_TOO_SHORT]
-    for name in SETS:
-        assert not np.isinf(result[f"return_level_{name}"]).any(), name
+    assert (result["status"] == md.Status.PERIOD_TOO_SHORT).all()
+    assert result["return_level"].notnull().values.tolist() == [True, False]
+    for name in SETS:  # a set needs a level for every sector
+        assert result[f"return_level_{name}"].isnull().all(), name
