@@ -1,8 +1,10 @@
 """One site's events in pyextremes, for its plots and its other models."""
 
 import json
+import math
 import warnings
 from collections.abc import Mapping
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -57,8 +59,7 @@ def to_pyextremes(
     ((pool,),) = analysis.search(Tile(layout, 1, {analysis.variable: values[None]}))
     events = select_events(pool, analysis, analysis.events_per_year)
     if not len(events.samples):
-        remedy = "Lower the threshold." if pool.has_data else "It is land: choose another."
-        raise InputError(f"this site has no events of '{analysis.variable}'. {remedy}")
+        raise InputError(f"this site has no events. {_remedy(analysis, pool.has_data)}")
 
     series = pd.Series(values, layout.time.index(), np.float64, analysis.variable)
     peaks, series = series.iloc[np.sort(events.samples)], series.dropna()
@@ -77,6 +78,16 @@ def to_pyextremes(
             stacklevel=2,
         )
     return eva
+
+
+def _remedy(analysis: Extremes, has_data: bool) -> str:
+    if not has_data:
+        return "It is land: choose another."
+    if analysis.annual:
+        return "No year is covered well enough: lower min_coverage."
+    if analysis.threshold is None:
+        return "Its series has no independent peaks: give a longer record."
+    return f"{'Lower' if analysis.sign > 0 else 'Raise'} the threshold."
 
 
 def _keys(result: xr.Dataset | xr.DataTree | None, given: dict[str, Any]) -> dict[str, Any]:
@@ -100,8 +111,10 @@ def _at(data: xr.Dataset, site: Mapping[str, Any]) -> xr.Dataset:
     for dim, value in site.items():
         if dim not in sites:
             raise InputError(f"site: '{dim}' is no site dimension. {suggest(dim, sites)}")
-        labels = data[dim].to_numpy()
+        labels, value = data[dim].to_numpy(), np.asarray(value).tolist()
         numeric = labels.dtype.kind in "fiu"
+        if numeric and not (isinstance(value, Real) and math.isfinite(value)):
+            raise InputError(f"site: {dim} {value!r} is not a position. Give a number.")
         distances = np.abs(labels - float(value)) if numeric else labels != value
         if distances.min() > (np.abs(np.diff(labels)).max(initial=0.01) if numeric else 0):
             raise InputError(

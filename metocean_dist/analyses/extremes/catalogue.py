@@ -89,8 +89,9 @@ def _peaks_above(
     reach = int(min(settings.separation / time.step_hours * (1 + 1e-12), time.size))
     order = _largest_first(series, above)
     merges = run_merges(series, above, order, reach)
-    order = order[merges[order] < series[above[order]]]
-    return Catalogue(above[order], series[above[order]].astype(np.float64), merges[order])
+    values, merges = series[above[order]].astype(np.float64), merges[order]
+    summits = merges < values * (1 - TIE * np.sign(values))
+    return Catalogue(above[order][summits], values[summits], merges[summits])
 
 
 def _largest_first(series: Array, samples: Ints) -> Ints:

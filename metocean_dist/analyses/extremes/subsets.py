@@ -134,6 +134,7 @@ class SubsetExtremes(TailAnalysis):
                 own["fit_source"][...] = self._lenders(tails, own["return_level"], self.ring)
                 self._borrow([*tails, omni], overall, own)
                 self._add_sets([*tails, omni], own)
+                self._withdraw(tails, own)
             own["status"][...] = _earliest(own["status"], overall["status"])
             own["warnings"] |= overall["warnings"]
         return out
@@ -169,6 +170,17 @@ class SubsetExtremes(TailAnalysis):
             own["warnings"][subset, period] |= int(warnings)
             if period == longest:
                 put(own, subset, tails[lender].parameters() | tails[lender].goodness())
+                if math.isnan(tails[subset].events.threshold):
+                    own["event_threshold"][subset] = self.sign * tails[lender].events.threshold
+
+    def _withdraw(self, tails: list[Tail], own: Arrays) -> None:
+        """A subset that was never observed has stood in for the sums, but gets no levels."""
+        unseen = [subset for subset, tail in enumerate(tails) if not tail.events.pool.years]
+        for name, output in self.outputs().items() if unseen else ():
+            if self.dim in output.dims and math.isnan(output.fill) and name != "record_years":
+                own[name][unseen] = np.nan
+        own["status"][unseen] = np.array([tails[subset].status for subset in unseen])[:, None]
+        own["warnings"][unseen] &= np.uint32(_OF_THE_RECORD)
 
     def _add_sets(self, tails: list[Tail], own: Arrays) -> None:
         omni = tails[-1]

@@ -63,7 +63,7 @@ def storm_peaks(
     troughs = np.full(count + 1, -math.inf)  # before each maximum, and after the last
     for index in range(1, count):
         lowest = math.inf
-        for sample in range(maxima[index - 1], maxima[index]):
+        for sample in range(maxima[index - 1] + 1, maxima[index]):
             if values[unsigned(sample)] < lowest:
                 lowest = values[unsigned(sample)]
                 if lowest < deep:
@@ -87,6 +87,7 @@ def storm_peaks(
                     break
                 else:
                     saddles[other] = lowest
+                lowest = min(lowest, values[maxima[other]])
                 other += way
     return kept[:total]
 

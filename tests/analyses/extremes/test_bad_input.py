@@ -45,8 +45,6 @@ def assert_explained(result):
     for name, values in result.data_vars.items():
         if "event" not in values.dims:
             fine = ok.all([dim for dim in ok.dims if dim not in values.dims])
-            if name in ("event_threshold", "event_rate") and values.dims:  # empty ones: see below
-                fine &= result["event_count"] > 0
             assert not (values.isnull() & fine).any(), name
         if "return_level" in name:
             assert not np.isinf(values).any(), name

@@ -227,11 +227,11 @@ def test_samples_without_a_direction_are_missing_for_the_sectors_only(site, shar
     assert (flagged(result, "many_gaps") == warns).all()
 
 
-def test_without_any_direction_every_sector_has_the_overall_level(site):
+def test_without_any_direction_no_sector_has_a_level(site):
     result = md.directional_extremes(site.assign(wave_direction=site["hs"] * np.nan), **BARE)
-    assert (result["return_level"] == result["omni_return_level"]).all()
-    assert (flagged(result, "borrowed_fit") & flagged(result, "many_gaps")).all()
-    assert (result["return_level_optimised"] >= result["omni_return_level"] * (1 - 1e-6)).all()
+    assert result["omni_return_level"].notnull().all()
+    assert ((result["status"] == md.Status.NO_DATA) & flagged(result, "many_gaps")).all()
+    assert (result["return_level"].isnull() & result["return_level_optimised"].isnull()).all()
 
 
 def test_empty_sectors_borrow_from_the_more_severe_side_at_each_period():

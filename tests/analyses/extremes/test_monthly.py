@@ -151,12 +151,12 @@ def test_periods_that_do_not_divide_the_year_have_no_sets_and_borrow_nothing(per
     assert ((result["status"] == md.Status.TOO_FEW_EVENTS) == empty).all()
 
 
-def test_a_month_without_data_borrows_in_full_and_says_so():
+def test_a_month_without_data_has_no_level_but_keeps_its_share_of_the_sets():
     frame = seasonal()
     frame.loc[within(frame, "Jan")] = np.nan
     result = md.monthly_extremes(frame, distribution="weibull", **BARE)
     january = result.sel(period="Jan")
-    assert (flagged(january, "borrowed_fit") & flagged(january, "uneven_coverage")).all()
-    neighbours = result["return_level"].sel(period=["Dec", "Feb"])
-    np.testing.assert_array_equal(january["return_level"], neighbours.max("period"))
+    assert ((january["status"] == md.Status.NO_DATA) & january["return_level"].isnull()).all()
+    others = result.drop_sel(period="Jan")
+    assert ((others["status"] == md.Status.OK) & flagged(others, "uneven_coverage")).all()
     np.testing.assert_allclose(result["overall_return_period_equal"], result["return_period"])
