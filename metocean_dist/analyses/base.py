@@ -114,6 +114,13 @@ class Analysis(Settings, Generic[Prepared]):
     examples: ClassVar[tuple[dict[str, Any], ...]] = ()
     """Tables that suit the synthetic basin and together give every output, for docs and tests."""
 
+    def for_hindcast(self, layout: Layout) -> Self:
+        """This analysis with the defaults filled in that follow from what the hindcast has.
+
+        This is called before any other method. It must leave a filled-in analysis as it is.
+        """
+        return self
+
     @abstractmethod
     def inputs(self) -> Inputs:
         """What the analysis reads."""
@@ -127,6 +134,10 @@ class Analysis(Settings, Generic[Prepared]):
 
         This is called before any work starts: raise `InputError` for a hindcast that will not do.
         """
+        return {}
+
+    def notes(self) -> dict[str, str]:
+        """Attributes of the result that say what was assumed."""
         return {}
 
     def memory(self, layout: Layout) -> Memory:

@@ -47,6 +47,7 @@ class Schema:
         references: Collection[str] = (),
     ) -> "Schema":
         """Check that the hindcast has what the analysis needs, and lay out the result."""
+        analysis = analysis.for_hindcast(layout)
         if isinstance(analysis, Sweep):
             form, variants = _bind_sweep(analysis, layout, references)
         else:
@@ -135,7 +136,7 @@ class Schema:
         for name in self.analysis.inputs().names:
             if (averaging := self.layout.fields[name].attrs.get("averaging_time")) is not None:
                 attrs[f"{name}_averaging_time"] = averaging
-        return attrs | self._synthetic_mark()
+        return attrs | self.analysis.notes() | self._synthetic_mark()
 
     def variable_attrs(self, name: str) -> dict[str, Any]:
         """The attributes of one output."""

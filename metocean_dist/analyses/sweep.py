@@ -12,6 +12,7 @@ import numpy as np
 from metocean_dist.analyses.base import Analysis, Inputs
 from metocean_dist.analyses.sweep_table import Scalar, as_json, read_sweep
 from metocean_dist.core.errors import InputError, suggest
+from metocean_dist.core.layout import Layout
 from metocean_dist.core.settings import distinct
 
 SWEEP = "sweep"
@@ -50,6 +51,21 @@ class Sweep:
     def shape(self) -> tuple[int, ...]:
         """The number of values of each key."""
         return tuple(map(len, self.values.values()))
+
+    def for_hindcast(self, layout: Layout) -> "Sweep":
+        """The sweep with each variant's defaults filled in from the hindcast."""
+        variants = [variant.for_hindcast(layout) for variant in self.variants]
+        if all(new is old for new, old in zip(variants, self.variants, strict=True)):
+            return self
+        first, *others = (variant.model_dump(mode="json") for variant in variants)
+        alike = [key for key in self.shared if all(table[key] == first[key] for table in others)]
+        return Sweep(self.values, variants, {**self.shared, **{key: first[key] for key in alike}})
+
+    def notes(self) -> dict[str, str]:
+        """What any of the variants assumed."""
+        each = [variant.notes() for variant in self.variants]
+        keys = distinct(tuple(key for one in each for key in one))
+        return {k: "; ".join(distinct(tuple(one[k] for one in each if k in one))) for k in keys}
 
     def inputs(self) -> Inputs:
         """What any of the variants reads."""

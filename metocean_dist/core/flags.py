@@ -49,6 +49,7 @@ MEANINGS = {
         "threshold, of which the fit says nothing. Take more events a year. By the annual "
         "convention, no period of a year or less has a level."
     ),
+    "out_of_range": "The input lies outside the range in which a formula holds.",
     "censored_tail": (
         "Over 1% of the waits outlast what the record shows, so the true wait may be longer."
     ),

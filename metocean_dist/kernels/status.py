@@ -15,3 +15,4 @@ class Status(IntEnum):
     TOO_FEW_YEARS = 6
     ABSURD_SHAPE = 7
     PERIOD_TOO_SHORT = 8
+    OUT_OF_RANGE = 9

@@ -1,0 +1,1 @@
+"""Joint probability: values that go with an extreme, and environmental contours."""
