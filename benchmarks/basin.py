@@ -27,16 +27,32 @@ LAYOUTS = {
 WORKERS, ROUNDS = 2, 5
 
 
-def make_input(layout: str) -> Path:
-    """The basin in Zarr with its default codec, ten whole records to a chunk."""
+def make_input(layout: str, further: Sequence[str] = ()) -> Path:
+    """The basin in Zarr with its default codec, ten whole records to a chunk.
+
+    It holds `VARIABLES`. Those of the ``further`` ones that it lacks are added, at up to 0.9 GB
+    each, and only in the layout "time last".
+    """
+    if further and layout != "time last":
+        raise ValueError('further variables are kept in the layout "time last" only')
     path = FOLDER / f"{layout.replace(' ', '-')}.zarr"
+    unfinished = path.with_suffix(".partial")
+
+    def write(names: Sequence[str]) -> None:
+        basin = md.open_hindcast(synthetic=BASIN)[list(names)]
+        basin = basin.transpose(*LAYOUTS[layout], missing_dims="ignore")
+        chunks = {"time": -1, "latitude": 1, "longitude": 10}
+        basin = basin.chunk({dim: chunks[dim] for dim in basin.dims})
+        basin.to_zarr(unfinished, mode="w", consolidated=False)
+
     if not path.exists():
-        basin = md.open_hindcast(synthetic=BASIN)[VARIABLES].transpose(*LAYOUTS[layout])
-        unfinished = path.with_suffix(".partial")
-        basin.chunk(time=-1, latitude=1, longitude=10).to_zarr(
-            unfinished, mode="w", consolidated=False
-        )
+        write(VARIABLES)
         unfinished.rename(path)
+    if absent := [name for name in dict.fromkeys(further) if not (path / name).exists()]:
+        write(absent)
+        for name in absent:
+            (unfinished / name).rename(path / name)
+        shutil.rmtree(unfinished)
     return path
 
 
