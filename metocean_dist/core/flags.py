@@ -27,6 +27,8 @@ class WarningFlag(IntFlag):
     BORROWED_FIT = 1024
     EVENTS_NOT_STORED = 2048
     INCONSISTENT_FITS = 4096
+    TIED_VALUES = 8192
+    BEYOND_SAMPLE = 16384
 
 
 MEANINGS = {
@@ -50,6 +52,14 @@ MEANINGS = {
         "convention, no period of a year or less has a level."
     ),
     "out_of_range": "The input lies outside the range in which a formula holds.",
+    "gaps_at_events": (
+        "An associated variable is missing at over 10% of the events, or of the largest ones. "
+        "Bridge short gaps with fill_gaps or averaging, or keep to the years that it covers."
+    ),
+    "too_rare": (
+        "No simulated event has these values together. That does not make them impossible: the "
+        "fitted tails end, and so do the residuals. Give milder values, more events or more trials."
+    ),
     "censored_tail": (
         "Over 1% of the waits outlast what the record shows, so the true wait may be longer."
     ),
@@ -94,6 +104,14 @@ MEANINGS = {
     "inconsistent_fits": (
         "The sectors or periods had to be scaled by over 10% to agree with the overall fit. One "
         "stray tail can then lower all the others: look at each fit before using the design sets."
+    ),
+    "tied_values": (
+        "Over 10% of the events share one value of an associated variable, so equal values were "
+        "spread over their rounding interval. The result is no finer than that interval."
+    ),
+    "beyond_sample": (
+        "The value rests on the outermost few events of a joint model, or lies past them, so the "
+        "truth may be more extreme. Take more events, or fit the lower tail too with both_tails."
     ),
 }
 

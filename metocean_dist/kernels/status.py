@@ -16,3 +16,5 @@ class Status(IntEnum):
     ABSURD_SHAPE = 7
     PERIOD_TOO_SHORT = 8
     OUT_OF_RANGE = 9
+    GAPS_AT_EVENTS = 10
+    TOO_RARE = 11
