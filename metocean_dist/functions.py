@@ -15,6 +15,7 @@ from metocean_dist.analyses.evaluate import Evaluation
 from metocean_dist.analyses.extremes.directional import DirectionalExtremes
 from metocean_dist.analyses.extremes.monthly import MonthlyExtremes
 from metocean_dist.analyses.extremes.overall import Extremes
+from metocean_dist.analyses.joint.joint_extremes import JointExtremes
 from metocean_dist.analyses.operability.persistence import Persistence
 from metocean_dist.analyses.operability.waiting_time import WaitingTime
 from metocean_dist.analyses.operability.weather_windows import WeatherWindows
@@ -150,3 +151,4 @@ waiting_time = as_function(WaitingTime)
 extremes = as_function(Extremes)
 directional_extremes = as_function(DirectionalExtremes)
 monthly_extremes = as_function(MonthlyExtremes)
+joint_extremes = as_function(JointExtremes)

@@ -121,15 +121,22 @@ def _finish(variant: Variant, block: Block, parts: Sequence[Part]) -> Arrays:
     """Combine the parts, and put the sites without data back in their places."""
     has_data, implausible = parts[0].has_data, parts[0].implausible
     result = block.allocate(len(has_data))
-    result["status"][~has_data] = Status.NO_DATA
+    for name in _flags(result, "status"):
+        result[name][~has_data] = Status.NO_DATA
     if has_data.any():
         arrays = parts[0].arrays
         if variant.analysis.replicate_blocks():
             arrays = variant.analysis.combine([part.arrays for part in parts], block)
         for name, values in result.items():
             values[has_data] = arrays[name]
-        result["warnings"][implausible] |= np.uint32(WarningFlag.IMPLAUSIBLE_VALUES)
+        for name in _flags(result, "warnings"):
+            result[name][implausible] |= np.uint32(WarningFlag.IMPLAUSIBLE_VALUES)
     return result
+
+
+def _flags(result: Arrays, kind: str) -> list[str]:
+    """``status`` or ``warnings``, and those of outputs with other dimensions: ``*_status``."""
+    return [name for name in result if name.rpartition("_")[2] == kind]
 
 
 def _place(result: Arrays, at: tuple[int, ...], own: Arrays) -> None:

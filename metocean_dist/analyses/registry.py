@@ -7,6 +7,7 @@ from metocean_dist.analyses.base import Analysis
 from metocean_dist.analyses.extremes.directional import DirectionalExtremes
 from metocean_dist.analyses.extremes.monthly import MonthlyExtremes
 from metocean_dist.analyses.extremes.overall import Extremes
+from metocean_dist.analyses.joint.joint_extremes import JointExtremes
 from metocean_dist.analyses.operability.persistence import Persistence
 from metocean_dist.analyses.operability.waiting_time import WaitingTime
 from metocean_dist.analyses.operability.weather_windows import WeatherWindows
@@ -19,6 +20,7 @@ BUILT_IN: tuple[type[Analysis[Any]], ...] = (
     Extremes,
     DirectionalExtremes,
     MonthlyExtremes,
+    JointExtremes,
 )
 
 _KINDS = {record.kind: record for record in BUILT_IN}

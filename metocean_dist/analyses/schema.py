@@ -160,7 +160,8 @@ def output_attrs(output: Output) -> dict[str, Any]:
     """The CF attributes of an output."""
     attrs = {"long_name": output.long_name, **output.attrs}
     if output.units is not None:
-        attrs |= {"units": output.units, "ancillary_variables": "status warnings"}
+        attrs["units"] = output.units
+        attrs.setdefault("ancillary_variables", "status warnings")
     return attrs
 
 

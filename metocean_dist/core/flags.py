@@ -49,7 +49,8 @@ MEANINGS = {
     "period_too_short": (
         "Less than one event is expected in the return period, so its level lies below the "
         "threshold, of which the fit says nothing. Take more events a year. By the annual "
-        "convention, no period of a year or less has a level."
+        "convention, no period of a year or less has a level. Associated values need a level "
+        "above the dependence threshold."
     ),
     "out_of_range": "The input lies outside the range in which a formula holds.",
     "gaps_at_events": (
@@ -90,7 +91,7 @@ MEANINGS = {
     ),
     "unusual_shape": (
         "The fitted tail is very heavy or very short, which is more often chance than nature. "
-        "Compare other thresholds and distributions."
+        "So is a joint model whose spread shrinks fast. Compare other thresholds and distributions."
     ),
     "implausible_level": "The return level is physically impossible for this variable.",
     "failed_resamples": "Over 2% of the resamples had no fit, and the interval leaves them out.",

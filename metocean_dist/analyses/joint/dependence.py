@@ -23,7 +23,7 @@ from metocean_dist.kernels.compiler import Floats
 from metocean_dist.kernels.joint.dependence import fit_dependence
 
 _FEW_PAIRS, _FEWEST_VALUES = 20, 3
-_UNUSUAL_B = -1.0
+_UNUSUAL_B = -0.5  # below it, the spread all but vanishes at long return periods
 
 
 class Conditioning:
