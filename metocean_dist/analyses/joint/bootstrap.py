@@ -1,18 +1,20 @@
 """Intervals of the joint model's estimates, from resamples of its events."""
 
+import copy
 import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from metocean_dist.analyses.extremes.tail import Tail
 from metocean_dist.analyses.joint.exceedance import exceed_together
-from metocean_dist.analyses.joint.margins import laplace_exceeded
+from metocean_dist.analyses.joint.margins import ESTIMATOR
 from metocean_dist.analyses.joint.site_model import SiteModel
 from metocean_dist.analyses.percentiles import percentile_ranks
 from metocean_dist.core.flags import Status
 from metocean_dist.kernels.compiler import Floats
-from metocean_dist.kernels.extremes.resampling import uniform_rows
+from metocean_dist.kernels.extremes.families import Fit
+from metocean_dist.kernels.extremes.fitting import Estimator
+from metocean_dist.kernels.extremes.resampling import invert_resamples, uniform_rows
 from metocean_dist.kernels.random import stream_key
 
 _FEWEST = 3  # pairs of a resample. The events themselves have passed min_events
@@ -38,7 +40,7 @@ def find_bounds(
     settings, hazards = model.settings, model.hazards()
     drawn = {name: np.empty((settings.resamples, *own.shape)) for name, own in estimates.items()}
     for number in range(settings.resamples):
-        other = _resample(model, stream_key(seed, "joint resamples"), number)
+        other = _resample(model, seed, number)
         for name, values in other.estimates(hazards).items():
             drawn[name][number] = values
         for at, combination in enumerate(settings.combinations or ()):
@@ -48,29 +50,41 @@ def find_bounds(
     return {name: _bounds(drawn[name], own, settings.confidence) for name, own in estimates.items()}
 
 
-def _resample(model: SiteModel, key: np.uint64, number: int) -> SiteModel:
-    """Whole events drawn with replacement, which keep their ranks but take new values.
+def _resample(model: SiteModel, seed: int, number: int) -> SiteModel:
+    """The dependence of whole events drawn with replacement, between calibrated tails.
 
-    Those are samples of the fitted margins, so that a resample's tails vary as a record's do.
+    Tails that are fitted to such a resample are too short, and put upper bounds far too low.
     """
-    tail, count = model.tail, len(model.tail.events.values)
-    picks, own, *others = uniform_rows(
-        key, number * (2 + len(model.associated)), 2 + len(model.associated), count
-    )
-    rows = np.sort((picks * count).astype(np.int64))
-    levels = (
-        tail.levels(-np.log(np.sort(own))) if tail.status == Status.OK else tail.events.values[rows]
-    )
-    events = replace(tail.events, samples=tail.events.samples[rows], values=levels)
-    associated = {}
-    for (name, old), shares in zip(model.associated.items(), others, strict=True):
-        values = old.values[rows]
-        if fit := model.fits.get(name):
-            valid = np.flatnonzero(~np.isnan(values))
-            order = valid[np.lexsort((picks[valid], values[valid]))]
-            values[order] = np.sort(fit.margin.from_laplace(laplace_exceeded(shares[valid])))
-        associated[name] = replace(old, values=values, status=model.statuses[name])
-    return SiteModel(Tail(events, model.settings), associated, model.settings, _FEWEST)
+    tail, count = copy.copy(model.tail), len(model.tail.events.values)
+
+    def uniforms(purpose: str, size: int) -> Floats:
+        return uniform_rows(stream_key(seed, f"joint {purpose}"), number, 1, size)
+
+    def calibrated(estimator: Estimator, fit: Fit, purpose: str, size: int) -> Fit:
+        location, scale, shape = invert_resamples(estimator, fit, np.log(uniforms(purpose, size)))[
+            0
+        ]
+        return location, scale, shape
+
+    rows = np.sort((uniforms("rows", count)[0] * count).astype(np.int64))
+    tail.events = replace(tail.events, values=tail.events.values[rows])
+    if tail.status == Status.OK:
+        tail.fit = calibrated(tail.estimator, tail.fit, "level", count)
+        tail.status = Status.NOT_CONVERGED if math.isnan(tail.fit[1]) else Status.OK
+    associated = {
+        name: replace(own, values=own.values[rows], status=model.statuses[name])
+        for name, own in model.associated.items()
+    }
+    other = SiteModel(tail, associated, model.settings, _FEWEST)
+    for name, fit in list(other.fits.items()):
+        for sign, own in model.fits[name].margin.tails.items():
+            seen = (0.0, own.scale, own.shape)
+            _, scale, shape = calibrated(ESTIMATOR, seen, f"tail {name} {sign}", own.count)
+            fit.margin.tails[sign] = replace(fit.margin.tails[sign], scale=scale, shape=shape)
+        if any(math.isnan(each.scale) for each in fit.margin.tails.values()):
+            del other.fits[name]
+            other.statuses[name] = Status.NOT_CONVERGED
+    return other
 
 
 def _bounds(drawn: Floats, own: Floats, confidence: float) -> Bounds:

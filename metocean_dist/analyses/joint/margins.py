@@ -11,10 +11,10 @@ from metocean_dist.kernels.compiler import Floats
 from metocean_dist.kernels.extremes import families, fitting
 
 QUANTILE = 0.7
+ESTIMATOR = (families.GPD, fitting.ML, 0.0, np.empty(0))
 
 _FEWEST_EXCESSES, _FEWEST_VALUES = 5, 3
 _USUAL_SHAPE, _ABSURD_SHAPE = 0.5, 1.0
-_ESTIMATOR = (families.GPD, fitting.ML, 0.0, np.empty(0))
 _TIED_SHARE = 0.1
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
@@ -60,6 +60,7 @@ class GpdTail:
     start: float
     scale: float
     shape: float
+    count: int
 
     def to_laplace(self, values: Floats) -> Floats:
         """Infinite beyond the end of a short tail."""
@@ -114,7 +115,7 @@ class Margin:
         if len(excesses) < _FEWEST_EXCESSES or steps + 1 < _FEWEST_VALUES:
             self.status = Status.TOO_FEW_EVENTS
             return None
-        _, scale, shape = fitting.fit_sample(_ESTIMATOR, excesses, fitting.FINE)
+        _, scale, shape = fitting.fit_sample(ESTIMATOR, excesses, fitting.FINE)
         if not shape < _ABSURD_SHAPE:
             self.status = Status.NOT_CONVERGED if math.isnan(shape) else Status.ABSURD_SHAPE
             return None
@@ -122,7 +123,8 @@ class Margin:
             self.warnings |= WarningFlag.UNUSUAL_SHAPE
         if shape < -_USUAL_SHAPE:  # such a fit ends at the largest value, or barely above it
             scale, shape = _short_scale(excesses), -_USUAL_SHAPE
-        return GpdTail(threshold, -math.log(2 * len(excesses) / len(ascending)), scale, shape)
+        start = -math.log(2 * len(excesses) / len(ascending))
+        return GpdTail(threshold, start, scale, shape, len(excesses))
 
     def to_laplace(self, values: ArrayLike) -> Floats:
         """The standard Laplace values with the same non-exceedance. NaN stays NaN."""
