@@ -62,7 +62,7 @@ def exceed_together(model: SiteModel, combination: Combination, draws: Floats) -
         share, error = modelled * met + seen, modelled * math.sqrt(met * (1 - met) / draws.shape[1])
         warnings = WarningFlag.BEYOND_SAMPLE if np.count_nonzero(hits) + events < _FEW_ROWS else 0
     with np.errstate(divide="ignore"):
-        rate = -np.log1p(-share) if settings.annual else tail.events.rate * share
+        rate = -np.log1p(-min(share, 1.0)) if settings.annual else tail.events.rate * share
     period = float(settings.periods_of(np.array(rate)))
     if math.isinf(period):
         return Exceedance(Status.TOO_RARE)

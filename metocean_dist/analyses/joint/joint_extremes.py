@@ -17,14 +17,14 @@ from metocean_dist.analyses.joint.combinations import combination_coordinates
 from metocean_dist.analyses.joint.exceedance import draw_trials
 from metocean_dist.analyses.joint.joint_outputs import joint_outputs
 from metocean_dist.analyses.joint.joint_settings import JointSettings
-from metocean_dist.analyses.joint.margins import Margin
+from metocean_dist.analyses.joint.margins import ESTIMATOR, Margin
 from metocean_dist.analyses.joint.site_model import SiteModel
 from metocean_dist.analyses.joint.site_results import describe_model
 from metocean_dist.analyses.percentiles import percentile_coordinate
 from metocean_dist.analyses.tile import Tile
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.layout import Array, Arrays, Layout
-from metocean_dist.kernels.extremes import families
+from metocean_dist.kernels.extremes import families, resampling
 from metocean_dist.kernels.joint.density import density_edges
 from metocean_dist.kernels.joint.dependence import fit_dependence
 
@@ -107,9 +107,9 @@ class JointExtremes(JointSettings, Analysis[Prepared]):
             events = min(events, math.ceil(4 * (self.events_per_year or 1) * years))
         fitting = events * (200 * (variables + 1) + 16 * self.curve_points)
         values = len(self.return_periods) * len(self.percentiles) + 2
-        resampling = 10 * self.resamples * (variables * values + len(self.combinations or ()))
+        resampled = 10 * self.resamples * (variables * values + len(self.combinations or ()))
         simulating = 32 * self.trials + 2**20 if self.combinations else 0
-        return Memory(alone.per_site, alone.per_task + fitting + resampling + simulating)
+        return Memory(alone.per_site, alone.per_task + fitting + resampled + simulating)
 
     def warm_up(self) -> None:
         self.marginal.warm_up()
@@ -117,6 +117,8 @@ class JointExtremes(JointSettings, Analysis[Prepared]):
         fit_dependence(sample, Margin(sample).to_laplace(sample), True)
         density_edges(sample[None], np.ones(1))
         families.hazard_and_density(families.GPD, (0.0, 1.0, 0.0), 1.0)
+        if self.resamples:
+            resampling.invert_resamples(ESTIMATOR, (0.0, 1.0, 0.0), -sample[None])
 
     def prepare_key(self) -> Hashable:
         return self.marginal.prepare_key()

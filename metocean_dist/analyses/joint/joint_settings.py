@@ -1,11 +1,14 @@
 """The keys of ``joint_extremes``."""
 
+from collections.abc import Mapping
 from typing import Annotated, Any, Self
 
 from pydantic import (
     AfterValidator,
     BeforeValidator,
+    Discriminator,
     Field,
+    Tag,
     ValidationInfo,
     field_validator,
     model_validator,
@@ -21,6 +24,10 @@ from metocean_dist.core.variables import is_direction
 
 Names = Annotated[tuple[str, ...], BeforeValidator(as_list), AfterValidator(distinct)]
 Hours = Annotated[Number, Field(ge=0, le=744)]
+Averaging = Annotated[
+    Annotated[Hours, Tag("hours")] | Annotated[dict[str, Hours], Tag("table")],
+    Discriminator(lambda value: "table" if isinstance(value, Mapping) else "hours"),
+]
 
 
 class JointSettings(FitSettings):
@@ -31,7 +38,7 @@ class JointSettings(FitSettings):
         min_length=1, description="The variables that are read at the peaks of those events."
     )
     percentiles: Percentiles = DEFAULT_PERCENTILES
-    averaging: Hours | dict[str, Hours] = Field(
+    averaging: Averaging = Field(
         0.0,
         description=(
             "Hours, centred on the peak, over which the associated variables are averaged: one "
