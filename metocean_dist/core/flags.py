@@ -27,6 +27,8 @@ class WarningFlag(IntFlag):
     BORROWED_FIT = 1024
     EVENTS_NOT_STORED = 2048
     INCONSISTENT_FITS = 4096
+    TIED_VALUES = 8192
+    BEYOND_SAMPLE = 16384
 
 
 MEANINGS = {
@@ -47,7 +49,17 @@ MEANINGS = {
     "period_too_short": (
         "Less than one event is expected in the return period, so its level lies below the "
         "threshold, of which the fit says nothing. Take more events a year. By the annual "
-        "convention, no period of a year or less has a level."
+        "convention, no period of a year or less has a level. Associated values need a level "
+        "above the dependence threshold."
+    ),
+    "out_of_range": "The input lies outside the range in which a formula holds.",
+    "gaps_at_events": (
+        "An associated variable is missing at over 10% of the events, or of the largest ones. "
+        "Bridge short gaps with fill_gaps or averaging, or keep to the years that it covers."
+    ),
+    "too_rare": (
+        "No simulated event has these values together. That does not make them impossible: the "
+        "fitted tails end, and so do the residuals. Give milder values, more events or more trials."
     ),
     "censored_tail": (
         "Over 1% of the waits outlast what the record shows, so the true wait may be longer."
@@ -79,7 +91,7 @@ MEANINGS = {
     ),
     "unusual_shape": (
         "The fitted tail is very heavy or very short, which is more often chance than nature. "
-        "Compare other thresholds and distributions."
+        "So is a joint model whose spread shrinks fast. Compare other thresholds and distributions."
     ),
     "implausible_level": "The return level is physically impossible for this variable.",
     "failed_resamples": "Over 2% of the resamples had no fit, and the interval leaves them out.",
@@ -93,6 +105,14 @@ MEANINGS = {
     "inconsistent_fits": (
         "The sectors or periods had to be scaled by over 10% to agree with the overall fit. One "
         "stray tail can then lower all the others: look at each fit before using the design sets."
+    ),
+    "tied_values": (
+        "Over 10% of the events share one value of an associated variable, so equal values were "
+        "spread over their rounding interval. The result is no finer than that interval."
+    ),
+    "beyond_sample": (
+        "The value rests on the outermost few events of a joint model, or lies past them, so the "
+        "truth may be more extreme. Take more events, or fit the lower tail too with both_tails."
     ),
 }
 
