@@ -1,6 +1,7 @@
 """Intervals of return levels."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -34,18 +35,26 @@ def find_interval(tail: Tail, hazards: Floats, seed: int) -> Interval:
         root = float(ndtri(0.5 + settings.confidence / 2))
         lower, upper = profile_bounds(tail.family, tail.fit, tail.sample, hazards, root)
         return Interval(tail.origin + lower, tail.levels(hazards), tail.origin + upper)
+    return bootstrap(tail, hazards, seed, lambda levels: levels)
+
+
+def bootstrap(
+    tail: Tail, hazards: Floats, seed: int, derive: Callable[[Floats], Floats]
+) -> Interval:
+    """The interval of what follows, row by row, from the levels ``(resample, hazard)``."""
+    settings = tail.settings
     draw = _calibrated if settings.interval == "calibrated" else _percentile
     fitted, levels = draw(tail, hazards, seed)
-    levels = levels.T[:, fitted]
+    levels = derive(levels[fitted]).T
     count = levels.shape[1]
     if 2 * count < settings.resamples:
-        lower = median = upper = np.full(len(hazards), np.nan)
+        lower = median = upper = np.full(len(levels), np.nan)
     else:
         outside = round(50 * (1 - settings.confidence), 9)
         ranks = percentile_ranks((outside, 50.0, 100 - outside), np.array(count))
         lower, median, upper = np.sort(levels, axis=1)[:, ranks].T
     if settings.interval == "calibrated":  # it corrects the fit's bias, which few events make large
-        own = tail.levels(hazards)
+        (own,) = derive(tail.levels(hazards)[None])
         lower, upper = np.minimum(lower, own), np.maximum(upper, own)
     return Interval(lower, median, upper, settings.resamples - count)
 
