@@ -21,6 +21,7 @@ from metocean_dist.analyses.operability.weather_windows import WeatherWindows
 from metocean_dist.analyses.schema import Schema
 from metocean_dist.analyses.sweep import SWEEP, parse_analysis
 from metocean_dist.analyses.tile import Tile
+from metocean_dist.analyses.waves.maximum import MaximumWaves
 from metocean_dist.core.layout import Array
 from metocean_dist.core.settings import Seed, Settings
 from metocean_dist.hindcast.in_memory import make_canonical
@@ -150,3 +151,4 @@ waiting_time = as_function(WaitingTime)
 extremes = as_function(Extremes)
 directional_extremes = as_function(DirectionalExtremes)
 monthly_extremes = as_function(MonthlyExtremes)
+maximum_waves = as_function(MaximumWaves)

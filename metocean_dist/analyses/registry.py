@@ -10,6 +10,7 @@ from metocean_dist.analyses.extremes.overall import Extremes
 from metocean_dist.analyses.operability.persistence import Persistence
 from metocean_dist.analyses.operability.waiting_time import WaitingTime
 from metocean_dist.analyses.operability.weather_windows import WeatherWindows
+from metocean_dist.analyses.waves.maximum import MaximumWaves
 from metocean_dist.core.errors import InputError, suggest
 
 BUILT_IN: tuple[type[Analysis[Any]], ...] = (
@@ -19,6 +20,7 @@ BUILT_IN: tuple[type[Analysis[Any]], ...] = (
     Extremes,
     DirectionalExtremes,
     MonthlyExtremes,
+    MaximumWaves,
 )
 
 _KINDS = {record.kind: record for record in BUILT_IN}

@@ -27,6 +27,9 @@ class WarningFlag(IntFlag):
     BORROWED_FIT = 1024
     EVENTS_NOT_STORED = 2048
     INCONSISTENT_FITS = 4096
+    BREAKING = 8192
+    INCOMPLETE_STORMS = 16384
+    CRESTS_DISAGREE = 32768
 
 
 MEANINGS = {
@@ -94,6 +97,18 @@ MEANINGS = {
     "inconsistent_fits": (
         "The sectors or periods had to be scaled by over 10% to agree with the overall fit. One "
         "stray tail can then lower all the others: look at each fit before using the design sets."
+    ),
+    "breaking": (
+        "The highest wave would break: it lies above breaking_height. Neither it nor its crest "
+        "has been capped."
+    ),
+    "incomplete_storms": (
+        "A period, depth or water level is missing in one of the largest storms. It was estimated, "
+        "but the crest above the datum leaves out samples without a water level."
+    ),
+    "crests_disagree": (
+        "The crest above the datum lies below the crest plus the storms' mean water level. Their "
+        "tails are fitted apart, and one has probably strayed: compare other distributions."
     ),
 }
 

@@ -1,0 +1,110 @@
+"""The heights and crests of the waves of one sea state, and the height at which waves break."""
+
+import functools
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import gammainc, gammaincc
+
+from metocean_dist.core.layout import Array
+from metocean_dist.kernels.compiler import Floats
+
+Heights = Literal["forristall", "rayleigh", "battjes_groenendijk"]
+Crests = Literal["short_crested", "long_crested"]
+
+GRAVITY = 9.81
+STEEPEST, HIGHEST_URSELL = 0.1, 1.0
+
+_SURF_SHAPE = 3.6
+_DEEP = 50.0  # wave number x depth
+
+
+@dataclass(frozen=True)
+class Waves:
+    """Waves of which a share exp(-hazard) exceeds x, where hazard = (x / scale)^shape.
+
+    With a ``surf_scale``, the hazard is (x / surf_scale)^3.6 wherever that is larger.
+    """
+
+    scale: Floats
+    shape: Floats | float
+    surf_scale: Floats | None = None
+
+    def hazard(self, x: Floats) -> tuple[Floats, Floats | float]:
+        """The hazard at a height, and the shape that holds there."""
+        hazard = np.exp(self.shape * np.log(x / self.scale))
+        if self.surf_scale is None:
+            return hazard, self.shape
+        surf = (x / self.surf_scale) ** _SURF_SHAPE
+        return np.maximum(hazard, surf), np.where(surf > hazard, _SURF_SHAPE, self.shape)
+
+    def level(self, hazard: Floats | float) -> Floats:
+        """The height at a hazard."""
+        level = self.scale * np.exp(np.log(hazard) / self.shape)
+        if self.surf_scale is not None:
+            level = np.minimum(level, self.surf_scale * hazard ** (1 / _SURF_SHAPE))
+        return np.asarray(level)
+
+
+def wave_heights(law: Heights, hs: Floats, depth: Floats, slope: float | None) -> Waves:
+    """The heights from trough to crest. Only Battjes and Groenendijk's feel the seabed."""
+    if law == "rayleigh":
+        return Waves(hs / math.sqrt(2), 2.0)
+    if law == "forristall":
+        return Waves(hs * (8.42 ** (1 / 2.126) / 4), 2.126)
+    rms = (0.6725 + 0.2025 * hs / depth) * hs
+    transition = (0.35 + 5.8 * (slope or 0)) * depth
+    # Beyond the table's upper end, no wave reaches the transition.
+    lower = rms * np.exp(np.interp(np.log(transition / rms), *_composite_table()))
+    return Waves(lower, 2.0, transition * (lower / transition) ** (2 / _SURF_SHAPE))
+
+
+@functools.cache
+def _composite_table() -> tuple[Floats, Floats]:
+    """log(Htr / Hrms) and log(H1 / Hrms), from the mean square at each hazard of the transition."""
+    hazards, order = np.geomspace(1e-12, 50, 8000), 1 + 2 / _SURF_SHAPE
+    above = hazards ** (2 - order) * gammaincc(order, hazards) * math.gamma(order)
+    log_rms = np.log(gammainc(2, hazards) + above) / 2  # with H1 = 1
+    return np.log(hazards) / 2 - log_rms, -log_rms
+
+
+def wave_crests(law: Crests, hs: Floats, t01: Floats, depth: Floats) -> tuple[Waves, Array]:
+    """Forristall's crests, and which sea states lie outside their range and are put at its edge."""
+    steepness = 2 * math.pi / GRAVITY * hs / t01**2
+    ursell = hs / (relative_depth(t01, depth) ** 2 * depth)
+    outside = (steepness > STEEPEST) | (ursell > HIGHEST_URSELL)
+    steepness, ursell = np.minimum(steepness, STEEPEST), np.minimum(ursell, HIGHEST_URSELL)
+    if law == "long_crested":
+        alpha = 0.3536 + 0.2892 * steepness + 0.1060 * ursell
+        beta = 2 - 2.1597 * steepness + 0.0968 * ursell**2
+    else:
+        alpha = 0.3536 + 0.2568 * steepness + 0.0800 * ursell
+        beta = 2 - 1.7912 * steepness - 0.5302 * ursell + 0.2824 * ursell**2
+    return Waves(alpha * hs, beta), outside
+
+
+def relative_depth(period: Floats, depth: ArrayLike) -> Floats:
+    """The wave number times the depth, by linear theory and to 1e-8."""
+    deep = (2 * math.pi / period) ** 2 / GRAVITY * np.asarray(depth)
+    bounded = np.minimum(deep, _DEEP)
+    found = bounded / np.sqrt(np.tanh(bounded))
+    for _ in range(2):
+        tanh = np.tanh(found)
+        found -= (found * tanh - bounded) / (tanh + found * (1 - tanh**2))
+    return np.asarray(np.maximum(found, deep))
+
+
+def breaking_height(period: Floats, depth: float) -> Floats:
+    """The lower of 0.78 depth and 0.142 L tanh(2 pi depth / L), with L the wavelength."""
+    tanh = np.tanh(relative_depth(period, depth))
+    length = GRAVITY * period**2 / (2 * math.pi) * tanh
+    return np.asarray(np.minimum(0.78 * depth, 0.142 * length * tanh))
+
+
+def iec_periods(hs: Floats) -> tuple[Floats, Floats]:
+    """The range of periods of the design wave in a sea state."""
+    root = np.sqrt(hs / GRAVITY)
+    return 11.1 * root, 14.3 * root
