@@ -18,6 +18,7 @@ from metocean_dist.analyses.percentiles import percentile_coordinate
 from metocean_dist.analyses.periods import Calendar
 from metocean_dist.analyses.schema import Schema
 from metocean_dist.analyses.tile import Tile
+from metocean_dist.analyses.waves import associated_period
 from metocean_dist.analyses.waves.long_term import LongTerm
 from metocean_dist.analyses.waves.maximum_settings import DEEP, MaximumSettings
 from metocean_dist.analyses.waves.modes import HAZARDS
@@ -54,7 +55,7 @@ class MaximumWaves(MaximumSettings, Analysis[Searched]):
     flag_dims: ClassVar[tuple[str, ...]] = ("quantity", "return_period")
     padded_dims: ClassVar[tuple[str, ...]] = ("event",)
     examples: ClassVar[tuple[dict[str, Any], ...]] = (
-        {"resamples": 100, "interval": "percentile"},
+        {"resamples": 100, "interval": "percentile", "associated_period": "simulated"},
         {"heights": "battjes_groenendijk", "slope": 0.01, "threshold": 3},
     )
 
@@ -90,7 +91,7 @@ class MaximumWaves(MaximumSettings, Analysis[Searched]):
         outputs["event_value"] = replace(
             outputs["event_value"], long_name="peak Hs or storm's mode"
         )
-        return outputs | {
+        outputs |= {
             "return_mode": Output((*each, *by_period), "m", "return level of the storms' modes"),
             "log_waves": Output(each, "1", "ln N of a storm's maximum, given its mode"),
             "short_term_shape": Output(each, "1", "power of a storm's maximum, given its mode"),
@@ -98,6 +99,10 @@ class MaximumWaves(MaximumSettings, Analysis[Searched]):
             "period_iec_lower": Output(by_period, "s", "period of hmax: 11.1 sqrt(Hs / g)"),
             "period_iec_upper": Output(by_period, "s", "period of hmax: 14.3 sqrt(Hs / g)"),
         }
+        if self.simulates:
+            meaning = "period of hmax, from simulated pairs"
+            outputs["period_simulated"] = Output((*by_period, "percentile"), "s", meaning)
+        return outputs
 
     def coordinates(self, layout: Layout) -> dict[str, xr.Variable]:
         labels = np.array(self.quantities, object)
@@ -120,7 +125,11 @@ class MaximumWaves(MaximumSettings, Analysis[Searched]):
         time = layout.time
         storms = time.size // min(int(time.samples(self.separation)), time.size) + 1
         resampling = 8 * self.resamples * (4 * len(HAZARDS) + 12 * len(self.return_periods))
-        return Memory(230 * storms + 8000, 320 * time.size + resampling + 2**20)
+        simulating = associated_period.LIBRARY_BYTES + 200 * associated_period.REPLICATES * storms
+        return Memory(
+            250 * storms + 8000 + 16 * time.size * self.simulates,
+            320 * time.size + resampling + simulating * self.simulates,
+        )
 
     def prepare_key(self) -> Hashable:
         periods = tuple((self.period_variables or {}).items())
@@ -134,7 +143,7 @@ class MaximumWaves(MaximumSettings, Analysis[Searched]):
         time = TimeAxis(pd.Timestamp(2000, 1, 1), pd.Timedelta(hours=24), 4000)
         hs = 2 * np.random.default_rng(0).weibull(1.5, (1, time.size))
         hs[0, 0] = np.nan
-        kept = ("distribution", "fit", "interval", "associated_period")
+        kept = ("distribution", "fit", "interval")
         table = {key: getattr(self, key) for key in kept} | {"depth": DEEP, "confidence": 0.5}
         example = type(self).parse(table | {"resamples": min(self.resamples, 1) * 4})
         for dtype in (np.dtype(np.float32), np.dtype(np.float64)):
@@ -142,6 +151,8 @@ class MaximumWaves(MaximumSettings, Analysis[Searched]):
             layout = Layout(time, {}, dict.fromkeys(series, shape.Field(True, dtype, {})), {}, {})
             schema = Schema.bind(example, layout, seed=0)
             Evaluation(schema, Tile(layout, 1, series)).result(schema.block())
+        if self.simulates:
+            associated_period.warm_up()
 
     def prepare(self, tile: Tile) -> Searched:
         calendar = Calendar(tile.time, ["year"])
@@ -158,8 +169,28 @@ class MaximumWaves(MaximumSettings, Analysis[Searched]):
             per_year = self.events_per_year or (events.rate if site.pool.years else 0.0)
             for at, name in enumerate(self.quantities[_WAVES], _HMAX):
                 put(out, (index, at), long_term.describe(site.storms[name], per_year))
-            _qualify({name: values[index] for name, values in out.items()}, site, per_year)
+            own = {name: values[index] for name, values in out.items()}
+            _qualify(own, site, per_year)
+            if site.states is not None:
+                self._simulate(own, site.states, block.seed)
         return out
+
+    def _simulate(self, out: Arrays, states: associated_period.StormStates, seed: int) -> None:
+        """Add the periods of a site's heights. Where there is none, the height's status says so."""
+        if not (wanted := np.isfinite(out["return_level"][_HMAX])).any():
+            return
+        if not ((states.tp > 0) & np.isfinite(states.tp)).all():
+            out["status"][_HMAX, wanted] = Status.OUT_OF_RANGE
+            return
+        gammas = self.enhancement(states.hs, states.tp)
+        pairs = associated_period.simulated_pairs(states, gammas, seed)
+        periods, outcome, warnings = associated_period.period_percentiles(
+            pairs, states.years, self.extremes().exceedance_rates(), self.percentiles
+        )
+        out["period_simulated"][wanted] = periods[wanted]
+        out["warnings"][_HMAX, wanted] |= np.uint32(warnings)
+        if outcome != Status.OK:
+            out["status"][_HMAX, wanted] = outcome
 
 
 def _qualify(out: Arrays, site: Site, per_year: float) -> None:

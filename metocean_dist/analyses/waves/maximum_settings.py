@@ -2,7 +2,7 @@
 
 import copy
 from collections.abc import Mapping
-from typing import Any, Literal, Self
+from typing import Any, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -31,6 +31,8 @@ def _as_in_extremes(key: str) -> Any:
 
 class MaximumSettings(PeriodSettings):
     """The water, the short-term distributions, and the keys of `Extremes` that apply to storms."""
+
+    period_types: ClassVar[tuple[PeriodType, ...]] = ("t01", "t02")
 
     depth: Number | str = Field(
         "depth",
@@ -111,11 +113,6 @@ class MaximumSettings(PeriodSettings):
     def simulates(self) -> bool:
         """Whether the associated period is simulated."""
         return self.associated_period == "simulated"
-
-    @property
-    def period_types(self) -> tuple[PeriodType, ...]:  # type: ignore[override]
-        """The types that the analysis needs."""
-        return ("t01", "t02", "tp") if self.simulates else ("t01", "t02")
 
     def extremes(self, **changes: Any) -> Extremes:
         """The analysis of Hs with the keys that the two have in common."""

@@ -9,7 +9,8 @@ import numpy as np
 from metocean_dist.analyses.extremes.events import Pool, Record
 from metocean_dist.analyses.periods import Calendar
 from metocean_dist.analyses.tile import Tile
-from metocean_dist.analyses.waves.jonswap import PeriodType
+from metocean_dist.analyses.waves.associated_period import StormStates
+from metocean_dist.analyses.waves.jonswap import PeriodType, peak_period, period_ratio
 from metocean_dist.analyses.waves.maximum_settings import DEEP, MaximumSettings
 from metocean_dist.analyses.waves.modes import Modes, find_modes
 from metocean_dist.analyses.waves.short_term import wave_crests, wave_heights
@@ -20,6 +21,7 @@ from metocean_dist.kernels.waves.storms import storm_samples
 
 _FEWEST_A_YEAR, _SPARE = 20.0, 3
 _REACH = 0.35  # of the peak; an hour that far below it has under 1e-4 of its highest waves
+_LONGEST = 50.0  # seconds
 _CALM = 0.01  # metres of Hs, at which a period means nothing
 
 
@@ -74,7 +76,7 @@ class Site:
 
     pool: Pool
     storms: Mapping[str, Storms]
-    states: SeaStates | None
+    states: StormStates | None
 
 
 class Search:
@@ -107,7 +109,16 @@ class Search:
             tide = np.where(np.isfinite(self._level), self._level - self._mean_level, np.nan)
             found = self._find(self._hs + tide.astype(self._hs.dtype), searched_rate(fitted))
             storms["crest_above_datum"] = self._storms("crest_above_datum", *found)
-        return Site(pool, storms, states if settings.simulates else None)
+        if not settings.simulates:
+            return Site(pool, storms, None)
+        # Where swell and sea mix, the highest waves follow the mean period and not the peak's.
+        if settings.gamma:
+            tp = states.periods["t01"] / period_ratio("t01", settings.gamma)
+        else:
+            tp = peak_period(states.hs, states.periods["t01"], "t01")
+        seconds = self._tile.time.step.total_seconds()
+        kept = StormStates(states.hs, tp, states.starts, seconds, pool.years)
+        return Site(pool, storms, kept)
 
     def _values(self, source: str | float) -> Array:
         """A series, or a single value."""
@@ -157,11 +168,12 @@ class Search:
         incomplete = np.logical_or.reduceat(states.incomplete, states.starts)
         at_peaks = depths[np.searchsorted(states.samples, peaks)], _at(self._level, peaks)
         found = (pool, peaks, incomplete, *at_peaks)
-        if not len(peaks):
+        if not (hs > _CALM).any():
             return Storms(*found, Status.TOO_FEW_EVENTS if pool.has_data else Status.NO_DATA)
         t01, t02 = states.periods["t01"], states.periods["t02"]
-        least = np.min([each.min() for each in (depths, t02, t02 if quantity == "hmax" else t01)])
-        if not least > 0:
+        periods = (t02,) if quantity == "hmax" else (t01, t02)
+        least = np.min([each.min() for each in (depths, *periods)])
+        if not least > 0 or any(each.max() > _LONGEST for each in periods):
             lacking = math.isnan(least) and np.isfinite(hs).all()
             return Storms(*found, Status.NO_DATA if lacking else Status.OUT_OF_RANGE)
         counts, zero = self._tile.time.step.total_seconds() / t02, 0.0
