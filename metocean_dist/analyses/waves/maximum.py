@@ -19,6 +19,7 @@ from metocean_dist.analyses.periods import Calendar
 from metocean_dist.analyses.schema import Schema
 from metocean_dist.analyses.tile import Tile
 from metocean_dist.analyses.waves import associated_period
+from metocean_dist.analyses.waves.associated_period import StormStates
 from metocean_dist.analyses.waves.long_term import LongTerm
 from metocean_dist.analyses.waves.maximum_settings import DEEP, MaximumSettings
 from metocean_dist.analyses.waves.modes import HAZARDS
@@ -175,7 +176,7 @@ class MaximumWaves(MaximumSettings, Analysis[Searched]):
                 self._simulate(own, site.states, block.seed)
         return out
 
-    def _simulate(self, out: Arrays, states: associated_period.StormStates, seed: int) -> None:
+    def _simulate(self, out: Arrays, states: StormStates, seed: int) -> None:
         """Add the periods of a site's heights. Where there is none, the height's status says so."""
         if not (wanted := np.isfinite(out["return_level"][_HMAX])).any():
             return

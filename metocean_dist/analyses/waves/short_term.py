@@ -106,5 +106,5 @@ def breaking_height(period: Floats, depth: float) -> Floats:
 
 def iec_periods(hs: Floats) -> tuple[Floats, Floats]:
     """The range of periods of the design wave in a sea state."""
-    root = np.sqrt(hs / GRAVITY)
+    root = np.sqrt(np.maximum(hs, 0) / GRAVITY)
     return 11.1 * root, 14.3 * root

@@ -21,7 +21,7 @@ from metocean_dist.kernels.waves.storms import storm_samples
 
 _FEWEST_A_YEAR, _SPARE = 20.0, 3
 _REACH = 0.35  # of the peak; an hour that far below it has under 1e-4 of its highest waves
-_LONGEST = 50.0  # seconds
+_SHORTEST, _LONGEST = 0.1, 50.0  # seconds
 _CALM = 0.01  # metres of Hs, at which a period means nothing
 
 
@@ -172,7 +172,7 @@ class Search:
             return Storms(*found, Status.TOO_FEW_EVENTS if pool.has_data else Status.NO_DATA)
         t01, t02 = states.periods["t01"], states.periods["t02"]
         periods = (t02,) if quantity == "hmax" else (t01, t02)
-        least = np.min([each.min() for each in (depths, *periods)])
+        least = np.min([depths.min(), *(each.min() - _SHORTEST for each in periods)])
         if not least > 0 or any(each.max() > _LONGEST for each in periods):
             lacking = math.isnan(least) and np.isfinite(hs).all()
             return Storms(*found, Status.NO_DATA if lacking else Status.OUT_OF_RANGE)

@@ -25,7 +25,6 @@ def test_the_library_gives_the_pairs_of_direct_simulation(direct):
     storms = direct.heights.reshape(-1, 2) * [3.8, 4]
     theirs = 10 * direct.periods.reshape(-1, 2)[np.arange(2000), storms.argmax(axis=1)]
     for ours, own in ((heights, storms.max(axis=1)), (periods, theirs)):
-        print(np.percentile(ours, [5, 50, 95]) / np.percentile(own, [5, 50, 95]))
         assert np.percentile(ours, [5, 50, 95]) == pytest.approx(
             np.percentile(own, [5, 50, 95]), 0.02
         )
@@ -46,7 +45,6 @@ def test_the_period_of_the_t_year_wave_against_direct_simulation(direct):
     ]
     keys = {"associated_period": "simulated", "gamma": GAMMA, "return_periods": periods}
     result = md.maximum_waves(oracles.record(oracles.ideal_peaks(30)), depth="deep", **keys)
-    print(100 * (result["period_simulated"].values / truth - 1))
     assert result["period_simulated"].values == pytest.approx(np.array(truth), rel=0.06)
     assert (result["status"] == md.Status.OK).all()
 

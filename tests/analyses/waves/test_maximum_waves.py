@@ -65,7 +65,6 @@ def test_against_a_brute_force_simulation_of_storms_and_waves(brute, tide):
     hindcast["depth"] = xr.full_like(hindcast["hs"], 50)
     result = md.maximum_waves(hindcast, return_periods=PERIODS)
     for name, maxima in {"hmax": heights, "crest": crests, "crest_above_datum": above}.items():
-        print(name, 100 * (levels(result, name) / oracles.return_levels(maxima, PERIODS) - 1))
         assert levels(result, name) == pytest.approx(oracles.return_levels(maxima, PERIODS), 0.02)
 
 
@@ -192,6 +191,7 @@ OUT, NONE, FEW = "out_of_range", "no_data", "too_few_events"
         ("depth", 9, True, ["ok", "ok", OUT, OUT]),
         ("depth", np.nan, True, ["ok", NONE, NONE, NONE]),
         ("t02", 0, False, ["ok", OUT, OUT, OUT]),
+        ("t02", 1e-3, False, ["ok", OUT, OUT, OUT]),
         ("t02", np.inf, False, ["ok", OUT, OUT, OUT]),
         ("t01", -999, False, ["ok", "ok", OUT, OUT]),
         ("t01", 4, False, ["ok", "ok", OUT, OUT]),
@@ -241,7 +241,6 @@ def test_the_interval_covers_the_truth(brute):
     result = md.maximum_waves(xr.concat(sites, "node"), **keys).sel(quantity="hmax")
     low = (result["return_level_upper"].values < truth[:, None]).mean(axis=1)
     high = (result["return_level_lower"].values > truth[:, None]).mean(axis=1)
-    print(low, high)
     assert (np.maximum(low, high) <= 0.11).all()  # three standard errors
     assert ((low + high) >= 0.01).all()
 

@@ -114,7 +114,6 @@ def test_the_convolution_against_brute_force_without_a_fit(crests, tide):
     scatter = Scatter.of(modes.take(np.arange(-25_000, 0)), modes.values[-25_001])
     found = scatter.levels(modes.values, np.full(len(peaks), 1 / 5000), 1 / periods)
     expected = oracles.return_levels(drawn + np.tile(still, 10), periods)
-    print(100 * (found / expected - 1))
     assert found == pytest.approx(expected, rel=0.02)
 
 
