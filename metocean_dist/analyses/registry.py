@@ -11,6 +11,7 @@ from metocean_dist.analyses.joint.joint_extremes import JointExtremes
 from metocean_dist.analyses.operability.persistence import Persistence
 from metocean_dist.analyses.operability.waiting_time import WaitingTime
 from metocean_dist.analyses.operability.weather_windows import WeatherWindows
+from metocean_dist.analyses.waves.maximum import MaximumWaves
 from metocean_dist.core.errors import InputError, suggest
 
 BUILT_IN: tuple[type[Analysis[Any]], ...] = (
@@ -21,6 +22,7 @@ BUILT_IN: tuple[type[Analysis[Any]], ...] = (
     DirectionalExtremes,
     MonthlyExtremes,
     JointExtremes,
+    MaximumWaves,
 )
 
 _KINDS = {record.kind: record for record in BUILT_IN}

@@ -29,6 +29,9 @@ class WarningFlag(IntFlag):
     INCONSISTENT_FITS = 4096
     TIED_VALUES = 8192
     BEYOND_SAMPLE = 16384
+    BREAKING = 32768
+    INCOMPLETE_STORMS = 65536
+    CRESTS_DISAGREE = 131072
 
 
 MEANINGS = {
@@ -113,6 +116,18 @@ MEANINGS = {
     "beyond_sample": (
         "The value rests on the outermost few events of a joint model, or lies past them, so the "
         "truth may be more extreme. Take more events, or fit the lower tail too with both_tails."
+    ),
+    "breaking": (
+        "The highest wave would break: it lies above breaking_height. Neither it nor its crest "
+        "has been capped."
+    ),
+    "incomplete_storms": (
+        "A period, depth or water level is missing in one of the largest storms. It was estimated, "
+        "but the crest above the datum leaves out samples without a water level."
+    ),
+    "crests_disagree": (
+        "The crest above the datum lies below the crest plus the storms' mean water level. Their "
+        "tails are fitted apart, and one has probably strayed: compare other distributions."
     ),
 }
 
