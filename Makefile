@@ -22,6 +22,7 @@ benchmark: $(VENV)/installed-plot
 	$(BIN)/python -m benchmarks.monte_carlo
 	$(BIN)/python -m benchmarks.reference_sweep
 	$(BIN)/python -m benchmarks.extremes
+	$(BIN)/python -m benchmarks.contours
 
 coverage-study: $(VENV)/installed-plot
 	$(BIN)/python -m benchmarks.coverage

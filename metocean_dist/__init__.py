@@ -10,6 +10,7 @@ __version__ = "0.1.0"
 
 if TYPE_CHECKING:
     from metocean_dist.analyses.base import Analysis, Block, Inputs, Memory, Output
+    from metocean_dist.analyses.contours.from_parameters import contours_from_parameters
     from metocean_dist.analyses.operability.from_intervals import waiting_time_from_intervals
     from metocean_dist.analyses.registry import register
     from metocean_dist.analyses.tile import Tile
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     from metocean_dist.core.flags import Status, WarningFlag
     from metocean_dist.functions import (
         as_function,
+        contours,
         directional_extremes,
         extremes,
         monthly_extremes,
@@ -41,6 +43,8 @@ __all__ = [
     "Tile",
     "WarningFlag",
     "as_function",
+    "contours",
+    "contours_from_parameters",
     "directional_extremes",
     "extremes",
     "monthly_extremes",
@@ -61,6 +65,7 @@ _MODULES = {
     **dict.fromkeys(("InputError", "RunError"), "core.errors"),
     **dict.fromkeys(("Status", "WarningFlag"), "core.flags"),
     "Tile": "analyses.tile",
+    "contours_from_parameters": "analyses.contours.from_parameters",
     "open_hindcast": "hindcast.opening",
     "open_results": "report.results",
     "register": "analyses.registry",

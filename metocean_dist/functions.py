@@ -11,6 +11,7 @@ import pandas as pd
 import xarray as xr
 
 from metocean_dist.analyses.base import TIME_UNITS, Analysis
+from metocean_dist.analyses.contours.analysis import Contours
 from metocean_dist.analyses.evaluate import Evaluation
 from metocean_dist.analyses.extremes.directional import DirectionalExtremes
 from metocean_dist.analyses.extremes.monthly import MonthlyExtremes
@@ -150,3 +151,4 @@ waiting_time = as_function(WaitingTime)
 extremes = as_function(Extremes)
 directional_extremes = as_function(DirectionalExtremes)
 monthly_extremes = as_function(MonthlyExtremes)
+contours = as_function(Contours)

@@ -4,6 +4,7 @@ from importlib.metadata import entry_points
 from typing import Any, TypeVar
 
 from metocean_dist.analyses.base import Analysis
+from metocean_dist.analyses.contours.analysis import Contours
 from metocean_dist.analyses.extremes.directional import DirectionalExtremes
 from metocean_dist.analyses.extremes.monthly import MonthlyExtremes
 from metocean_dist.analyses.extremes.overall import Extremes
@@ -19,6 +20,7 @@ BUILT_IN: tuple[type[Analysis[Any]], ...] = (
     Extremes,
     DirectionalExtremes,
     MonthlyExtremes,
+    Contours,
 )
 
 _KINDS = {record.kind: record for record in BUILT_IN}

@@ -68,7 +68,7 @@ MEANINGS = {
     ),
     "extrapolated": (
         "The mission is longer than any low interval that the model was fitted to, or the return "
-        "period is over ten times as long as the record."
+        "period is over ten times as long as the record, or a contour reaches far beyond the data."
     ),
     "implausible_values": (
         "The input holds physically impossible values, which were used as they are. Check its "
@@ -76,13 +76,16 @@ MEANINGS = {
     ),
     "poor_fit": (
         "The distribution does not describe the events, or makes the largest of them very "
-        "improbable. Look at the fit, and try another distribution or threshold."
+        "improbable. Look at the fit, and try another distribution or threshold. Of a contour: "
+        "the record contradicts its tail, or too many states lie outside it."
     ),
     "unusual_shape": (
         "The fitted tail is very heavy or very short, which is more often chance than nature. "
         "Compare other thresholds and distributions."
     ),
-    "implausible_level": "The return level is physically impossible for this variable.",
+    "implausible_level": (
+        "The return level, or a part of the contour, is physically impossible for this variable."
+    ),
     "failed_resamples": "Over 2% of the resamples had no fit, and the interval leaves them out.",
     "borrowed_fit": (
         "The sector or period has no usable fit of its own, and takes the levels of the more "

@@ -68,7 +68,7 @@ def test_a_task_that_cannot_fit_is_refused():
 @pytest.mark.parametrize("table", [{"kind": r.kind, **t} for r in BUILT_IN for t in r.examples])
 @pytest.mark.parametrize("from_file", [False, True])
 def test_a_task_stays_within_its_estimate(tmp_path, basin, table, from_file):
-    basin[["hs", "wind_speed", "wave_direction"]].to_netcdf(tmp_path / "basin.nc")
+    basin[["hs", "wind_speed", "wave_direction", "tp"]].to_netcdf(tmp_path / "basin.nc")
     keys = {"hindcast": {"paths": [tmp_path / "basin.nc"]}} if from_file else {}
     name = "example"
     study = study_of(job(analyses={name: table}, **keys))
