@@ -56,7 +56,8 @@ MEANINGS = {
     "many_gaps": (
         "Gaps cut enough runs short to change the result or to hide all windows; or short gaps "
         "inflate the rate of events, or directions are missing at them. Bridge short gaps with "
-        "fill_gaps, and check that the time step never changes."
+        "fill_gaps, and check that the time step never changes. Of a contour: the associated "
+        "variable is missing or zero in over 5% of the states, or of the highest ones."
     ),
     "uneven_coverage": (
         "A calendar month of the period has under two weeks of data, or under half as much as "
@@ -64,7 +65,8 @@ MEANINGS = {
     ),
     "few_events": (
         "A distribution was fitted to fewer than 20 intervals or events, or the record holds fewer "
-        "events than were asked for."
+        "events than were asked for. Of a contour: there are few bins, or one had too few "
+        "different values."
     ),
     "extrapolated": (
         "The mission is longer than any low interval that the model was fitted to, or the return "

@@ -32,6 +32,7 @@ from metocean_dist.core.settings import Number, Whole
 from metocean_dist.kernels.weibull import fit_likelihood
 
 _FEWEST_BINS, _ENOUGH_BINS = 4, 6
+_SEPARATION = 36.0  # hours
 _FARTHEST = 10  # times the record's length
 _BEYOND_BINS = 2  # times the centre of the highest bin
 _BEYOND_RECORD = 1.5  # times the largest associated value
@@ -40,13 +41,17 @@ _UNSEEN = 3  # a contour of over this many times the record's length should reac
 
 @dataclass(frozen=True)
 class Site:
-    """One site's two series, their tables, and the years and seasons that they cover."""
+    """One site's two series, their tables, and the years and seasons that they cover.
+
+    ``apart`` is the number of samples that separate two spells of weather.
+    """
 
     first: Array
     second: Array
     tables: Tables | Status
     years: float
     uneven: bool
+    apart: int
 
 
 class Contours(ContourSettings, Analysis[list[Site]]):
@@ -112,6 +117,9 @@ class Contours(ContourSettings, Analysis[list[Site]]):
             "severe_outside_count": Output(
                 each, "1", f"observed states outside: {severe}", "int32"
             ),
+            "severe_outside_spells": Output(
+                each, "1", "spells in which they came, 36 h apart", "int32"
+            ),
             "severe_outside_expected": Output(each, "1", f"expected states outside: {severe}"),
             "state_count": Output((), "1", "observed states with both variables", "int32"),
             "record_years": Output((), "year", "valid data of the variable"),
@@ -155,11 +163,12 @@ class Contours(ContourSettings, Analysis[list[Site]]):
     def prepare(self, tile: Tile) -> list[Site]:
         calendar, middles = Calendar(tile.time, ["year"]), self.bin_reference == "middle"
         edges, sites = np.clip(calendar.edges, 0, tile.time.size), []
+        apart = int(tile.time.samples(_SEPARATION))
         for first, second in zip(*(tile.series[name] for name in self.inputs().names), strict=True):
             monthly = np.diff(edges - np.searchsorted(np.flatnonzero(np.isnan(first)), edges))
             years = monthly.sum() * tile.time.step_hours / YEAR_HOURS
             tables = tabulate(first, second, self.bin_width, self.min_states, middles)
-            sites.append(Site(first, second, tables, years, calendar.uneven(monthly)[0]))
+            sites.append(Site(first, second, tables, years, calendar.uneven(monthly)[0], apart))
         return sites
 
     def compute(self, prepared: list[Site], block: Block) -> Arrays:
@@ -186,7 +195,7 @@ class Contours(ContourSettings, Analysis[list[Site]]):
         if isinstance(model, Status):
             return {"status": model, "bin_count": len(tables.bins)}
         tail, poor = check_tail(model, tables.marginal, site.first)
-        counts = check_contours(model, self.radii(), *pairs(site.first, site.second))
+        counts = check_contours(model, self.radii(), *pairs(site.first, site.second), site.apart)
         found = tail | counts | self.draw(model)
         lengths = np.array(self.return_periods) / site.years
         seen = found["variable_max"] < found["record_variable_max"]

@@ -18,9 +18,9 @@ _CLUSTER = 2  # storms bring their states in runs, which widens the scatter of a
 _CALM_SHARE = 0.01
 
 
-def too_many(count: Array, expected: Floats) -> Array:
-    """Whether counts are over twice the 99th percentile of a Poisson count, and over two."""
-    return np.asarray(count > _CLUSTER * np.fmax(np.ceil(pdtrik(0.99, expected)), 1))
+def too_many(count: Array, expected: Floats, factor: int = _CLUSTER) -> Array:
+    """Whether counts pass a factor times the 99th percentile, at least 1, of a Poisson count."""
+    return np.asarray(count > factor * np.fmax(np.ceil(pdtrik(0.99, expected)), 1))
 
 
 def check_tail(model: Model, table: Table, first: Array) -> tuple[dict[str, Any], bool]:
@@ -34,26 +34,33 @@ def check_tail(model: Model, table: Table, first: Array) -> tuple[dict[str, Any]
     return {"record_variable_max": largest, "expected_above_record": above}, bool(poor)
 
 
-def check_contours(model: Model, radii: Floats, first: Array, second: Array) -> dict[str, Any]:
+def check_contours(
+    model: Model, radii: Floats, first: Array, second: Array, apart: int
+) -> dict[str, Any]:
     """The counts of the paired states outside each contour, and ``warnings`` if they are too many.
 
     A share exp(-radius^2 / 2) of a model's states lies outside. Three quarters of these are
     severe: they have a variable above its median. No state up to the location counts as severe.
+    Severe states more than ``apart`` places from the last one start a new spell.
     """
     size = len(first)
-    along, across = model.far_states(first, second, radii.min())
+    places, along, across = model.far_states(first, second, radii.min())
     outside = [~(np.hypot(along, across) <= radius) for radius in radii]
     counts = np.array([np.count_nonzero(each) for each in outside])
     high = (np.fmax(along, across) > 0) & (along > -np.inf)
     severe = np.array([np.count_nonzero(each & high) for each in outside])
+    steps = [np.diff(places[each & high], prepend=-apart - 1) for each in outside]
+    spells = np.array([np.count_nonzero(each > apart) for each in steps])
     expected = size * np.exp(-(radii**2) / 2)
     calm = too_many(counts - severe, 0.25 * expected) & (counts - severe > _CALM_SHARE * size)
+    poor = calm | too_many(severe, 0.75 * expected) | too_many(spells, 0.75 * expected, factor=1)
     return {
         "state_count": size,
         "record_associated_max": second.max(initial=0),
         "outside_count": counts,
         "outside_expected": expected,
         "severe_outside_count": severe,
+        "severe_outside_spells": spells,
         "severe_outside_expected": 0.75 * expected,
-        "warnings": flag(too_many(severe, 0.75 * expected) | calm, WarningFlag.POOR_FIT),
+        "warnings": flag(poor, WarningFlag.POOR_FIT),
     }

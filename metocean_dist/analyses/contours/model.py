@@ -8,7 +8,7 @@ import numpy as np
 from metocean_dist.analyses.contours.conditional import Conditional
 from metocean_dist.analyses.contours.marginal import Weibull
 from metocean_dist.core.layout import Array
-from metocean_dist.kernels.compiler import Floats
+from metocean_dist.kernels.compiler import Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -31,8 +31,8 @@ class Model:
         reduced = self.conditional.reduced(radii[:, None] * np.sin(angles))
         return first, np.exp(centre + spread * reduced)
 
-    def far_states(self, first: Array, second: Array, radius: float) -> tuple[Floats, Floats]:
-        """The two normal values of all states that lie beyond a radius, and of some others.
+    def far_states(self, first: Array, second: Array, radius: float) -> tuple[Ints, Floats, Floats]:
+        """The places and normal values of all states beyond a radius, and of some others.
 
         Those in the square inside that circle are left out before the costly step.
         """
@@ -41,5 +41,7 @@ class Model:
         reduced = (np.log(second, dtype=np.float64) - centre) / spread
         sides = np.array([-radius, radius]) / math.sqrt(2)
         (left, right), (low, high) = self.marginal.value(sides), self.conditional.reduced(sides)
-        far = ~((first > left) & (first < right) & (reduced > low) & (reduced < high))
-        return self.marginal.normal(first[far]), self.conditional.normal(reduced[far])
+        far = np.flatnonzero(
+            ~((first > left) & (first < right) & (reduced > low) & (reduced < high))
+        )
+        return far, self.marginal.normal(first[far]), self.conditional.normal(reduced[far])

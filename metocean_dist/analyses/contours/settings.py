@@ -116,6 +116,11 @@ class ContourSettings(Settings):
                 f"'{self.associated}' is no period of the type {self.period_type}. Remove "
                 "period_type."
             )
+        if self.associated and not (quantity(self.associated) or self.period or self.conditional):
+            raise ValueError(
+                f"'{self.associated}' is not a known variable. If it is a wave period, give its "
+                "period_type; if not, give conditional."
+            )
         if self.model and not self.conditional and self.associated and not self.period:
             raise ValueError(
                 "the meaning of model's a and b depends on the distribution. Give conditional."

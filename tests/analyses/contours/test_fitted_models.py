@@ -109,6 +109,16 @@ def test_the_record_contradicts_a_wrong_model(sea, wrong):
     assert "poor_fit" in warned(contour(sea, model=TRUTH | wrong))
 
 
+def test_separate_spells_weigh_more_than_one_storm(sea):
+    # ISORM expects 0.0225 severe states outside here: two storms are too many, and one is not.
+    for places, spells in (([100, 112], 1), ([100, 113], 2)):
+        data = sea.copy()
+        data.iloc[places] = 3.0, 3.0  # outside, without passing the largest period
+        found = contour(data, model=TRUTH, method="isorm", return_periods=1000)
+        assert (found["severe_outside_count"], found["severe_outside_spells"]) == (2, spells)
+        assert ("poor_fit" in warned(found)) == (spells == 2)
+
+
 def test_a_long_return_period_should_pass_the_record(sea):
     data = sea[: 3 * 2922].copy()
     hs = 1.01 * contour(data, model=TRUTH)["variable_max"].item()
@@ -189,7 +199,7 @@ def test_what_is_missing_is_named_before_the_run(basin):
     with pytest.raises(md.InputError, match="Give associated"):
         md.contours(basin, variable="current_speed")
     with pytest.raises(md.InputError, match="'bed' does not change"):
-        md.contours(basin.rename(depth="bed"), associated="bed")
+        md.contours(basin.rename(depth="bed"), associated="bed", conditional="weibull")
 
 
 def test_a_period_under_another_name(sea):

@@ -79,6 +79,7 @@ def test_impossible_models():
         ({"model": DNV | {"a": [1, 2]}}, "3 coefficients, not 2"),
         ({"model": DNV | {"scale": -1}}, "model.scale"),
         ({"associated": "wind_speed"}, "Give conditional"),
+        ({"associated": "TM"}, "give its period_type"),
         ({"associated": "hs"}, "both 'hs'"),
         ({"associated": "water_level"}, "no magnitude"),
         ({"variable": "wind_direction"}, "no magnitude"),
