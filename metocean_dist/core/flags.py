@@ -70,7 +70,8 @@ MEANINGS = {
     "many_gaps": (
         "Gaps cut enough runs short to change the result or to hide all windows; or short gaps "
         "inflate the rate of events, or directions are missing at them. Bridge short gaps with "
-        "fill_gaps, and check that the time step never changes."
+        "fill_gaps, and check that the time step never changes. Of a contour: the associated "
+        "variable is missing or zero in over 5% of the states, or of the highest ones."
     ),
     "uneven_coverage": (
         "A calendar month of the period has under two weeks of data, or under half as much as "
@@ -78,11 +79,12 @@ MEANINGS = {
     ),
     "few_events": (
         "A distribution was fitted to fewer than 20 intervals or events, or the record holds fewer "
-        "events than were asked for."
+        "events than were asked for. Of a contour: there are few bins, or one had too few "
+        "different values."
     ),
     "extrapolated": (
         "The mission is longer than any low interval that the model was fitted to, or the return "
-        "period is over ten times as long as the record."
+        "period is over ten times as long as the record, or a contour reaches far beyond the data."
     ),
     "implausible_values": (
         "The input holds physically impossible values, which were used as they are. Check its "
@@ -90,13 +92,16 @@ MEANINGS = {
     ),
     "poor_fit": (
         "The distribution does not describe the events, or makes the largest of them very "
-        "improbable. Look at the fit, and try another distribution or threshold."
+        "improbable. Look at the fit, and try another distribution or threshold. Of a contour: "
+        "the record contradicts its tail, or too many states lie outside it."
     ),
     "unusual_shape": (
         "The fitted tail is very heavy or very short, which is more often chance than nature. "
         "So is a joint model whose spread shrinks fast. Compare other thresholds and distributions."
     ),
-    "implausible_level": "The return level is physically impossible for this variable.",
+    "implausible_level": (
+        "The return level, or a part of the contour, is physically impossible for this variable."
+    ),
     "failed_resamples": "Over 2% of the resamples had no fit, and the interval leaves them out.",
     "borrowed_fit": (
         "The sector or period has no usable fit of its own, and takes the levels of the more "
