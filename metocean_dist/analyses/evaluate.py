@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from metocean_dist.analyses.base import Analysis, Block
 from metocean_dist.analyses.schema import Schema, Variant
 from metocean_dist.analyses.tile import Tile
-from metocean_dist.core.flags import Status, WarningFlag
+from metocean_dist.core.flags import Status, WarningFlag, flag_kind
 from metocean_dist.core.layout import Arrays
 from metocean_dist.core.variables import quantity
 
@@ -121,7 +121,7 @@ def _finish(variant: Variant, block: Block, parts: Sequence[Part]) -> Arrays:
     """Combine the parts, and put the sites without data back in their places."""
     has_data, implausible = parts[0].has_data, parts[0].implausible
     result = block.allocate(len(has_data))
-    for name in _flags(result, "status"):
+    for name in _flags(block, "status"):
         result[name][~has_data] = Status.NO_DATA
     if has_data.any():
         arrays = parts[0].arrays
@@ -129,14 +129,14 @@ def _finish(variant: Variant, block: Block, parts: Sequence[Part]) -> Arrays:
             arrays = variant.analysis.combine([part.arrays for part in parts], block)
         for name, values in result.items():
             values[has_data] = arrays[name]
-        for name in _flags(result, "warnings"):
+        for name in _flags(block, "warnings"):
             result[name][implausible] |= np.uint32(WarningFlag.IMPLAUSIBLE_VALUES)
     return result
 
 
-def _flags(result: Arrays, kind: str) -> list[str]:
-    """``status`` or ``warnings``, and those of outputs with other dimensions: ``*_status``."""
-    return [name for name in result if name.rpartition("_")[2] == kind]
+def _flags(block: Block, kind: str) -> list[str]:
+    """``status`` or ``warnings``, and any further outputs that have its attributes."""
+    return [name for name, output in block.outputs.items() if flag_kind(output.attrs) == kind]
 
 
 def _place(result: Arrays, at: tuple[int, ...], own: Arrays) -> None:

@@ -35,10 +35,13 @@ def describe_store(summary: Mapping[str, Any]) -> str:
         cases = sum(analysis["status"].values())
         chunks = f"{analysis['chunks_done']:,} of {analysis['chunks']:,} chunks done"
         lines.append(f"\n{name} ({analysis['kind']}): {cases:,} cases, {chunks}")
-        for kind in ("status", "warnings"):
-            counts = analysis[kind]
-            shares = [f"{flag} {_percent(count / cases)}" for flag, count in counts.items()]
-            lines.append(f"  {kind + ':':<10}{', '.join(shares) or 'none'}")
+        flags = {
+            kind: {"cases": cases, "counts": analysis[kind]} for kind in ("status", "warnings")
+        }
+        for kind, found in (flags | analysis.get("further_flags", {})).items():
+            counts = found["counts"]
+            shares = [f"{flag} {_percent(n / found['cases'])}" for flag, n in counts.items()]
+            lines.append(f"  {kind + ':':<9} {', '.join(shares) or 'none'}")
             seen |= counts
     if explained := [f"{f}: {MEANINGS[f]}" for f in MEANINGS if f in seen and f != "ok"]:
         lines += ["", *explained]

@@ -1,5 +1,6 @@
 """What each status and warning means, and their CF attributes."""
 
+from collections.abc import Mapping
 from enum import IntFlag
 from typing import Any
 
@@ -8,7 +9,15 @@ from numpy.typing import ArrayLike, NDArray
 
 from metocean_dist.kernels.status import Status
 
-__all__ = ["MEANINGS", "Status", "WarningFlag", "flag", "status_attrs", "warning_attrs"]
+__all__ = [
+    "MEANINGS",
+    "Status",
+    "WarningFlag",
+    "flag",
+    "flag_kind",
+    "status_attrs",
+    "warning_attrs",
+]
 
 
 class WarningFlag(IntFlag):
@@ -140,6 +149,12 @@ MEANINGS = {
 def flag(where: ArrayLike, warning: WarningFlag) -> NDArray[np.uint32]:
     """The warning's bit where a condition holds, and zero elsewhere."""
     return np.asarray(np.multiply(where, np.uint32(warning.value)))
+
+
+def flag_kind(attrs: Mapping[str, Any]) -> str | None:
+    """``status`` or ``warnings`` for a variable with the attributes of one, of any version."""
+    first = str(attrs.get("flag_meanings", "")).partition(" ")[0]
+    return {"not_computed": "status", "censored_tail": "warnings"}.get(first)
 
 
 def status_attrs() -> dict[str, Any]:

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from metocean_dist.engine.group import ResultGroup
+from metocean_dist.core.flags import flag_kind
+from metocean_dist.engine.group import ResultGroup, read_attributes
 from metocean_dist.engine.store import ResultStore
 
 
@@ -22,21 +23,30 @@ def summarise(store: ResultStore) -> dict[str, Any]:
 
 def _summarise(group: ResultGroup) -> dict[str, Any]:
     done = group.done()
-    statuses: Counter[str] = Counter()
-    warnings: Counter[str] = Counter()
+    flags: dict[str, dict[str, int]] = {"status": {}, "warnings": {}}
+    further = {}
     with group.reading():
-        for chunk in np.argwhere(done).tolist():
-            statuses.update(_count(group, "status", chunk))
-            warnings.update(_count(group, "warnings", chunk))
-        if group.is_laid_out:
-            statuses["not_computed"] += group.array("status").size - statuses.total()
+        for name in group.record["arrays"] if group.is_laid_out else ():
+            kind = name if name in flags else flag_kind(read_attributes(group.path / name))
+            if kind is None:
+                continue
+            counts: Counter[str] = Counter()
+            for chunk in np.argwhere(done).tolist():
+                counts.update(_count(group, name, chunk))
+            cases = group.array(name).size
+            if kind == "status":
+                counts["not_computed"] += cases - counts.total()
+            if name in flags:
+                flags[name] = dict(+counts)
+            else:
+                further[name] = {"cases": cases, "counts": dict(+counts)}
     return {
         "kind": group.record["parameters"]["kind"],
         "complete": bool(done.all()),
         "chunks": done.size,
         "chunks_done": int(done.sum()),
-        "status": dict(+statuses),
-        "warnings": dict(+warnings),
+        **flags,
+        **({"further_flags": further} if further else {}),
     }
 
 
