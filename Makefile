@@ -24,6 +24,7 @@ benchmark: $(VENV)/installed-plot
 	$(BIN)/python -m benchmarks.extremes
 	$(BIN)/python -m benchmarks.joint
 	$(BIN)/python -m benchmarks.maximum_waves
+	$(BIN)/python -m benchmarks.wave_by_wave
 	$(BIN)/python -m benchmarks.contours
 
 coverage-study: $(VENV)/installed-plot

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
         monthly_extremes,
         persistence,
         waiting_time,
+        wave_by_wave,
         weather_windows,
     )
     from metocean_dist.hindcast.opening import open_hindcast
@@ -60,6 +61,7 @@ __all__ = [
     "to_pyextremes",
     "waiting_time",
     "waiting_time_from_intervals",
+    "wave_by_wave",
     "weather_windows",
 ]
 

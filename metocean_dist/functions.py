@@ -24,6 +24,7 @@ from metocean_dist.analyses.schema import Schema
 from metocean_dist.analyses.sweep import SWEEP, parse_analysis
 from metocean_dist.analyses.tile import Tile
 from metocean_dist.analyses.waves.maximum import MaximumWaves
+from metocean_dist.analyses.waves.wave_by_wave import WaveByWave
 from metocean_dist.core.layout import Array
 from metocean_dist.core.settings import Seed, Settings
 from metocean_dist.hindcast.in_memory import make_canonical
@@ -155,4 +156,5 @@ directional_extremes = as_function(DirectionalExtremes)
 monthly_extremes = as_function(MonthlyExtremes)
 joint_extremes = as_function(JointExtremes)
 maximum_waves = as_function(MaximumWaves)
+wave_by_wave = as_function(WaveByWave)
 contours = as_function(Contours)

@@ -13,6 +13,7 @@ from metocean_dist.analyses.operability.persistence import Persistence
 from metocean_dist.analyses.operability.waiting_time import WaitingTime
 from metocean_dist.analyses.operability.weather_windows import WeatherWindows
 from metocean_dist.analyses.waves.maximum import MaximumWaves
+from metocean_dist.analyses.waves.wave_by_wave import WaveByWave
 from metocean_dist.core.errors import InputError, suggest
 
 BUILT_IN: tuple[type[Analysis[Any]], ...] = (
@@ -24,6 +25,7 @@ BUILT_IN: tuple[type[Analysis[Any]], ...] = (
     MonthlyExtremes,
     JointExtremes,
     MaximumWaves,
+    WaveByWave,
     Contours,
 )
 

@@ -41,6 +41,9 @@ class WarningFlag(IntFlag):
     BREAKING = 32768
     INCOMPLETE_STORMS = 65536
     CRESTS_DISAGREE = 131072
+    BEYOND_BINS = 262144
+    INCOMPLETE_SEA_STATES = 524288
+    SPECTRA_DISAGREE = 1048576
 
 
 MEANINGS = {
@@ -142,6 +145,18 @@ MEANINGS = {
     "crests_disagree": (
         "The crest above the datum lies below the crest plus the storms' mean water level. Their "
         "tails are fitted apart, and one has probably strayed: compare other distributions."
+    ),
+    "beyond_bins": (
+        "The open last bin of heights holds a wave of the record, or that of periods over 0.1% of "
+        "them. They are counted, but may lie far above the bin's label. Extend the bins."
+    ),
+    "incomplete_sea_states": (
+        "Over 1% of the sea states with waves, by number or by Hs^4, lack a direction and are in "
+        "no sector, or have a damaged spectrum, or lack a period and are taken as gaps."
+    ),
+    "spectra_disagree": (
+        "The spectra's Hm0 differs from the hindcast's Hs by over 10%, as a root mean square. "
+        "Check the units of the spectra and of their frequencies."
     ),
 }
 

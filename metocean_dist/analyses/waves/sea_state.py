@@ -43,14 +43,23 @@ class PeriodSettings(Settings):
         description="JONSWAP's peak enhancement. By default it follows from Tp / sqrt(Hs).",
     )
 
+    @property
+    def partition(self) -> str:
+        """The suffix, such as ``_sea``, of the variables that go with ``variable``."""
+        return self.variable[2:] if self.variable.startswith("hs_") else ""
+
+    def usual_periods(self, layout: Layout) -> dict[PeriodType, str]:
+        """The periods of a hindcast that go with ``variable``."""
+        usual = {kind: f"{kind}{self.partition}" for kind in get_args(PeriodType)}
+        return {kind: name for kind, name in usual.items() if name in layout.fields}
+
     def with_periods(self, layout: Layout) -> Self:
         """These settings with just the ``period_variables`` that are to be read of a hindcast."""
-        suffix = self.variable[2:] if self.variable.startswith("hs_") else ""
-        usual = {kind: f"{kind}{suffix}" for kind in get_args(PeriodType)}
-        there = self.period_variables or {k: n for k, n in usual.items() if n in layout.fields}
+        there = self.period_variables or self.usual_periods(layout)
         if not there:
+            usual = [f"{kind}{self.partition}" for kind in get_args(PeriodType)]
             raise InputError(
-                f"the hindcast has no wave period: none of {', '.join(usual.values())}. If one is "
+                f"the hindcast has no wave period: none of {', '.join(usual)}. If one is "
                 'there under another name, give its type, as in period_variables = { t02 = "Tz" }.'
             )
         used = {_source(kind, there) for kind in self.period_types}
