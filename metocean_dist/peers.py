@@ -48,7 +48,11 @@ def to_pyextremes(
         from pyextremes import EVA
     except ImportError:
         raise ImportError("pyextremes is not installed. Run: pip install pyextremes") from None
-    data = _at(make_canonical(hindcast, HindcastOptions()), site or {})
+    data = make_canonical(hindcast, HindcastOptions())
+    known: Any = {} if result is None else result.coords
+    chosen = {d: known[d] for d in layout_of(data).sites if d in known and not known[d].ndim}
+    position = _position(data, {**chosen, **(site or {})})
+    data = data.isel(position)
     layout = layout_of(data)
     analysis = Extremes.parse(_keys(result, parameters), Extremes.kind)
     attrs = Schema.bind(analysis, layout, seed=0).attrs()
@@ -60,6 +64,14 @@ def to_pyextremes(
     events = select_events(pool, analysis, analysis.events_per_year)
     if not len(events.samples):
         raise InputError(f"this site has no events. {_remedy(analysis, pool.has_data)}")
+    if result is not None and not parameters:
+        stored = result["event_value"].isel(position, missing_dims="ignore").to_numpy().ravel()
+        stored = np.sort(analysis.sign * stored[~np.isnan(stored)])[::-1]
+        if not np.array_equal(stored, events.values[: len(stored)]):
+            raise InputError(
+                "the result has other events than this hindcast has at this site. Open the "
+                "hindcast as its job did, and choose the same site."
+            )
 
     series = pd.Series(values, layout.time.index(), np.float64, analysis.variable)
     peaks, series = series.iloc[np.sort(events.samples)], series.dropna()
@@ -106,8 +118,9 @@ def _keys(result: xr.Dataset | xr.DataTree | None, given: dict[str, Any]) -> dic
     return dict(table | given)
 
 
-def _at(data: xr.Dataset, site: Mapping[str, Any]) -> xr.Dataset:
+def _position(data: xr.Dataset, site: Mapping[str, Any]) -> dict[str, int]:
     sites = layout_of(data).sites
+    position = dict.fromkeys(sites, 0)
     for dim, value in site.items():
         if dim not in sites:
             raise InputError(f"site: '{dim}' is no site dimension. {suggest(dim, sites)}")
@@ -121,7 +134,7 @@ def _at(data: xr.Dataset, site: Mapping[str, Any]) -> xr.Dataset:
                 f"site: {dim} {value} is outside the hindcast. Choose from {labels[0]} to "
                 f"{labels[-1]}."
             )
-        data = data.isel({dim: int(distances.argmin())})
+        position[dim] = int(distances.argmin())
     if left := [dim for dim, size in sites.items() if dim not in site and size > 1]:
         raise InputError(f'the hindcast has many sites. Choose one: site={{"{left[0]}": ...}}.')
-    return data.isel({dim: 0 for dim in sites if dim not in site})
+    return position

@@ -53,7 +53,8 @@ MEANINGS = {
     "no_window": "The limits are never met for long enough.",
     "too_few_events": (
         "Too few intervals or events to fit a distribution, or the events are nearly all equal. "
-        "Give a longer record, or for extremes a lower threshold."
+        "Give a longer record, or for extremes a lower threshold. A variable that stays far from "
+        'zero needs heights_from = "median".'
     ),
     "not_converged": "A fit did not settle, or windows are too rare to simulate.",
     "too_few_years": "Fewer than two years have 90% of their samples valid in the period.",
@@ -123,8 +124,9 @@ MEANINGS = {
         "All events were fitted, but only the largest are stored. Raise stored_events to keep all."
     ),
     "inconsistent_fits": (
-        "The sectors or periods had to be scaled by over 10% to agree with the overall fit. One "
-        "stray tail can then lower all the others: look at each fit before using the design sets."
+        "Do not design for these sets. To agree with the overall fit, the sectors or periods were "
+        "scaled by over 10%, or to below their own fits or their own events. Their unscaled "
+        "return_level is not affected. Try the distribution weibull, or fewer sectors."
     ),
     "tied_values": (
         "Over 10% of the events share one value of an associated variable, so equal values were "

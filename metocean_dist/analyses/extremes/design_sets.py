@@ -5,13 +5,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import pdtrc
 
+from metocean_dist.analyses.extremes.events import Events
 from metocean_dist.kernels.compiler import Floats
 from metocean_dist.kernels.extremes import allocation
 from metocean_dist.kernels.extremes.allocation import EVENTS, WEIGHT
 from metocean_dist.kernels.extremes.families import has_location
 
 SETS = ("consistent", "optimised", "equal", "norsok")
+
+_SLACK, _IMPROBABLE = 0.001, 0.01
 
 
 @dataclass(frozen=True)
@@ -21,6 +25,22 @@ class DesignSets:
     factor: float
     heights: dict[str, Floats]
     rates: dict[str, Floats]
+
+    def undercut(self, unscaled: Floats) -> bool:
+        """Whether a set for design lies below heights that one subset alone reaches as often."""
+        lowest = np.min([self.heights[name] for name in SETS if name != "consistent"], axis=0)
+        return bool((lowest < unscaled * (1 - _SLACK)).any())
+
+    def contradicted(self, subsets: Sequence[Events]) -> bool:
+        """Whether a subset's own events have topped a set improbably often."""
+        years = np.array([events.pool.years for events in subsets])
+        for name, heights in self.heights.items():
+            pairs = zip(subsets, heights, strict=True)
+            seen = np.array([np.count_nonzero(e.values - e.pool.base > h) for e, h in pairs])
+            chances = pdtrc(np.maximum(seen - 1, 0), self.rates[name] * years)
+            if (chances[seen > 0] < _IMPROBABLE / len(subsets)).any():
+                return True
+        return False
 
 
 def design_sets(

@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, ClassVar, Self
 
-import numpy as np
 import xarray as xr
 from pydantic import Field, model_validator
 
@@ -16,12 +15,13 @@ from metocean_dist.analyses.extremes.subsets import SubsetExtremes
 from metocean_dist.analyses.periods import Calendar
 from metocean_dist.analyses.sectors import Sectors, sector_coordinate, sector_of
 from metocean_dist.analyses.tile import Tile
-from metocean_dist.core.errors import InputError
+from metocean_dist.core.errors import InputError, suggest
 from metocean_dist.core.flags import WarningFlag
 from metocean_dist.core.layout import Layout
 from metocean_dist.core.variables import is_direction, quantity
 
 _WITHOUT_DIRECTION = 0.05  # of the events
+_LARGEST = 10  # events, any of which may decide a sector's tail
 
 
 class DirectionalExtremes(SubsetExtremes):
@@ -50,7 +50,7 @@ class DirectionalExtremes(SubsetExtremes):
         variable = str(table.get("variable")) if isinstance(table, Mapping) else ""
         usual = re.sub(r"^(hs|tp|t01|t02|te)(?=_|$)", "wave_direction", variable)
         usual = usual.replace("_speed", "_direction")
-        return with_default(table, "direction", usual if is_direction(usual) else "")
+        return with_default(table, "direction", usual if "_direction" in usual else "")
 
     @model_validator(mode="after")
     def _check_direction(self) -> Self:
@@ -73,6 +73,15 @@ class DirectionalExtremes(SubsetExtremes):
     def ring(self) -> Sequence[int]:
         return range(self.sectors)
 
+    def for_hindcast(self, layout: Layout) -> Self:
+        if self.variable in layout.fields and self.direction not in layout.fields:
+            there = [name for name in layout.fields if "dir" in name.lower()]
+            raise InputError(
+                f"the hindcast has no variable '{self.direction}'. Name another as direction. "
+                f"{suggest(self.direction, there)}"
+            )
+        return self
+
     def inputs(self) -> Inputs:
         return Inputs((self.variable, self.direction))
 
@@ -92,7 +101,8 @@ class DirectionalExtremes(SubsetExtremes):
             if (unknown := sectors < 0).any():
                 record = Record(values, self, tile.time, calendar, unknown)
                 peaks = select_events(whole, self, self.events_per_year).samples
-                if np.count_nonzero(unknown[peaks]) > _WITHOUT_DIRECTION * len(peaks):
+                lacking = unknown[peaks]  # from the largest event down
+                if lacking[:_LARGEST].any() or lacking.sum() > _WITHOUT_DIRECTION * len(peaks):
                     whole = replace(whole, warnings=whole.warnings | WarningFlag.MANY_GAPS)
             rate = self.subset_events_per_year
             pools.append([whole, *(record.pool(rate, sectors == s) for s in self.ring)])

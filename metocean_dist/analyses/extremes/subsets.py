@@ -209,8 +209,10 @@ class SubsetExtremes(TailAnalysis):
                 own[f"overall_return_period_{name}"][period] = overall_period
             own["return_level_consistent"][at] += 0 * own["return_level"][at]  # NaN with it
             own[f"{self.dim}_return_period"][at] = self.periods_of(sets.rates["optimised"])
-            scaled = abs(sets.factor - 1) > _LARGEST_SCALING
-            own["warnings"][at] |= flag(scaled, WarningFlag.INCONSISTENT_FITS)
+            unscaled = np.minimum(self.sign * own["return_level"][at] - base, overall)
+            unfit = abs(sets.factor - 1) > _LARGEST_SCALING or sets.undercut(unscaled)
+            unfit = unfit or sets.contradicted([tail.events for tail in tails[:-1]])
+            own["warnings"][at] |= flag(unfit, WarningFlag.INCONSISTENT_FITS)
 
 
 def _share(borrower: Events, lender: Events) -> float:

@@ -209,7 +209,9 @@ def test_a_factor_beyond_a_tenth_warns():
     result = md.directional_extremes(climates(6, 12, seed=2), return_periods=[1, 1e4], **BARE)
     far = abs(result["consistency_factor"] - 1) > 0.1
     assert 0 < far.mean() < 1
-    assert (flagged(result, "inconsistent_fits") == far).all()
+    warned = flagged(result, "inconsistent_fits").all("sector")
+    assert (warned | ~far).all()
+    assert not warned.all()
 
 
 @pytest.mark.parametrize(("share", "warns"), [(0.01, False), (0.3, True)])
