@@ -65,7 +65,12 @@ class Sweep:
         """What any of the variants assumed."""
         each = [variant.notes() for variant in self.variants]
         keys = distinct(tuple(key for one in each for key in one))
-        return {k: "; ".join(distinct(tuple(one[k] for one in each if k in one))) for k in keys}
+        notes = {k: distinct(tuple(one.get(k, "") for one in each)) for k in keys}
+        return {
+            key: ("in some combinations: " if len(texts) > 1 else "")
+            + "; ".join(filter(None, texts))
+            for key, texts in notes.items()
+        }
 
     def inputs(self) -> Inputs:
         """What any of the variants reads."""

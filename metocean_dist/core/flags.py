@@ -13,6 +13,7 @@ __all__ = [
     "MEANINGS",
     "Status",
     "WarningFlag",
+    "earliest",
     "flag",
     "flag_kind",
     "status_attrs",
@@ -40,10 +41,11 @@ class WarningFlag(IntFlag):
     BEYOND_SAMPLE = 16384
     BREAKING = 32768
     INCOMPLETE_STORMS = 65536
-    CRESTS_DISAGREE = 131072
+    LEVELS_DISAGREE = 131072
     BEYOND_BINS = 262144
     INCOMPLETE_SEA_STATES = 524288
     SPECTRA_DISAGREE = 1048576
+    TOO_STEEP = 2097152
 
 
 MEANINGS = {
@@ -110,7 +112,8 @@ MEANINGS = {
     ),
     "unusual_shape": (
         "The fitted tail is very heavy or very short, which is more often chance than nature. "
-        "So is a joint model whose spread shrinks fast. Compare other thresholds and distributions."
+        "So is a joint model whose spread shrinks fast, which makes high associated values too "
+        "low. Compare other thresholds and distributions."
     ),
     "implausible_level": (
         "The return level, or a part of the contour, is physically impossible for this variable."
@@ -144,9 +147,10 @@ MEANINGS = {
         "A period, depth or water level is missing in one of the largest storms. It was estimated, "
         "but the crest above the datum leaves out samples without a water level."
     ),
-    "crests_disagree": (
-        "The crest above the datum lies below the crest plus the storms' mean water level. Their "
-        "tails are fitted apart, and one has probably strayed: compare other distributions."
+    "levels_disagree": (
+        "The height, the crests and Hs do not go together. Their tails are fitted apart, and one "
+        "has probably strayed: compare other distributions. In shallow water, the laws of heights "
+        "and crests may not agree."
     ),
     "beyond_bins": (
         "The open last bin of heights holds a wave of the record, or that of periods over 0.1% of "
@@ -160,7 +164,15 @@ MEANINGS = {
         "The spectra's Hm0 differs from the hindcast's Hs by over 10%, as a root mean square. "
         "Check the units of the spectra and of their frequencies."
     ),
+    "too_steep": "A part of the contour is steeper than waves can be: see too_steep_up_to.",
 }
+
+
+def earliest(*statuses: ArrayLike) -> NDArray[np.uint8]:
+    """The lowest status that is not ok, or else ok, in arrays that broadcast."""
+    stacked = np.array(np.broadcast_arrays(*statuses), np.uint8)
+    lowest = np.where(stacked == Status.OK, 255, stacked).min(axis=0)
+    return np.where(lowest == 255, Status.OK, lowest).astype(np.uint8)
 
 
 def flag(where: ArrayLike, warning: WarningFlag) -> NDArray[np.uint32]:

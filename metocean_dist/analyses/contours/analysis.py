@@ -23,9 +23,9 @@ from metocean_dist.analyses.contours.settings import (
 )
 from metocean_dist.analyses.contours.tables import Tables, pairs, tabulate
 from metocean_dist.analyses.extremes.base import put
+from metocean_dist.analyses.input_checks import require_linear_series
 from metocean_dist.analyses.periods import Calendar
 from metocean_dist.analyses.tile import Tile
-from metocean_dist.core.errors import InputError
 from metocean_dist.core.flags import Status, WarningFlag, flag
 from metocean_dist.core.layout import Array, Arrays, Layout
 from metocean_dist.core.settings import Number, Whole
@@ -104,8 +104,7 @@ class Contours(ContourSettings, Analysis[list[Site]]):
 
     def coordinates(self, layout: Layout) -> dict[str, xr.Variable]:
         for name in self.inputs().names:
-            if not layout.fields[name].timed:
-                raise InputError(f"'{name}' does not change with time. Name a series instead.")
+            require_linear_series(layout, name)
         return self.contour_coordinates()
 
     def outputs(self) -> dict[str, Output]:

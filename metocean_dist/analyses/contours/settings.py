@@ -230,13 +230,14 @@ class ContourSettings(Settings):
         exists = (np.isfinite(xs) & np.isfinite(ys) & (spread > 0)).all(axis=1)
         for values in found.values():
             values[~exists] = np.nan
-        impossible = too_steep.any(axis=1)
+        impossible: Any = np.zeros(len(xs), bool)
         for name, values in ((self.variable, xs), (self.period or self.associated or "", ys)):
             if known := quantity(name):
                 impossible |= values.max(axis=1) > known.highest
         flags = {
             "status": np.where(exists, Status.OK, Status.OUT_OF_RANGE).astype(np.uint8),
-            "warnings": flag(impossible & exists, WarningFlag.IMPLAUSIBLE_LEVEL),
+            "warnings": flag(impossible & exists, WarningFlag.IMPLAUSIBLE_LEVEL)
+            | flag(too_steep.any(axis=1) & exists, WarningFlag.TOO_STEEP),
         }
         return found | {"radius": radii} | model.parameters() | flags
 

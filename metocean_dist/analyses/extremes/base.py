@@ -17,10 +17,10 @@ from metocean_dist.analyses.extremes.events import Events, Pool
 from metocean_dist.analyses.extremes.settings import FitSettings
 from metocean_dist.analyses.extremes.tail import Tail
 from metocean_dist.analyses.extremes.uncertainty import BATCH, find_interval
+from metocean_dist.analyses.input_checks import require_linear_series
 from metocean_dist.analyses.schema import Schema
 from metocean_dist.analyses.tile import Tile
 from metocean_dist.core import layout as shape
-from metocean_dist.core.errors import InputError
 from metocean_dist.core.flags import Status, WarningFlag, flag
 from metocean_dist.core.layout import Array, Arrays, Layout, TimeAxis
 from metocean_dist.core.settings import Whole
@@ -72,9 +72,7 @@ class TailAnalysis(FitSettings, Analysis[Searched]):
         return {"units": units} if units else {}
 
     def coordinates(self, layout: Layout) -> dict[str, xr.Variable]:
-        for name in self.inputs().names:
-            if not layout.fields[name].timed:
-                raise InputError(f"'{name}' does not change with time. Name a series instead.")
+        require_linear_series(layout, self.variable)
         meaning = {"recurrence": "mean recurrence interval", "annual": "1 / annual probability"}
         period = {"long_name": f"return period ({meaning[self.convention]})", "units": "year"}
         event = {"long_name": "number of the event, in the order of time"}

@@ -12,6 +12,7 @@ from metocean_dist.analyses.base import Inputs
 from metocean_dist.analyses.extremes.events import Pool, Record, select_events
 from metocean_dist.analyses.extremes.settings import with_default
 from metocean_dist.analyses.extremes.subsets import SubsetExtremes
+from metocean_dist.analyses.input_checks import require_series
 from metocean_dist.analyses.periods import Calendar
 from metocean_dist.analyses.sectors import Sectors, sector_coordinate, sector_of
 from metocean_dist.analyses.tile import Tile
@@ -86,6 +87,7 @@ class DirectionalExtremes(SubsetExtremes):
         return Inputs((self.variable, self.direction))
 
     def coordinates(self, layout: Layout) -> dict[str, xr.Variable]:
+        require_series(layout, self.direction)
         units = str(layout.fields[self.direction].attrs.get("units") or "degree")
         if not re.search(r"(?i)deg|°", units):
             raise InputError(f"'{self.direction}' is in '{units}'. Give directions in degrees.")

@@ -19,7 +19,7 @@ from metocean_dist.analyses.extremes.settings import (
     with_default,
 )
 from metocean_dist.analyses.extremes.tail import Tail
-from metocean_dist.core.flags import Status, WarningFlag, flag
+from metocean_dist.core.flags import Status, WarningFlag, earliest, flag
 from metocean_dist.core.layout import Array, Arrays, Layout
 from metocean_dist.core.settings import Number
 from metocean_dist.kernels.compiler import Ints
@@ -135,7 +135,7 @@ class SubsetExtremes(TailAnalysis):
                 self._borrow([*tails, omni], overall, own)
                 self._add_sets([*tails, omni], own)
                 self._withdraw(tails, own)
-            own["status"][...] = _earliest(own["status"], overall["status"])
+            own["status"][...] = earliest(own["status"], overall["status"])
             own["warnings"] |= overall["warnings"]
         return out
 
@@ -198,7 +198,7 @@ class SubsetExtremes(TailAnalysis):
             )
             at = (slice(None), period)
             if sets is None or not 0 < sets.factor < math.inf:
-                own["status"][at] = _earliest(own["status"][at], Status.PERIOD_TOO_SHORT)
+                own["status"][at] = earliest(own["status"][at], Status.PERIOD_TOO_SHORT)
                 continue
             own["consistency_factor"][period] = sets.factor
             for name in SETS:
@@ -225,9 +225,3 @@ def _share(borrower: Events, lender: Events) -> float:
         return 1.0
     count = int(np.count_nonzero(borrower.values > lender.threshold)) + 1
     return min(count / borrower.pool.years / lender.rate, 1.0)
-
-
-def _earliest(first: Any, second: Any) -> Any:
-    """The earlier of two causes, or ok if there is none."""
-    either_ok = (first == Status.OK) | (second == Status.OK)
-    return np.where(either_ok, np.maximum(first, second), np.minimum(first, second))

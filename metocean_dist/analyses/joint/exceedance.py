@@ -46,7 +46,7 @@ def exceed_together(model: SiteModel, combination: Combination, draws: Floats) -
     if status != Status.OK:
         return Exceedance(status)
     level = settings.sign * combination[settings.variable][SIDES[settings.sign]]
-    if level < tail.events.threshold:
+    if level < (tail.events.values[-1] if settings.annual else tail.events.threshold):
         return Exceedance(Status.OUT_OF_RANGE)
     (hazard,) = families.hazards_at(tail.family, tail.fit, np.array([level - tail.origin]))
     share, error, warnings = math.exp(-hazard), 0.0, 0

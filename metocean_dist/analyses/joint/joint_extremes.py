@@ -12,6 +12,7 @@ from metocean_dist.analyses.extremes.base import Searched, put
 from metocean_dist.analyses.extremes.events import select_events
 from metocean_dist.analyses.extremes.overall import Extremes
 from metocean_dist.analyses.extremes.tail import Tail
+from metocean_dist.analyses.input_checks import require_linear_series
 from metocean_dist.analyses.joint.associated import Associated
 from metocean_dist.analyses.joint.combinations import combination_coordinates
 from metocean_dist.analyses.joint.exceedance import draw_trials
@@ -22,7 +23,6 @@ from metocean_dist.analyses.joint.site_model import SiteModel
 from metocean_dist.analyses.joint.site_results import describe_model
 from metocean_dist.analyses.percentiles import percentile_coordinate
 from metocean_dist.analyses.tile import Tile
-from metocean_dist.core.errors import InputError
 from metocean_dist.core.layout import Array, Arrays, Layout
 from metocean_dist.kernels.extremes import families, resampling
 from metocean_dist.kernels.joint.density import density_edges
@@ -70,8 +70,7 @@ class JointExtremes(JointSettings, Analysis[Prepared]):
 
     def coordinates(self, layout: Layout) -> dict[str, xr.Variable]:
         for name in self.associated:
-            if not layout.fields[name].timed:
-                raise InputError(f"'{name}' does not change with time. Remove it from associated.")
+            require_linear_series(layout, name)
 
         def labels(dim: str, texts: Sequence[str], meaning: str) -> xr.Variable:
             return xr.Variable(dim, np.array(texts, object), {"long_name": meaning})

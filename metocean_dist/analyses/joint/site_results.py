@@ -11,7 +11,7 @@ from metocean_dist.analyses.joint.exceedance import exceed_together
 from metocean_dist.analyses.joint.joint_outputs import BOUNDED
 from metocean_dist.analyses.joint.margins import sorted_quantile
 from metocean_dist.analyses.joint.site_model import SiteModel
-from metocean_dist.core.flags import Status, WarningFlag, flag
+from metocean_dist.core.flags import Status, WarningFlag, earliest, flag
 from metocean_dist.core.layout import Array, Arrays
 from metocean_dist.core.variables import quantity
 from metocean_dist.kernels.compiler import Floats
@@ -28,12 +28,12 @@ def describe_model(
     found = model.estimates(hazards) | _parameters(model, room)
     own = np.array(list(model.statuses.values()))[:, None]
     below = np.isnan(hazards) & (model.tail.status == Status.OK)
-    status = _earliest(alone["status"], _where(below, Status.PERIOD_TOO_SHORT), own)
+    status = earliest(alone["status"], _where(below, Status.PERIOD_TOO_SHORT), own)
     warnings = alone["warnings"] | _warnings(model, found["associated_value"])
     found |= {"status": status, "warnings": warnings}
     if model.settings.curve_points:
         found |= density_curves(model, hazards)
-        found["curve_status"] = _earliest(status, found["curve_status"])
+        found["curve_status"] = earliest(status, found["curve_status"])
     if model.settings.combinations:
         found |= _exceedances(model, draws)
     if model.settings.resamples and (model.fits or model.tail.status == Status.OK):
@@ -43,13 +43,6 @@ def describe_model(
 
 def _where(condition: Array, status: Status) -> Array:
     return np.where(condition, status, Status.OK)
-
-
-def _earliest(*statuses: Array) -> Array:
-    """The lowest status that is not ok, in arrays that broadcast."""
-    stacked = np.array(np.broadcast_arrays(*statuses), np.uint8)
-    lowest = np.where(stacked == Status.OK, 255, stacked).min(axis=0)
-    return np.where(lowest == 255, Status.OK, lowest)
 
 
 def _parameters(model: SiteModel, room: int) -> Arrays:

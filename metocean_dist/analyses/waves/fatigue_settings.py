@@ -1,10 +1,10 @@
 """The keys of ``wave_by_wave``, and what they leave to the hindcast."""
 
-import re
 from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, StrictBool
 
+from metocean_dist.analyses.input_checks import require_series, require_units
 from metocean_dist.analyses.sectors import Sectors
 from metocean_dist.analyses.waves.jonswap import PeriodType
 from metocean_dist.analyses.waves.sea_state import PeriodSettings
@@ -15,7 +15,6 @@ from metocean_dist.core.layout import Layout
 from metocean_dist.core.settings import Number, as_list, distinct
 
 _Name = Annotated[str, Field(min_length=1)]
-_SPELLINGS = {"m": "m|met(er|re)s?", "s": "s|sec(ond)?s?", "degree": ".*(deg|°).*"}
 _BY_COUNT: tuple[PeriodType, ...] = ("t02", "t01", "te", "tp")  # the best guide to the count first
 _BINS = "lower edges, or a step and the last edge. The first bin begins at 0 and the last is open."
 
@@ -118,20 +117,10 @@ class FatigueSettings(PeriodSettings):
                 f"each sample is taken as one sea state, so the step must be from 10 minutes to a "
                 f"day, not {hours:.3g} h. Give a hindcast with such a step."
             )
-        wanted = {self.variable: ("m", "significant wave height")}
-        wanted |= dict.fromkeys(self.period_names, ("s", "period"))
-        wanted[str(self.direction)] = ("degree", "direction")
-        for name in self.series_names:
-            (unit, what), field = wanted[name], layout.fields[name]
-            if not field.timed:
-                raise InputError(f"'{name}' does not change with time. Name a series.")
-            stated = str(field.attrs.get("units") or unit)
-            if not re.fullmatch(_SPELLINGS[unit], stated, re.IGNORECASE):
-                raise InputError(
-                    f"'{name}' is in '{stated}', which is no {what} in {unit}. Name another "
-                    "variable, or convert it by giving it its usual name in the hindcast's "
-                    "variables."
-                )
+        self.check_sea_states(layout)
+        if isinstance(self.direction, str) and self.direction != self.spectrum:
+            require_series(layout, self.direction)
+            require_units(layout, self.direction, "degree", "direction")
         if self.spectrum:
             bands = self.bands(layout)
             if self.direction == self.spectrum and bands.bearings is None:

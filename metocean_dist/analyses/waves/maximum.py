@@ -14,6 +14,7 @@ from metocean_dist.analyses.evaluate import Evaluation
 from metocean_dist.analyses.extremes.base import put
 from metocean_dist.analyses.extremes.events import select_events
 from metocean_dist.analyses.extremes.tail import Tail
+from metocean_dist.analyses.input_checks import require_units
 from metocean_dist.analyses.percentiles import percentile_coordinate
 from metocean_dist.analyses.periods import Calendar
 from metocean_dist.analyses.schema import Schema
@@ -28,7 +29,7 @@ from metocean_dist.analyses.waves.storms import Search, Site, searched_rate
 from metocean_dist.core import layout as shape
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.flags import Status, WarningFlag, flag
-from metocean_dist.core.layout import Arrays, Layout, TimeAxis
+from metocean_dist.core.layout import Array, Arrays, Layout, TimeAxis
 from metocean_dist.core.settings import distinct
 
 Searched = tuple[TimeAxis, list[Site]]
@@ -38,6 +39,9 @@ _WAVES = slice(_HMAX, None)
 _USUAL_RATIO = 1.86  # Hmax / Hs of 1,000 Rayleigh waves
 _NO_SCATTER = {"log_waves": math.inf, "short_term_shape": 1.0}
 _DISAGREEMENT = 0.02  # of the crest
+_HIGHEST_CREST = 0.8  # of the wave's height
+_STRAYING = 0.1  # of the mode of hmax over Hs, from that in the storms
+_LONGEST_STEP = 6  # h
 _SEARCH_KEYS = (
     *("variable", "gamma", "depth", "water_level", "heights", "slope", "crests"),
     *("associated_period", "threshold", "separation", "level"),
@@ -76,10 +80,13 @@ class MaximumWaves(MaximumSettings, Analysis[Searched]):
         """The labels of the dimension ``quantity``."""
         return ("hs", "hmax", "crest", "crest_above_datum")[: 3 if self.water_level is None else 4]
 
-    def inputs(self) -> Inputs:
+    @property
+    def _water_names(self) -> list[str]:
         water = [each for each in (self.depth, self.water_level) if isinstance(each, str)]
-        named = water[1:] if self.depth == DEEP else water
-        return Inputs(distinct((self.variable, *self.period_names, *named)))
+        return water[1:] if self.depth == DEEP else water
+
+    def inputs(self) -> Inputs:
+        return Inputs(distinct((self.variable, *self.period_names, *self._water_names)))
 
     def outputs(self) -> dict[str, Output]:
         each, by_period = ("quantity",), ("return_period",)
@@ -106,6 +113,14 @@ class MaximumWaves(MaximumSettings, Analysis[Searched]):
         return outputs
 
     def coordinates(self, layout: Layout) -> dict[str, xr.Variable]:
+        if (hours := layout.time.step_hours) > _LONGEST_STEP:
+            raise InputError(
+                f"each sample is taken as a steady sea, and a step of {hours:.3g} h misses the "
+                f"tops of storms. Give a hindcast with a step of at most {_LONGEST_STEP} h."
+            )
+        self.check_sea_states(layout)
+        for name in self._water_names:
+            require_units(layout, name, "m", "depth or water level")
         labels = np.array(self.quantities, object)
         coords = {"quantity": xr.Variable("quantity", labels, {"long_name": "what is measured"})}
         if self.simulates:
@@ -141,7 +156,7 @@ class MaximumWaves(MaximumSettings, Analysis[Searched]):
         return variants[0]
 
     def warm_up(self) -> None:
-        time = TimeAxis(pd.Timestamp(2000, 1, 1), pd.Timedelta(hours=24), 4000)
+        time = TimeAxis(pd.Timestamp(2000, 1, 1), pd.Timedelta(hours=6), 16_000)
         hs = 2 * np.random.default_rng(0).weibull(1.5, (1, time.size))
         hs[0, 0] = np.nan
         kept = ("distribution", "fit", "interval")
@@ -208,11 +223,25 @@ def _qualify(out: Arrays, site: Site, per_year: float) -> None:
     incomplete = any(s.incomplete[s.largest(per_year)].any() for s in site.storms.values())
     warnings |= flag(incomplete, WarningFlag.INCOMPLETE_STORMS)
     out["warnings"][_WAVES] |= warnings * ~np.isnan(levels[_WAVES])
+    out["warnings"] |= flag(_disagreeing(out, site, per_year), WarningFlag.LEVELS_DISAGREE)
+
+
+def _disagreeing(out: Arrays, site: Site, per_year: float) -> Array:
+    """The levels ``(quantity, return_period)`` that do not go with another quantity's."""
+    levels, storms = out["return_level"], site.storms["hmax"]
+    odd = np.zeros(levels.shape, bool)
+    odd[_WAVES] = levels[_CREST] > _HIGHEST_CREST * levels[_HMAX]
+    if np.isfinite(levels[:_CREST]).any(axis=1).all():
+        hs, modes = np.nanmean(out["event_value"][:_CREST], axis=1)
+        odd[_HMAX] |= abs(out["return_mode"][_HMAX] / levels[_HS] * hs / modes - 1) > _STRAYING
     still = storms.levels[storms.largest(per_year) & np.isfinite(storms.levels)]
     if len(levels) > _ABOVE_DATUM and len(still):
-        # A level that varies raises the highest crests by more than its mean in storms.
-        low = levels[_ABOVE_DATUM] - still.mean() < (1 - _DISAGREEMENT) * levels[_CREST]
-        out["warnings"][_CREST:] |= flag(low, WarningFlag.CRESTS_DISAGREE)
+        # A level that varies raises the highest crests by more than its mean in storms, but by
+        # less than its highest.
+        seen = np.concatenate([still, site.storms["crest_above_datum"].levels])
+        raised, slack = levels[_ABOVE_DATUM] - levels[_CREST], _DISAGREEMENT * levels[_CREST]
+        odd[_CREST:] |= (raised < still.mean() - slack) | (raised > np.nanmax(seen) + slack)
+    return odd & ~np.isnan(levels)
 
 
 def _without_variable(output: Output) -> dict[str, Any]:

@@ -20,7 +20,6 @@ from metocean_dist.analyses.waves.sea_state import PeriodSettings
 from metocean_dist.analyses.waves.short_term import Crests, Heights
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.settings import Number, Whole
-from metocean_dist.core.variables import quantity
 
 DEEP = "deep"
 
@@ -93,9 +92,6 @@ class MaximumSettings(PeriodSettings):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        known = quantity(self.variable)
-        if known and not self.variable.startswith("hs"):
-            raise ValueError(f"'{self.variable}' is no significant wave height. Give one, as hs.")
         if not isinstance(self.depth, str) and self.depth <= 0:
             raise ValueError(f"a depth of {self.depth:g} m is dry. Give it as a positive number.")
         if self.heights == "battjes_groenendijk" and (self.slope is None or self.depth == DEEP):

@@ -4,13 +4,15 @@ from collections.abc import Mapping
 from typing import ClassVar, Self, get_args
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
+from metocean_dist.analyses.input_checks import require_series, require_units
 from metocean_dist.analyses.waves import jonswap
 from metocean_dist.analyses.waves.jonswap import PeriodType
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.layout import Array, Layout
 from metocean_dist.core.settings import Number, Settings
+from metocean_dist.core.variables import quantity
 from metocean_dist.kernels.compiler import Floats
 
 # The nearest relatives of each type come first.
@@ -42,6 +44,19 @@ class PeriodSettings(Settings):
         le=jonswap.HIGHEST_GAMMA,
         description="JONSWAP's peak enhancement. By default it follows from Tp / sqrt(Hs).",
     )
+
+    @model_validator(mode="after")
+    def _check_height(self) -> Self:
+        if quantity(self.variable) and not self.variable.startswith("hs"):
+            raise ValueError(f"'{self.variable}' is no significant wave height. Give one, as hs.")
+        return self
+
+    def check_sea_states(self, layout: Layout) -> None:
+        """Refuse variables that cannot be the heights and periods of sea states."""
+        wanted = [(self.variable, "m", "significant wave height")] if self.variable else []
+        for name, unit, what in wanted + [(name, "s", "period") for name in self.period_names]:
+            require_series(layout, name)
+            require_units(layout, name, unit, what)
 
     @property
     def partition(self) -> str:

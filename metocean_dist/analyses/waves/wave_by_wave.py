@@ -23,6 +23,7 @@ from metocean_dist.kernels.random import stream_key
 from metocean_dist.kernels.waves.scaling import add_scaled
 
 _CALM = 0.01  # m: an Hs this near to zero has no waves, and needs no period or direction
+_SLIGHT = 0.25  # m: up to this Hs, a period of zero says that there are no waves
 _HIGHEST_HS, _LONGEST_PEAK = 30, 60  # beyond which a value is a code, or in other units
 _CLASS_STATES, _FIT_CLASSES = 10, 3  # the fewest
 _INCOMPLETE, _LONG_WAVES, _DISAGREEMENT = 0.01, 0.001, 0.1
@@ -55,6 +56,7 @@ class SeaStates:
         self.directions = np.where(np.abs(directions) <= 720, directions, np.nan)
         self.height = np.where(np.isnan(self.hm0), self.hs, self.hm0)
         self.calm, self.spectral = np.abs(self.height) <= _CALM, self.hm0 > _CALM
+        self.calm |= (np.abs(self.tp) < SHORTEST_PEAK) & (self.hs <= _SLIGHT) & np.isnan(self.hm0)
         self.parametric = np.isnan(self.hm0) & (self.hs > _CALM) & (self.tp >= SHORTEST_PEAK)
         self.valid = self.calm | self.spectral | self.parametric
 
@@ -78,7 +80,7 @@ class SeaStates:
 
     def warnings(self, directed: bool) -> int:
         """What is amiss with the input."""
-        rough = self.height > _CALM
+        rough = (self.height > _CALM) & ~self.calm
         lacking = rough & (~self.valid | (directed & np.isnan(self.directions))) | self.damaged
         weights = np.where(rough, self.height, 0) ** 4
         incomplete = lacking.sum() > _INCOMPLETE * rough.sum()
@@ -102,7 +104,7 @@ class WaveByWave(FatigueSettings, Analysis[Tile]):
     """
 
     kind: ClassVar[str] = "wave_by_wave"
-    examples: ClassVar[tuple[dict[str, Any], ...]] = ({"sectors": 8},)
+    examples: ClassVar[tuple[dict[str, Any], ...]] = ({"sectors": 8, "gamma": 3.3},)
 
     def for_hindcast(self, layout: Layout) -> Self:
         return self.with_inputs(layout)

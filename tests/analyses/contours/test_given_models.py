@@ -59,7 +59,7 @@ def test_steepness_is_flagged_from_its_limit(name, limit, factor):
     period = np.sqrt(2 * np.pi * 15.23 / (9.81 * limit * factor))
     found = draw(model=DNV | {"a": [np.log(period), 0, 1], "b": [1e-9, 0, 0]}, associated=name)
     assert found["contour_steepness"].max() == pytest.approx(limit * factor, rel=1e-3)
-    assert warned(found) == ({"implausible_level"} if factor > 1 else set())
+    assert warned(found) == ({"too_steep"} if factor > 1 else set())
     assert found["too_steep_up_to"] == pytest.approx(15.23 * (factor > 1), abs=0.005)
 
 

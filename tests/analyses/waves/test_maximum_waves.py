@@ -155,7 +155,7 @@ def test_breaking_is_flagged_and_not_applied():
 def test_crests_that_disagree_are_flagged(site, plain):
     """Without a level in the largest storms, the crest above the datum comes out too low."""
     result = md.maximum_waves(changed(site, "water_level", np.nan, site["hs"].values > 4.5))
-    assert warned(result, WarningFlag.CRESTS_DISAGREE)[2:].all()
+    assert warned(result, WarningFlag.LEVELS_DISAGREE)[2:].all()
     assert warned(result, WarningFlag.INCOMPLETE_STORMS)[1:].all()
     assert not plain["warnings"].any()
 

@@ -93,6 +93,13 @@ def test_gaps_do_not_lower_the_count_but_calms_do():
         assert result["calm_fraction"] == 1 - share
 
 
+def test_a_slight_sea_with_a_period_of_zero_is_calm():
+    frame = steady(400).assign(hs=np.resize([4, 0.1], 400), tp=np.resize([10, 0], 400))
+    result = md.wave_by_wave(frame)
+    assert result["calm_fraction"] == 0.5
+    assert "incomplete_sea_states" not in warned(result)
+
+
 @pytest.mark.parametrize("step", ["10min", "24h"])
 def test_the_step_does_not_change_the_yearly_table(step):
     one, other = (md.wave_by_wave(steady(50, s))["omni_wave_count"] for s in ("3h", step))
