@@ -10,7 +10,7 @@ from typing import Any
 from metocean_dist.analyses.schema import Schema
 from metocean_dist.core.errors import InputError, RunError
 from metocean_dist.core.paths import PathLike, local_path
-from metocean_dist.engine.cluster import LocalWorkers, SchedulerWorkers, find_workers
+from metocean_dist.engine.cluster import Choice, Workers, find_workers
 from metocean_dist.engine.plan import Plan, Remainder, make_plan
 from metocean_dist.engine.progress import Monitor
 from metocean_dist.engine.schedule import run_tasks
@@ -30,6 +30,7 @@ def run(
     *,
     output: PathLike | None = None,
     workers: int | None = None,
+    cluster: PathLike | None = None,
     scheduler: str | None = None,
     dry_run: bool = False,
     overwrite: bool = False,
@@ -41,6 +42,7 @@ def run(
         job: a job file, or its keys as a dictionary, whose paths begin at the working folder.
         output: the result store, in place of the job's.
         workers: how many local processes to start; by default one for each core.
+        cluster: a cluster file, to use the workers that it describes instead.
         scheduler: the address of a Dask scheduler, to use its workers instead.
         dry_run: check and plan, but compute and write nothing.
         overwrite: compute the job's analyses afresh, replacing any stored results.
@@ -59,10 +61,8 @@ def run(
         settings, folder = Job.parse(job), Path()
     else:
         settings, folder = read_job(local_path(job)), local_path(job).parent
-    if workers is not None and scheduler is not None:
-        raise InputError("both workers and a scheduler are given. Choose one of them.")
     execution = settings.execution
-    workers = Execution.parse({"workers": workers}).workers or execution.workers
+    choice = Choice(Execution.parse({"workers": workers}).workers, cluster, scheduler)
     if not output and not settings.output:
         raise InputError('no output is named. Add output = "results.zarr", or give --output.')
     store = ResultStore(
@@ -74,7 +74,7 @@ def run(
     identity = study.identity()
     kept = store.reusable(study.schemas, identity, overwrite)
     begun = {n: Remainder(g.grid, ~g.done()) for n, g in kept.items() if n in study.schemas}
-    with find_workers(workers, scheduler, execution.memory_limit) as pool:
+    with find_workers(choice, execution.workers, execution.memory_limit) as pool:
         plan = make_plan(study, begun, pool.resources, execution.tile_sites)
         deleted = [name for name in store.groups if name not in kept]
         outline = _outline(study, plan, store, pool.resources.threads) | {"deleted": deleted}
@@ -120,16 +120,14 @@ def _look_over(job: Job, folder: Path) -> Study:
     return Study(source, references, schemas)
 
 
-def _execute(
-    plan: Plan, work: Work, pool: LocalWorkers | SchedulerWorkers, monitor: Monitor
-) -> None:
+def _execute(plan: Plan, work: Work, pool: Workers, monitor: Monitor) -> None:
     monitor.note("Loading the kernels. The first run compiles them, which takes a moment.")
     for name in plan.grids:
         work.study.schemas[name].analysis.warm_up()
     with pool.client(plan.calls) as client:
         monitor.note(f"Dashboard: {client.dashboard_link}")
         with monitor.bar(len(plan.tasks)) as advance:
-            run_tasks(client, work, plan, pool.resources, advance)
+            run_tasks(client, work, plan, pool, advance)
 
 
 @contextlib.contextmanager

@@ -4,7 +4,9 @@ import contextlib
 import logging
 import os
 import sys
+from abc import ABC, abstractmethod
 from collections.abc import Iterator
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from importlib.machinery import ModuleSpec
 
@@ -14,6 +16,7 @@ from distributed import Client, LocalCluster
 from distributed.system import MEMORY_LIMIT
 
 from metocean_dist.core.errors import InputError, RunError
+from metocean_dist.core.paths import PathLike
 
 IDLE_WORKER_BYTES = 300 * 2**20
 """What a worker takes before its first task: Python, the libraries and the kernels."""
@@ -34,11 +37,42 @@ class Resources:
     task_bytes: int
 
 
+@dataclass(frozen=True)
+class Choice:
+    """Where the user asks for a run: on so many local workers, a cluster, or a scheduler."""
+
+    workers: int | None = None
+    cluster: PathLike | None = None
+    scheduler: str | None = None
+
+    def __post_init__(self) -> None:
+        names = {"workers": "workers", "cluster": "a cluster", "scheduler": "a scheduler"}
+        given = [name for key, name in names.items() if getattr(self, key) is not None]
+        if len(given) > 1:
+            raise InputError(f"both {given[0]} and {given[1]} are given. Choose one of them.")
+
+
+class Workers(ABC):
+    """The workers of a run.
+
+    Attributes:
+        resources: what a plan may count on.
+        wait_seconds: how long a run waits while it has no worker.
+    """
+
+    resources: Resources
+    wait_seconds: float = FIRST_WORKER_SECONDS
+
+    @abstractmethod
+    def client(self, most: int) -> AbstractContextManager[Client]:
+        """A connection to the workers, of which no more than ``most`` need be started."""
+
+
 def _room(memory_limit: int, threads: int) -> int:
     return max(int(_USABLE_SHARE * memory_limit - IDLE_WORKER_BYTES) // threads, 0)
 
 
-class LocalWorkers:
+class LocalWorkers(Workers):
     """Processes of one thread each, since the NetCDF library cannot read in threads."""
 
     def __init__(self, count: int | None, memory_limit: int | None) -> None:
@@ -69,7 +103,7 @@ class LocalWorkers:
             yield client
 
 
-class SchedulerWorkers:
+class SchedulerWorkers(Workers):
     """The workers that a scheduler has now. Any that join later are used too."""
 
     def __init__(self, client: Client, memory_limit: int | None) -> None:
@@ -95,12 +129,13 @@ class SchedulerWorkers:
 
 
 @contextlib.contextmanager
-def find_workers(
-    count: int | None, scheduler: str | None, memory_limit: int | None
-) -> Iterator[LocalWorkers | SchedulerWorkers]:
-    """Learn what a run has to work with. No process is started yet."""
-    if scheduler is None:
-        yield LocalWorkers(count, memory_limit)
+def find_workers(choice: Choice, count: int | None, memory_limit: int | None) -> Iterator[Workers]:
+    """Learn what a run has to work with. No process is started yet.
+
+    ``count`` is the job's own number of local workers, which counts if nothing else is chosen.
+    """
+    if (scheduler := choice.scheduler) is None:
+        yield LocalWorkers(choice.workers or count, memory_limit)
         return
     try:
         client = Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)

@@ -4,15 +4,15 @@ import functools
 import itertools
 import pickle
 import uuid
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
 
 import cloudpickle
 from distributed import Client, Future, as_completed
 
 from metocean_dist.core.errors import InputError, RunError
 from metocean_dist.engine.allocator import KEPT_BYTES, call_reusing_memory
-from metocean_dist.engine.cluster import Resources
+from metocean_dist.engine.cluster import Workers
 from metocean_dist.engine.plan import Plan
 from metocean_dist.engine.work import (
     Task,
@@ -26,26 +26,51 @@ _TASKS_A_THREAD = 8
 _FEWEST_SUBMITTED = 256  # enough for workers that join later
 
 
+Item = TypeVar("Item")
+
+
 def run_tasks(
-    client: Client, work: Work, plan: Plan, resources: Resources, advance: Callable[[], None]
+    client: Client, work: Work, plan: Plan, pool: Workers, advance: Callable[[], None]
 ) -> None:
-    """Run every task, calling ``advance`` after each. One that fails does not stop the others."""
-    run, tasks = uuid.uuid4().hex, plan.tasks
-    reuse = resources.task_bytes - plan.task_bytes >= KEPT_BYTES
+    """Run every task of a plan."""
+    reuse = pool.resources.task_bytes - plan.task_bytes >= KEPT_BYTES
+
+    def describe(task: Task) -> str:
+        sites = (f"{dim} {s.start} to {s.stop - 1}" for dim, s in work.sites(task).items())
+        return ", ".join((*task.blocks, *sites))
+
+    submit = functools.partial(_submit, client, reuse=reuse)
+    run_all(client, work, plan.tasks, submit, describe, pool, advance)
+
+
+def run_all(
+    client: Client,
+    common: object,
+    tasks: Sequence[Item],
+    submit: "Callable[[Future[Any], Item, str], Future[Any]]",
+    describe: Callable[[Item], str],
+    pool: Workers,
+    advance: Callable[[], None],
+) -> None:
+    """Run every task, calling ``advance`` after each. One that fails does not stop the others.
+
+    ``common`` goes to each worker once. ``submit`` takes its future, a task and a unique token.
+    """
+    run = uuid.uuid4().hex
     # A task, unlike scattered data, is done again if the workers that hold its result are lost.
-    shared = client.submit(pickle.loads, cloudpickle.dumps(work), key=f"job-{run}")
+    shared = client.submit(pickle.loads, cloudpickle.dumps(common), key=f"job-{run}")
     waiting = enumerate(tasks)
-    running: dict[Future[Any], Task] = {}
+    running: dict[Future[Any], Item] = {}
     finished = as_completed(loop=client.loop)
 
-    def submit(count: int) -> None:
+    def submit_next(count: int) -> None:
         for number, task in itertools.islice(waiting, count):
-            future = _submit(client, shared, task, f"{run}{number:08x}", reuse)
+            future = submit(shared, task, f"{run}{number:08x}")
             running[future] = task
             finished.add(future)
 
     failures, first = 0, None
-    submit(max(_TASKS_A_THREAD * resources.threads, _FEWEST_SUBMITTED))
+    submit_next(max(_TASKS_A_THREAD * pool.resources.threads, _FEWEST_SUBMITTED))
     for future in finished:
         task = running.pop(future)
         if future.cancelled():
@@ -53,7 +78,7 @@ def run_tasks(
         if error := future.exception():
             failures, first = failures + 1, first or (task, error)
         advance()
-        submit(1)
+        submit_next(1)
     if first:
         task, error = first
         cause = (
@@ -61,9 +86,8 @@ def run_tasks(
             if isinstance(error, InputError | RunError)
             else f"{type(error).__name__}: {error}"
         )
-        sites = "".join(f", {dim} {s.start} to {s.stop - 1}" for dim, s in work.sites(task).items())
         raise RunError(
-            f"{failures} of {len(tasks)} tasks failed. The first ({', '.join(task.blocks)}{sites}) "
+            f"{failures} of {len(tasks)} tasks failed. The first ({describe(task)}) "
             f"said: {cause.rstrip('.')}."
         ) from error
 

@@ -1,0 +1,1 @@
+"""A package, since mikecore installs one called ``tests`` that would hide a plain folder."""
