@@ -9,6 +9,7 @@ import xarray as xr
 from netCDF4 import default_fillvals
 
 from metocean_dist.core.errors import InputError
+from metocean_dist.core.layout import Array
 from metocean_dist.hindcast import classic
 from metocean_dist.hindcast.options import HindcastOptions
 from metocean_dist.hindcast.position import Position
@@ -43,10 +44,20 @@ def unreadable_as_bad_input(path: Path) -> Iterator[None]:
 
 
 class OpenFile:
-    """A file's variables under their own names, with the time axis in UTC. Values stay on disk."""
+    """A file's variables under their own names, with the time axis in UTC. Values stay on disk.
+
+    Attributes:
+        format: the name of its format or layout.
+        notes: what was assumed in reading it.
+        measured: whether it is known to come from instruments, which can stick.
+        preliminary: for each time, whether final data from elsewhere replace it; None if never.
+    """
 
     def __init__(self, path: Path, options: HindcastOptions) -> None:
         self._handle: xr.Dataset | None = None
+        self.format, self.measured = "NetCDF", False
+        self.notes: tuple[str, ...] = ()
+        self.preliminary: Array | None = None
         self.position: Position | None = None  # as stated in the header of a table
         with unreadable_as_bad_input(path):
             with _NETCDF_LOCK:
@@ -80,7 +91,8 @@ class OpenFile:
             if magic in (b"GRIB", b"PAR1") or path.suffix.lower() in (".nc", ".nc4"):
                 raise InputError(f"this is not a NetCDF file. {_SUPPORTED}")
             table = read_table(path, options)
-            self.position = table.position
+            self.position, self.format = table.position, table.format
+            self.notes, self.measured = table.notes, table.measured
             return table.to_dataset(options)
         self._handle = xr.open_dataset(path, engine="netcdf4", decode_cf=False, cache=False)
         with self.reading(), path.open("rb") as file:

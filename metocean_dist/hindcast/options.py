@@ -4,7 +4,7 @@ import datetime
 import re
 import zoneinfo
 from collections.abc import Mapping
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 import pandas as pd
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
@@ -86,6 +86,16 @@ class HindcastOptions(Settings):
     )
     time_format: str | None = Field(
         None, description='How a CSV file spells times that are not ISO, such as "%d/%m/%Y %H:%M".'
+    )
+    day_first: bool | None = Field(
+        None, description="Whether 01/02/2020 is 1 February, where a table does not show it."
+    )
+    decimal: Literal[".", ","] | None = Field(
+        None, description="The decimal mark, where a table's numbers such as 1,234 do not show it."
+    )
+    sheet: str | None = Field(None, description="The sheet of a workbook that has several tables.")
+    directions: dict[str, Literal["from", "to"]] = Field(
+        {}, description='The sense of directions in the files, such as { wave_direction = "to" }.'
     )
     fill_gaps: Number = Field(
         0, ge=0, description="Bridge gaps of up to this many hours by linear interpolation."

@@ -47,6 +47,12 @@ _KEPT_ATTRS = ("averaging_time", "synthetic")
 ALSO = "also_gives"
 """The attribute by which a column offers a canonical variable, while keeping its own name too."""
 
+CODES = "missing_codes"
+"""The attribute with the numbers that a layout is known to write for no value."""
+
+FLAGGED_BY, BAD_FLAGS = "flagged_by", "bad_flags"
+"""The attributes that name a variable's quality flags in its file, and those that condemn it."""
+
 
 @dataclass(frozen=True)
 class Column:
@@ -76,6 +82,7 @@ class Recipe:
     attrs: Mapping[str, Any]
     operation: Literal["copy", "reverse", "wrap", "speed", "direction"] = "copy"
     turned: bool = False  # a column named in ``variables``, and reversed by its table's header
+    notes: tuple[str, ...] = ()  # what was converted or assumed
 
     def apply(self, values: Any) -> Any:
         """Work the variable out from arrays or DataArrays, looked up by their names in the file."""

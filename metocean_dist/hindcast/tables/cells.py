@@ -39,11 +39,17 @@ class Cells:
 
 @dataclass(frozen=True)
 class Table:
-    """A file's times, its other columns, and the place that its header states."""
+    """A file's times, its other columns, and the place that its header states.
+
+    ``notes`` say what was assumed in reading it. A ``measured`` one comes from instruments.
+    """
 
     times: pd.DatetimeIndex
     columns: Sequence[Cells]
     position: Position | None = None
+    format: str = "delimited text"
+    notes: tuple[str, ...] = ()
+    measured: bool = False
 
     def to_dataset(self, options: HindcastOptions) -> xr.Dataset:
         """The numeric columns along ``time``. Columns of text are left out."""
