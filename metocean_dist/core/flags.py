@@ -46,6 +46,7 @@ class WarningFlag(IntFlag):
     INCOMPLETE_SEA_STATES = 524288
     SPECTRA_DISAGREE = 1048576
     TOO_STEEP = 2097152
+    STUCK_VALUES = 4194304
 
 
 MEANINGS = {
@@ -102,8 +103,9 @@ MEANINGS = {
         "period is over ten times as long as the record, or a contour reaches far beyond the data."
     ),
     "implausible_values": (
-        "The input holds physically impossible values, which were used as they are. Check its "
-        "units, and list codes such as -999 in missing_values."
+        "The input holds physically impossible values. They were removed if they are a minority "
+        "in a file, and otherwise used as they are. Check the units, and list codes for no value "
+        "in missing_values."
     ),
     "poor_fit": (
         "The distribution does not describe the events, or makes the largest of them very "
@@ -165,6 +167,10 @@ MEANINGS = {
         "Check the units of the spectra and of their frequencies."
     ),
     "too_steep": "A part of the contour is steeper than waves can be: see too_steep_up_to.",
+    "stuck_values": (
+        "The wind keeps one value for a day or more, as from a dead or frozen sensor, and was used "
+        "as it is. Remove such values with quality = { stuck_hours = 24 }, or accept them with 0."
+    ),
 }
 
 

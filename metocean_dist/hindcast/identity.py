@@ -2,31 +2,57 @@
 
 import glob
 import hashlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from upath import UPath
 
 from metocean_dist.core.errors import InputError
-from metocean_dist.core.paths import local_path
+from metocean_dist.core.paths import Location, is_url, local_path, locate
+from metocean_dist.hindcast.formats import is_zarr, unreadable_as_bad_input
+
+if TYPE_CHECKING:
+    from metocean_dist.hindcast.member import Member
 
 HASHED_BYTES = 256 * 2**20
 """Input up to this size is known by its content; larger input by sizes and modification times."""
 
+_ZARR_METADATA = ("zarr.json", ".zmetadata", ".zattrs", ".zgroup")
+_SIGNS_OF_CHANGE = ("ETag", "etag", "md5Hash", "LastModified", "Last-Modified", "mtime", "created")
 
-def find_files(patterns: Iterable[str], folder: Path) -> list[Path]:
+
+def find_files(patterns: Iterable[str], folder: Path) -> list[Location]:
     """The files that paths and patterns name, relative to a folder: each once, sorted by name."""
-    found: dict[Path, Path] = {}
-    for pattern in map(local_path, patterns):
-        exact = folder / pattern
-        names = (
-            [exact] if exact.exists() else glob.glob(str(pattern), root_dir=folder, recursive=True)
-        )
-        if not names:
+    found: dict[object, Location] = {}
+    for pattern in patterns:
+        exact = locate(pattern, folder)
+        if isinstance(exact, UPath) and is_url(pattern):
+            matches: dict[object, Location] = {str(path): path for path in _remote_files(exact)}
+        else:
+            matches = {path.resolve(): path.absolute() for path in _local_files(pattern, folder)}
+        if not matches:
             raise InputError(
                 f"no file matches {exact}. Check the path; in a job it is relative to the job file."
             )
-        for name in names:
-            found.setdefault((folder / name).resolve(), (folder / name).absolute())
-    return sorted(found.values(), key=lambda path: (path.name, path))
+        found = matches | found
+    return sorted(found.values(), key=lambda path: (path.name, path.parts))
+
+
+def _local_files(pattern: str, folder: Path) -> list[Path]:
+    if (exact := folder / local_path(pattern)).exists():
+        return [exact]
+    names = glob.glob(str(local_path(pattern)), root_dir=folder, recursive=True)
+    return [folder / name for name in names]
+
+
+def _remote_files(pattern: UPath) -> list[UPath]:
+    with unreadable_as_bad_input(pattern):
+        pattern.fs.invalidate_cache()
+        if not glob.has_magic(pattern.path):
+            return [pattern] if pattern.exists() or is_zarr(pattern) else []
+        names = pattern.fs.glob(pattern.path)
+        return [UPath(pattern.fs.unstrip_protocol(name)) for name in names]
 
 
 def stamp(path: Path) -> tuple[int, int]:
@@ -35,21 +61,44 @@ def stamp(path: Path) -> tuple[int, int]:
     return status.st_size, status.st_mtime_ns
 
 
-def version(path: Path) -> list[tuple[int, int]]:
+def version(path: Location) -> list[Any]:
     """A quick sign of whether a file, or an array of a Zarr store, has been written anew."""
+    if not isinstance(path, Path):
+        path.fs.invalidate_cache()
+        names = [path / name for name in _ZARR_METADATA] if is_zarr(path) else [path]
+        return [_remote_stamp(path.fs.info(name.path)) for name in names if name.exists()]
     files = [*path.glob("*/zarr.json"), *path.glob("*/.zarray")] if path.is_dir() else [path]
     return [stamp(file) for file in sorted(files) if file.exists()]
 
 
-def fingerprints(paths: Sequence[Path]) -> dict[str, str]:
+def describe_files(members: Sequence["Member"]) -> dict[str, Any]:
+    """The part of a hindcast's identity that its files decide."""
+    identity: dict[str, Any] = {"files": fingerprints([member.path for member in members])}
+    # A store may hold results from the same file and keys with these directions not turned.
+    turned = {name for member in members for name, r in member.recipes.items() if r.turned}
+    return identity | ({"turned_directions": sorted(turned)} if turned else {})
+
+
+def fingerprints(paths: Sequence[Location]) -> dict[str, str]:
     """A digest for each file or Zarr store, by its name."""
-    members = [sorted(filter(Path.is_file, p.rglob("*"))) if p.is_dir() else [p] for p in paths]
+    local = [path for path in paths if isinstance(path, Path)]
+    members = [sorted(filter(Path.is_file, p.rglob("*"))) if p.is_dir() else [p] for p in local]
     stamps = {file: stamp(file) for files in members for file in files}
     by_content = sum(size for size, _ in stamps.values()) <= HASHED_BYTES
     digests: dict[str, hashlib._Hash] = {}
-    for path, files in zip(paths, members, strict=True):
+    for path, files in zip(local, members, strict=True):
         digest = digests.setdefault(path.name, hashlib.sha256())
         for file in files:
             digest.update(file.relative_to(path).as_posix().encode())
             digest.update(file.read_bytes() if by_content else str(stamps[file]).encode())
+    for url in (path for path in paths if not isinstance(path, Path)):
+        with unreadable_as_bad_input(url):
+            listed = url.fs.find(url.path, detail=True) if is_zarr(url) else {}
+            signs = [_remote_stamp(listed[name]) for name in sorted(listed)] or version(url)
+        digests.setdefault(url.name, hashlib.sha256()).update(str(signs).encode())
     return {name: digest.hexdigest()[:16] for name, digest in digests.items()}
+
+
+def _remote_stamp(info: Mapping[str, Any]) -> tuple[Any, str]:
+    """An object's size, and the best sign of its content that its storage gives."""
+    return info.get("size"), str(next((info[k] for k in _SIGNS_OF_CHANGE if k in info), ""))

@@ -1,17 +1,31 @@
 """Making a Dataset or DataFrame canonical, lazily if it is Dask-backed."""
 
+import contextlib
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any, cast
+
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.layout import Array, TimeAxis
-from metocean_dist.hindcast.gaps import fill_gaps, is_angle
-from metocean_dist.hindcast.options import HindcastOptions
-from metocean_dist.hindcast.placement import Indices, check_repeats, place
+from metocean_dist.core.paths import Location
+from metocean_dist.hindcast.assembly import assemble, finish
+from metocean_dist.hindcast.formats import OpenFile
+from metocean_dist.hindcast.gaps import is_angle
+from metocean_dist.hindcast.member import Member
+from metocean_dist.hindcast.options import HindcastOptions, QualityOptions
+from metocean_dist.hindcast.placement import Indices, Rows, check_repeats, place
 from metocean_dist.hindcast.recognise import check_names, recognise
+from metocean_dist.hindcast.source import with_counts
 from metocean_dist.hindcast.structure import with_places_as_coords
-from metocean_dist.hindcast.times import regular_axis, with_utc_time
+from metocean_dist.hindcast.times import with_utc_time
+from metocean_dist.hindcast.timing import common_axis, is_regular
+
+_LABEL = "the hindcast"
+_UNSCREENED = QualityOptions(ranges="none", stuck_hours=0, flags=False)
 
 
 def make_canonical(data: xr.Dataset | pd.DataFrame, options: HindcastOptions) -> xr.Dataset:
@@ -24,6 +38,9 @@ def make_canonical(data: xr.Dataset | pd.DataFrame, options: HindcastOptions) ->
             "open_hindcast(paths), or a DataFrame with a time index."
         )
     raw = with_places_as_coords(with_utc_time(data, options))
+    changing = options.step or options.region or options.exclude or options.fill_gaps
+    if changing or options.quality or not is_regular(raw["time"].to_numpy()):
+        return _as_from_a_file(raw, options)
     recipes = recognise(raw, options)
     check_names(options, [recipes])
     variables = {name: recipe.apply(raw.variables) for name, recipe in recipes.items()}
@@ -32,23 +49,50 @@ def make_canonical(data: xr.Dataset | pd.DataFrame, options: HindcastOptions) ->
         {name: coord.variable for name, coord in raw.coords.items() if name not in recipes},
         raw.attrs,
     )
-    time = regular_axis(hindcast["time"].to_numpy(), options)
-    if not np.array_equal(hindcast["time"], time.index()):
-        hindcast = _on_axis(hindcast, time, options)
-    for name, series in hindcast.data_vars.items() if options.fill_gaps else ():
-        if "time" in series.dims:
-            angle = is_angle(str(name), series.attrs)
-            hindcast[name] = xr.apply_ufunc(
-                fill_gaps,
-                series.chunk(time=-1) if series.chunks else series,
-                kwargs={"angle": angle, "hours": options.fill_gaps, "time": time, "axis": -1},
-                input_core_dims=[["time"]],
-                output_core_dims=[["time"]],
-                dask="parallelized",
-                output_dtypes=[series.dtype],
-                keep_attrs=True,
-            ).transpose(*series.dims)
-    return hindcast
+    time = common_axis({"time": hindcast["time"].to_numpy()}, options)
+    if np.array_equal(hindcast["time"], time.index()):
+        return hindcast
+    on_axis = _on_axis(hindcast, time, options)
+    return _as_from_a_file(raw, options) if on_axis is None else on_axis
+
+
+class _Held:
+    """A Dataset in the role of an open file."""
+
+    format, notes, measured, position, preliminary = "Dataset", (), False, None, None
+
+    def __init__(self, data: xr.Dataset) -> None:
+        self.data = data
+
+
+class _HeldMember(Member):
+    """A Dataset in the role of a file. It travels to the workers whole."""
+
+    def __init__(self, data: xr.Dataset, options: HindcastOptions) -> None:
+        self._held = _Held(data)
+        super().__init__(Path(_LABEL), options)
+
+    @contextlib.contextmanager
+    def reading(self) -> Iterator[None]:
+        yield
+
+    def load(self, column: str, where: Mapping[str, slice], dims: Sequence[str]) -> Array:
+        part = self.data.variables[column].isel(where, missing_dims="ignore")
+        return part.compute(scheduler="sync").set_dims(dims).to_numpy()
+
+    def _stamp(self, path: Location) -> Any:
+        return None
+
+    def _open(self) -> OpenFile:
+        return cast(OpenFile, self._held)
+
+
+def _as_from_a_file(raw: xr.Dataset, options: HindcastOptions) -> xr.Dataset:
+    options = options.model_copy(update={"quality": options.quality or _UNSCREENED})
+    source = finish(assemble([_HeldMember(raw, options)], options), Path())
+    if any(variable.chunks for variable in raw.variables.values()):
+        return with_counts(source.to_dataset(), source)
+    return with_counts(source.to_dataset().compute(scheduler="sync"), source)
 
 
 def _from_frame(frame: pd.DataFrame) -> xr.Dataset:
@@ -67,13 +111,17 @@ def _from_frame(frame: pd.DataFrame) -> xr.Dataset:
     return xr.Dataset(variables, {"time": frame.index.rename("time")})
 
 
-def _on_axis(hindcast: xr.Dataset, time: TimeAxis, options: HindcastOptions) -> xr.Dataset:
-    (placed,), repeats = place("time", {0: hindcast["time"].to_numpy()}, time, options)
+def _on_axis(hindcast: xr.Dataset, time: TimeAxis, options: HindcastOptions) -> xr.Dataset | None:
+    """The rows in order, with the absent ones as NaN; or None if there is more to do than that."""
+    schedule, repeats = place("time", {0: Rows.of(hindcast["time"].to_numpy())}, time, options)
+    if schedule.timing.notes:
+        return None
     for name, series in hindcast.data_vars.items():
 
         def load(_file: int, rows: Indices, series: xr.DataArray = series) -> tuple[Array, float]:
             return series.isel(time=rows).transpose("time", ...).to_numpy(), 0.0
 
         if "time" in series.dims:
-            check_repeats(str(name), repeats, load, ["the hindcast"], time, 1024)
-    return hindcast.isel(time=placed.rows).reindex(time=time.index())
+            angle = is_angle(str(name), series.attrs)
+            check_repeats(str(name), repeats, load, [_LABEL], angle, 1024)
+    return hindcast.isel(time=schedule.placements[0].rows).reindex(time=time.index())

@@ -9,27 +9,23 @@ import xarray as xr
 
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.paths import PathLike
-from metocean_dist.hindcast.components import PairedSource
-from metocean_dist.hindcast.files import FileSource
+from metocean_dist.hindcast.assembly import assemble, finish
 from metocean_dist.hindcast.identity import find_files
 from metocean_dist.hindcast.in_memory import make_canonical
+from metocean_dist.hindcast.member import Member
 from metocean_dist.hindcast.options import HindcastOptions
-from metocean_dist.hindcast.recognise import is_component
-from metocean_dist.hindcast.source import Source
+from metocean_dist.hindcast.source import Source, with_counts
 from metocean_dist.hindcast.synthetic import SyntheticSource
 
 
 def open_source(options: HindcastOptions, folder: Path) -> Source:
     """Look a hindcast over. Relative paths begin at ``folder``."""
     if options.synthetic:
-        return SyntheticSource(options.synthetic, options)
+        return finish(SyntheticSource(options.synthetic, options), folder)
     if not options.paths:
         raise InputError('no input is named. Give paths = ["era5/*.nc"], or a synthetic basin.')
-    paths = find_files(options.paths, folder)
-    source = FileSource(paths, options)
-    if len(paths) > 1 and any(map(is_component, source.layout.fields)):
-        return PairedSource(FileSource(paths, options, paired=False))
-    return source
+    members = [Member(path, options) for path in find_files(options.paths, folder)]
+    return finish(assemble(members, options), folder)
 
 
 def open_hindcast(
@@ -41,10 +37,11 @@ def open_hindcast(
     their canonical names and units; any that are not recognised keep theirs.
 
     Args:
-        paths: NetCDF files, Zarr stores or text tables, or patterns such as ``"era5/*.nc"``. A
-            Dataset, or a DataFrame with a time index, is made canonical in the same way.
+        paths: files, Zarr stores or URLs, or patterns such as ``"era5/*.nc"``. A Dataset, or a
+            DataFrame with a time index, is made canonical in the same way, but its values are
+            screened only if ``quality`` is given.
         **options: the other keys of a job's ``[hindcast]`` table, such as ``variables``,
-            ``start``, ``end``, ``fill_gaps`` or ``synthetic``.
+            ``region``, ``start``, ``end``, ``fill_gaps`` or ``synthetic``.
 
     Raises:
         InputError: if a file cannot be read, or could be read in more than one way.
@@ -54,4 +51,5 @@ def open_hindcast(
     """
     if isinstance(paths, xr.Dataset | pd.DataFrame):
         return make_canonical(paths, HindcastOptions.parse(options))
-    return open_source(HindcastOptions.parse({"paths": paths, **options}), Path()).to_dataset()
+    source = open_source(HindcastOptions.parse({"paths": paths, **options}), Path())
+    return with_counts(source.to_dataset(), source)

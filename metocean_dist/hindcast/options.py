@@ -1,6 +1,7 @@
 """The keys of ``[hindcast]``."""
 
 import datetime
+import os
 import re
 import zoneinfo
 from collections.abc import Mapping
@@ -9,6 +10,7 @@ from typing import Annotated, Any, Literal, Self
 import pandas as pd
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from metocean_dist.core.errors import InputError
 from metocean_dist.core.settings import Number, PathText, Seed, Settings, Whole, as_list
 
 
@@ -59,11 +61,141 @@ def _codes(value: Any) -> dict[Any, list[Any]]:
 _Time = Annotated[str, BeforeValidator(_time_text)]
 
 
-class HindcastOptions(Settings):
+_Latitude = Annotated[Number, Field(ge=-90, le=90)]
+_Longitude = Annotated[Number, Field(ge=-180, le=360)]
+_Bearing = Annotated[Number, Field(ge=0, le=360)]
+_Hours = Annotated[Number, Field(ge=0)]
+
+
+class _Span(Settings):
+    start: _Time | None = Field(None, description="The first time, in UTC.")
+    end: _Time | None = Field(
+        None, description='The last time, in UTC. "2010" includes all of that year.'
+    )
+
+    @model_validator(mode="after")
+    def _check_order(self) -> Self:
+        if self.first > self.last:
+            raise ValueError(f"start ({self.start}) is after end ({self.end}). Swap them.")
+        return self
+
+    @property
+    def first(self) -> pd.Timestamp:
+        """The earliest time."""
+        return _in_utc(self.start) if self.start else pd.Timestamp.min
+
+    @property
+    def last(self) -> pd.Timestamp:
+        """The latest time."""
+        if not self.end:
+            return pd.Timestamp.max
+        return pd.Period(self.end).end_time if len(self.end) <= 10 else _in_utc(self.end)
+
+
+class Point(Settings):
+    """A place in degrees north and east."""
+
+    latitude: _Latitude
+    longitude: _Longitude
+
+
+def _points(value: Any) -> Any:
+    if isinstance(value, Mapping) and all(isinstance(v, Mapping) for v in value.values()):
+        try:
+            return {str(name): Point.parse(point, str(name)) for name, point in value.items()}
+        except InputError as error:
+            raise ValueError(str(error)) from None
+    if isinstance(value, str | os.PathLike):
+        return os.fspath(value)
+    raise ValueError(
+        "give each point a name, as in { alpha = { latitude = 55.5, longitude = 7.8 } }, or name "
+        "a GeoJSON file."
+    )
+
+
+class RegionOptions(Settings):
+    """The sites to use: a box, a polygon or points. Longitudes may run to 180 or to 360."""
+
+    west: _Longitude | None = Field(None, description="A box runs eastwards from here.")
+    east: _Longitude | None = Field(None, description="The box's eastern edge.")
+    south: _Latitude | None = Field(None, description="The box's southern edge.")
+    north: _Latitude | None = Field(None, description="The box's northern edge.")
+    polygon: PathText | None = Field(None, description="A GeoJSON file of polygons.")
+    points: Annotated[dict[str, Point] | str, BeforeValidator(_points)] | None = Field(
+        None,
+        description="Latitudes and longitudes by name, or a GeoJSON file of points. Each moves to "
+        "the nearest sea cell.",
+    )
+    max_distance: Number = Field(100, gt=0, description="How far a point may move, in km.")
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        edges = [self.west, self.east, self.south, self.north]
+        if [edges != [None] * 4, bool(self.polygon), bool(self.points)].count(True) != 1:
+            raise ValueError("give one of a box (west, east, south, north), polygon or points.")
+        if (self.west is None) != (self.east is None):
+            raise ValueError("a box needs both west and east, or neither. Add the other.")
+        if self.south is not None and self.north is not None and self.south > self.north:
+            raise ValueError(f"south ({self.south:g}) is above north ({self.north:g}). Swap them.")
+        return self
+
+
+def _ranges(value: Any) -> Any:
+    if not isinstance(value, Mapping):
+        if value in ("physical", "c2wind", "none"):
+            return value
+        raise ValueError('give "physical", "c2wind", "none", or a table such as { hs = [0, 20] }.')
+    for name, pair in value.items():
+        bounds = as_list(pair)
+        numbers = len(bounds) == 2 and all(isinstance(bound, int | float) for bound in bounds)
+        if not numbers or not bounds[0] < bounds[1]:
+            raise ValueError(f"give {name} its lowest and its highest value, such as [0, 20].")
+    return value
+
+
+class QualityOptions(Settings):
+    """Which values of the files are removed as faulty. Each is counted."""
+
+    ranges: Annotated[
+        Literal["physical", "c2wind", "none"] | dict[str, tuple[Number, Number]],
+        BeforeValidator(_ranges),
+    ] = Field(
+        "physical",
+        description='Also "c2wind", "none", or narrower ranges such as { hs = [0, 20] }.',
+    )
+    stuck_hours: _Hours | dict[str, _Hours] | None = Field(
+        None,
+        description="Remove a value that stays the same this long, or a table by variable. 0 "
+        "keeps all. By default 24 in the layouts of buoys and lidars.",
+    )
+    flags: bool = Field(True, description="Whether to remove what the file's own flags condemn.")
+
+
+class Exclusion(_Span):
+    """Samples to leave out: a period, a sector, or a sector within a period."""
+
+    sector: tuple[_Bearing, _Bearing] | None = Field(
+        None, description="From one direction clockwise up to another, such as [350, 20]."
+    )
+    direction: str = Field("wind_direction", description="The variable that the sector is of.")
+    variables: Annotated[tuple[str, ...], BeforeValidator(as_list)] = Field(
+        (), description="The variables that lose these samples. By default, all."
+    )
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if not (self.start or self.end or self.sector):
+            raise ValueError("this would exclude everything. Give start, end or a sector.")
+        if self.sector and self.sector[0] == self.sector[1]:
+            raise ValueError("the sector has no width. Give two directions, such as [350, 20].")
+        return self
+
+
+class HindcastOptions(_Span):
     """Where a hindcast is, and how to read it."""
 
     paths: Annotated[tuple[PathText, ...], BeforeValidator(as_list)] = Field(
-        (), description="NetCDF files, Zarr stores or CSV files. Patterns such as *.nc work."
+        (), description="Files, Zarr stores or URLs. Patterns such as *.nc work."
     )
     synthetic: SyntheticOptions | None = Field(
         None, description="A synthetic basin, in place of paths."
@@ -76,10 +208,6 @@ class HindcastOptions(Settings):
     )
     missing_values: Annotated[dict[str, tuple[Number, ...]], BeforeValidator(_codes)] = Field(
         {}, description="Numbers that stand for no value: [-999], or { hs = [99] } by variable."
-    )
-    start: _Time | None = Field(None, description="The first time to use, in UTC.")
-    end: _Time | None = Field(
-        None, description='The last time to use, in UTC. "2010" includes all of that year.'
     )
     timezone: Annotated[str, AfterValidator(_zone_name)] | None = Field(
         None, description="The zone of times that state none. Without it they are UTC."
@@ -97,31 +225,24 @@ class HindcastOptions(Settings):
     directions: dict[str, Literal["from", "to"]] = Field(
         {}, description='The sense of directions in the files, such as { wave_direction = "to" }.'
     )
+    step: Annotated[Number, Field(ge=1 / 3600, le=24 * 366)] | None = Field(
+        None, description="The time step in hours. By default, the shortest that the files have."
+    )
+    region: RegionOptions | None = Field(None, description="The sites to use. By default, all.")
+    quality: QualityOptions | None = Field(None, description="Which values count as faulty.")
+    exclude: Annotated[tuple[Exclusion, ...], BeforeValidator(as_list)] = Field(
+        (), description="Periods and sectors to leave out."
+    )
     fill_gaps: Number = Field(
         0, ge=0, description="Bridge gaps of up to this many hours by linear interpolation."
     )
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if self.first > self.last:
-            raise ValueError(f"start ({self.start}) is after end ({self.end}). Swap them.")
-        if self.synthetic:
-            for key in ("paths", "variables", "units", "missing_values", "timezone", "time_format"):
-                if getattr(self, key):
-                    raise ValueError(f"a synthetic basin takes no '{key}'. Remove one of the two.")
+        for key in self.model_dump(exclude_defaults=True) if self.synthetic else ():
+            if key not in ("synthetic", "start", "end", "region", "exclude", "fill_gaps"):
+                raise ValueError(f"a synthetic basin takes no '{key}'. Remove one of the two.")
         return self
-
-    @property
-    def first(self) -> pd.Timestamp:
-        """The earliest time to use."""
-        return _in_utc(self.start) if self.start else pd.Timestamp.min
-
-    @property
-    def last(self) -> pd.Timestamp:
-        """The latest time to use."""
-        if not self.end:
-            return pd.Timestamp.max
-        return pd.Period(self.end).end_time if len(self.end) <= 10 else _in_utc(self.end)
 
 
 def _in_utc(text: str) -> pd.Timestamp:

@@ -1,20 +1,57 @@
 """A hindcast that has been looked over but not read. It is small, and travels to the workers."""
 
 import functools
+import json
+import logging
 import math
 import uuid
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import dask.array as da
 import numpy as np
 import xarray as xr
 from dask.array.core import normalize_chunks
 
+from metocean_dist.core.counts import COUNTED, Count, no_counts, totals
 from metocean_dist.core.layout import Array, Arrays, Layout, Window, window_shape
-from metocean_dist.hindcast.gaps import fill_gaps, is_angle
+from metocean_dist.core.variables import quantity
 from metocean_dist.hindcast.options import HindcastOptions
+
+if TYPE_CHECKING:
+    from metocean_dist.hindcast.gathering import Gatherer
+
+
+@dataclass(frozen=True)
+class Reading:
+    """Contiguous ``values`` ``(site, *trailing)`` and their ``counts`` ``(site, count)``."""
+
+    values: Arrays
+    counts: Arrays
+
+    @classmethod
+    def empty(cls, layout: Layout, names: Sequence[str], window: Window) -> "Reading":
+        """Uninitialised values, and counts of zero."""
+        sites = math.prod(window_shape(window))
+        values = {
+            name: np.empty((sites, *layout.trailing(name).values()), layout.fields[name].dtype)
+            for name in names
+        }
+        return cls(values, {name: no_counts(sites) for name in names})
+
+    def only(self, names: Sequence[str]) -> "Reading":
+        """Some of the variables."""
+        return Reading({n: self.values[n] for n in names}, {n: self.counts[n] for n in names})
+
+
+class Need(NamedTuple):
+    """A variable of a source of files, at the sites where the mask ``sites`` is true."""
+
+    files: "Gatherer"
+    name: str
+    sites: Array
 
 
 class Source(ABC):
@@ -24,32 +61,64 @@ class Source(ABC):
         layout: its dimensions, variables and coordinates.
         site_chunks: the sites that are stored together, and so are best read together.
         options: how it was opened.
+        inner: the sources that it reads from.
+        notes: what it assumed or changed, besides what those did.
     """
 
     layout: Layout
     site_chunks: tuple[int, ...]
     options: HindcastOptions
+    inner: Sequence["Source"] = ()
+    notes: Sequence[str] = ()
 
     @abstractmethod
-    def _read(self, names: list[str], window: Window) -> Arrays:
-        """Contiguous arrays ``(site, *trailing)``, with the window's sites in C order."""
+    def counted(self, names: Sequence[str], window: Window) -> Reading:
+        """Variables at the window's sites in C order, with what was removed and added."""
 
     @abstractmethod
     def overhead(self, names: Iterable[str], sites: int) -> int:
         """The memory, besides what it returns, that `read` takes for this many sites."""
 
-    def identity(self) -> dict[str, Any]:
-        """Everything that decides the values, as JSON. It does not say where the files are."""
-        return self.options.model_dump(mode="json", exclude={"paths"}, exclude_defaults=True)
-
     def read(self, names: Iterable[str], window: Window) -> Arrays:
         """Variables as arrays ``(site, [time, ...])``, with the window's sites in C order."""
-        arrays = self._read(list(names), window)
-        for name, values in arrays.items():
-            if (field := self.layout.fields[name]).timed:
-                angle = is_angle(name, field.attrs)
-                arrays[name] = fill_gaps(values, angle, self.options.fill_gaps, self.layout.time, 1)
-        return arrays
+        return self.counted(list(names), window).values
+
+    def identity(self) -> dict[str, Any]:
+        """Everything that decides the values, as JSON. It does not say where the files are."""
+        if self.inner:
+            return self.inner[0].identity()
+        return self.options.model_dump(mode="json", exclude={"paths"}, exclude_defaults=True)
+
+    def walk(self) -> Iterator["Source"]:
+        """The sources that this one rests on, innermost first, and then itself."""
+        for source in self.inner:
+            yield from source.walk()
+        yield self
+
+    def all_notes(self) -> list[str]:
+        """What was assumed or changed on the way from the files."""
+        return list(dict.fromkeys(note for source in self.walk() for note in source.notes))
+
+    def check_readable(self) -> None:
+        """Raise `InputError` unless this process sees the input as it was looked over."""
+        for source in self.inner:
+            source.check_readable()
+
+    def needs(self, name: str, sites: Array) -> list[Need]:
+        """What is read from files to give a variable at the sites of a mask."""
+        return []
+
+    def has_data(self, window: Window) -> Array:
+        """Which of a window's sites are sea, judged by the waves if there are any."""
+        name = self.main_variable
+        values = self.read([name], window)[name]
+        return np.asarray(~np.isnan(values).reshape(len(values), -1).all(axis=1))
+
+    @property
+    def main_variable(self) -> str:
+        """Hs, or else the first series of a known kind, or else the first."""
+        series = [name for name, field in self.layout.fields.items() if field.timed]
+        return min(series, key=lambda name: (name != "hs", quantity(name) is None))
 
     def coordinates(self, window: Window) -> Arrays:
         """The coordinates of a window's sites, as arrays ``(site,)``."""
@@ -85,14 +154,27 @@ class Source(ABC):
         return xr.Dataset(variables, {"time": layout.time.index(), **layout.coords}, layout.attrs)
 
 
+def with_counts(hindcast: xr.Dataset, source: Source) -> xr.Dataset:
+    """Say in each variable's attributes what was removed and added, if it is a single series.
+
+    A grid would have to be read for that.
+    """
+    if all(each.layout.site_count == 1 for each in source.walk()):
+        everywhere = tuple(slice(0, size) for size in source.layout.sites.values())
+        for name in source.layout.fields:
+            if counted := totals(source.counted([name], everywhere).counts[name]):
+                hindcast[name].attrs[COUNTED] = json.dumps(counted)
+    return hindcast
+
+
 def _read_block(source: Source, name: str, block_info: Mapping[Any, Any] | None = None) -> Array:
     assert block_info is not None  # Dask gives it to a function that has this keyword
     bounds = block_info[None]["array-location"][: len(source.layout.sites)]
-    values = source.read([name], tuple(slice(*side) for side in bounds))[name]
-    return values.reshape(block_info[None]["chunk-shape"])
-
-
-def empty_series(layout: Layout, name: str, window: Window) -> Array:
-    """An uninitialised array of the shape that `Source.read` gives."""
-    shape = (math.prod(window_shape(window)), *layout.trailing(name).values())
-    return np.empty(shape, layout.fields[name].dtype)
+    reading = source.counted([name], tuple(slice(*side) for side in bounds))
+    if impossible := reading.counts[name][:, Count.IMPOSSIBLE].sum():
+        logging.getLogger("metocean_dist").warning(
+            "%d physically impossible value(s) of %s were removed. Check its unit and its codes.",
+            impossible,
+            name,
+        )
+    return reading.values[name].reshape(block_info[None]["chunk-shape"])

@@ -2,19 +2,20 @@
 
 import functools
 import itertools
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from metocean_dist.core.layout import Arrays, Field, Layout, TimeAxis, Window
+from metocean_dist.core.layout import Field, Layout, TimeAxis, Window
 from metocean_dist.core.variables import quantity
 from metocean_dist.hindcast.options import HindcastOptions, SyntheticOptions
-from metocean_dist.hindcast.source import Source, empty_series
+from metocean_dist.hindcast.source import Reading, Source
 from metocean_dist.hindcast.synthetic_weather import REVISION, SERIES, Site, Weather
-from metocean_dist.hindcast.times import chosen_rows, regular_axis
+from metocean_dist.hindcast.times import chosen_rows
+from metocean_dist.hindcast.timing import common_axis
 
 MARK = "Made-up weather, for trying the software. It describes no real place."
 
@@ -32,7 +33,7 @@ class SyntheticSource(Source):
         ).size
         whole = TimeAxis(pd.Timestamp(_FIRST_YEAR, 1, 1), pd.Timedelta(hours=1), self._hours)
         times = whole.index().to_numpy()[:: basin.step]
-        time = regular_axis(times, options)
+        time = common_axis({"hs": times}, options)
         first = int(chosen_rows(times, options)[0]) * basin.step
         self._samples = slice(first, first + time.size * basin.step, basin.step)
 
@@ -65,11 +66,11 @@ class SyntheticSource(Source):
     def overhead(self, names: Iterable[str], sites: int) -> int:
         return 300 * self._hours  # the weather at the corners, and one site's series
 
-    def _read(self, names: list[str], window: Window) -> Arrays:
-        arrays = {name: empty_series(self.layout, name, window) for name in names}
+    def counted(self, names: Sequence[str], window: Window) -> Reading:
+        reading = Reading.empty(self.layout, names, window)
         cells = itertools.product(self._y[window[0]].tolist(), self._x[window[1]].tolist())
         for index, (y, x) in enumerate(cells):
             site = Site(self._weather, x, y, self._samples, self._basin.coast)
-            for name, values in arrays.items():
+            for name, values in reading.values.items():
                 values[index] = np.nan if site.is_land else site.variable(name)
-        return arrays
+        return reading

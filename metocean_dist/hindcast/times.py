@@ -1,6 +1,4 @@
-"""From the times that an input states to one regular axis in UTC."""
-
-from typing import Any
+"""The times that an input states, in UTC."""
 
 import numpy as np
 import pandas as pd
@@ -8,14 +6,9 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from metocean_dist.core.errors import InputError, suggest
-from metocean_dist.core.layout import TimeAxis
 from metocean_dist.hindcast.options import HindcastOptions, time_zone
 
 Times = NDArray[np.datetime64]
-
-# An axis this long and this empty comes from a mistyped time, not from gaps.
-_LONG_AXIS, _MOST_STEPS_A_SAMPLE = 1_000_000, 20
-_MOST_STEPS = 2**30  # kernels count samples in 32 bits
 
 
 def with_utc_time(raw: xr.Dataset, options: HindcastOptions) -> xr.Dataset:
@@ -84,55 +77,6 @@ def chosen_rows(times: Times, options: HindcastOptions) -> NDArray[np.intp]:
     """The positions of the times from ``start`` to ``end``."""
     index = pd.DatetimeIndex(times)
     return np.flatnonzero((index >= options.first) & (index <= options.last))
-
-
-def usual_step(times: NDArray[Any]) -> pd.Timedelta:
-    """The commonest distance between sorted, distinct times; the shorter of equals."""
-    steps = np.diff(times)
-    if (steps == steps[0]).all():
-        return pd.TimedeltaIndex(steps)[0]
-    steps, counts = np.unique(steps, return_counts=True)
-    return pd.TimedeltaIndex(steps)[int(np.argmax(counts))]
-
-
-def regular_axis(stated: Times, options: HindcastOptions) -> TimeAxis:
-    """The regular axis on which all times from ``start`` to ``end`` lie."""
-    times = stated[chosen_rows(stated, options)]
-    if not (times[1:] > times[:-1]).all():
-        times = np.unique(times)
-    if len(times) < 2:
-        span = (
-            f" ({pd.Timestamp(stated.min())} to {pd.Timestamp(stated.max())})"
-            if len(stated)
-            else ""
-        )
-        remedy = "Change start and end." if len(times) < len(stated) else "Give a longer record."
-        raise InputError(f"fewer than two times of the input{span} are left to use. {remedy}")
-    step = usual_step(times)
-    phases = (times - times[0]) % step.to_timedelta64()
-    if phases.any():
-        values, counts = np.unique(phases, return_counts=True)
-        stray = times[phases != values[np.argmax(counts)]][0]
-        raise InputError(
-            f"the time {pd.Timestamp(stray)} is off the regular step of {describe_step(step)}. "
-            "Resample the input to one step, or leave that part out with start and end."
-        )
-    first, last = pd.Timestamp(times[0]), pd.Timestamp(times[-1])
-    size = (last - first) // step + 1
-    if size > max(_LONG_AXIS, _MOST_STEPS_A_SAMPLE * len(times)):
-        jump = int(np.argmax(np.diff(times)))
-        raise InputError(
-            f"the times jump from {pd.Timestamp(times[jump])} to {pd.Timestamp(times[jump + 1])}. "
-            "Mend the wrong one, or leave it out with start and end."
-        )
-    if size > _MOST_STEPS:
-        raise InputError(f"the record has {size:,} steps. Shorten it, or average it to fewer.")
-    return TimeAxis(first, step, size)
-
-
-def positions(times: Times, axis: TimeAxis) -> NDArray[np.intp]:
-    """Where times lie on an axis."""
-    return np.asarray((times - axis.start.to_datetime64()) // axis.step.to_timedelta64(), np.intp)
 
 
 def describe_step(step: pd.Timedelta) -> str:

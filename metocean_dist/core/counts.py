@@ -1,0 +1,72 @@
+"""What became of a variable's samples on their way from the files to an analysis."""
+
+from collections.abc import Mapping
+from enum import IntEnum
+
+import numpy as np
+from numpy.typing import NDArray
+
+from metocean_dist.core.flags import WarningFlag, flag
+from metocean_dist.core.layout import Array
+
+COUNTED = "quality_control"
+"""The attribute of a single series that holds its counts, as JSON."""
+
+
+class Count(IntEnum):
+    """The columns of an array of counts. Stores hold them in this order: only add to the end."""
+
+    MISSING_CODE = 0
+    FLAGGED = 1
+    IMPOSSIBLE = 2
+    OUT_OF_RANGE = 3
+    STUCK = 4
+    EXCLUDED = 5
+    FILLED = 6
+    INTERPOLATED = 7
+    AVERAGED = 8
+    MOVED = 9
+    LOOKS_STUCK = 10
+
+
+COUNT_NAMES = tuple(count.name.lower() for count in Count)
+COUNT_MEANINGS = {
+    "missing_code": "removed: a code for no value",
+    "flagged": "removed: condemned by the file's own flags",
+    "impossible": "removed: physically impossible",
+    "out_of_range": "removed: outside quality.ranges",
+    "stuck": "removed: the sensor was stuck",
+    "excluded": "removed: in an excluded period or sector",
+    "filled": "added by fill_gaps",
+    "interpolated": "added between the samples of a longer step",
+    "averaged": "averaged with others to a longer step",
+    "moved": "moved to the nearest step",
+    "looks_stuck": "kept, though the sensor looks stuck",
+}
+
+
+def no_counts(sites: int) -> NDArray[np.int32]:
+    """Zeros ``(site, count)``."""
+    return np.zeros((sites, len(Count)), np.int32)
+
+
+def count_by_site(hits: Array) -> Array:
+    """How many of each site's entries of an array ``(site, ...)`` are true."""
+    return np.array([np.count_nonzero(site) for site in hits], np.int32)
+
+
+def totals(counts: Array) -> dict[str, int]:
+    """The sums of counts ``(..., count)`` by name, without those that are zero."""
+    sums = counts.reshape(-1, counts.shape[-1]).sum(axis=0, dtype=np.int64)
+    return {name: int(total) for name, total in zip(COUNT_NAMES, sums, strict=False) if total}
+
+
+def from_totals(named: Mapping[str, int]) -> NDArray[np.int32]:
+    """The counts ``(1, count)`` of a single series."""
+    return np.array([[named.get(name, 0) for name in COUNT_NAMES]], np.int32)
+
+
+def warnings_of(counts: Array) -> NDArray[np.uint32]:
+    """The warnings that each site's results must carry."""
+    impossible = flag(counts[:, Count.IMPOSSIBLE] > 0, WarningFlag.IMPLAUSIBLE_VALUES)
+    return impossible | flag(counts[:, Count.LOOKS_STUCK] > 0, WarningFlag.STUCK_VALUES)

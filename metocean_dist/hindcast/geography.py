@@ -1,0 +1,70 @@
+"""Where a hindcast's sites lie on the globe."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from metocean_dist.core.layout import Array, Layout
+
+EARTH_RADIUS = 6371.0
+"""In km."""
+
+_NAMES = {"latitude": ("latitude", "lat"), "longitude": ("longitude", "lon")}
+_UNITS = {"latitude": "north", "longitude": "east"}
+
+
+def axis_of(name: str, attrs: Mapping[Any, Any]) -> str | None:
+    """``latitude`` or ``longitude``, if a coordinate is one."""
+    for axis, names in _NAMES.items():
+        units = (f"degree{plural}_{_UNITS[axis]}" for plural in ("", "s"))
+        if "standard_name" in attrs and attrs["standard_name"] in (axis, f"grid_{axis}"):
+            return axis if attrs["standard_name"] == axis else None
+        if name.lower() in names or attrs.get("units") in units:
+            return axis
+    return None
+
+
+def place_names(layout: Layout) -> tuple[str, str] | None:
+    """The names of the sites' latitude and longitude, if they have both."""
+    found: dict[str | None, str] = {}
+    for name, coord in layout.site_coords.items():
+        found.setdefault(axis_of(name, coord.attrs), name)
+    return (found["latitude"], found["longitude"]) if _NAMES.keys() <= found.keys() else None
+
+
+def places(layout: Layout) -> tuple[Array, Array] | None:
+    """The latitude and the longitude of every site, in the shape of the sites."""
+    names = place_names(layout)
+    if names is None:
+        return None
+    latitude, longitude = (spread(layout.coords[name], layout).astype(float) for name in names)
+    return latitude, longitude
+
+
+def spread(coord: xr.Variable, layout: Layout) -> Array:
+    """A coordinate's value at every site."""
+    return coord.set_dims(dict(layout.sites)).to_numpy()
+
+
+def on_sphere(latitude: Any, longitude: Any) -> Array:
+    """Places as flat unit vectors ``(place, 3)``. One that is unknown lies far from all others."""
+    north, east = np.radians(np.ravel(latitude)), np.radians(np.ravel(longitude))
+    parts = (np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north))
+    return np.nan_to_num(np.stack(parts, axis=1), nan=1e3)
+
+
+def kilometres(chord: Any) -> Array:
+    """The distance along the surface between places whose unit vectors differ by ``chord``."""
+    return np.asarray(2 * EARTH_RADIUS * np.arcsin(np.minimum(np.asarray(chord) / 2, 1)))
+
+
+def describe_extent(latitude: Array, longitude: Array) -> str:
+    """The range of some places, in words."""
+
+    def between(values: Array) -> str:
+        lowest, highest = np.nanmin(values), np.nanmax(values)
+        return f"{lowest:.5g}" + (f" to {highest:.5g}" if highest > lowest else "")
+
+    return f"latitude {between(latitude)}, longitude {between(longitude)}"

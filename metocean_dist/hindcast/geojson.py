@@ -1,0 +1,88 @@
+"""The polygons and the points of a GeoJSON file."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+from shapely.geometry import shape
+
+from metocean_dist.core.errors import InputError
+from metocean_dist.core.layout import Array
+from metocean_dist.hindcast.options import Point
+
+_EDGE = 1e-5  # in degrees: what single precision does to a site that lies on an edge
+
+
+def read_area(path: Path) -> Any:
+    """All polygons of a file, as one shapely geometry."""
+    polygons = [part for _, part in _parts(path) if part.geom_type == "Polygon"]
+    if not polygons:
+        raise InputError(f"{path} holds no polygon. Give a GeoJSON file with at least one.")
+    for polygon in polygons:
+        east = shapely.get_coordinates(polygon.exterior)[:, 0]
+        if ((np.abs(np.diff(east)) > 180) & (np.abs(np.diff(east)) < 360)).any():
+            raise InputError(
+                f"{path} has an edge that spans over 180 degrees, and could go either way round. "
+                "Across 180 degrees, let the longitudes run on (170 to 190) or cut the polygon."
+            )
+        if not polygon.is_valid:
+            reason = shapely.is_valid_reason(polygon)
+            raise InputError(f"{path} has a polygon that is not valid ({reason}). Mend it.")
+    return shapely.union_all(polygons)
+
+
+def is_within(area: Any, latitude: Array, longitude: Array) -> Array:
+    """Which places lie in an area or on its edge, whichever way their longitudes count."""
+    wider = area.buffer(_EDGE, join_style="mitre")
+    shapely.prepare(wider)
+    turns = [shapely.intersects_xy(wider, longitude + turn, latitude) for turn in (-360, 0, 360)]
+    return np.asarray(np.any(turns, axis=0))
+
+
+def read_points(path: Path) -> dict[str, Point]:
+    """A file's points by their property ``name``, or else by their number from 1."""
+    points: dict[str, Point] = {}
+    for properties, part in _parts(path):
+        if part.geom_type == "Point":
+            names = [value for key, value in properties.items() if key.lower() == "name" and value]
+            name = str(names[0] if names else len(points) + 1)
+            if name in points:
+                raise InputError(f"{path} has two points named '{name}'. Rename one of them.")
+            points[name] = Point(latitude=part.y, longitude=part.x)
+    if not points:
+        raise InputError(f"{path} holds no point. Give a GeoJSON file with at least one.")
+    return points
+
+
+def _parts(path: Path) -> list[tuple[dict[str, Any], Any]]:
+    """Each simple geometry, with the properties of its feature."""
+    try:
+        content = json.loads(path.read_bytes())
+        features = content.get("features", [content])
+        parts = [
+            (feature.get("properties") or {}, part)
+            for feature in features
+            if (geometry := feature.get("geometry", feature))
+            for part in shapely.get_parts(shapely.get_parts(shape(geometry)))
+            if not part.is_empty
+        ]
+    except OSError as error:
+        raise InputError(f"{path} cannot be read ({error.strerror}). Check the path.") from None
+    except (
+        ValueError,
+        TypeError,
+        LookupError,
+        AttributeError,
+        shapely.errors.ShapelyError,
+    ) as error:
+        raise InputError(f"{path} is not GeoJSON ({error}). Export it as GeoJSON.") from None
+    for _, part in parts:
+        west, south, east, north = part.bounds
+        if not (west >= -180 and east <= 360 and south >= -90 and north <= 90):
+            raise InputError(
+                f"{path} has coordinates that are no [longitude, latitude] in degrees. Export it "
+                "in WGS 84 (EPSG:4326)."
+            )
+    return parts
