@@ -40,7 +40,7 @@ def assemble(members: Sequence[Member], options: HindcastOptions) -> Source:
 
 
 def finish(source: Source, folder: Path) -> Source:
-    """A source within its region, and cleaned. The region's files are looked for from ``folder``."""
+    """A source within its region, and cleaned. The region's paths begin at ``folder``."""
     options = source.options
     if options.region:
         from metocean_dist.hindcast.region import in_region  # which imports shapely
@@ -65,6 +65,6 @@ def _rows(members: Sequence[Member]) -> dict[str, dict[int, Rows]]:
             if mixed:
                 values = alone.convert(0, name, window, slice(0, len(rows.times)), {})
                 valid = ~np.isnan(values.reshape(len(values), -1)).all(axis=1)
-                own = rows if valid.all() else rows.where(valid)
+                own = rows if valid.all() else rows.where(np.asarray(valid))
             found.setdefault(name, {})[file] = own
     return found

@@ -161,7 +161,7 @@ class FileSource(Source):
                     f'one of them, or choose the first: variables = {{ {name} = "..." }}.'
                 )
             one, other = (self.gatherer.schedules[part].timing for part in (east, north))
-            if (one.bridges, np.shape(one.bins)) != (other.bridges, np.shape(other.bins)):
+            if (one.bridges, one.size) != (other.bridges, other.size):
                 raise InputError(
                     f"'{east}' and '{north}' have different steps. Give them the same."
                 )

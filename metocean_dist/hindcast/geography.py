@@ -18,7 +18,7 @@ _UNITS = {"latitude": "north", "longitude": "east"}
 def axis_of(name: str, attrs: Mapping[Any, Any]) -> str | None:
     """``latitude`` or ``longitude``, if a coordinate is one."""
     for axis, names in _NAMES.items():
-        units = (f"degree{plural}_{_UNITS[axis]}" for plural in ("", "s"))
+        units = [f"degree{plural}_{_UNITS[axis]}" for plural in ("", "s")]
         if "standard_name" in attrs and attrs["standard_name"] in (axis, f"grid_{axis}"):
             return axis if attrs["standard_name"] == axis else None
         if name.lower() in names or attrs.get("units") in units:
@@ -45,14 +45,14 @@ def places(layout: Layout) -> tuple[Array, Array] | None:
 
 def spread(coord: xr.Variable, layout: Layout) -> Array:
     """A coordinate's value at every site."""
-    return coord.set_dims(dict(layout.sites)).to_numpy()
+    return np.asarray(coord.set_dims(dict(layout.sites)))
 
 
 def on_sphere(latitude: Any, longitude: Any) -> Array:
     """Places as flat unit vectors ``(place, 3)``. One that is unknown lies far from all others."""
     north, east = np.radians(np.ravel(latitude)), np.radians(np.ravel(longitude))
     parts = (np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north))
-    return np.nan_to_num(np.stack(parts, axis=1), nan=1e3)
+    return np.asarray(np.nan_to_num(np.stack(parts, axis=1), nan=1e3))
 
 
 def kilometres(chord: Any) -> Array:

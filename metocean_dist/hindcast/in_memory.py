@@ -78,7 +78,7 @@ class _HeldMember(Member):
 
     def load(self, column: str, where: Mapping[str, slice], dims: Sequence[str]) -> Array:
         part = self.data.variables[column].isel(where, missing_dims="ignore")
-        return part.compute(scheduler="sync").set_dims(dims).to_numpy()
+        return np.asarray(part.compute(scheduler="sync").set_dims(dims))
 
     def _stamp(self, path: Location) -> Any:
         return None

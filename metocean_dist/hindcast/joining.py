@@ -110,6 +110,6 @@ def _reach(layout: Layout, tree: Any, cells: Array) -> Array:
     if len(layout.sites) > 1 and north.ndim == 1 and north.size > 1:
         # Near a pole, all of a cell's nearest neighbours lie in its own row.
         row = np.radians(np.abs(np.diff(north.to_numpy())).max()) * geography.EARTH_RADIUS
-        return np.maximum(reach, 0.75 * row)
+        return np.asarray(np.maximum(reach, 0.75 * row))
     # Stations far apart say nothing of the sea between them.
     return reach if len(layout.sites) > 1 else np.minimum(reach, _REACH_OF_A_POINT)

@@ -103,7 +103,7 @@ class Member:
     def load(self, column: str, where: Mapping[str, slice], dims: Sequence[str]) -> Array:
         """Part of a variable with these dimensions, of length one along any that it lacks."""
         part = self.data.variables[column].isel(where, missing_dims="ignore").compute()
-        return part.set_dims(dims).to_numpy()
+        return np.asarray(part.set_dims(dims))
 
     def _stamp(self, path: Location) -> object:
         return version(path)

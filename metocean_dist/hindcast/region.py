@@ -45,8 +45,9 @@ def in_region(source: Source, region: RegionOptions, folder: Path) -> Source:
         inside = _in_box(region, *places)
     if not inside.any():
         raise InputError(
-            f"region: no site lies in it. The hindcast covers {geography.describe_extent(*places)}. "
-            "Widen the region, or give points, which move to the nearest cell."
+            "region: no site lies in it. The hindcast covers "
+            f"{geography.describe_extent(*places)}. Widen the region, or give points, which move "
+            "to the nearest cell."
         )
     picks, coords = _cut_out(source.layout, inside)
     notes = [f"The region holds {inside.sum():,} of the {inside.size:,} sites."]

@@ -120,7 +120,7 @@ def _outside(values: Array, lowest: float, highest: float) -> Array:
 
 
 def _remove_impossible(name: str, values: Array, counts: Array) -> None:
-    """Remove what nature cannot give. If that is most of a site, the fault is the unit or the datum.
+    """Remove what nature cannot give. If that is most of a site, the unit or the datum is wrong.
 
     Cutting the top off such a series would leave one that looks right, so it stays whole, and the
     analyses warn of it.

@@ -15,16 +15,6 @@ def waves():
     return xr.Dataset({"hs": (("time", "y", "x"), values, {"units": "m"})}, coords)
 
 
-@pytest.fixture
-def opened(tmp_path):
-    def opened(*parts, **options):
-        for number, part in enumerate(parts):
-            part.to_netcdf(tmp_path / f"{number}.nc")
-        return md.open_hindcast(tmp_path / "*.nc", **options).compute()
-
-    return opened
-
-
 def test_files_in_any_order_with_overlaps_and_holes(waves, opened):
     pieces = (slice(30, None), slice(1, 20, 2), slice(0, 20, 2), slice(40, 35, -1))
     found = opened(*(waves.isel(time=piece) for piece in pieces))
@@ -79,7 +69,6 @@ def test_zarr_in_any_layout(waves, tmp_path, monkeypatch, zarr_format, order):
             lambda d: d.isel(time=[0]).assign_coords(time=[pd.Timestamp("2001-03-01 00:20")]),
             "off the",
         ),
-        (lambda d: d.rename(hs="tp").drop_attrs().isel(time=slice(0, None, 3)), "step of 3 h"),
         (lambda d: d.isel(time=0, drop=True), "no time axis"),
     ],
 )

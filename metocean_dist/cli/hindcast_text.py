@@ -1,0 +1,79 @@
+"""A hindcast's description as text."""
+
+import textwrap
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+from dask.utils import format_bytes
+
+from metocean_dist.cli.text import percent
+from metocean_dist.core.counts import COUNT_MEANINGS
+from metocean_dist.hindcast.times import describe_step
+
+_WIDTH = 100
+
+
+def describe_hindcast(found: Mapping[str, Any]) -> str:
+    """What ``inspect`` prints."""
+    shape = " x ".join(f"{size:,} {dim}" for dim, size in found["dimensions"].items())
+    step = describe_step(pd.Timedelta(hours=found["step_hours"]))
+    start, end = (found[key][:16].replace("T", " ") for key in ("start", "end"))
+    rows = {
+        "Files": ", ".join(f"{number:,} {name}" for name, number in found["formats"].items()),
+        "Sites": ", ".join(filter(None, (found["grid"], shape, found["extent"]))),
+        "Period": f"{start} to {end} UTC, every {step} ({found['steps']:,} steps)",
+    }
+    lines = [f"{label:<8}{text}" for label, text in rows.items() if text]
+    variables = found["variables"]
+    known = {name: each for name, each in variables.items() if each["recognised"]}
+    lines += ["", *_table(known)] if known else ["", "No variable is recognised."]
+    if others := [name for name in variables if name not in known]:
+        lines += ["", *_wrapped(f"Under their own names: {', '.join(others)}.")]
+    notes = [*_variable_notes(variables), *found["notes"]]
+    if not found["values_read"]:
+        notes.append(
+            "The values were not read. Coverage is the share of the times that files have."
+        )
+    if found["needs_ingest"]:
+        notes.append("The files hold maps, so a run ingests them first.")
+    lines += ["", "Notes"] if notes else []
+    lines += [line for note in notes for line in _wrapped(f"- {note}", "  ")]
+    return "\n".join([*lines, "", "# A job to start from:", found["job"].rstrip()])
+
+
+def describe_ingest(outcome: Mapping[str, Any]) -> str:
+    """What ``ingest`` prints."""
+    state = f"ingested in {outcome['seconds']:.0f} s" if outcome["added"] else "up to date"
+    return (
+        f"{outcome['output']}: {state}\n{', '.join(outcome['variables'])} at {outcome['sites']:,} "
+        f"site(s) and {outcome['steps']:,} times, {format_bytes(outcome['bytes'])}. "
+        "Name this store in a job's paths."
+    )
+
+
+def _table(variables: Mapping[str, Any]) -> list[str]:
+    rows = [("Variable", "From", "Unit", "Coverage", "Range")]
+    for name, each in variables.items():
+        coverage = percent(each["coverage"]) if each["series"] and "coverage" in each else "static"
+        values = f"{each['lowest']:.4g} to {each['highest']:.4g}" if "lowest" in each else ""
+        rows.append((name, ", ".join(each["from"]), each["units"], coverage, values))
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+
+
+def _variable_notes(variables: Mapping[str, Any]) -> list[str]:
+    """Each note once, with the variables that it is about; then what was removed and added."""
+    about: dict[str, list[str]] = {}
+    counted: dict[str, list[str]] = {}
+    for name, each in variables.items():
+        for note in each["notes"]:
+            about.setdefault(note, []).append(name)
+        for kind, number in each.get("counts", {}).items():
+            counted.setdefault(kind, []).append(f"{name} {number:,}")
+    notes = [f"{', '.join(names)}: {note}." for note, names in about.items()]
+    return notes + [f"Values {COUNT_MEANINGS[k]} ({', '.join(v)})." for k, v in counted.items()]
+
+
+def _wrapped(text: str, indent: str = "") -> list[str]:
+    return textwrap.wrap(text, _WIDTH, subsequent_indent=indent, break_on_hyphens=False)

@@ -1,0 +1,90 @@
+"""The commands that look at a hindcast and ingest it."""
+
+import json
+import tomllib
+from typing import Annotated, Any
+
+import typer
+
+from metocean_dist.cli.common import AsJson, Cluster, Scheduler, Workers, one_message
+from metocean_dist.core.errors import InputError, RunError
+
+_Paths = Annotated[
+    list[str], typer.Argument(help="Files, stores, URLs or patterns; or a job file.")
+]
+_Keys = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set",
+        metavar="LINE",
+        help="A line of a job's [hindcast], such as 'variables = { hs = \"Hsig\" }'. Repeatable.",
+    ),
+]
+
+
+def inspect(paths: _Paths, lines: _Keys = None, as_json: AsJson = False) -> None:
+    """Show how a hindcast is read, and a job to start from."""
+    from metocean_dist import preparing
+    from metocean_dist.cli import hindcast_text
+
+    with one_message(as_json):
+        found = preparing.inspect(paths, **_keys(lines))
+    typer.echo(json.dumps(found, indent=2) if as_json else hindcast_text.describe_hindcast(found))
+
+
+def ingest(
+    paths: _Paths,
+    output: Annotated[str, typer.Option(metavar="STORE", help="The Zarr store to write.")],
+    lines: _Keys = None,
+    only: Annotated[
+        list[str] | None,
+        typer.Option(metavar="VARIABLE", help="A variable to ingest. Repeatable. By default, all."),
+    ] = None,
+    workers: Workers = None,
+    cluster: Cluster = None,
+    scheduler: Scheduler = None,
+    memory_limit: Annotated[
+        str | None, typer.Option(metavar="SIZE", help="The memory of one worker, such as 2GiB.")
+    ] = None,
+    overwrite: Annotated[
+        bool,
+        typer.Option("--overwrite", help="Replace a store that was ingested from other input."),
+    ] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Transpose a hindcast into a store that jobs read quickly."""
+    from metocean_dist import preparing
+    from metocean_dist.cli import hindcast_text
+
+    with one_message(as_json):
+        try:
+            outcome = preparing.ingest(
+                paths,
+                output,
+                only=[name for names in only or () for name in names.split(",")],
+                workers=workers,
+                cluster=cluster,
+                scheduler=scheduler,
+                memory_limit=memory_limit,
+                overwrite=overwrite,
+                **_keys(lines),
+            )
+        except KeyboardInterrupt:
+            raise RunError("the ingest was interrupted. Run it again to do the rest.") from None
+    typer.echo(json.dumps(outcome, indent=2) if as_json else hindcast_text.describe_ingest(outcome))
+
+
+def _keys(lines: list[str] | None) -> dict[str, Any]:
+    from metocean_dist.hindcast.options import HindcastOptions
+
+    try:
+        keys = tomllib.loads("\n".join(lines or ()))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(
+            f"--set: this is not TOML ({error}). Put the line in single quotes and its text in "
+            "double quotes, as in --set 'timezone = \"Europe/Oslo\"'."
+        ) from None
+    if "paths" in keys:
+        raise InputError("--set: paths are the command's arguments. Give them there.")
+    HindcastOptions.parse(keys, "--set")
+    return keys

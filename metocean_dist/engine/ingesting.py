@@ -1,0 +1,133 @@
+"""An ingest on the workers of a run."""
+
+import functools
+import shutil
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from dask.utils import format_bytes
+from distributed import Client, Future
+
+from metocean_dist.core import storage
+from metocean_dist.core.errors import InputError
+from metocean_dist.engine.allocator import call_reusing_memory
+from metocean_dist.engine.claim import claim
+from metocean_dist.engine.cluster import Workers
+from metocean_dist.engine.progress import Monitor
+from metocean_dist.engine.schedule import run_all
+from metocean_dist.hindcast.ingest.passes import Batch, Pieces, batches, choose_budget
+from metocean_dist.hindcast.ingest.store import WORK, IngestStore
+from metocean_dist.hindcast.source import Source
+
+
+class Ingest:
+    """What is left of ingesting some variables into a store, checked against memory and disk.
+
+    Attributes:
+        missing: the variables that the store lacks.
+        disk_bytes: the most that the rest adds to the disk, before compression.
+    """
+
+    def __init__(
+        self,
+        source: Source,
+        names: Sequence[str],
+        store: IngestStore,
+        identity: Mapping[str, Any],
+        pool: Workers,
+    ) -> None:
+        self._source, self._names, self._identity, self._pool = source, names, identity, pool
+        self.store = store
+        self._plan()
+
+    def run(self, monitor: Monitor) -> None:
+        """Do it. A stop at any moment loses only the tasks that were running."""
+        if not self.missing and self.store.is_finished:
+            return
+        with claim(self.store.path, monitor.note):
+            self.store = IngestStore(self.store.path)  # another run may have worked on it since
+            self._plan()
+            self.store.begin(self._source, self._identity, self._budget)
+            for name in set(storage.children(self.store.path / WORK)) - self._folders():
+                self.store.delete(f"{WORK}/{name}")
+            with self._pool.client(self._pool.resources.threads) as client:
+                for batch in self._batches:
+                    self._run_batch(client, batch, monitor)
+            self.store.finish()
+
+    def _plan(self) -> None:
+        source, store, room = self._source, self.store, self._pool.resources.task_bytes
+        store.check_free()
+        self.missing = store.missing(self._names, self._identity)
+        self._budget, resumed = max(choose_budget(source, room), 1), store.is_of(self._identity)
+        if resumed:
+            self._budget = min(self._budget, store.record["budget"])
+        self._batches = [
+            Batch(source, b, store, self._budget) for b in batches(source, self.missing)
+        ]
+        if (needed := max((batch.task_bytes() for batch in self._batches), default=0)) > room:
+            raise InputError(
+                f"ingesting needs {format_bytes(needed)} for a task, since a stored chunk is "
+                f"decoded whole, but a worker has room for {format_bytes(room)}. Give the workers "
+                "more memory (execution.memory_limit, or fewer workers)."
+            )
+        kept = staged = 0
+        for batch in self._batches:
+            size = source.layout.site_count * sum(map(source.layout.site_bytes, batch.names))
+            kept += size * len(batch.bands_left()) // batch.bands.count if resumed else size
+            staged = max(staged, sum(p.size for task in batch.pieces_left() for _, p in task))
+        self.disk_bytes = kept + staged
+        if self._batches and not storage.is_remote(store.path):
+            self._check_disk(Path(str(store.path)), replaced=not resumed)
+
+    def _check_disk(self, path: Path, replaced: bool) -> None:
+        nearest = next(folder for folder in (path, *path.parents) if folder.exists())
+        free = shutil.disk_usage(nearest).free
+        free += sum(size for _, size in storage.files(path)) if replaced else 0
+        if self.disk_bytes > free:
+            raise InputError(
+                f"ingesting into {path} needs up to {format_bytes(self.disk_bytes)} of disk, and "
+                f"{format_bytes(free)} are free. Make room, ingest to another disk (in a job: "
+                "execution.ingest_store), or take a smaller region or period."
+            )
+
+    def _folders(self) -> set[str]:
+        return {batch.folder.name for batch in self._batches}
+
+    def _run_batch(self, client: Client, batch: Batch, monitor: Monitor) -> None:
+        def each(
+            step: Callable[..., None], tasks: Sequence[Any], what: Callable[[Any], str]
+        ) -> None:
+            submit = functools.partial(_submit, client, step)
+            with monitor.bar(len(tasks)) as advance:
+                run_all(client, batch, tasks, submit, what, self._pool, advance)
+
+        def files(pieces: Pieces) -> str:
+            return f"decoding {', '.join(dict.fromkeys(piece.column for _, piece in pieces))}"
+
+        def sites(band: int) -> str:
+            sides = batch.bands.slices(band).items()
+            return ", ".join([*batch.names, *(f"{d} {s.start} to {s.stop - 1}" for d, s in sides)])
+
+        batch.begin()
+        bands, names = batch.bands_left(), ", ".join(batch.names)
+        if bands and (pieces := batch.pieces_left()):
+            monitor.note(f"Ingest: decoding {names}")
+            each(Batch.stage, pieces, files)
+        if bands:
+            monitor.note(f"Ingest: writing {names}")
+            each(Batch.assemble, bands, sites)
+        batch.end()
+
+
+def _submit(
+    client: Client, step: Callable[..., None], batch: "Future[Batch]", task: Any, token: str
+) -> "Future[Any]":
+    # In a partial, Dask does not search the task for keys of its own.
+    call = functools.partial(_do, step, task)
+    return client.submit(call_reusing_memory, call, batch, key=f"{step.__name__}-{token}")
+
+
+def _do(step: Callable[..., None], task: Any, batch: Batch) -> None:
+    step(batch, task)

@@ -1,0 +1,264 @@
+"""An ingested hindcast: a Zarr v3 store with the whole record of a few sites in each chunk.
+
+Beside each variable lies an array of what was removed from it and added to it. The root's record
+says from what input the store was made, and which variables are whole.
+"""
+
+import itertools
+import json
+import re
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import xarray as xr
+import zarr
+from zarr.codecs import BloscCodec, Crc32cCodec
+
+from metocean_dist.core import storage
+from metocean_dist.core.counts import COUNT_NAMES
+from metocean_dist.core.cuts import Cut, cut_to
+from metocean_dist.core.errors import InputError
+from metocean_dist.core.layout import Layout, Window
+from metocean_dist.core.paths import Location
+from metocean_dist.hindcast.member import COUNTS_OF, UNFINISHED
+from metocean_dist.hindcast.source import Reading, Source
+
+WORK = ".work"
+"""The folder of an unfinished store that holds the staged pieces and the marks of progress."""
+
+_RECORD, _METADATA = "metocean_dist_ingest", "zarr.json"
+_REVISION = 1  # raised when the same files and keys give other values
+_CHUNK_BYTES = 2**23
+_CODECS = (BloscCodec(cname="lz4", clevel=5, shuffle="shuffle"), Crc32cCodec())
+
+
+class IngestStore:
+    """A folder that is an ingested hindcast, or may become one.
+
+    Attributes:
+        record: its ``input``, the ``whole`` variables, all ``arrays`` and the ``budget`` of memory
+            by which it is cut; empty if there is no store yet.
+    """
+
+    def __init__(self, path: Location) -> None:
+        self.path = storage.absolute(path)
+        try:
+            self._attrs = json.loads(storage.read(self.path / _METADATA) or "{}")["attributes"]
+        except OSError as error:
+            raise InputError(f"{path} cannot be read {storage.advice(path, error)}") from None
+        except (ValueError, LookupError, TypeError):
+            self._attrs = {}
+        self.record: dict[str, Any] = json.loads(self._attrs.get(_RECORD, "{}"))
+
+    def check_free(self) -> None:
+        """Refuse a place that holds anything else."""
+        names = [name for name in storage.children(self.path) if not name.endswith(".partial")]
+        is_file = not storage.is_remote(self.path) and self.path.is_file()
+        if not self.record and (is_file or set(names) - {".claims"}):
+            raise InputError(
+                f"{self.path} exists and is no ingested hindcast, so it is left alone. Choose a "
+                "new or empty folder."
+            )
+
+    def is_of(self, identity: Mapping[str, Any]) -> bool:
+        """Whether it was made from this input."""
+        return bool(self.record.get("input") == {"revision": _REVISION, **identity})
+
+    def missing(self, names: Iterable[str], identity: Mapping[str, Any]) -> list[str]:
+        """The variables that are still to be ingested."""
+        whole = self.record["whole"] if self.is_of(identity) else ()
+        return [name for name in names if name not in whole]
+
+    def begin(self, source: Source, identity: Mapping[str, Any], budget: int) -> None:
+        """Mark it as unfinished. What it holds of other input is deleted."""
+        if self.is_of(identity) and self.record["laid_out"]:
+            self._write(budget=min(self.record["budget"], budget))
+            return
+        if self.record:
+            self._write(input=None, whole=[])
+            for name in (*self.record["arrays"], WORK):
+                self.delete(name)
+        layout = source.layout
+        coords = {
+            "time": layout.time.index(),
+            **layout.coords,
+            "count": np.array(COUNT_NAMES, object),
+        }
+        notes = {"ingest_notes": " ".join(source.all_notes())}
+        self._attrs, self.record = _plain({**layout.attrs, **notes}), {}
+        fresh = {"revision": _REVISION, **identity}
+        self._write(input=fresh, whole=[], arrays=list(coords), budget=budget, laid_out=False)
+        with storage.plain_errors(self.path), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Object at .* is not recognized")
+            store = storage.zarr_store(self.path)
+            xr.Dataset(coords=coords, attrs=self._attrs).to_zarr(
+                store, mode="a", consolidated=False
+            )
+        self._attrs = IngestStore(self.path)._attrs  # xarray has listed the further coordinates
+        self._write(laid_out=True)
+
+    def create(self, layout: Layout, names: Sequence[str], bands: Cut) -> None:
+        """Lay out empty variables, which will be written in these bands."""
+        arrays = [each for name in names for each in _array_names(name)]
+        self._write(arrays=list(dict.fromkeys([*self.record["arrays"], *arrays])))
+        for name in names:
+            field, (values, counts) = layout.fields[name], _array_names(name)
+            sides = chunks_of(layout).sides if field.timed else bands.sides
+            sizes = {**layout.sites, **layout.trailing(name)}
+            self._create(values, sizes, sides, field.dtype, np.nan, _plain(field.attrs))
+            attrs = {COUNTS_OF: values, "long_name": f"values of {name} removed and added"}
+            self._create(
+                counts, {**layout.sites, "count": len(COUNT_NAMES)}, bands.sides, "int32", 0, attrs
+            )
+
+    def write(self, reading: Reading, window: Window) -> None:
+        """Store the variables of a band."""
+        shape = [side.stop - side.start for side in window]
+        with storage.plain_errors(self.path):
+            for name, values in reading.values.items():
+                for array, part in zip(
+                    _array_names(name), (values, reading.counts[name]), strict=True
+                ):
+                    # Land is written too, so that a chunk that is not there is known to be lost.
+                    target = self.array(array, "r+").with_config({"write_empty_chunks": True})
+                    target[(*window, ...)] = part.reshape(*shape, *part.shape[1:])
+
+    def add_whole(self, names: Sequence[str]) -> None:
+        """Record that these variables are written."""
+        self._write(whole=[*self.record["whole"], *names])
+
+    def finish(self) -> None:
+        """Delete what is left over, and mark the store as whole."""
+        whole = {array for name in self.record["whole"] for array in _array_names(name)}
+        begun = {
+            array for array in self.record["arrays"] if f"{array}_counts" in self.record["arrays"]
+        }
+        for name in (*(each for a in begun - whole for each in _array_names(a)), WORK):
+            self.delete(name)
+        self._write(finished=True)
+        with storage.plain_errors(self.path), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Object at .* is not recognized")
+            warnings.filterwarnings("ignore", "Consolidated metadata is currently not part")
+            zarr.consolidate_metadata(storage.zarr_store(self.path))
+
+    @property
+    def is_finished(self) -> bool:
+        """Whether no ingest is under way or was stopped."""
+        return bool(self.record) and UNFINISHED not in self._attrs
+
+    def delete(self, name: str) -> None:
+        """Delete a folder of the store."""
+        folder = self.path / name
+        storage.delete(folder, [file for file, _ in storage.files(folder)])
+        storage.prune(folder)
+
+    def array(self, name: str, mode: Any = "r") -> Any:
+        """One of its Zarr arrays."""
+        store = storage.zarr_store(self.path / name, read_only=mode == "r")
+        return zarr.open_array(store, mode=mode, zarr_format=3)
+
+    def _create(
+        self,
+        name: str,
+        sizes: Mapping[str, int],
+        sides: Mapping[str, int],
+        dtype: Any,
+        fill: float,
+        attrs: dict[str, Any],
+    ) -> None:
+        self.delete(name)
+        with storage.plain_errors(self.path):
+            zarr.create_array(
+                storage.zarr_store(self.path / name),
+                shape=tuple(sizes.values()),
+                chunks=tuple(sides.get(dim, size) for dim, size in sizes.items()),
+                dtype=dtype,
+                fill_value=fill,
+                compressors=_CODECS,
+                dimension_names=tuple(sizes),
+                attributes=attrs,
+            )
+
+    def _write(self, finished: bool = False, **changes: Any) -> None:
+        self.record |= changes
+        self._attrs = {key: value for key, value in self._attrs.items() if key != UNFINISHED}
+        self._attrs |= {_RECORD: json.dumps(self.record)} | ({} if finished else {UNFINISHED: 1})
+        root = {"zarr_format": 3, "node_type": "group", "attributes": self._attrs}
+        storage.write(self.path / _METADATA, json.dumps(root, indent=2).encode(), durable=True)
+
+
+class IngestedSource(Source):
+    """A source that is read from its ingested copy. It gives the same values and counts."""
+
+    def __init__(self, source: Source, store: IngestStore, identity: Mapping[str, Any]) -> None:
+        self.layout, self.options, self.notes = source.layout, source.options, source.all_notes()
+        self.site_chunks = tuple(chunks_of(source.layout).sides.values())
+        self._store, self._identity = store, dict(identity)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_arrays"}
+
+    def identity(self) -> dict[str, Any]:
+        return self._identity
+
+    def check_readable(self) -> None:
+        if not IngestStore(self._store.path).is_of(self._identity):
+            raise InputError(f"the ingested hindcast {self._store.path} is not there")
+
+    def overhead(self, names: Iterable[str], sites: int) -> int:
+        # Zarr decodes the chunks of a variable at once, and holds each compressed and not.
+        largest = max(map(self.layout.site_bytes, names), default=0)
+        return 2 * largest * (sites + 2 * chunks_of(self.layout).largest)
+
+    def counted(self, names: Sequence[str], window: Window) -> Reading:
+        reading = Reading({}, {})
+        for name in names:
+            values, counts = (self._read(array, window) for array in _array_names(name))
+            reading.values[name] = values.reshape(-1, *self.layout.trailing(name).values())
+            reading.counts[name] = counts.reshape(len(reading.values[name]), -1)
+        return reading
+
+    @cached_property
+    def _arrays(self) -> dict[str, Any]:
+        return {}
+
+    def _read(self, name: str, window: Window) -> Any:
+        path = self._store.path
+        try:
+            with storage.plain_errors(path):
+                array = self._arrays[name] = self._arrays.get(name) or self._store.array(name)
+                sides = [*window, *[slice(0, 1)] * (array.ndim - len(window))]
+                ranges = [
+                    range(s.start // c, -(-s.stop // c))
+                    for s, c in zip(sides, array.chunks, strict=True)
+                ]
+                for at in itertools.product(*ranges):
+                    if not storage.exists(path / name / array.metadata.encode_chunk_key(at)):
+                        raise ValueError(f"a chunk of {name} is gone")
+                return np.asarray(array[(*window, ...)])
+        except (OSError, ValueError, RuntimeError) as error:
+            raise InputError(
+                f"the ingested hindcast {path} is damaged ({error}). Delete it, and the next run "
+                "makes it anew."
+            ) from error
+
+
+def chunks_of(layout: Layout) -> Cut:
+    """The sites that an ingested store keeps together."""
+    return cut_to(layout.sites, max(_CHUNK_BYTES // max(map(layout.site_bytes, layout.fields)), 1))
+
+
+def _array_names(name: str) -> tuple[str, str]:
+    """The arrays of a variable's values and of its counts."""
+    plain = re.sub(r"[/\\]|^\.", "_", name)
+    return plain, f"{plain}_counts"
+
+
+def _plain(attrs: Mapping[Any, Any]) -> dict[str, Any]:
+    """Attributes as JSON, without those that describe a file's own storage."""
+    kept = {str(k): v for k, v in attrs.items() if k not in ("coordinates", "_FillValue", _RECORD)}
+    text = json.dumps(kept, default=lambda v: v.tolist() if hasattr(v, "tolist") else str(v))
+    return dict(json.loads(text, parse_constant=str))

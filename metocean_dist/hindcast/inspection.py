@@ -1,0 +1,146 @@
+"""What was recognised in some files, what was assumed, and a job to start from."""
+
+import json
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from metocean_dist.core.counts import totals
+from metocean_dist.core.layout import Layout
+from metocean_dist.core.variables import quantity
+from metocean_dist.hindcast import geography
+from metocean_dist.hindcast.files import MONTHLY, FileSource
+from metocean_dist.hindcast.ingest.passes import calls_for_ingest
+from metocean_dist.hindcast.source import Source
+
+_READ_BYTES = 2**28  # of all variables; larger input is described without reading its values
+_SPARSE = 0.6
+
+
+def describe(source: Source) -> dict[str, Any]:
+    """What ``metocean-dist inspect --json`` prints, but for the job."""
+    layout, grids = source.layout, [s for s in source.walk() if isinstance(s, FileSource)]
+    members = [member for grid in grids for member in grid.members]
+    sizes = (g.layout.site_count * sum(map(g.layout.site_bytes, g.layout.fields)) for g in grids)
+    is_read = bool(grids) and sum(sizes) <= _READ_BYTES
+    variables = {}
+    for name, field in layout.fields.items():
+        variables[name] = {
+            "recognised": quantity(name) is not None,
+            "units": field.attrs.get("units"),
+            "series": field.timed,
+            "further_dimensions": dict(field.extra),
+            **_origin(name, grids, layout),
+            **(_values(source, name) if is_read else {}),
+        }
+    notes = [*dict.fromkeys(note for member in members for note in member.notes)]
+    if any(MONTHLY in field.attrs for field in layout.fields.values()):
+        notes.append("These are monthly values, on a daily axis. No analysis can use them.")
+    places = geography.places(layout)
+    return {
+        "files": len(members),
+        "formats": dict(Counter(member.format for member in members)),
+        "grid": _grid_kind(layout),
+        "dimensions": dict(layout.sites),
+        "sites": layout.site_count,
+        "extent": places and geography.describe_extent(*places),
+        "start": layout.time.start.isoformat(),
+        "end": layout.time.end.isoformat(),
+        "step_hours": layout.time.step_hours,
+        "steps": layout.time.size,
+        "values_read": is_read,
+        "needs_ingest": calls_for_ingest(source, [source.main_variable]),
+        "variables": variables,
+        "notes": [*notes, *source.all_notes()],
+    }
+
+
+def starting_job(keys: Mapping[str, Any], found: Mapping[str, Any]) -> str:
+    """A job file with these keys of ``[hindcast]``, and analyses that the variables allow."""
+    series = {n: v for n, v in found["variables"].items() if v["series"] and v.get("coverage", 1)}
+    lines = ['output = "results.zarr"', "", "[hindcast]"]
+    lines += [f"{key} = {_toml(value)}" for key, value in keys.items()]
+    if any("looks_stuck" in each.get("counts", {}) for each in series.values()):
+        line = "quality = { stuck_hours = 24 }  # a sensor looks stuck"
+        lines.append(f"# {line}" if "quality" in keys else line)
+    winds = [n for n in series if n.startswith("wind_speed") and "std" not in n and quantity(n)]
+    limits: dict[str, float] = {"hs": 1.5} if "hs" in series else {}
+    limits |= {min(winds, key=_height): 12} if winds else {}
+    if not limits:
+        return "\n".join(
+            [*lines, "# Name the waves or the wind:", '# variables = { hs = "..." }', ""]
+        )
+    if found["step_hours"] < 1 and any(
+        series[name].get("coverage", 1) < _SPARSE for name in limits
+    ):
+        lines.append("# step = 1  # for a variable that only some of the rows have")
+    durations = [hours for hours in (12, 24, 48) if hours >= found["step_hours"]]
+    lines += ["", "[analyses.access]", 'kind = "waiting_time"', f"limits = [{_toml(limits)}]"]
+    lines += [f"durations = {durations or [found['step_hours']]}", 'periods = ["year", "seasons"]']
+    if found["steps"] * found["step_hours"] >= 5 * 8760:
+        lines += [
+            "",
+            "[analyses.design]",
+            'kind = "extremes"',
+            f'variable = "{next(iter(limits))}"',
+        ]
+    return "\n".join([*lines, ""])
+
+
+def _height(name: str) -> float:
+    return float(name.removeprefix("wind_speed").strip("_m") or 10)
+
+
+def _toml(value: Any) -> str:
+    if isinstance(value, Mapping):
+        keys = (key if key.isidentifier() else json.dumps(key) for key in map(str, value))
+        pairs = (f"{key} = {_toml(each)}" for key, each in zip(keys, value.values(), strict=True))
+        return f"{{ {', '.join(pairs)} }}" if value else "{}"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(_toml, value))}]"
+    return json.dumps(value, ensure_ascii=False)
+
+
+def _grid_kind(layout: Layout) -> str:
+    if len(layout.sites) < 2:
+        return "mesh or stations" if layout.sites else "single series"
+    names = geography.place_names(layout) or ()
+    return "curvilinear grid" if any(layout.coords[n].ndim > 1 for n in names) else "regular grid"
+
+
+def _origin(name: str, grids: Sequence[FileSource], layout: Layout) -> dict[str, Any]:
+    """The columns that a variable comes from, what was done to them, and the share of its times."""
+    grid = next((grid for grid in grids if name in grid.layout.fields), None)
+    if grid is None:
+        return {"from": [], "notes": []}
+    pair = [grid.pairs[name]] if name in grid.pairs else []
+    parts = [column.name for column in pair[0].columns] if pair else [name]
+    recipes = [m.recipes[part] for m in grid.members for part in parts if part in m.recipes]
+    origin: dict[str, Any] = {
+        "from": list(dict.fromkeys(column.name for each in recipes for column in each.columns)),
+        "notes": list(dict.fromkeys(note for each in (*recipes, *pair) for note in each.notes)),
+    }
+    if layout.fields[name].timed:
+        schedule = grid.gatherer.schedules[parts[0]]
+        timing, rows = schedule.timing, sum(placed.size for placed in schedule.placements)
+        rows = rows if timing.bins is None else len(np.unique(timing.bins))
+        rows += sum((last - first) // gap * (gap - 1) for first, last, gap in timing.bridges)
+        origin["coverage"] = rows / layout.time.size
+    return origin
+
+
+def _values(source: Source, name: str) -> dict[str, Any]:
+    """A variable's range, its counts, and the valid share of its samples at the sites that have any."""
+    everywhere = tuple(slice(0, size) for size in source.layout.sites.values())
+    reading = source.counted([name], everywhere)
+    values = reading.values[name].reshape(source.layout.site_count, -1)
+    valid = np.isfinite(values)
+    sea = valid.any(axis=1)
+    found = {"sites_with_data": int(sea.sum()), "counts": totals(reading.counts[name])}
+    if not sea.any():
+        return found | {"coverage": 0.0}
+    known = values[valid]
+    range_ = {"lowest": float(known.min()), "highest": float(known.max())}
+    return found | {"coverage": float(valid[sea].mean())} | range_

@@ -1,0 +1,122 @@
+"""What comes before a job: looking at a hindcast, and ingesting it."""
+
+import os
+import time
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from metocean_dist.core import storage
+from metocean_dist.core.errors import InputError, RunError, suggest
+from metocean_dist.core.paths import PathLike, local_path, locate
+from metocean_dist.core.settings import as_list
+from metocean_dist.engine.cluster import Choice, find_workers
+from metocean_dist.engine.ingesting import Ingest
+from metocean_dist.engine.progress import Monitor
+from metocean_dist.hindcast import inspection
+from metocean_dist.hindcast.ingest.store import IngestStore, chunks_of
+from metocean_dist.hindcast.opening import open_source
+from metocean_dist.hindcast.options import HindcastOptions
+from metocean_dist.job import Execution, check_apart, read_job
+
+Paths = PathLike | Sequence[PathLike]
+
+
+def inspect(paths: Paths, **options: Any) -> dict[str, Any]:
+    """Say what is recognised in a hindcast, what is converted or assumed, and how much is there.
+
+    Args:
+        paths: as for `open_hindcast`; or a job file, whose ``[hindcast]`` is meant.
+        **options: further keys of ``[hindcast]``.
+
+    Returns:
+        What ``metocean-dist inspect --json`` prints. Its ``job`` is a job file to start from.
+    """
+    hindcast, folder, _ = _settings(paths, options)
+    found = inspection.describe(open_source(hindcast, folder))
+    keys = hindcast.model_dump(mode="json", exclude_defaults=True)
+    keys = {"paths": keys.pop("paths")} | keys if "paths" in keys else keys
+    return found | {"job": inspection.starting_job(keys, found)}
+
+
+def ingest(
+    paths: Paths,
+    output: PathLike,
+    *,
+    only: Sequence[str] = (),
+    workers: int | None = None,
+    cluster: PathLike | None = None,
+    scheduler: str | None = None,
+    memory_limit: str | None = None,
+    overwrite: bool = False,
+    progress: bool = True,
+    **options: Any,
+) -> dict[str, Any]:
+    """Write a hindcast as a canonical Zarr store in which each site's record lies in one piece.
+
+    Args:
+        paths: as for `open_hindcast`; or a job file, whose ``[hindcast]`` is meant.
+        output: the store. An ingest that was stopped goes on where it was.
+        only: the variables to ingest, by their canonical names; by default all.
+        workers, cluster, scheduler: where to work, as for `run`.
+        memory_limit: the memory of one worker, such as ``"2 GiB"``.
+        overwrite: replace an ingested store that was made from other input.
+        progress: whether to tell of the work on standard error.
+        **options: further keys of ``[hindcast]``.
+
+    Returns:
+        What ``metocean-dist ingest --json`` prints.
+
+    Raises:
+        InputError: before any work, if the input or the output will not do.
+        RunError: if the work began and did not finish.
+    """
+    started, monitor = time.monotonic(), Monitor(progress)
+    hindcast, folder, execution = _settings(paths, options)
+    given = Execution.parse({"workers": workers, "memory_limit": memory_limit})
+    choice, store = Choice(given.workers, cluster, scheduler), IngestStore(locate(output))
+    check_apart([hindcast], folder, store.path)
+    store.check_free()
+    source = open_source(hindcast, folder)
+    names, identity = list(as_list(only) or source.layout.fields), source.identity()
+    for name in (name for name in names if name not in source.layout.fields):
+        raise InputError(f"there is no variable '{name}'. {suggest(name, source.layout.fields)}")
+    if store.record.get("input") and not store.is_of(identity) and not overwrite:
+        raise InputError(
+            f"{store.path} was ingested from other files or with other keys. Replace it with "
+            "--overwrite, or choose another output."
+        )
+    for note in source.all_notes():
+        monitor.note(note)
+    limit = given.memory_limit or execution.memory_limit
+    with find_workers(choice, execution.workers, limit) as pool:
+        work = Ingest(source, names, store, identity, pool)
+        added = work.missing
+        try:
+            work.run(monitor)
+        except (RunError, OSError) as error:
+            raise RunError(
+                f"{str(error).rstrip('.')}. What was finished is kept: ingest again to do the rest."
+            ) from error
+    return {
+        "output": str(store.path),
+        "variables": work.store.record["whole"],
+        "added": added,
+        "sites": source.layout.site_count,
+        "steps": source.layout.time.size,
+        "chunk_sites": chunks_of(source.layout).largest,
+        "bytes": sum(size for _, size in storage.files(store.path)),
+        "seconds": round(time.monotonic() - started, 2),
+    }
+
+
+def _settings(paths: Paths, options: dict[str, Any]) -> tuple[HindcastOptions, Path, Execution]:
+    """The keys of the hindcast, the folder at which its paths begin, and any job's execution."""
+    listed = [os.fspath(path) for path in as_list(paths)]
+    if not any(path.lower().endswith(".toml") for path in listed):
+        return HindcastOptions.parse({"paths": listed, **options}), Path(), Execution()
+    if len(listed) > 1:
+        raise InputError("a job file is given beside other paths. Give it alone.")
+    job = read_job(local_path(listed[0]))
+    keys = job.hindcast.model_dump(exclude_defaults=True) | options
+    return HindcastOptions.parse(keys), local_path(listed[0]).parent, job.execution
