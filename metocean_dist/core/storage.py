@@ -1,0 +1,242 @@
+"""Files at a `Location`, alike in a folder and at a URL.
+
+Nothing here is cached, since other processes write too. Every failure is an `OSError` whose
+message holds no credentials.
+"""
+
+import contextlib
+import errno
+import os
+import re
+import uuid
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import fsspec
+from upath import UPath
+
+from metocean_dist.core.paths import Location
+
+if TYPE_CHECKING:
+    from zarr.abc.store import Store
+
+_REQUESTS_AT_ONCE = 16
+_SECRET_NAME = re.compile(r"(?i)key|secret|token|password")
+_SECRET_TEXT = re.compile(r"(?i)(?<=://)[^/\s]+(?=@)|(?:(?<=credential=)|(?<=signature=))[^\s,&]+")
+_FULL_TEXT = re.compile(r"(?i)no space left|quota ?exceeded|storage ?full|minimum free drive")
+_ABSENT = (FileNotFoundError, NotADirectoryError, IsADirectoryError)
+
+T = TypeVar("T")
+
+
+def is_remote(path: Location) -> bool:
+    """Whether a location is reached through fsspec."""
+    return isinstance(path, UPath) and path.protocol not in ("", "file", "local")
+
+
+def absolute(path: Location) -> Location:
+    """The location as a process with another working folder must be given it."""
+    return path if is_remote(path) else path.absolute()
+
+
+def zarr_store(path: Location, read_only: bool = False) -> "Store":
+    """What to hand to Zarr or xarray. Hold `plain_errors` while they use it."""
+    from fsspec.implementations.asyn_wrapper import AsyncFileSystemWrapper
+    from zarr.storage import FsspecStore, LocalStore
+
+    if not is_remote(path):
+        return LocalStore(str(path), read_only=read_only)
+    # A connection of Zarr's own would never be closed, and would say so when Python ends.
+    fs = _fs(path)
+    wrapped = AsyncFileSystemWrapper(fs, asynchronous=True)
+    return FsspecStore(wrapped, read_only=read_only, path=fs._strip_protocol(str(path)))
+
+
+def read(path: Location) -> bytes | None:
+    """A file's content, or None if there is no such file."""
+    with contextlib.suppress(*_ABSENT), plain_errors(path):
+        return bytes(_fs(path).cat_file(str(path))) if is_remote(path) else path.read_bytes()
+    return None
+
+
+def read_all(folder: Location, names: Iterable[str]) -> list[bytes | None]:
+    """`read` for several files below a folder, at once where that is quicker."""
+    return _each(folder, lambda name: read(folder / name), names)
+
+
+def write(path: Location, content: bytes, durable: bool = False) -> None:
+    """Write a file in one step. If ``durable``, it is on the disk when this returns."""
+    write_all(path.parent, {path.name: content}, durable=durable)
+
+
+def write_all(
+    folder: Location,
+    files: Mapping[str, bytes | None],
+    *,
+    check: Callable[[], None] = lambda: None,
+    durable: bool = False,
+) -> None:
+    """Write files below a folder, each in one step, and delete those whose content is None.
+
+    ``check`` is called before any of them changes, and may raise. In a local folder the contents
+    then lie ready as ``*.partial`` files, so that whoever deletes those keeps them out for good.
+    """
+    contents = {name: content for name, content in files.items() if content is not None}
+    unwanted = [name for name in files if name not in contents]
+    if is_remote(folder):
+        check()
+        with plain_errors(folder):
+            fs = _fs(folder)
+            _each(folder, lambda name: fs.pipe_file(str(folder / name), contents[name]), contents)
+        delete(folder, unwanted)
+        return
+    suffix, base = f".{uuid.uuid4().hex}.partial", Path(str(folder))
+    ready = {base / name: (base / name).with_suffix(suffix) for name in contents}
+    try:
+        for partial, content in zip(ready.values(), contents.values(), strict=True):
+            partial.parent.mkdir(parents=True, exist_ok=True)
+            with partial.open("wb") as file:
+                file.write(content)
+                if durable:
+                    file.flush()
+                    os.fsync(file.fileno())
+        unwanted = [name for name in unwanted if (base / name).exists()]
+        check()
+        for path, partial in ready.items():
+            partial.replace(path)
+    except BaseException:
+        for partial in ready.values():
+            with contextlib.suppress(OSError):
+                partial.unlink()
+        raise
+    delete(folder, unwanted)
+
+
+def exists(path: Location) -> bool:
+    """Whether there is a file or a folder. At a URL, a folder exists while it holds a file."""
+    if not is_remote(path):
+        return os.path.lexists(path)
+    with plain_errors(path):
+        return bool(_fs(path).exists(str(path)))
+
+
+def children(folder: Location) -> list[str]:
+    """The sorted names of what lies directly in a folder; none if it is no folder."""
+    with contextlib.suppress(*_ABSENT), plain_errors(folder):
+        if not is_remote(folder):
+            return sorted(os.listdir(str(folder)))
+        fs = _fs(folder)
+        below = fs._strip_protocol(str(folder)).rstrip("/") + "/"
+        names = fs.ls(str(folder), detail=False)
+        return sorted({n[len(below) :].strip("/") for n in names if n.startswith(below)} - {""})
+    return []
+
+
+def files(folder: Location) -> Iterator[tuple[str, int]]:
+    """The relative name and the size of every file below a folder, in no order."""
+    if not is_remote(folder):
+        yield from _walk(str(folder), "")
+        return
+    with contextlib.suppress(*_ABSENT), plain_errors(folder):
+        fs = _fs(folder)
+        below = fs._strip_protocol(str(folder)).rstrip("/") + "/"
+        for name, details in fs.find(str(folder), detail=True).items():
+            if name.startswith(below) and details["type"] == "file":
+                yield name[len(below) :], details["size"]
+
+
+def delete(folder: Location, names: Iterable[str]) -> None:
+    """Delete those of these files below a folder that exist."""
+    paths = [str(folder / name) for name in names]
+    if not is_remote(folder):
+        for path in paths:
+            with contextlib.suppress(FileNotFoundError, NotADirectoryError):
+                os.unlink(path)
+    elif paths:
+        with contextlib.suppress(FileNotFoundError), plain_errors(folder):
+            _fs(folder).rm(paths)
+
+
+def prune(folder: Location, ours: Callable[[str], object] = lambda name: True) -> None:
+    """Remove a folder if it is empty, after the empty ones below it whose names are ``ours``."""
+    for path, _, _ in () if is_remote(folder) else os.walk(str(folder), topdown=False):
+        if path == str(folder) or ours(Path(path).relative_to(str(folder)).as_posix()):
+            with contextlib.suppress(OSError):
+                os.rmdir(path)
+
+
+def is_full(error: BaseException | None) -> bool:
+    """Whether an error, or one that led to it, means that there is no room to write."""
+    while error is not None:
+        if isinstance(error, OSError) and (
+            error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+            or _FULL_TEXT.search(str(error))
+        ):
+            return True
+        error = error.__cause__
+    return False
+
+
+@contextlib.contextmanager
+def plain_errors(path: Location) -> Iterator[None]:
+    """Turn whatever the client library of a URL raises into an `OSError` that may be shown."""
+    try:
+        yield
+    except Exception as error:
+        if not is_remote(path) or type(error).__module__.startswith("metocean_dist"):
+            raise
+        kinds = (*_ABSENT, PermissionError)
+        kind = next((kind for kind in kinds if isinstance(error, kind)), OSError)
+        raise kind(redact(str(error) or type(error).__name__)) from None
+
+
+def advice(path: Location, error: OSError) -> str:
+    """The end of a message that a location cannot be read or written: the cause and the remedy."""
+    remedy = "Check its permissions"
+    if is_full(error):
+        remedy = "Make room"
+    elif is_remote(path):
+        remedy = "Check the bucket, the endpoint (AWS_ENDPOINT_URL) and the credentials"
+    return f"({redact(error.strerror or str(error)).rstrip('.')}). {remedy}."
+
+
+def redact(text: str) -> str:
+    """A text without the credentials of the environment and of fsspec's configuration."""
+    settings = {k: v for k, v in os.environ.items() if k.startswith(("AWS_", "FSSPEC_"))}
+    for secret in sorted(_secrets(settings | fsspec.config.conf), key=len, reverse=True):
+        text = text.replace(secret, "***")
+    return _SECRET_TEXT.sub("***", text)
+
+
+def _secrets(settings: Mapping[str, Any]) -> Iterator[str]:
+    for name, value in settings.items():
+        if isinstance(value, Mapping):
+            yield from _secrets(value)
+        elif isinstance(value, str) and _SECRET_NAME.search(name):
+            yield from (word for word in value.split() if len(word) >= 8)  # not "test" or "key"
+
+
+def _fs(path: Location) -> Any:
+    # With more than one request a file, s3fs asks for each file's size before it reads it.
+    single = {"max_concurrency": 1} if str(path).startswith(("s3://", "s3a://")) else {}
+    return fsspec.url_to_fs(str(path), use_listings_cache=False, **single)[0]
+
+
+def _each(folder: Location, function: Callable[[str], T], names: Iterable[str]) -> list[T]:
+    names = list(names)
+    if len(names) < 2 or not is_remote(folder):
+        return list(map(function, names))
+    with ThreadPoolExecutor(_REQUESTS_AT_ONCE) as pool:
+        return list(pool.map(function, names))
+
+
+def _walk(folder: str, prefix: str) -> Iterator[tuple[str, int]]:
+    with contextlib.suppress(*_ABSENT), os.scandir(folder) as entries:
+        for entry in entries:
+            if entry.is_dir(follow_symlinks=False):
+                yield from _walk(entry.path, f"{prefix}{entry.name}/")
+            else:
+                with contextlib.suppress(FileNotFoundError):
+                    yield prefix + entry.name, entry.stat().st_size
