@@ -8,8 +8,8 @@ import numpy as np
 from metocean_dist.analyses.joint.combinations import SIDES, Combination
 from metocean_dist.analyses.joint.dependence import Conditioning
 from metocean_dist.analyses.joint.margins import laplace_exceeded
-from metocean_dist.analyses.joint.site_model import SiteModel, earliest
-from metocean_dist.core.flags import Status, WarningFlag
+from metocean_dist.analyses.joint.site_model import SiteModel
+from metocean_dist.core.flags import Status, WarningFlag, earliest
 from metocean_dist.core.layout import Array
 from metocean_dist.kernels.compiler import Floats
 from metocean_dist.kernels.extremes import families
@@ -42,7 +42,7 @@ def exceed_together(model: SiteModel, combination: Combination, draws: Floats) -
     """How rarely an event has all of a combination's values."""
     tail, settings = model.tail, model.settings
     names = [name for name in combination if name != settings.variable]
-    status = earliest(tail.status, *(model.statuses[name] for name in names))
+    status = Status(earliest(tail.status, *(model.statuses[name] for name in names)).item())
     if status != Status.OK:
         return Exceedance(status)
     level = settings.sign * combination[settings.variable][SIDES[settings.sign]]

@@ -9,13 +9,8 @@ from metocean_dist.analyses.joint.associated import Associated
 from metocean_dist.analyses.joint.dependence import Conditional, Conditioning
 from metocean_dist.analyses.joint.joint_settings import JointSettings
 from metocean_dist.analyses.joint.margins import laplace_exceeded
-from metocean_dist.core.flags import Status
+from metocean_dist.core.flags import Status, earliest
 from metocean_dist.kernels.compiler import Floats
-
-
-def earliest(*statuses: int) -> Status:
-    """The lowest of the statuses that are not ok, if there is any."""
-    return Status(min((each for each in statuses if each != Status.OK), default=Status.OK))
 
 
 class SiteModel:
@@ -45,7 +40,7 @@ class SiteModel:
             self.statuses[name] = own.status
             if self.given is None:
                 few = Status.TOO_FEW_EVENTS if len(events) < fewest else Status.NOT_CONVERGED
-                self.statuses[name] = earliest(own.status, few)
+                self.statuses[name] = Status(earliest(own.status, few).item())
             elif own.status == Status.OK:
                 fit = Conditional(
                     self.given, own.values, own.both_tails, settings.constrained, fewest
