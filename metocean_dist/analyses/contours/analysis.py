@@ -9,6 +9,7 @@ import xarray as xr
 from pydantic import Field
 
 from metocean_dist.analyses.base import Analysis, Block, Inputs, Memory, Output
+from metocean_dist.analyses.constants import FARTHEST
 from metocean_dist.analyses.contours import tables as tabling
 from metocean_dist.analyses.contours.checks import check_contours, check_tail
 from metocean_dist.analyses.contours.conditional import FAMILIES
@@ -33,7 +34,6 @@ from metocean_dist.kernels.weibull import fit_likelihood
 
 _FEWEST_BINS, _ENOUGH_BINS = 4, 6
 _SEPARATION = 36.0  # hours
-_FARTHEST = 10  # times the record's length
 _BEYOND_BINS = 2  # times the centre of the highest bin
 _BEYOND_RECORD = 1.5  # times the largest associated value
 _UNSEEN = 3  # a contour of over this many times the record's length should reach past its maxima
@@ -206,7 +206,7 @@ class Contours(ContourSettings, Analysis[list[Site]]):
             found |= {"bin_count": len(tables.bins), "highest_bin": tables.centres[-1]}
             far = found["variable_max"] > _BEYOND_BINS * tables.centres[-1]
             far |= found["associated_max"] > _BEYOND_RECORD * found["record_associated_max"]
-            warnings |= flag(far | (lengths > _FARTHEST), WarningFlag.EXTRAPOLATED)
+            warnings |= flag(far | (lengths > FARTHEST), WarningFlag.EXTRAPOLATED)
             warnings |= flag(len(tables.bins) < _ENOUGH_BINS, WarningFlag.FEW_EVENTS)
             warnings |= np.uint32(tables.warnings)
         return found | {"warnings": warnings * (found["status"] == Status.OK)}

@@ -10,6 +10,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from scipy.special import ndtri
 
 from metocean_dist.analyses.base import Output
+from metocean_dist.analyses.constants import GRAVITY
 from metocean_dist.analyses.contours.conditional import FAMILIES, Family
 from metocean_dist.analyses.contours.marginal import Weibull
 from metocean_dist.analyses.contours.model import Model
@@ -24,7 +25,6 @@ from metocean_dist.kernels.compiler import Floats
 YEAR_HOURS = 24 * 365.2425
 SEARCH_POINTS = 2049
 
-_GRAVITY = 9.81
 _STEEPEST = 0.1  # of 2 pi Hs / (g T02^2)
 _GAMMA = 3.3
 
@@ -268,4 +268,4 @@ def measured(dims: tuple[str, ...], name: str, meaning: str) -> Output:
 
 
 def _steepness(hs: Floats, period: Floats) -> Floats:
-    return np.where(hs > 0, 2 * np.pi * hs / (_GRAVITY * period**2), 0.0)
+    return np.where(hs > 0, 2 * np.pi * hs / (GRAVITY * period**2), 0.0)

@@ -12,6 +12,7 @@ import xarray as xr
 from pydantic import Field
 
 from metocean_dist.analyses.base import TIME_UNITS, Analysis, Inputs, Memory, Output
+from metocean_dist.analyses.constants import FAILED_SHARE, FARTHEST
 from metocean_dist.analyses.evaluate import Evaluation
 from metocean_dist.analyses.extremes.events import Events, Pool
 from metocean_dist.analyses.extremes.settings import FitSettings
@@ -29,8 +30,6 @@ from metocean_dist.core.variables import quantity
 Searched = tuple[TimeAxis, list[list[Pool]]]
 """For each site, the pool of its whole record and then those of its subsets."""
 
-_FARTHEST = 10  # times the record's length
-_FAILED_SHARE = 0.02
 _STORED_A_YEAR, _STORED_AT_LEAST = 50, 1000
 
 
@@ -216,9 +215,9 @@ class TailAnalysis(FitSettings, Analysis[Searched]):
                     found[f"return_level_{side}"][exists] = self.sign * upright
             status[exists & np.isnan(found["return_level_upper"])] = Status.NOT_CONVERGED
             found["failed_resamples"] = interval.failed
-            failing = interval.failed > _FAILED_SHARE * self.resamples
+            failing = interval.failed > FAILED_SHARE * self.resamples
             warnings |= flag(failing, WarningFlag.FAILED_RESAMPLES)
-        warnings |= flag(periods > _FARTHEST * tail.events.pool.years, WarningFlag.EXTRAPOLATED)
+        warnings |= flag(periods > FARTHEST * tail.events.pool.years, WarningFlag.EXTRAPOLATED)
         warnings |= flag(len(tail.sample) > room, WarningFlag.EVENTS_NOT_STORED)
         warnings |= self.implausible(found["return_level"])
         flags = {"status": status, "warnings": warnings * exists}

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from metocean_dist.analyses.constants import FAILED_SHARE, FARTHEST
 from metocean_dist.analyses.joint.bootstrap import find_bounds
 from metocean_dist.analyses.joint.density_curves import density_curves
 from metocean_dist.analyses.joint.exceedance import exceed_together
@@ -15,9 +16,6 @@ from metocean_dist.core.flags import Status, WarningFlag, earliest, flag
 from metocean_dist.core.layout import Array, Arrays
 from metocean_dist.core.variables import quantity
 from metocean_dist.kernels.compiler import Floats
-
-_FARTHEST = 10  # times the record's length
-_FAILED_SHARE = 0.02
 
 
 def describe_model(
@@ -100,7 +98,7 @@ def _exceedances(model: SiteModel, draws: Floats) -> Arrays:
                 warnings[at] |= np.uint32(
                     model.associated[name].warnings | model.fits[name].warnings
                 )
-    warnings |= flag(periods > _FARTHEST * tail.events.pool.years, WarningFlag.EXTRAPOLATED)
+    warnings |= flag(periods > FARTHEST * tail.events.pool.years, WarningFlag.EXTRAPOLATED)
     return {
         "joint_return_period": periods,
         "joint_return_period_error": np.array([one.error for one in each]),
@@ -122,5 +120,5 @@ def _add_bounds(found: Arrays, model: SiteModel, draws: Floats, seed: int) -> No
     for prefix, failed in failures.items():
         ok = found[f"{prefix}status"] == Status.OK
         found[f"{prefix}status"][ok & (failed > 0.5)] = Status.NOT_CONVERGED
-        failing = ok & (failed > _FAILED_SHARE + 1e-9)
+        failing = ok & (failed > FAILED_SHARE + 1e-9)
         found[f"{prefix}warnings"] |= flag(failing, WarningFlag.FAILED_RESAMPLES)

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from metocean_dist.analyses.constants import FAILED_SHARE
 from metocean_dist.analyses.extremes.catalogue import Catalogue
 from metocean_dist.analyses.extremes.events import select_events
 from metocean_dist.analyses.extremes.overall import Extremes
@@ -17,7 +18,6 @@ from metocean_dist.core.layout import TimeAxis
 from metocean_dist.kernels.compiler import Floats
 
 _OUTSIDE = 0.1  # of a fitted storm's highest waves
-_FAILED_SHARE = 0.02
 _LEVELS = ("return_level", "return_level_lower", "return_level_upper", "return_level_median")
 _FROM_DATUM = (*_LEVELS, "return_mode", "event_threshold", "event_value", "location")
 
@@ -65,7 +65,7 @@ class LongTerm:
             interval = bootstrap(tail, HAZARDS, self._seed, convolve)
             levels[1:, exists] = interval.lower, interval.upper, interval.median
             found["failed_resamples"] = interval.failed
-            failing = interval.failed > _FAILED_SHARE * settings.resamples
+            failing = interval.failed > FAILED_SHARE * settings.resamples
             found["warnings"] |= flag(failing & exists, WarningFlag.FAILED_RESAMPLES)
         lacking = np.isnan(levels[: 3 if settings.bootstraps else 1]).any(axis=0)
         found["status"][exists & lacking] = Status.NOT_CONVERGED

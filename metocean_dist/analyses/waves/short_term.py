@@ -9,13 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import gammainc, gammaincc
 
+from metocean_dist.analyses.constants import GRAVITY
 from metocean_dist.core.layout import Array
 from metocean_dist.kernels.compiler import Floats
 
 Heights = Literal["forristall", "rayleigh", "battjes_groenendijk"]
 Crests = Literal["short_crested", "long_crested"]
 
-GRAVITY = 9.81
 STEEPEST, HIGHEST_URSELL = 0.1, 1.0
 
 _SURF_SHAPE = 3.6
