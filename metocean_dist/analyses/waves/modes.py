@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from metocean_dist.analyses.waves.short_term import Waves
+from metocean_dist.analyses.waves.short_term import WaveLaw
 from metocean_dist.core.layout import Array
 from metocean_dist.kernels.compiler import Floats, Ints
 from metocean_dist.kernels.waves.convolution import exceeded_at
@@ -47,7 +47,7 @@ class Modes:
 
 
 def find_modes(
-    waves: Waves,
+    waves: WaveLaw,
     counts: Floats,
     starts: Ints,
     still_water: Floats | float = 0.0,

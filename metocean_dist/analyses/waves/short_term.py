@@ -23,7 +23,7 @@ _DEEP = 50.0  # wave number x depth
 
 
 @dataclass(frozen=True)
-class Waves:
+class WaveLaw:
     """Waves of which a share exp(-hazard) exceeds x, where hazard = (x / scale)^shape.
 
     With a ``surf_scale``, the hazard is (x / surf_scale)^3.6 wherever that is larger.
@@ -49,17 +49,17 @@ class Waves:
         return np.asarray(level)
 
 
-def wave_heights(law: Heights, hs: Floats, depth: Floats, slope: float | None) -> Waves:
+def wave_heights(law: Heights, hs: Floats, depth: Floats, slope: float | None) -> WaveLaw:
     """The heights from trough to crest. Only Battjes and Groenendijk's feel the seabed."""
     if law == "rayleigh":
-        return Waves(hs / math.sqrt(2), 2.0)
+        return WaveLaw(hs / math.sqrt(2), 2.0)
     if law == "forristall":
-        return Waves(hs * (8.42 ** (1 / 2.126) / 4), 2.126)
+        return WaveLaw(hs * (8.42 ** (1 / 2.126) / 4), 2.126)
     rms = (0.6725 + 0.2025 * hs / depth) * hs
     transition = (0.35 + 5.8 * (slope or 0)) * depth
     # Beyond the table's upper end, no wave reaches the transition.
     lower = rms * np.exp(np.interp(np.log(transition / rms), *_composite_table()))
-    return Waves(lower, 2.0, transition * (lower / transition) ** (2 / _SURF_SHAPE))
+    return WaveLaw(lower, 2.0, transition * (lower / transition) ** (2 / _SURF_SHAPE))
 
 
 @functools.cache
@@ -71,7 +71,7 @@ def _composite_table() -> tuple[Floats, Floats]:
     return np.log(hazards) / 2 - log_rms, -log_rms
 
 
-def wave_crests(law: Crests, hs: Floats, t01: Floats, depth: Floats) -> tuple[Waves, Array]:
+def wave_crests(law: Crests, hs: Floats, t01: Floats, depth: Floats) -> tuple[WaveLaw, Array]:
     """Forristall's crests, and which sea states lie outside their range and are put at its edge."""
     steepness = 2 * math.pi / GRAVITY * hs / t01**2
     ursell = hs / (relative_depth(t01, depth) ** 2 * depth)
@@ -83,7 +83,7 @@ def wave_crests(law: Crests, hs: Floats, t01: Floats, depth: Floats) -> tuple[Wa
     else:
         alpha = 0.3536 + 0.2568 * steepness + 0.0800 * ursell
         beta = 2 - 1.7912 * steepness - 0.5302 * ursell + 0.2824 * ursell**2
-    return Waves(alpha * hs, beta), outside
+    return WaveLaw(alpha * hs, beta), outside
 
 
 def relative_depth(period: Floats, depth: ArrayLike) -> Floats:

@@ -72,7 +72,7 @@ def test_modes_above_a_moving_level_solve_their_equation():
         return np.prod((1 - above) ** counts[at]) - np.exp(-1)
 
     slow = [brentq(miss, -3, 30, args=(at,)) for at in np.split(np.arange(60), starts[1:])]
-    found = find_modes(short_term.Waves(scale, shape), counts, starts, level)
+    found = find_modes(short_term.WaveLaw(scale, shape), counts, starts, level)
     assert found.values == pytest.approx(slow, abs=1e-6)
 
 
