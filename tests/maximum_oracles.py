@@ -5,6 +5,8 @@ import pandas as pd
 import xarray as xr
 from scipy.optimize import brentq
 
+from metocean_dist.analyses.waves.simulation import Waves, simulate
+
 HOURS_A_YEAR = 24 * 365.2425
 PROFILE = np.array([0.5, 0.7, 0.85, 0.95, 1, 0.95, 0.85, 0.7, 0.5])
 STEP, SLOT = 3, 146  # hours, and samples for each storm: 20 a year
@@ -60,3 +62,10 @@ def highest_by_brute_force(peaks, depth, random):
 def return_levels(maxima, periods):
     """Of storms that come 20 times a year."""
     return np.quantile(maxima, 1 - 1 / (20 * np.asarray(periods)))
+
+
+def highest_waves(spectrum, duration, key, replicates):
+    """Hmax and its period T_Hmax in each replicate of a sea state, each simulated anew."""
+    seas = (simulate(spectrum, duration, key, replicate) for replicate in replicates)
+    pairs = [(heights.max(), periods[heights.argmax()]) for heights, periods in seas]
+    return Waves(*np.array(pairs, np.float64).T)

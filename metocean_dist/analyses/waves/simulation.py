@@ -7,7 +7,6 @@ is cut off at its ends. Its random numbers follow from a ``key``, which is
 
 import functools
 import math
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -93,19 +92,3 @@ def waves_of(record: NDArray[np.float32], duration: float) -> Waves:
 def simulate(spectrum: Spectrum, duration: float, key: np.uint64, replicate: int) -> Waves:
     """All waves of one sea state of ``duration`` seconds. Their periods add up to that."""
     return waves_of(elevation(spectrum, duration, key, replicate), duration)
-
-
-def highest_waves(
-    spectrum: Spectrum, duration: float, key: np.uint64, replicates: Iterable[int]
-) -> Waves:
-    """Hmax and its period T_Hmax in each replicate of a sea state; NaN if that has no wave.
-
-    JONSWAP's heights scale with Hs and its periods with Tp, so the pairs of
-    ``jonswap_spectrum(1, 1, gamma)`` over ``duration / tp`` serve any Hs.
-    """
-    pairs = []
-    for replicate in replicates:
-        heights, periods = simulate(spectrum, duration, key, replicate)
-        at = heights.argmax() if len(heights) else None
-        pairs.append((np.nan, np.nan) if at is None else (heights[at], periods[at]))
-    return Waves(*np.array(pairs, np.float64).reshape(-1, 2).T)

@@ -6,7 +6,7 @@ import pytest
 import metocean_dist as md
 from metocean_dist.analyses.waves import jonswap
 from metocean_dist.analyses.waves.associated_period import StormStates, simulated_pairs
-from metocean_dist.analyses.waves.simulation import highest_waves, jonswap_spectrum
+from metocean_dist.analyses.waves.simulation import jonswap_spectrum
 from tests import maximum_oracles as oracles
 
 KEY, GAMMA = np.uint64(5), 3.3
@@ -15,7 +15,8 @@ KEY, GAMMA = np.uint64(5), 3.3
 @pytest.fixture(scope="module")
 def direct():
     """Hmax / Hs and T_Hmax / Tp of 4,000 records of 1,000 peak periods, each simulated anew."""
-    return highest_waves(replace(jonswap_spectrum(1, 1, GAMMA), step=0.05), 1000, KEY, range(4000))
+    spectrum = replace(jonswap_spectrum(1, 1, GAMMA), step=0.05)
+    return oracles.highest_waves(spectrum, 1000, KEY, range(4000))
 
 
 def test_the_library_gives_the_pairs_of_direct_simulation(direct):

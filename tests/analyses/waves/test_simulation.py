@@ -6,6 +6,7 @@ import pytest
 from metocean_dist.analyses.waves import simulation
 from metocean_dist.analyses.waves.simulation import elevation, jonswap_spectrum, simulate, waves_of
 from metocean_dist.kernels.random import stream_key
+from tests.maximum_oracles import highest_waves
 
 KEY, HOURS_3, REPLICATES = stream_key(0, "test"), 10_800, 400
 SEA = jonswap_spectrum(4, 10, 3.3)
@@ -68,8 +69,8 @@ def test_the_step_does_not_lower_the_large_waves():
 
 
 def test_the_highest_waves_scale_and_follow_key_and_replicate():
-    heights, periods = simulation.highest_waves(SEA, HOURS_3, KEY, [0, 1, 0])
-    unit = simulation.highest_waves(jonswap_spectrum(1, 1, 3.3), HOURS_3 / 10, KEY, [0, 1, 0])
+    heights, periods = highest_waves(SEA, HOURS_3, KEY, [0, 1, 0])
+    unit = highest_waves(jonswap_spectrum(1, 1, 3.3), HOURS_3 / 10, KEY, [0, 1, 0])
     np.testing.assert_allclose([heights / 4, periods / 10], unit, rtol=1e-5)
     assert heights[0] == heights[2] == simulate(SEA, HOURS_3, KEY, 0).heights.max() != heights[1]
     assert heights[0] != simulate(SEA, HOURS_3, stream_key(1, "test"), 0).heights.max()
