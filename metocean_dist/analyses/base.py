@@ -1,5 +1,8 @@
 """The record of an analysis: its parameters, inputs, outputs, memory and steps."""
 
+import functools
+import math
+import os
 from abc import abstractmethod
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -9,6 +12,7 @@ import numpy as np
 import xarray as xr
 
 from metocean_dist.analyses.tile import Tile
+from metocean_dist.core.errors import InputError
 from metocean_dist.core.layout import Arrays, Layout
 from metocean_dist.core.settings import Settings
 
@@ -80,10 +84,23 @@ class Block:
 
     def allocate(self, sites: int) -> Arrays:
         """Empty outputs ``(site, *dims)`` for this block, ``status`` and ``warnings`` included."""
-        return {
-            name: np.full((sites, *map(self.sizes.__getitem__, out.dims)), out.fill, out.dtype)
-            for name, out in self.outputs.items()
-        }
+        outputs = [(n, out, [self.sizes[d] for d in out.dims]) for n, out in self.outputs.items()]
+        needed = sites * sum(math.prod(s) * np.dtype(out.dtype).itemsize for _, out, s in outputs)
+        if needed > _machine_bytes():
+            longest = max(self.sizes, key=self.sizes.__getitem__, default=None)
+            cause = f" ('{longest}' has {self.sizes[longest]:,} values)" if longest else ""
+            raise InputError(
+                f"the results of {sites:,} site(s) take {needed / 2**30:,.0f} GiB, more than this "
+                f"machine's memory{cause}. Give fewer values or sites, or run a job."
+            )
+        return {name: np.full((sites, *s), out.fill, out.dtype) for name, out, s in outputs}
+
+
+@functools.cache
+def _machine_bytes() -> float:
+    if not hasattr(os, "sysconf"):
+        return math.inf
+    return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
 
 
 class Analysis(Settings, Generic[Prepared]):

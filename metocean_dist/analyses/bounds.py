@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from metocean_dist.analyses.lists import bounded_list
 from metocean_dist.core.errors import suggest
 from metocean_dist.core.layout import Layout
-from metocean_dist.core.settings import as_list
 
 Bounds = dict[str, dict[str, float]]
 """One number for each variable and side, such as ``{"tp": {"min": 4.0, "max": 9.0}}``."""
@@ -52,7 +52,7 @@ class Spelling:
                 if side not in self.sides:
                     hint = suggest(str(side), self.sides)
                     raise ValueError(f"unknown key '{side}' for '{name}'. {hint}")
-                numbers = as_list(values)
+                numbers = bounded_list(values)
                 if not numbers or not all(map(_is_number, numbers)):
                     both = ", ".join(f"{key} = ..." for key in self.sides)
                     raise ValueError(

@@ -8,14 +8,15 @@ import xarray as xr
 from numpy.typing import ArrayLike, NDArray
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from metocean_dist.core.settings import Number, as_list, distinct
+from metocean_dist.analyses.lists import bounded_list
+from metocean_dist.core.settings import Number, distinct
 
 DEFAULT_PERCENTILES = (10.0, 50.0, 90.0)
 
 Percentiles = Annotated[
     tuple[Annotated[Number, Field(ge=0, le=100)], ...],
     Field(min_length=1, description="Non-exceedance percentiles, in percent."),
-    BeforeValidator(as_list),
+    BeforeValidator(bounded_list),
     AfterValidator(distinct),
 ]
 

@@ -9,9 +9,10 @@ import xarray as xr
 from numpy.typing import NDArray
 from pydantic import BeforeValidator, Field
 
+from metocean_dist.analyses.lists import bounded_list
 from metocean_dist.core.errors import suggest
 from metocean_dist.core.layout import TimeAxis
-from metocean_dist.core.settings import as_list, distinct
+from metocean_dist.core.settings import distinct
 from metocean_dist.kernels.compiler import Floats, Ints
 
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
@@ -25,7 +26,7 @@ _MONTH_DAYS = np.array([31, 28.2425, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 def _expand(value: Any) -> tuple[str, ...]:
     by_spelling = {name.lower(): labels for name, labels in _EXPANSIONS.items()}
     labels: list[str] = []
-    for name in map(str, as_list(value)):
+    for name in map(str, bounded_list(value)):
         if name.lower() not in by_spelling:
             raise ValueError(f"'{name}' is not a period. {suggest(name, _EXPANSIONS)}")
         labels += by_spelling[name.lower()]

@@ -17,6 +17,9 @@ from metocean_dist.core.settings import distinct
 
 SWEEP = "sweep"
 
+_MOST_ENTRIES = 10_000_000  # in the lists of all variants, each of which is validated
+_WITNESSES = 20  # combinations that are tried to see whether a fault is common to all
+
 
 @dataclass(frozen=True)
 class Sweep:
@@ -157,6 +160,7 @@ def _expand(
         except InputError as error:
             raise _blame(str(error), record, rest, combination, combinations, where) from None
         table = variant.model_dump(mode="json")
+        _check_size(table, len(combinations), where)
         for key in given:
             validated[key].append(table.pop(key, None))
         shared = {k: v for k, v in shared.items() if table[k] == v} if variants else table
@@ -176,6 +180,15 @@ def _expand(
         values[key] = list(firsts)
         kept.append(list(firsts.values()))
     return Sweep(values, [variants[at] for at in index[np.ix_(*kept)].flat], shared)
+
+
+def _check_size(table: Mapping[str, Any], variants: int, where: str) -> None:
+    for key, value in table.items():
+        if isinstance(value, list) and len(value) * variants > _MOST_ENTRIES:
+            raise InputError(
+                f"{where}.{SWEEP}: {variants:,} combinations, each with {len(value):,} of "
+                f"'{key}', are over {_MOST_ENTRIES:,} cases. Give fewer values."
+            )
 
 
 def _label(given: Scalar, validated: Sequence[Any], where: str) -> Scalar:
@@ -198,7 +211,8 @@ def _blame(
     fault = message.removeprefix(where)
     if fault.startswith(tuple(f".{key}{end}" for key in combination for end in ":.")):
         return InputError(f"{where}.{SWEEP}{fault}")
-    if all(_fault(record, {**rest, **other}, where) == message for other in combinations):
+    places = np.unique(np.linspace(0, len(combinations) - 1, _WITNESSES).round().astype(int))
+    if all(_fault(record, {**rest, **combinations[at]}, where) == message for at in places):
         return InputError(message)
     return InputError(f"{where}.{SWEEP}: with {_in_words(combination)}: {fault.lstrip('.: ')}")
 

@@ -15,10 +15,11 @@ from metocean_dist.analyses.contours.conditional import FAMILIES, Family
 from metocean_dist.analyses.contours.marginal import Weibull
 from metocean_dist.analyses.contours.model import Model
 from metocean_dist.analyses.extremes.settings import ReturnPeriods
+from metocean_dist.analyses.lists import bounded_list
 from metocean_dist.analyses.waves.jonswap import PeriodType, period_ratio
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.flags import Status, WarningFlag, flag
-from metocean_dist.core.settings import Number, Settings, Whole, as_list
+from metocean_dist.core.settings import Number, Settings, Whole
 from metocean_dist.core.variables import is_direction, quantity
 from metocean_dist.kernels.compiler import Floats
 
@@ -30,7 +31,7 @@ _GAMMA = 3.3
 
 
 def _three(value: Any) -> list[Any]:
-    if len(values := as_list(value)) != 3:
+    if len(values := bounded_list(value)) != 3:
         raise ValueError(f"a dependence function has 3 coefficients, not {len(values)}. Give 3.")
     return values
 

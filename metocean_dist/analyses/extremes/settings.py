@@ -7,7 +7,8 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from metocean_dist.core.settings import Number, Settings, Whole, as_list, distinct
+from metocean_dist.analyses.lists import bounded_list
+from metocean_dist.core.settings import Number, Settings, Whole, distinct
 from metocean_dist.core.variables import is_direction
 from metocean_dist.kernels.compiler import Floats
 
@@ -18,7 +19,7 @@ EventRate = Annotated[Number, Field(gt=0, le=10_000)]
 ReturnPeriods = Annotated[
     tuple[Annotated[Number, Field(gt=0, le=1e9)], ...],
     Field(min_length=1, max_length=1000, description="Return periods in years."),
-    BeforeValidator(as_list),
+    BeforeValidator(bounded_list),
     AfterValidator(distinct),
 ]
 

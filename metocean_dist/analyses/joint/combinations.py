@@ -7,8 +7,8 @@ from typing import Any
 import xarray as xr
 
 from metocean_dist.analyses.bounds import Bounds, Choices, Spelling
+from metocean_dist.analyses.lists import bounded_list
 from metocean_dist.core.layout import Layout
-from metocean_dist.core.settings import as_list
 
 Combination = Bounds
 """Such as ``{"hs": {"above": 8.0}, "water_level": {"below": -1.0}}``."""
@@ -28,7 +28,7 @@ _SPELLING = Spelling(
 
 def parse_combinations(value: Any, variable: str, sign: int) -> list[Combination]:
     """Tables with every list spelt out. A bare number is ``above``, or in the variable's tail."""
-    tables = (_choices(table, variable, SIDES[sign]) for table in as_list(value))
+    tables = (_choices(table, variable, SIDES[sign]) for table in bounded_list(value))
     combinations = list(_SPELLING.spell_out(tables))
     for name, sides in (item for combination in combinations for item in combination.items()):
         if sides.get("above", -math.inf) >= sides.get("below", math.inf):

@@ -17,12 +17,13 @@ from pydantic import (
 from metocean_dist.analyses.extremes.settings import FitSettings
 from metocean_dist.analyses.joint.combinations import Combination, parse_combinations
 from metocean_dist.analyses.joint.margins import QUANTILE
+from metocean_dist.analyses.lists import bounded_list
 from metocean_dist.analyses.percentiles import DEFAULT_PERCENTILES, Percentiles
 from metocean_dist.core.errors import suggest
-from metocean_dist.core.settings import Number, Whole, as_list, distinct
+from metocean_dist.core.settings import Number, Whole, distinct
 from metocean_dist.core.variables import is_direction
 
-Names = Annotated[tuple[str, ...], BeforeValidator(as_list), AfterValidator(distinct)]
+Names = Annotated[tuple[str, ...], BeforeValidator(bounded_list), AfterValidator(distinct)]
 Hours = Annotated[Number, Field(ge=0, le=744)]
 Averaging = Annotated[
     Annotated[Hours, Tag("hours")] | Annotated[dict[str, Hours], Tag("table")],

@@ -10,6 +10,7 @@ from pydantic import AfterValidator, BeforeValidator, Field
 
 from metocean_dist.analyses.base import Analysis, Inputs, Memory
 from metocean_dist.analyses.evaluate import Evaluation
+from metocean_dist.analyses.lists import bounded_list
 from metocean_dist.analyses.operability.limits import Limits, limit_coordinates, limited_variables
 from metocean_dist.analyses.operability.workability import LIMITS_AT_ONCE, Workability
 from metocean_dist.analyses.periods import Periods, period_coordinate
@@ -17,7 +18,7 @@ from metocean_dist.analyses.schema import Schema
 from metocean_dist.analyses.tile import Tile
 from metocean_dist.core import layout as shape
 from metocean_dist.core.layout import Layout, TimeAxis
-from metocean_dist.core.settings import Number, as_list, distinct
+from metocean_dist.core.settings import Number, distinct
 
 
 def _positive(hours: float) -> float:
@@ -29,7 +30,7 @@ def _positive(hours: float) -> float:
 Durations = Annotated[
     tuple[Annotated[Number, AfterValidator(_positive)], ...],
     Field(min_length=1, description="Mission durations in hours."),
-    BeforeValidator(as_list),
+    BeforeValidator(bounded_list),
     AfterValidator(distinct),
 ]
 

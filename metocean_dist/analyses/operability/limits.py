@@ -9,8 +9,8 @@ import xarray as xr
 from pydantic import Field, PlainValidator
 
 from metocean_dist.analyses.bounds import Bounds, Choices, Spelling
+from metocean_dist.analyses.lists import bounded_list
 from metocean_dist.core.layout import Layout
-from metocean_dist.core.settings import as_list
 
 Limit = Bounds
 """One set of limits, such as ``{"hs": {"max": 1.5}, "tp": {"min": 4.0, "max": 9.0}}``."""
@@ -40,7 +40,7 @@ _ECN = [
 
 
 def _parse(value: Any) -> list[Limit]:
-    tables = _ECN if isinstance(value, str) and value.lower() == "ecn" else as_list(value)
+    tables = _ECN if isinstance(value, str) and value.lower() == "ecn" else bounded_list(value)
     if not tables:
         raise ValueError("this is empty. Give at least one set, such as [{ hs = 1.5 }].")
     limits = list(_SPELLING.spell_out(map(_choices, tables)))

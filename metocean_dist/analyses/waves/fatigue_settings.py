@@ -5,6 +5,7 @@ from typing import Annotated, ClassVar, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, StrictBool
 
 from metocean_dist.analyses.input_checks import require_series, require_units
+from metocean_dist.analyses.lists import bounded_list
 from metocean_dist.analyses.sectors import Sectors
 from metocean_dist.analyses.waves.jonswap import PeriodType
 from metocean_dist.analyses.waves.sea_state import PeriodSettings
@@ -12,7 +13,7 @@ from metocean_dist.analyses.waves.spectra import Bands, FrequencyUnits, find_spe
 from metocean_dist.analyses.waves.tally import Bins
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.layout import Layout
-from metocean_dist.core.settings import Number, as_list, distinct
+from metocean_dist.core.settings import Number, distinct
 
 _Name = Annotated[str, Field(min_length=1)]
 _BY_COUNT: tuple[PeriodType, ...] = ("t02", "t01", "te", "tp")  # the best guide to the count first
@@ -53,7 +54,7 @@ class FatigueSettings(PeriodSettings):
     exponents: Annotated[
         tuple[Annotated[Number, Field(ge=1, le=10)], ...],
         Field(min_length=1, description="The powers m of the equivalent heights: S-N slopes."),
-        BeforeValidator(as_list),
+        BeforeValidator(bounded_list),
         AfterValidator(distinct),
     ] = (3, 4, 5)
     method: Literal["binned", "unbinned"] = Field(

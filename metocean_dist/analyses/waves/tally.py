@@ -7,8 +7,9 @@ import numpy as np
 import xarray as xr
 from pydantic import AfterValidator, BeforeValidator, Field
 
+from metocean_dist.analyses.lists import bounded_list
 from metocean_dist.analyses.waves.simulation import Waves
-from metocean_dist.core.settings import Number, Settings, as_list
+from metocean_dist.core.settings import Number, Settings
 
 _MOST_BINS = 400
 _TOO_MANY = f"that makes over {_MOST_BINS} bins. Make them wider."
@@ -21,7 +22,7 @@ class _Even(Settings):
 
 def _expand(value: Any) -> list[Any]:
     if not isinstance(value, Mapping):
-        return as_list(value)
+        return bounded_list(value)
     even = _Even.parse(value)
     if even.last / even.step > _MOST_BINS:
         raise ValueError(_TOO_MANY)
