@@ -1,7 +1,8 @@
 """The chunk grid of a result: tiles of sites times blocks of parameters."""
 
+import itertools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -27,6 +28,14 @@ class Cut:
     def largest(self) -> int:
         """The number of cells in a whole piece."""
         return math.prod(self.sides.values())
+
+    def cells(self) -> Iterator[int]:
+        """The number of cells in each piece, in their order."""
+        lengths = (
+            [min(self.sides[dim], size - start) for start in range(0, size, self.sides[dim])]
+            for dim, size in self.sizes.items()
+        )
+        return map(math.prod, itertools.product(*lengths))
 
     def slices(self, piece: int) -> dict[str, slice]:
         """Where a piece lies along each dimension."""

@@ -1,33 +1,29 @@
 """How a job is cut into tasks that fit the workers' memory and keep all of them busy."""
 
 import bisect
+import heapq
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-import numpy as np
 from dask.utils import format_bytes
-from numpy.typing import NDArray
 
 from metocean_dist.analyses.evaluate import working_bytes
 from metocean_dist.analyses.schema import Schema
 from metocean_dist.core.errors import InputError
 from metocean_dist.engine.cluster import Resources
 from metocean_dist.engine.grid import Cut, Grid, cut_to
-from metocean_dist.engine.work import Study, Task
+from metocean_dist.engine.tasks import Batch, Remainder, Tasks, unfinished_tiles
+from metocean_dist.engine.work import Study
+
+__all__ = ["Plan", "Remainder", "make_plan", "task_bytes"]
 
 _USUAL_TASK_BYTES = 384 * 2**20  # larger tiles are no faster
 _BLOCK_BYTES = 2**22  # of one site's outputs
 _OUTPUT_COPIES = 4  # as computed, with land put back, in the store's order, and compressed
 _SMALL_INPUT_BYTES = 2**26  # which may be decoded many times over
-
-
-@dataclass(frozen=True)
-class Remainder:
-    """An analysis's chunk grid, and which chunks ``(tile, block)`` are still to be computed."""
-
-    grid: Grid
-    missing: NDArray[np.bool_]
+_TASK_SITES = 4  # scheduling a task and writing its chunks take about as long as this many sites
+_MANY_ROUNDS = 20  # with this many tasks for each worker, the last ones hardly matter
 
 
 @dataclass(frozen=True)
@@ -35,13 +31,13 @@ class Plan:
     """The grids of all analyses that have work left, the tasks, and the most memory of one."""
 
     grids: Mapping[str, Grid]
-    tasks: list[Task]
+    tasks: Tasks
     task_bytes: int
 
     @property
     def calls(self) -> int:
         """How many workers the tasks could keep busy."""
-        return sum(task.shares for task in self.tasks)
+        return sum(batch.calls for batch in self.tasks.batches)
 
 
 def make_plan(
@@ -51,24 +47,18 @@ def make_plan(
     left = {name: remainder for name, remainder in begun.items() if remainder.missing.any()}
     if new := [name for name in study.schemas if name not in begun]:
         tiles = _choose_tiles(study, new, resources, tile_sites)
-        for name in new:
-            blocks = _choose_blocks(study.schemas[name], _ways(tiles, tiles.count, resources))
-            left[name] = Remainder(Grid(tiles, blocks), np.ones((tiles.count, blocks.count), bool))
+        for name, blocks in _blocks_for(study, new, tiles, resources).items():
+            left[name] = Remainder.whole(Grid(tiles, blocks))
 
-    by_tiling: dict[tuple[int, ...], dict[str, Remainder]] = {}
-    for name, remainder in left.items():
-        by_tiling.setdefault(tuple(remainder.grid.tiles.sides.values()), {})[name] = remainder
-    tasks: list[Task] = []
-    most = 0
-    for together in by_tiling.values():
-        tiles = next(iter(together.values())).grid.tiles
-        blocks_of = {name: remainder.grid.blocks for name, remainder in together.items()}
-        needed = task_bytes(study, blocks_of, tiles.largest)
-        if needed > resources.task_bytes:
-            raise _too_large(needed, tiles, resources, resumed=bool(begun.keys() & together))
-        most = max(most, needed)
-        tasks += _tasks(study, together, tiles, resources)
-    return Plan({name: remainder.grid for name, remainder in left.items()}, tasks, most)
+    batches, most = [], 0
+    for together in _read_together(study, left, resources):
+        name, grid = next((name, remainder.grid) for name, remainder in together.items())
+        if (needed := _needed(study, together)) > resources.task_bytes:
+            raise _too_large(study, name, grid, resources, resumed=name in begun)
+        most, unfinished = max(most, needed), unfinished_tiles(together)
+        ways = _ways(grid.tiles, len(unfinished), resources)
+        batches.append(Batch(study.schemas, together, unfinished, ways))
+    return Plan({name: remainder.grid for name, remainder in left.items()}, Tasks(batches), most)
 
 
 def task_bytes(study: Study, blocks: Mapping[str, Cut], sites: int) -> int:
@@ -85,6 +75,25 @@ def task_bytes(study: Study, blocks: Mapping[str, Cut], sites: int) -> int:
     )
     # What reading frees is not always given back in time for computing.
     return sites * sum(map(layout.site_bytes, variables)) + references + steps[0] + max(steps[1:])
+
+
+def _needed(study: Study, together: Mapping[str, Remainder]) -> int:
+    sites = next(iter(together.values())).grid.tiles.largest
+    return task_bytes(study, {name: r.grid.blocks for name, r in together.items()}, sites)
+
+
+def _read_together(
+    study: Study, left: Mapping[str, Remainder], resources: Resources
+) -> Iterator[dict[str, Remainder]]:
+    """Analyses with the same tiles share their tasks, unless they fit only one at a time."""
+    by_tiling: dict[tuple[int, ...], dict[str, Remainder]] = {}
+    for name, remainder in left.items():
+        by_tiling.setdefault(tuple(remainder.grid.tiles.sides.values()), {})[name] = remainder
+    for together in by_tiling.values():
+        if _needed(study, together) <= resources.task_bytes:
+            yield together
+        else:
+            yield from ({name: remainder} for name, remainder in together.items())
 
 
 def _wanted_tasks(resources: Resources) -> int:
@@ -107,7 +116,39 @@ def _choose_tiles(
     if input_bytes > _SMALL_INPUT_BYTES:
         # Every tile that cuts a stored chunk decodes all of it, so cut only to employ the workers.
         sites = max(sites, min(math.prod(stored), math.ceil(len(counts) / resources.threads)))
-    return cut_to(layout.sites, max(min(sites, fitting), 1), stored)
+    tiles = cut_to(layout.sites, max(min(sites, fitting), 1), stored)
+    while tiles.largest > 1:
+        # Few tiles have their blocks cut finer, and a task then keeps preparations as well.
+        blocks = _blocks_for(study, names, tiles, resources)
+        if task_bytes(study, blocks, tiles.largest) <= resources.task_bytes:
+            break
+        tiles = cut_to(layout.sites, tiles.largest // 2, stored)
+    return _balanced(tiles, stored, resources.threads)
+
+
+def _balanced(tiles: Cut, stored: Sequence[int], threads: int) -> Cut:
+    """These tiles, or ones down to a third of their size that leave fewer workers idle at the end.
+
+    A tile that cuts a stored chunk is taken to cost half as much for the sites that it only
+    decodes as for its own.
+    """
+    if not threads < tiles.count < _MANY_ROUNDS * threads:
+        return tiles
+
+    def duration(cut: Cut) -> float:
+        decoded = math.prod(map(max, cut.sides.values(), stored))
+        ends = [0.0] * threads
+        for sites in cut.cells():
+            heapq.heapreplace(ends, ends[0] + _TASK_SITES + sites + (decoded - cut.largest) / 2)
+        return max(ends)
+
+    best, shortest = tiles, duration(tiles)
+    cut = tiles
+    while (cells := cut.largest * 31 // 32) * 3 >= tiles.largest:
+        cut = cut_to(tiles.sizes, cells, stored)
+        if (own := duration(cut)) < 0.98 * shortest:
+            best, shortest = cut, own
+    return best
 
 
 def _ways(tiles: Cut, left: int, resources: Resources) -> int:
@@ -123,36 +164,26 @@ def _choose_blocks(schema: Schema, ways: int) -> Cut:
     return cut_to(sizes, max(math.prod(sizes.values()) // count, 1))
 
 
-def _tasks(
-    study: Study, left: Mapping[str, Remainder], tiles: Cut, resources: Resources
-) -> Iterator[Task]:
-    unfinished = np.flatnonzero(np.any([r.missing.any(axis=1) for r in left.values()], axis=0))
-    ways = _ways(tiles, len(unfinished), resources)
-    for tile in unfinished.tolist():
-        missing = {name: np.flatnonzero(r.missing[tile]).tolist() for name, r in left.items()}
-        for name, blocks in list(missing.items()):
-            if 0 < len(blocks) < ways:
-                most, cut = math.ceil(ways / len(blocks)), left[name].grid.blocks
-                shares = {b: min(most, _replicates(study.schemas[name], cut, b)) for b in blocks}
-                yield from (Task(tile, {name: [b]}, n) for b, n in shares.items() if n > 1)
-                missing[name] = [block for block in blocks if shares[block] <= 1]
-        for way in range(ways):
-            if dealt := {name: own for name, all_ in missing.items() if (own := all_[way::ways])}:
-                yield Task(tile, dealt)
+def _blocks_for(study: Study, names: list[str], tiles: Cut, resources: Resources) -> dict[str, Cut]:
+    ways = _ways(tiles, tiles.count, resources)
+    return {name: _choose_blocks(study.schemas[name], ways) for name in names}
 
 
-def _replicates(schema: Schema, blocks: Cut, index: int) -> int:
-    """The blocks of replicates that calls can share. Those of many variants might not fit."""
-    first, *others = schema.variants_in(schema.block(blocks.slices(index))).values()
-    return 0 if others else len(first.analysis.replicate_blocks())
-
-
-def _too_large(needed: int, tiles: Cut, resources: Resources, resumed: bool) -> InputError:
-    remedy = "shorten the record with start and end"
-    if tiles.largest > 1:
+def _too_large(
+    study: Study, name: str, grid: Grid, resources: Resources, resumed: bool
+) -> InputError:
+    schema, sites = study.schemas[name], grid.tiles.largest
+    needed, alone = (task_bytes(study, {name: grid.blocks}, count) for count in (sites, 1))
+    if alone <= resources.task_bytes:
         remedy = "start again with --overwrite" if resumed else "lower execution.tile_sites"
+    elif 2 * _OUTPUT_COPIES * schema.site_bytes(grid.blocks.sides) > alone:
+        sizes = {**schema.sizes, **grid.blocks.sides}
+        longest = max(sizes, key=sizes.__getitem__)
+        remedy = f"ask for fewer results: '{longest}' has {schema.sizes[longest]:,} values"
+    else:
+        remedy = "shorten the record with start and end"
     return InputError(
-        f"a task of {tiles.largest:,} site(s) needs {format_bytes(needed)}, but a worker has room "
-        f"for {format_bytes(resources.task_bytes)}. Give the workers more memory "
+        f"analyses.{name}: a task of {sites:,} site(s) needs {format_bytes(needed)}, but a worker "
+        f"has room for {format_bytes(resources.task_bytes)}. Give the workers more memory "
         f"(execution.memory_limit, or fewer workers), or {remedy}."
     )

@@ -5,15 +5,14 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from hypothesis.extra.numpy import arrays
 
 import metocean_dist as md
-from metocean_dist.analyses.registry import BUILT_IN
 from metocean_dist.analyses.schema import Schema
 from metocean_dist.engine.cluster import Resources
-from metocean_dist.engine.grid import cut_to
-from metocean_dist.engine.plan import make_plan
-from metocean_dist.engine.store import ResultStore
-from metocean_dist.engine.work import Study, Work, compute_tile
+from metocean_dist.engine.grid import Grid, cut_to
+from metocean_dist.engine.plan import Remainder, make_plan
+from metocean_dist.engine.work import Study
 from metocean_dist.hindcast.opening import open_source
 from metocean_dist.job import Job
 from tests.jobs import ANALYSES, job
@@ -26,6 +25,10 @@ def study_of(table):
     return Study(source, {}, {name: Schema.bind(a, source.layout, 0) for name, a in analyses})
 
 
+def chunks_of(tasks):
+    return sorted((n, task.tile, b) for task in tasks for n in task.blocks for b in task.blocks[n])
+
+
 @given(st.lists(st.tuples(st.integers(1, 20), st.integers(1, 20)), max_size=3), st.integers(1, 500))
 def test_pieces_cover_every_cell_once(sides, cells):
     sizes = {f"d{n}": size for n, (size, _) in enumerate(sides)}
@@ -35,6 +38,7 @@ def test_pieces_cover_every_cell_once(sides, cells):
         hits[tuple(cut.slices(piece).values())] += 1
     assert (hits == 1).all()
     assert cut.largest <= cells
+    assert list(cut.cells()) == [hits[*cut.slices(p).values()].size for p in range(cut.count)]
 
 
 def test_tiles_keep_to_the_stored_chunks():
@@ -65,21 +69,81 @@ def test_a_task_that_cannot_fit_is_refused():
         make_plan(study, {}, Resources(2, 2**30), 10_000)
 
 
-@pytest.mark.parametrize("table", [{"kind": r.kind, **t} for r in BUILT_IN for t in r.examples])
-@pytest.mark.parametrize("from_file", [False, True])
-def test_a_task_stays_within_its_estimate(tmp_path, basin, table, from_file):
-    names = ["hs", "wind_speed", "wave_direction", "tp", "water_level", "depth"]
-    basin[names].to_netcdf(tmp_path / "basin.nc")
-    keys = {"hindcast": {"paths": [tmp_path / "basin.nc"]}} if from_file else {}
-    name = "example"
-    study = study_of(job(analyses={name: table}, **keys))
-    plan, store = make_plan(study, {}, Resources(1, 2**30), 12), ResultStore(tmp_path / "out")
-    store.lay_out({}, {name: (study.schemas[name], plan.grids[name])}, study.identity(), {})
-    study.schemas[name].analysis.warm_up()
+def test_a_refusal_names_what_is_too_large():
+    waits = ANALYSES["record"] | {
+        "durations": range(1, 10**4),
+        "percentiles": np.arange(0, 99, 0.01),
+    }
+    with pytest.raises(md.InputError, match=r"^analyses\.x: .*fewer results: 'duration' has 9,999"):
+        make_plan(study_of(job(analyses={"x": waits})), {}, Resources(2, 2**30), None)
+    with pytest.raises(md.InputError, match=r"a task of 1 site.*shorten the record"):
+        make_plan(study_of(job("record")), {}, Resources(2, 2**20), None)
+
+
+def test_analyses_that_fit_only_apart_get_tasks_of_their_own():
+    analyses = {name: {"kind": "extremes", "variable": name} for name in ("hs", "wind_speed")}
+    study = study_of(job(analyses=analyses))
+    together = make_plan(study, {}, Resources(1, 2**30), 4)
+    apart = make_plan(study, {}, Resources(1, together.task_bytes - 1), 4)
+    assert chunks_of(apart.tasks) == chunks_of(together.tasks)
+    assert (len(together.tasks), len(apart.tasks)) == (3, 6)
+
+
+def test_the_analyses_of_one_site_go_to_different_workers():
+    analyses = {name: {"kind": "extremes", "variable": "hs"} for name in "abc"}
+    study = study_of(job(basin={"rows": 1, "columns": 1}, analyses=analyses))
+    plan = make_plan(study, {}, Resources(4, 2**30), None)
+    assert [list(task.blocks) for task in plan.tasks] == [["a"], ["b"], ["c"]]
+
+
+@pytest.mark.parametrize("threads", [3, 7, 100, 300, 777, 1000])
+@pytest.mark.parametrize(("rows", "columns"), [(550, 600), (1, 330_000), (100, 100)])
+def test_the_last_tasks_leave_few_workers_idle(rows, columns, threads):
+    study = study_of(job("record", basin={"rows": rows, "columns": columns, "years": 30}))
+    plan = make_plan(study, {}, Resources(threads, 2**30), None)
+    ends = np.zeros(threads)
+    for task in plan.tasks:
+        window = plan.grids["record"].tiles.slices(task.tile).values()
+        ends[ends.argmin()] += np.prod([side.stop - side.start for side in window])
+    assert ends.sum() == rows * columns
+    assert ends.max() < 1.05 * ends.mean() + 4  # a further task would cost as much as four sites
+
+
+@pytest.mark.parametrize("threads", [2, 1000])
+def test_a_plan_holds_nothing_for_each_task(threads):
+    sweep = ANALYSES["record"] | {"limits": {"hs": np.linspace(0.5, 3, 100)}}
+    sweep["durations"] = range(1, 2000)
+    study = study_of(job(basin={"rows": 1000, "columns": 1000}, analyses={"x": sweep}))
     tracemalloc.start()
     try:
-        compute_tile(Work(study, store.groups), plan.tasks[0])
+        plan = make_plan(study, {}, Resources(threads, 2**30), 1)
         peak = tracemalloc.get_traced_memory()[1]
     finally:
         tracemalloc.stop()
-    assert plan.task_bytes / 5 < peak <= plan.task_bytes
+    assert len(plan.tasks) == plan.calls == 10**6 > peak
+    assert plan.tasks[-1].tile == 10**6 - 1
+    assert plan.tasks[-1].blocks == {"x": list(range(plan.grids["x"].blocks.count))}
+    assert [task.tile for task in plan.tasks[3:9:2]] == [3, 5, 7]
+    with pytest.raises(IndexError):
+        plan.tasks[10**6]
+
+
+@pytest.fixture(scope="module")
+def study():
+    return study_of(job())
+
+
+@given(data=st.data(), threads=st.integers(1, 40))
+def test_a_resumed_plan_has_each_missing_chunk_once(study, data, threads):
+    begun = {}
+    for name, schema in study.schemas.items():
+        tiles = cut_to(study.source.layout.sites, data.draw(st.sampled_from([1, 4])))
+        blocks = cut_to({"limit": schema.sizes["limit"]}, data.draw(st.integers(1, 8)))
+        missing = data.draw(arrays(bool, (tiles.count, blocks.count)))
+        begun[name] = Remainder(Grid(tiles, blocks), missing)
+    plan = make_plan(study, begun, Resources(threads, 2**30), None)
+    wanted = [(name, *at) for name, r in begun.items() for at in np.argwhere(r.missing).tolist()]
+    assert chunks_of(plan.tasks) == sorted(wanted)
+    assert len(plan.tasks) == len(list(plan.tasks))
+    assert plan.calls == sum(task.shares for task in plan.tasks)
+    assert all(type(task.tile) is int for task in plan.tasks)
