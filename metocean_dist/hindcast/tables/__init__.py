@@ -1,1 +1,1 @@
-"""Text tables. Each layout is a module with `matches` and `read`, listed in `reading`."""
+"""Tables of one site: text, workbooks and Parquet. `reading` chooses the format and the layout."""

@@ -1,40 +1,73 @@
-"""What every layout cuts its lines into, and how cells become numbers."""
+"""What every format and layout is read into."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
-import numpy as np
 import pandas as pd
 import xarray as xr
 
 from metocean_dist.core.errors import InputError
-from metocean_dist.core.layout import Array
 from metocean_dist.hindcast.options import HindcastOptions
 from metocean_dist.hindcast.position import Position
-from metocean_dist.hindcast.recognise import ALSO, canonical_name
+from metocean_dist.hindcast.recognise import ALSO
 
-NO_VALUE = ("", "nan", "na", "n/a", "#n/a", "null", "none", "-")
+ERROR_CELLS = (
+    *("#n/a", "#value!", "#div/0!", "#ref!", "#name?", "#num!", "#null!", "#spill!", "#calc!"),
+    *("#nv", "#wert!", "#zahl!", "#bezug!", "#n/b", "#i/t", "#n/d", "#valeur!"),
+)
+NO_VALUE = (
+    *("", "nan", "-nan", "na", "<na>", "n/a", "n.a.", "n.a", "nd", "n/d", "null", "none", "nil"),
+    *("missing", "no data", "nodata", "mm", "-", "--", "---", "?", ".", "\\n"),
+    *("\N{EN DASH}", "\N{EM DASH}", *ERROR_CELLS),
+)
 SEARCHED_LINES = 200
+STORED = "e0"
+"""Ends the text of a number that a workbook stores as one, so that its point is not in doubt."""
 
 
 @dataclass(frozen=True)
 class Cells:
-    """The trimmed cells under one heading, indexed by their line in the file."""
+    """The cells under one heading, as trimmed text or as numbers, indexed by their line."""
 
     heading: str
     name: str
     units: str
-    cells: "pd.Series[str]"
-    attrs: Mapping[str, str] = field(default_factory=dict)
+    cells: "pd.Series[Any]"
+    attrs: Mapping[str, Any] = field(default_factory=dict)
+
+    def cite(self, which: "pd.Series[bool]") -> str:
+        """The line and the content of the first of some cells."""
+        line = int(which.index[which][0])
+        content = str(self.cells[line]).removesuffix(STORED)[:80]
+        return f"{self.cells.index.name or 'line'} {line}: '{content}' under '{self.heading}'"
 
     def fault(self, bad: "pd.Series[bool]", problem: str) -> InputError:
         """The error that names the first bad cell."""
-        line = int(bad.index[bad][0])
-        return InputError(f"line {line}: '{self.cells[line]}' under '{self.heading}' {problem}")
+        return InputError(f"{self.cite(bad)} {problem}")
 
     def is_chosen(self, options: HindcastOptions) -> bool:
         """Whether ``variables`` names this column."""
         return bool({self.name, self.heading} & set(options.variables.values()))
+
+    def giving(self, name: str | None) -> "Cells":
+        """The column, offering a canonical variable beside its own name."""
+        return replace(self, attrs={**self.attrs, ALSO: name}) if name else self
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """Columns, before any is known to be the time.
+
+    Attributes:
+        titles: the text above the header.
+        day_zero: the date from which a workbook counts its serial numbers.
+    """
+
+    columns: Sequence[Cells]
+    titles: str = ""
+    notes: tuple[str, ...] = ()
+    day_zero: pd.Timestamp | None = None
 
 
 @dataclass(frozen=True)
@@ -52,28 +85,20 @@ class Table:
     measured: bool = False
 
     def to_dataset(self, options: HindcastOptions) -> xr.Dataset:
-        """The numeric columns along ``time``. Columns of text are left out."""
+        """The columns along ``time``, once they are numbers."""
         variables = {}
         for column in self.columns:
             if column.name in variables:
                 raise InputError(f"two columns are named '{column.name}'. Rename one of them.")
-            known = canonical_name(column.name) or column.attrs.get(ALSO)
-            values = _numbers(column, required=bool(known) or column.is_chosen(options))
-            if values is not None:
-                units = {"units": column.units} if column.units else {}
-                attrs = {"header": column.heading, **units, **column.attrs}
-                variables[column.name] = xr.Variable("time", values, attrs)
+            units = {"units": column.units} if column.units else {}
+            attrs = {"header": column.heading, **units, **column.attrs}
+            variables[column.name] = xr.Variable("time", column.cells.to_numpy(), attrs)
         return xr.Dataset(variables, {options.variables.get("time", "time"): ("time", self.times)})
 
 
-def ragged(line: int, found: int, named: int, lines: Sequence[str]) -> InputError:
-    """The error for a line with too few or too many fields."""
-    cause = f"line {line} has {found} fields, but the header has {named}"
-    if found < named and not "".join(lines[line:]).strip():
-        return InputError(
-            f"{cause}: the file seems cut short. Fetch it again, or remove that line."
-        )
-    return InputError(f"{cause}. Mend or remove that line.")
+def stated(text: str) -> str:
+    """A unit or a name, or nothing if the text stands for none."""
+    return "" if text.lower() in NO_VALUE and text != "mm" else text
 
 
 def check_ending(last: Cells, lines: Sequence[str], witnesses: int) -> None:
@@ -84,34 +109,12 @@ def check_ending(last: Cells, lines: Sequence[str], witnesses: int) -> None:
     """
     if last.cells.empty or last.cells.index[-1] != len(lines):
         return
-    tails = last.cells.str.extract(r"^[-+]?\d+((?:[.,]\d*)?)$", expand=False).str.len()
-    others = tails.iloc[:-1].dropna()
-    if len(others) >= witnesses and tails.iloc[-1] < others.min():
+    numbers = last.cells[last.cells.str.fullmatch(r"[-+]?\d+(?:[.,]\d*)?")]
+    tails = numbers.str.lstrip("+-0123456789").str.len()
+    others = tails.drop(len(lines), errors="ignore")
+    if witnesses <= len(others) < len(tails) and tails.iloc[-1] < others.min():
         raise InputError(
             f"line {len(lines)} ends in '{last.cells.iloc[-1]}' under '{last.heading}', so the "
             "file seems cut short. Fetch it again or remove that line. If the number is whole, "
             "end the line with a line break."
         )
-
-
-def _numbers(column: Cells, required: bool) -> Array | None:
-    """A column's numbers, or None if it holds text and is not ``required``."""
-    try:
-        return np.array(column.cells.to_numpy(object), np.float64)
-    except ValueError:
-        pass
-    cells = column.cells.str.replace("\N{MINUS SIGN}", "-")
-    absent = cells.str.lower().isin(NO_VALUE)
-    commas = cells.str.fullmatch(r"[-+]?\d*,\d+(?:[eE][-+]?\d+)?")
-    # 1,234 may be either kind of comma: it takes another cell, such as 1,5, to show which.
-    decimal = (commas & ~cells.str.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}")).any()
-    if decimal and not cells.str.contains(".", regex=False).any():
-        cells = cells.str.replace(",", ".")
-    bad = pd.to_numeric(cells.mask(absent), errors="coerce").isna() & ~absent
-    if not bad.any():
-        return np.array(cells.mask(absent, "nan").to_numpy(object), np.float64)
-    if required or bad.sum() < 0.5 * (~absent).sum():
-        raise column.fault(
-            bad, "is not a plain number. Write it as in 1234.5, or leave the cell empty."
-        )
-    return None

@@ -1,157 +1,164 @@
-"""Delimited text with a header line, a column of times and columns of numbers."""
+"""Text whose cells are split by a delimiter or by blanks."""
 
 import csv
-import itertools
 import re
+from collections.abc import Callable, Iterator
 
 import numpy as np
-import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
-from metocean_dist.core.errors import InputError, suggest
+from metocean_dist.core.errors import InputError
 from metocean_dist.hindcast.options import HindcastOptions
-from metocean_dist.hindcast.recognise import plain_name
-from metocean_dist.hindcast.tables.cells import (
-    NO_VALUE,
-    SEARCHED_LINES,
-    Cells,
-    Table,
-    check_ending,
-    ragged,
-)
+from metocean_dist.hindcast.tables.body import NO_ROWS, Body, cut
+from metocean_dist.hindcast.tables.cells import SEARCHED_LINES, Sheet, check_ending
+from metocean_dist.hindcast.tables.dates import is_date
+from metocean_dist.hindcast.tables.header import Header, Row, find_header
+from metocean_dist.hindcast.tables.headings import tidy, time_positions
+from metocean_dist.hindcast.tables.limits import check_size
 
 _DELIMITERS = "\t;,|"
-_TIME_NAMES = ("valid_time", "datetime", "date_time", "date/time", "timestamp", "date", "time")
-_OTHER_ZONE = re.compile(r"(?i)local.*|(UTC|GMT)\s*[+-].+|(?!GMT|UT)[A-Z]{1,3}T")
+BLANKS = " "
+_BLANKS_BUT_IN_TIMES = "  "  # where one heading stands over "2020-01-31 12:00"
+_COMMENT = re.compile(r"\s*(?:#(?![A-Z/0]+[!?]|N/A|\s*[,;\t])|%|//)+")
 
 
-def read(lines: list[str], options: HindcastOptions, witnesses: int = 20) -> Table:
-    """The table under the header line. ``witnesses`` is as in `check_ending`."""
-    columns = _split(lines, options)
-    check_ending(columns[-1], lines, witnesses)
-    clock = _time_columns(columns, options)
-    others = [c for c in columns if c.name and not any(c is taken for taken in clock)]
-    return Table(_times(clock, options), others)
+def read(
+    lines: list[str],
+    options: HindcastOptions,
+    witnesses: int = 20,
+    optional: Callable[[list[str]], int] = lambda headings: 0,
+) -> Sheet:
+    """The columns under the header.
 
-
-def _heading_parts(heading: str) -> tuple[str, str]:
-    """The name and the unit of a heading such as ``Hs (m)``."""
-    match = re.fullmatch(r"(.*?)\s*[(\[](.*)[)\]]", heading)
-    return (match[1], match[2].strip()) if match else (heading, "")
-
-
-def _names_time(heading: str, options: HindcastOptions) -> bool:
-    name = _heading_parts(heading)[0]
-    return plain_name(name) in _TIME_NAMES or options.variables.get("time") in (heading, name)
-
-
-def _find_header(lines: list[str], options: HindcastOptions) -> tuple[int, str]:
-    """The first line that names a time column, or else the first with several fields."""
-    filled = ((index, line) for index, line in enumerate(lines) if line)
-    tried = [
-        (index, delimiter, [cell.strip() for cell in cells])
-        for index, line in itertools.islice(filled, SEARCHED_LINES)
-        for delimiter in _DELIMITERS
-        for cells in csv.reader([line], delimiter=delimiter, skipinitialspace=True)
-        if len(cells) > 1
-    ]
-    for index, delimiter, cells in tried:
-        if any(_names_time(cell, options) for cell in cells):
-            return index, delimiter
-    if not tried:
-        raise InputError(
-            "no line has columns split by commas, semicolons or tabs. Give a table with a header "
-            "such as 'time,hs,wind_speed'."
-        )
-    return tried[0][:2]
-
-
-def _split(lines: list[str], options: HindcastOptions) -> list[Cells]:
-    lines = ["" if line.startswith("#") else line for line in lines]
+    ``witnesses`` is as in `check_ending`. ``optional`` tells from the headings what `cut` takes.
+    """
     header, delimiter = _find_header(lines, options)
-    reader = csv.reader(lines[header:], delimiter=delimiter, skipinitialspace=True)
-    headings = [heading.strip() for heading in next(reader)]
-    width, named = len(headings), len(np.trim_zeros([bool(h) for h in headings], "b"))
-    rows, numbers = [], []
-    for row in reader:
-        if not "".join(row).strip():
-            continue
-        if len(row) != width:
-            if len(row) < named or "".join(row[width:]).strip():
-                raise ragged(header + reader.line_num, len(row), named, lines)
-            row = (row + [""] * width)[:width]
-        rows.append(row)
-        numbers.append(header + reader.line_num)
-    if not rows:
-        raise InputError("there are no rows under the header. Give a table with data.")
-
-    # A first row without a cell that begins like a number or a date states the units.
-    has_units = not any(re.match(r"\s*[-+.]?\d", cell) for cell in rows[0])
-    units = [cell.strip(" []()") for cell in rows[0]] if has_units else [""] * width
-    table = pd.DataFrame(
-        rows[has_units:], index=numbers[has_units:], columns=range(width), dtype=str
-    )
-    columns = []
-    for index, heading in enumerate(headings):
-        name, stated = _heading_parts(heading)
-        stated = stated or ("" if units[index] in NO_VALUE else units[index])
-        columns.append(Cells(heading, name, stated, table[index].str.strip()))
-    return columns
+    if header.row.commented:
+        _check_later_headers(lines, header, delimiter, options)
+    sheet = cut(header, split(lines, header.first.line, delimiter), optional(header.row.cells))
+    check_ending(sheet.columns[-1], lines, witnesses)
+    return sheet
 
 
-def _time_columns(columns: list[Cells], options: HindcastOptions) -> list[Cells]:
-    """The column of times, or a column of dates and one of times of day."""
-    if chosen := options.variables.get("time"):
-        found = [column for column in columns if chosen in (column.heading, column.name)]
-        if not found:
-            headings = [column.heading for column in columns]
-            raise InputError(f"there is no column '{chosen}'. {suggest(chosen, headings)}")
-        return found[:1]
-    named = {plain_name(c.name): c for c in columns if _names_time(c.heading, options)}
-    if set(named) == {"date", "time"} and named["time"].cells.str.match(r"\d\d?:\d\d").all():
-        return [named["date"], named["time"]]
-    if len(named) > 1 and "valid_time" not in named:
-        first, second = (column.name for column in list(named.values())[:2])
-        raise InputError(
-            f"both '{first}' and '{second}' could be the time. "
-            f'Choose one: variables = {{ time = "{first}" }}.'
-        )
-    if not named and re.match(r"\d{4}-\d\d", columns[0].heading):
-        raise InputError("the table has no header. Add a line such as 'time,hs,wind_speed'.")
-    return [named.get("valid_time") or next(iter(named.values()), columns[0])]
+def split(lines: list[str], start: int, delimiter: str) -> Body:
+    """The rows from line ``start`` on, without comments."""
+    text = pa.array(lines[start - 1 :], pa.large_string())
+    numbers = np.arange(start, len(lines) + 1)
+    used = ~np.array(pc.match_substring_regex(text, r"^(?:\s*(?:#|%|//)|$)"), bool)
+    for index in np.flatnonzero(~used):  # an error cell or a heading "#" is no comment
+        line = lines[start - 1 + index]
+        used[index] = bool(line) and not _COMMENT.match(line)
+    text, numbers = text.filter(used), numbers[used]
+    if delimiter == _BLANKS_BUT_IN_TIMES or pc.any(pc.match_substring(text, '"')).as_py():
+        return Body.of(_quoted_rows(lines, numbers.tolist(), delimiter))
+    if delimiter == BLANKS:
+        return Body(pc.utf8_split_whitespace(pc.utf8_trim_whitespace(text)), numbers)
+    return Body(pc.split_pattern(text, delimiter), numbers)
 
 
-def _times(clock: list[Cells], options: HindcastOptions) -> pd.DatetimeIndex:
-    column, text = clock[0], clock[0].cells
-    if len(clock) == 2:
-        text = text + " " + clock[1].cells
-    spelling = options.time_format
-    if spelling is None:
-        text = text.str.replace(r"\s*(UTC|GMT)$", "Z", regex=True)
-        hourly = text.str.fullmatch(r"\d{4}-\d\d-\d\d-\d\d").mean() > 0.5
-        spelling = "%Y-%m-%d-%H" if hourly else "ISO8601"
-    zoned = text.str.contains(r":\d\d(?:\.\d+)?\s*(?:Z|[+-]\d\d(?::?\d\d)?)$")
-    zoned |= "%z" in spelling.lower()
+def _prepared(line: str, delimiter: str) -> str:
+    if delimiter == _BLANKS_BUT_IN_TIMES:
+        line = re.sub(r"(?i)(?<=\d)\s+(?=[ap]m\b|utc\b|gmt\b)", "", line)
+        line = re.sub(r"(?<=\d)\s+(?=\d\d?:\d\d)", "T", line)
+    return " ".join(line.split()) if delimiter[0] == BLANKS else line
+
+
+def _quoted_rows(
+    lines: list[str], numbers: list[int], delimiter: str
+) -> Iterator[tuple[int, list[str]]]:
+    text = (_prepared(lines[number - 1], delimiter) + "\n" for number in numbers)
+    reader = csv.reader(text, delimiter=delimiter[0], skipinitialspace=True)
+    done = 0
     try:
-        times = pd.to_datetime(text, format=spelling, errors="coerce", utc=True)
-    except ValueError as error:
-        raise InputError(f"time_format: {error}. Use codes such as %d/%m/%Y %H:%M.") from None
-    unread = times.isna()
-    if spelling == "ISO8601":  # which takes a bare year, or a number such as 2004.5, for a date
-        unread |= ~text.str.match(r"\d{4}[-/. ]\d\d?[-/. ]\d|\d{8}")
-    if unread.any():
-        raise column.fault(
-            unread,
-            'is not a time. Mend it, state its spelling, as in time_format = "%d/%m/%Y %H:%M", or '
-            'name another column: variables = { time = "..." }.',
-        )
-    if zoned.all():
-        return pd.DatetimeIndex(times)
-    if zoned.any():
-        raise column.fault(~zoned, "has no UTC offset, though other times have. Add it.")
-    hint = clock[-1].units
-    if not options.timezone and _OTHER_ZONE.fullmatch(hint):
+        for cells in reader:
+            # A text may have line breaks, but an open quote must not swallow rows.
+            if reader.line_num > done + 1:
+                inner = (part for cell in cells if "\n" in cell for part in cell.split("\n")[1:])
+                if any(part.count(delimiter[0]) >= max(len(cells) - 1, 1) for part in inner):
+                    raise csv.Error
+            yield numbers[done], cells
+            done = reader.line_num
+    except csv.Error:
         raise InputError(
-            f"the times are marked '{hint}'. State their zone, as in timezone = "
-            '"Europe/Oslo" or "+01:00".'
+            f"line {numbers[done]} opens a quote that does not end. Mend it."
+        ) from None
+
+
+def _row(number: int, line: str, delimiter: str) -> Row:
+    comment = _COMMENT.match(line)
+    line = line[comment.end() :] if comment else line
+    check_size(columns=line.count(delimiter) if delimiter[0] != BLANKS else len(line.split()))
+    if delimiter[0] == BLANKS:
+        line = re.sub(r"(?<=\w) (?=[(\[])", "", tidy(line))
+    try:
+        cells = next(
+            csv.reader([_prepared(line, delimiter)], delimiter=delimiter[0], skipinitialspace=True)
         )
-    return pd.DatetimeIndex(times).tz_localize(None)
+    except csv.Error:
+        cells = []
+    return Row(number, list(map(tidy, cells)), bool(comment))
+
+
+def _first_rows(lines: list[str], delimiter: str) -> Iterator[Row]:
+    left, numbered = SEARCHED_LINES, enumerate(lines, 1)
+    for number, line in numbered:
+        # A cell in quotes may have a line break.
+        while line.count('"') % 2 and re.search(r'(?:^|[,;\t])"[^"]*$', line):
+            following = number + line.count("\n")
+            if not re.match(r'[^"]*"(?:$|[,;\t])', "".join(lines[following : following + 1])):
+                break
+            line += "\n" + next(numbered)[1]
+        if line.strip() and not re.fullmatch(r'(?i)"?sep=.?"?\W*', line):
+            yield (row := _row(number, line.replace("\n", " "), delimiter))
+            left -= not row.commented
+            if not left:
+                return
+
+
+def _find_header(lines: list[str], options: HindcastOptions) -> tuple[Header, str]:
+    """The header, and the delimiter with which it is the most convincing."""
+    stated = re.match(r'(?i)"?sep=([^"\w])', lines[0])
+    start = "".join(lines[: 20 * SEARCHED_LINES])
+    found: list[tuple[Header, str]] = []
+
+    def doubts(pair: tuple[Header, str]) -> tuple[bool, ...]:
+        header = pair[0]
+        dated = any(map(is_date, header.first.cells))
+        return not (header.named or dated), not header.named, not header.fits
+
+    for delimiter in [stated[1]] if stated else [*_DELIMITERS, BLANKS, _BLANKS_BUT_IN_TIMES]:
+        if delimiter == BLANKS and any(not doubts(pair)[0] for pair in found):
+            break
+        if delimiter[0] == BLANKS or delimiter in start:
+            header = find_header(_first_rows(lines, delimiter), options)
+            found += [(header, delimiter)] if header else []
+            if header and not any(doubts(found[-1])) and header.row.known:
+                break
+    if found and (not doubts(best := min(found, key=doubts))[0] or best[1][0] != BLANKS):
+        return best
+    rows = [row for mark in (*_DELIMITERS, BLANKS) for row in _first_rows(lines, mark)]
+    rows = [row for row in rows if len(row.cells) > 1]
+    if any(is_date(row.cells[0]) and not row.commented for row in rows):
+        raise InputError("the table has no header. Add a line such as 'time,hs,wind_speed'.")
+    if any(time_positions(row.cells, options) for row in rows):
+        raise InputError(NO_ROWS)
+    raise InputError(
+        "no line has columns split by commas, semicolons, tabs or blanks. Give a table with a "
+        "header such as 'time,hs,wind_speed'."
+    )
+
+
+def _check_later_headers(
+    lines: list[str], header: Header, delimiter: str, options: HindcastOptions
+) -> None:
+    """Refuse joined files whose headers, being comments, would be skipped though they differ."""
+    same = [row.cells for row in (*header.above, header.row, *header.below)]
+    for number, line in enumerate(lines[header.first.line :], header.first.line + 1):
+        if line[:1] in "#%/" and line and (row := _row(number, line, delimiter)).cells not in same:
+            alike = len(row.cells) == len(header.row.cells)
+            if alike and (row.is_units or time_positions(row.cells, options)):
+                raise InputError(
+                    f"line {number} is a header unlike that in line {header.row.line}. Give each "
+                    "table a file of its own."
+                )

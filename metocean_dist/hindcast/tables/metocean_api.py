@@ -16,7 +16,8 @@ from metocean_dist.hindcast.options import HindcastOptions
 from metocean_dist.hindcast.position import shared_position, stated_position
 from metocean_dist.hindcast.recognise import ALSO, STANDARD_NAMES, canonical_name, plain_name
 from metocean_dist.hindcast.tables import delimited
-from metocean_dist.hindcast.tables.cells import NO_VALUE, SEARCHED_LINES, Cells, Table
+from metocean_dist.hindcast.tables.cells import SEARCHED_LINES, Cells, Table, stated
+from metocean_dist.hindcast.tables.stamps import timed
 
 _KEY_LINE = re.compile(r"(?i)\W*Variable_name\W+standard_name")
 _PRODUCT_LINE = re.compile(r"\W*#\w+;LONGITUDE:")
@@ -74,7 +75,7 @@ def read(lines: list[str], options: HindcastOptions) -> Table:
     """The table, with the units and standard names of its header."""
     header = {n: fields for n, line in enumerate(lines, 1) if (fields := _header_fields(line))}
     rows = ["" if number in header else line for number, line in enumerate(lines, 1)]
-    table = delimited.read(rows, options, witnesses=1)
+    table = timed(delimited.read(rows, options, witnesses=1), options)
     described = _by_column(_descriptions(header), table)
     _check_columns(described, table, options)
     # Where two columns could give a variable, the choice is left to ``variables``.
@@ -86,7 +87,7 @@ def read(lines: list[str], options: HindcastOptions) -> Table:
         for column in table.columns
     ]
     position = shared_position(stated_position(";".join(fields)) for fields in header.values())
-    return Table(table.times, columns, position)
+    return replace(table, columns=columns, position=position, format="metocean-api")
 
 
 def _look_up(patterns: dict[str, str], text: str) -> str | None:
@@ -113,7 +114,7 @@ def _descriptions(header: dict[int, list[str]]) -> list[_Description]:
         elif any(field.upper().startswith("LONGITUDE:") for field in fields):
             product = fields[0].lower()
         elif len(fields) > 1:
-            name, standard_name, *rest = ("" if f.lower() in NO_VALUE else f for f in fields)
+            name, standard_name, *rest = map(stated, fields)
             *long_name, units = rest if len(rest) > 1 else [*rest, ""]
             if standard_name == _CURRENT_FROM:
                 standard_name = _current_sense(product, number)
@@ -172,5 +173,5 @@ def _with_description(column: Cells, said: _Description, unique: bool) -> Cells:
         attrs["standard_name"] = said.standard_name
     if unique and said.gives:
         attrs[ALSO] = said.gives
-    stated = {key: value for key, value in attrs.items() if value}
-    return replace(column, units=column.units or said.units, attrs=stated)
+    said_attrs = {key: value for key, value in attrs.items() if value}
+    return replace(column, units=column.units or said.units, attrs=said_attrs)

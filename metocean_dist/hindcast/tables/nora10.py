@@ -1,13 +1,16 @@
 """MET Norway's NORA10 text: columns split by blanks, whose names repeat under group headings."""
 
 import re
-
-import pandas as pd
+from dataclasses import replace
 
 from metocean_dist.core.errors import InputError
 from metocean_dist.hindcast.options import HindcastOptions
 from metocean_dist.hindcast.position import stated_position
-from metocean_dist.hindcast.tables.cells import SEARCHED_LINES, Cells, Table, check_ending, ragged
+from metocean_dist.hindcast.tables import delimited
+from metocean_dist.hindcast.tables.body import cut
+from metocean_dist.hindcast.tables.cells import SEARCHED_LINES, Cells, Table, check_ending
+from metocean_dist.hindcast.tables.header import Header, Row
+from metocean_dist.hindcast.tables.stamps import timed
 
 _CLOCK = ["YEAR", "M", "D", "H"]
 _GROUPS = {"TOTAL SEA": "", "WIND SEA": "_sea", "SWELL": "_swell"}
@@ -35,21 +38,18 @@ def read(lines: list[str], options: HindcastOptions) -> Table:
     assert header is not None
     headings, titles = lines[header].split(), "\n".join(lines[:header])
     names = _names(headings, re.findall("|".join(_GROUPS), _line_above(lines, header).upper()))
-    rows = {}
-    for number, line in enumerate(lines[header + 1 :], header + 2):
-        if (row := line.split()) and not line.startswith("#"):
-            if len(row) != len(headings):
-                raise ragged(number, len(row), len(headings), lines)
-            rows[number] = row
-    if not rows:
-        raise InputError("there are no rows under the header. Give a table with data.")
-    cells = pd.DataFrame(list(rows.values()), index=list(rows), dtype=str)
+    body = delimited.split(lines, header + 2, delimited.BLANKS)
+    head = Row(header + 1, headings)
+    above = [Row(n, line.split()) for n, line in enumerate(lines[:header], 1)]
+    sheet = cut(Header(head, above, [], head, named=True, time_at=0), body)
     columns = [
-        Cells(heading, name, "s" if name.startswith("TM") else "", cells[index])
-        for index, (heading, name) in enumerate(names)
+        Cells(heading, name, "s" if name.startswith("TM") else "", column.cells)
+        for column, (heading, name) in zip(sheet.columns, names, strict=True)
     ]
     check_ending(columns[-1], lines, witnesses=1)
-    return Table(_times(columns[: len(_CLOCK)]), columns[len(_CLOCK) :], stated_position(titles))
+    plain = options.model_copy(update={"time_format": None, "variables": {}})
+    table = timed(replace(sheet, columns=columns), plain)
+    return replace(table, position=stated_position(titles), format="NORA10")
 
 
 def _find_header(lines: list[str]) -> int | None:
@@ -90,13 +90,3 @@ def _names(headings: list[str], groups: list[str]) -> list[tuple[str, str]]:
         else:
             names.append((heading, _AIR.get(key, heading)))
     return names
-
-
-def _times(clock: list[Cells]) -> pd.DatetimeIndex:
-    year, month, day, hour = (column.cells for column in clock)
-    text = year + " " + month + " " + day + " " + hour
-    times = pd.to_datetime(text, format="%Y %m %d %H", errors="coerce")
-    if times.isna().any():
-        whole = Cells(" ".join(_CLOCK), "time", "", text)
-        raise whole.fault(times.isna(), "is not a time. Mend or remove that line.")
-    return pd.DatetimeIndex(times)

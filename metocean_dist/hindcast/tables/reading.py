@@ -1,35 +1,87 @@
-"""Decoding a text file, and choosing its layout by its content."""
+"""Choosing a table's format and layout by its content."""
 
-import codecs
-import re
-from pathlib import Path
+from collections import Counter
+from dataclasses import replace
+
+import pyarrow as pa
 
 from metocean_dist.core.errors import InputError
+from metocean_dist.core.paths import Location
 from metocean_dist.hindcast.options import HindcastOptions
-from metocean_dist.hindcast.tables import delimited, metocean_api, nora10
-from metocean_dist.hindcast.tables.cells import Table
-
-_LAYOUTS = (
-    (metocean_api.matches, metocean_api.read),
-    (nora10.matches, nora10.read),
+from metocean_dist.hindcast.recognise import ALSO
+from metocean_dist.hindcast.tables import (
+    decoding,
+    delimited,
+    fugro,
+    metocean_api,
+    ndbc,
+    nora10,
+    parquet,
+    workbook,
 )
+from metocean_dist.hindcast.tables.cells import Sheet, Table
+from metocean_dist.hindcast.tables.headings import with_trailing_unit
+from metocean_dist.hindcast.tables.limits import check_size
+from metocean_dist.hindcast.tables.numbers import with_numbers
+from metocean_dist.hindcast.tables.stamps import timed
+
+_UNREAD = {
+    b"\xd0\xcf\x11\xe0": "this is an old .xls workbook, or one with a password. Save it as xlsx or "
+    "CSV, without one.",
+    b"BZh91AY": "this is packed with bzip2. Unpack it, or pack it with gzip.",
+    b"\xfd7zXZ": "this is packed with xz. Unpack it, or pack it with gzip.",
+    b"\x89HDF": "this is NetCDF or HDF5, packed with gzip. Unpack it.",
+    b"CDF\x01": "this is NetCDF, packed with gzip. Unpack it.",
+    b"CDF\x02": "this is NetCDF, packed with gzip. Unpack it.",
+}
 
 
-def read_table(path: Path, options: HindcastOptions) -> Table:
-    """Read a file in the first layout that matches, or else as plain delimited text."""
-    lines = re.split(r"\r\n?|\n", _decode(path.read_bytes()))
-    for matches, read in _LAYOUTS:
-        if matches(lines):
-            return read(lines, options)
-    return delimited.read(lines, options)
+def read_table(path: Location, options: HindcastOptions) -> Table:
+    """Read one file of text, which may be packed with gzip, one workbook or one Parquet file."""
+    check_size(bytes=path.stat().st_size or 0)
+    table = with_numbers(_read(path.read_bytes(), options), options)
+    pa.default_memory_pool().release_unused()
+    return table
 
 
-def _decode(content: bytes) -> str:
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return content.decode("utf-16")
-    if b"\0" in content:
-        raise InputError("this is neither NetCDF nor text in UTF-8. Export it as one of them.")
-    try:
-        return content.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return content.decode("cp1252", errors="replace")  # digits are the same in any code page
+def _read(content: bytes, options: HindcastOptions) -> Table:
+    if content.startswith(b"\x1f\x8b"):
+        content = decoding.unpack(content)
+    if not content or content.isspace():
+        raise InputError("the file is empty. Download or export it again.")
+    for magic, message in _UNREAD.items():
+        if content.startswith(magic):
+            raise InputError(message)
+    if content.startswith((b"PK\3\4", b"PK\5\6")):
+        return _laid_out(workbook.read(content, options), "xlsx", options)
+    if content.startswith(b"PAR1"):
+        return _plain(parquet.read(content), "Parquet", options)
+    if content[:200].lstrip().lower().startswith((b"<!doctype", b"<html", b"<?xml")):
+        raise InputError("this is a web page or XML, not a table. Download or export it again.")
+    lines = decoding.text_lines(content)
+    del content
+    if metocean_api.matches(lines):
+        return metocean_api.read(lines, options)
+    if nora10.matches(lines):
+        return nora10.read(lines, options)
+    sheet = delimited.read(lines, options, optional=ndbc.optional)
+    return _laid_out(sheet, "delimited text", options)
+
+
+def _laid_out(sheet: Sheet, format: str, options: HindcastOptions) -> Table:
+    if ndbc.matches([column.heading for column in sheet.columns]):
+        return ndbc.read(sheet, options)
+    if fugro.matches(sheet):
+        return fugro.described(timed(sheet, options))
+    return _plain(sheet, format, options)
+
+
+def _plain(sheet: Sheet, format: str, options: HindcastOptions) -> Table:
+    table = timed(sheet, options)
+    columns = [with_trailing_unit(column) for column in table.columns]
+    # Where two columns could give a variable, the choice is left to ``variables``.
+    offers = Counter(column.attrs.get(ALSO) for column in columns)
+    shared = [name for name, count in offers.items() if name and count > 1]
+    notes = tuple(f"several columns could be {name}: choose one in variables" for name in shared)
+    columns = [replace(c, attrs={}) if c.attrs.get(ALSO) in shared else c for c in columns]
+    return replace(table, columns=columns, format=format, notes=table.notes + notes)

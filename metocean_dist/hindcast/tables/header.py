@@ -1,0 +1,139 @@
+"""Finding the header among the first rows of a table."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from metocean_dist.hindcast.options import HindcastOptions
+from metocean_dist.hindcast.recognise import canonical_name
+from metocean_dist.hindcast.tables.dates import is_date
+from metocean_dist.hindcast.tables.headings import is_unit, name_and_unit, time_positions
+
+_NUMBER = re.compile(r"[-+]?[\d.,]*\d[\d.,]*(?:[eE][-+]?\d+)?")
+
+
+class Row(NamedTuple):
+    """The tidy cells of a line, which may be a ``#`` comment."""
+
+    line: int
+    cells: list[str]
+    commented: bool = False
+
+    @property
+    def width(self) -> int:
+        """The number of cells up to the last that is filled."""
+        return max((index + 1 for index, cell in enumerate(self.cells) if cell), default=0)
+
+    @property
+    def is_units(self) -> bool:
+        """Whether at least half of the filled cells are units."""
+        return 2 * sum(map(is_unit, self.cells)) >= sum(map(bool, self.cells))
+
+    @property
+    def known(self) -> int:
+        """How many cells name a canonical variable."""
+        return sum(bool(canonical_name(name_and_unit(cell)[0])) for cell in self.cells if cell)
+
+
+@dataclass(frozen=True)
+class Header:
+    """A table's headings, the rows around them, and where its data begin.
+
+    Attributes:
+        named: whether a heading names the time.
+        time_at: the position of a column that tells the time.
+    """
+
+    row: Row
+    above: list[Row]
+    below: list[Row]
+    first: Row
+    named: bool
+    time_at: int
+
+    @property
+    def fits(self) -> bool:
+        """Whether the first row of data has a cell for each heading, and no more."""
+        return _fits(self.row, self.first)
+
+    @property
+    def is_timed(self) -> bool:
+        """Whether this is plainly a time series: it names the time, or has dates and numbers."""
+        cells = self.first.cells
+        return self.named or (any(map(is_date, cells)) and any(map(_NUMBER.fullmatch, cells)))
+
+    def headings_and_units(self) -> tuple[list[str], list[str]]:
+        """The headings, and the unit that a row under them gives for each."""
+        headings = self.row.cells
+        rows = [row for row in self.below if row.is_units or not row.commented]
+        rows = [row for row in rows if _fits(self.row, row)]
+        padded = [(row.cells + [""] * len(headings))[: len(headings)] for row in rows]
+        if rows and rows[0].known > self.row.known and not rows[0].is_units:  # names under groups
+            headings = [low or high for low, high in zip(padded.pop(0), headings, strict=True)]
+        units = max(padded, key=lambda cells: sum(map(is_unit, cells)), default=None)
+        return headings, [cell.strip(" []()") for cell in units or [""] * len(headings)]
+
+
+def find_header(rows: Iterable[Row], options: HindcastOptions) -> Header | None:
+    """The header over the first row of data: one that names the time, or else one over dates."""
+    seen: list[Row] = []
+    candidates: list[tuple[Row, list[int]]] = []
+    unnamed = None
+    for row in rows:
+        dated = [index for index, cell in enumerate(row.cells) if is_date(cell)]
+        if not row.commented and len(row.cells) > 1:
+            for _, positions in candidates:
+                for at in positions:
+                    if at in dated or (at < len(row.cells) and _is_time(row.cells[at], options)):
+                        return _best(candidates, seen, row, at, named=True)
+            numeric = any(map(_NUMBER.fullmatch, row.cells))
+            if dated and candidates and not unnamed and (numeric or not any(row.cells[: dated[0]])):
+                unnamed = _best(candidates, seen, row, dated[0], named=False)
+        if not dated and row.width > 1 and not all(map(_NUMBER.fullmatch, filter(None, row.cells))):
+            candidates = [*candidates[-20:], (row, time_positions(row.cells, options))]
+        if row.width:
+            seen.append(row)
+    if unnamed:
+        return unnamed
+    # No time is recognised. Take the likeliest header, so that the message can name a cell.
+    for row, positions in sorted(candidates, key=lambda pair: not pair[1]):
+        under = [other for other in seen if other.line > row.line and not other.commented]
+        if under and not row.commented:
+            above = [other for other in seen if other.line < row.line]
+            skip = int(len(under) > 1 and not is_data(under[0]))
+            return Header(row, above, under[:skip], under[skip], False, (positions or [0])[0])
+    return None
+
+
+def is_data(row: Row) -> bool:
+    """Whether a row holds a date, or a number that is no unit."""
+    numbers = [cell for cell in row.cells if _NUMBER.fullmatch(cell) and cell not in ("1", "0.001")]
+    return not row.commented and (bool(numbers) or any(map(is_date, row.cells)))
+
+
+def _is_time(cell: str, options: HindcastOptions) -> bool:
+    return bool(re.search(r"\d\d" if options.time_format else r"^\d[\d\W]*(?:e0)?$", cell))
+
+
+def _fits(header: Row, row: Row) -> bool:
+    return header.width <= len(row.cells) and row.width <= len(header.cells)
+
+
+def _best(
+    candidates: list[tuple[Row, list[int]]], seen: list[Row], first: Row, at: int, named: bool
+) -> Header:
+    def score(candidate: tuple[Row, list[int]]) -> tuple[int, ...]:
+        row, positions = candidate
+        plain = not row.commented and not row.is_units and not is_data(row)
+        full = _fits(row, first) and row.width >= first.width
+        return full and plain, bool(positions), full, row.known, not row.is_units, row.line
+
+    pool = [pair for pair in candidates if pair[1] or not named or _fits(pair[0], first)]
+    if any(positions and not row.commented for row, positions in pool):
+        pool = [pair for pair in pool if pair[1]]
+    row = max(pool, key=score)[0]
+    under = [other for other in seen if other.line > row.line] + [first]
+    start = next(index for index, other in enumerate(under) if other is first or is_data(other))
+    above = [other for other in seen if other.line < row.line]
+    return Header(row, above, under[:start], under[start], named, at)

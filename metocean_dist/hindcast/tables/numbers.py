@@ -1,0 +1,126 @@
+"""From cells of text to numbers, with either decimal mark."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from metocean_dist.core.layout import Array
+from metocean_dist.core.variables import is_direction
+from metocean_dist.hindcast.options import HindcastOptions
+from metocean_dist.hindcast.recognise import ALSO, canonical_name
+from metocean_dist.hindcast.tables.cells import ERROR_CELLS, NO_VALUE, Cells, Table
+
+_OTHER = {".": ",", ",": "."}
+_NAMES = {".": "point", ",": "comma"}
+_EITHER = r"[-+]?[1-9]\d{0,2}[.,]\d{3}"
+_GAPS = " '\N{RIGHT SINGLE QUOTATION MARK}"
+
+
+def with_numbers(table: Table, options: HindcastOptions) -> Table:
+    """The table with its columns as floats. Columns of text are left out."""
+    spellings = {
+        index: _Spellings(column)
+        for index, column in enumerate(table.columns)
+        if column.cells.dtype.kind != "f"
+    }
+    numeric = {index: found for index, found in spellings.items() if found.is_numeric(options)}
+    commas = any(found.has_commas for found in numeric.values())
+    shown = {mark for found in numeric.values() for mark in found.marks()} if commas else set()
+    mark = options.decimal or (shown.pop() if len(shown) == 1 else None)
+    columns, notes = [], list(table.notes)
+    for index, column in enumerate(table.columns):
+        if index in numeric:
+            values = numeric[index].values(mark, notes)
+            columns.append(replace(column, cells=pd.Series(values, copy=False)))
+        elif index not in spellings:
+            columns.append(column)
+        else:
+            notes.append(f"'{column.heading}' holds text: left out")
+    return replace(table, columns=columns, notes=tuple(notes))
+
+
+def _spelling(mark: str) -> str:
+    """Numbers with this decimal mark. One with an exponent may have either."""
+    whole = rf"[1-9]\d{{0,2}}(?:[{_OTHER[mark]}{_GAPS}]\d{{3}})+"
+    plain = rf"(?:\d+|{whole})(?:[{mark}]\d*)?|[{mark}]\d+"
+    return rf"[-+]?(?:{plain}|(?:\d+[.,]?\d*|[.,]\d+)[ed][-+]?\d+|inf|infinity)"
+
+
+def _floats(text: "pd.Series[str]", absent: "pd.Series[bool]") -> Array:
+    cells = pc.if_else(absent.to_numpy(bool), None, pa.array(text, pa.large_string()))
+    return np.array(cells.cast(pa.float64()))
+
+
+class _Spellings:
+    """The distinct cells of a column, and which decimal mark each of them fits."""
+
+    def __init__(self, column: Cells) -> None:
+        self.column = column
+        try:
+            self.plain: Array | None = _floats(column.cells, column.cells == "")
+        except pa.ArrowInvalid:
+            self.plain = None
+            self._sort()
+        self.has_commas = self.plain is None and bool(self.text.str.contains(",").any())
+
+    def _sort(self) -> None:
+        self.codes, distinct = pd.factorize(self.column.cells)
+        text = pd.Series(distinct).str.normalize("NFKC").str.lower().str.strip(_GAPS)
+        self.absent = text.isin(NO_VALUE)
+        self.text = text.str.replace("[\N{MINUS SIGN}\N{EN DASH}]", "-", regex=True)
+        self.fits = {mark: self.text.str.fullmatch(_spelling(mark)) for mark in _OTHER}
+        self.bad = ~(self.absent | self.fits["."] | self.fits[","])
+
+    def _cells(self, distinct: "pd.Series[bool]") -> "pd.Series[bool]":
+        return pd.Series(distinct.to_numpy(bool)[self.codes], self.column.cells.index)
+
+    def is_numeric(self, options: HindcastOptions) -> bool:
+        """Whether these are numbers rather than text. Numbers with some text are refused."""
+        if self.plain is not None or not self.bad.any():
+            return True
+        bad, column = self._cells(self.bad), self.column
+        known = canonical_name(column.name)
+        # A direction as points of the compass is no reason to refuse the other columns.
+        required = column.is_chosen(options) or (known and not is_direction(known))
+        offered = ALSO in column.attrs and "standard_name" in column.attrs
+        if required or offered or bad.sum() < 0.5 * self._cells(~self.absent).sum():
+            raise column.fault(
+                bad, "is not a plain number. Write it as in 1234.5, or leave the cell empty."
+            )
+        return False
+
+    def marks(self) -> set[str]:
+        """The decimal marks that the column shows beyond doubt."""
+        if self.plain is not None:
+            self._sort()
+        return {mark for mark in _OTHER if (self.fits[mark] & ~self.fits[_OTHER[mark]]).any()}
+
+    def values(self, mark: str | None, notes: list[str]) -> Array:
+        """The numbers. ``mark`` settles those such as 1,234, unless the column itself does."""
+        if self.plain is not None and mark != ",":
+            return self.plain
+        own, heading = self.marks(), self.column.heading
+        either = self.text.str.fullmatch(_EITHER)
+        if len(own) == 1:
+            mark = own.pop()
+        elif mark is None:
+            doubtful = either if own else either & self.text.str.contains(",")
+            if doubtful.any():
+                raise self.column.fault(
+                    self._cells(doubtful),
+                    'could have decimals or thousands. State the decimal mark: decimal = "," or '
+                    'decimal = ".".',
+                )
+            mark = "."
+        if (either & self.text.str.contains(_OTHER[mark], regex=False)).any():
+            notes.append(f"the {_NAMES[_OTHER[mark]]} in '{heading}' separates thousands")
+        if errors := self._cells(self.text.isin(ERROR_CELLS)).sum():
+            notes.append(f"error cells under '{heading}' are taken as missing: {errors}")
+        comma = self.fits[","] & (~self.fits["."] | (mark == ","))
+        comma = comma.mask(self.text.str.contains(r"[\d.,][ed]"), self.text.str.contains(","))
+        text = self.text.str.replace(f"[{_GAPS}]", "", regex=True).str.replace("d", "e")
+        with_point = text.str.replace(".", "", regex=False).str.replace(",", ".")
+        return _floats(with_point.where(comma, text.str.replace(",", "")), self.absent)[self.codes]
