@@ -106,9 +106,9 @@ def measure(years: int) -> dict[str, float]:
     check(paths, output)
     shutil.rmtree(output)
     print(
-        f"{sizes[0] / 1e9:.2f} GB in {len(paths)} files: ingest {figures['ingest']:.1f} s, decoding "
-        f"{figures['bare']:.1f} s ({figures['tuned']:.1f} s when it reuses memory), largest worker "
-        f"{figures['peak'] / 2**20:.0f} MiB"
+        f"{sizes[0] / 1e9:.2f} GB in {len(paths)} files: ingest {figures['ingest']:.1f} s, "
+        f"decoding {figures['bare']:.1f} s ({figures['tuned']:.1f} s when it reuses memory), "
+        f"largest worker {figures['peak'] / 2**20:.0f} MiB"
     )
     return figures
 

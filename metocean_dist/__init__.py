@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     )
     from metocean_dist.hindcast.opening import open_hindcast
     from metocean_dist.peers import to_pyextremes
+    from metocean_dist.preparing import ingest, inspect
     from metocean_dist.report.results import open_results
     from metocean_dist.runner import run
 
@@ -50,6 +51,8 @@ __all__ = [
     "contours_from_parameters",
     "directional_extremes",
     "extremes",
+    "ingest",
+    "inspect",
     "joint_extremes",
     "maximum_waves",
     "monthly_extremes",
@@ -70,6 +73,7 @@ _MODULES = {
     **dict.fromkeys(("Analysis", "Block", "Inputs", "Memory", "Output"), "analyses.base"),
     **dict.fromkeys(("InputError", "RunError"), "core.errors"),
     **dict.fromkeys(("Status", "WarningFlag"), "core.flags"),
+    **dict.fromkeys(("ingest", "inspect"), "preparing"),
     "Tile": "analyses.tile",
     "contours_from_parameters": "analyses.contours.from_parameters",
     "open_hindcast": "hindcast.opening",

@@ -5,7 +5,7 @@ import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from dask.utils import parse_bytes
 from pydantic import BeforeValidator, Field
@@ -39,6 +39,12 @@ class Execution(Settings):
     )
     tile_sites: Whole | None = Field(
         None, ge=1, description="The most sites in a task. By default it follows from the memory."
+    )
+    ingest: Literal["auto", "always", "never"] = Field(
+        "auto", description="Whether to transpose the input first. By default, if it holds maps."
+    )
+    ingest_store: PathText | None = Field(
+        None, description="Where that copy is kept. By default, beside the output."
     )
 
 

@@ -14,10 +14,11 @@ from metocean_dist.engine.cluster import Choice, find_workers
 from metocean_dist.engine.ingesting import Ingest
 from metocean_dist.engine.progress import Monitor
 from metocean_dist.hindcast import inspection
+from metocean_dist.hindcast.apart import check_apart
 from metocean_dist.hindcast.ingest.store import IngestStore, chunks_of
 from metocean_dist.hindcast.opening import open_source
 from metocean_dist.hindcast.options import HindcastOptions
-from metocean_dist.job import Execution, check_apart, read_job
+from metocean_dist.job import Execution, read_job
 
 Paths = PathLike | Sequence[PathLike]
 

@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 from metocean_dist.analyses.base import Analysis, Block
 from metocean_dist.analyses.schema import Schema, Variant
 from metocean_dist.analyses.tile import Tile
-from metocean_dist.core.flags import Status, WarningFlag, flag_kind
+from metocean_dist.core.counts import stated_counts, warnings_of
+from metocean_dist.core.flags import Status, WarningFlag, flag, flag_kind
 from metocean_dist.core.layout import Arrays
 from metocean_dist.core.variables import quantity
 
@@ -24,7 +25,7 @@ class Part:
     """What `Analysis.compute` gave for the sites of a tile that have data."""
 
     has_data: NDArray[np.bool_]
-    implausible: NDArray[np.bool_]
+    warnings: NDArray[np.uint32]
     arrays: Arrays
 
 
@@ -64,7 +65,7 @@ class Evaluation:
 
     def _parts(self, variant: Variant, block: Block, share: int, shares: int) -> list[Part]:
         analysis = variant.analysis
-        has_data, implausible = self._survey(analysis.inputs().names)
+        has_data, warnings = self._survey(analysis.inputs().names)
         replicates = analysis.replicate_blocks() or [range(0)]
         first, stop = (len(replicates) * edge // shares for edge in (share, share + 1))
         parts = []
@@ -73,7 +74,7 @@ class Evaluation:
             if has_data.any():
                 prepared = self._prepare(variant.preparer, has_data)
                 arrays = analysis.compute(prepared, replace(block, replicates=each))
-            parts.append(Part(has_data, implausible, arrays))
+            parts.append(Part(has_data, warnings, arrays))
         return parts
 
     def _prepare(self, preparer: Analysis[Any], has_data: NDArray[np.bool_]) -> Any:
@@ -119,7 +120,7 @@ def _own_block(variant: Variant, block: Block) -> Block:
 
 def _finish(variant: Variant, block: Block, parts: Sequence[Part]) -> Arrays:
     """Combine the parts, and put the sites without data back in their places."""
-    has_data, implausible = parts[0].has_data, parts[0].implausible
+    has_data, warnings = parts[0].has_data, parts[0].warnings
     result = block.allocate(len(has_data))
     for name in _flags(block, "status"):
         result[name][~has_data] = Status.NO_DATA
@@ -130,7 +131,7 @@ def _finish(variant: Variant, block: Block, parts: Sequence[Part]) -> Arrays:
         for name, values in result.items():
             values[has_data] = arrays[name]
         for name in _flags(block, "warnings"):
-            result[name][implausible] |= np.uint32(WarningFlag.IMPLAUSIBLE_VALUES)
+            np.moveaxis(result[name], 0, -1)[...] |= warnings
     return result
 
 
@@ -145,14 +146,18 @@ def _place(result: Arrays, at: tuple[int, ...], own: Arrays) -> None:
         np.moveaxis(values, 0, len(at))[at][tuple(map(slice, own[name].shape))] = own[name]
 
 
-def _survey(tile: Tile, names: tuple[str, ...]) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
-    """Which sites have a value in any of the variables, and which have an impossible one."""
-    has_data, implausible = np.zeros(tile.size, bool), np.zeros(tile.size, bool)
+def _survey(tile: Tile, names: tuple[str, ...]) -> tuple[NDArray[np.bool_], NDArray[np.uint32]]:
+    """Which sites have a value in any of the variables, and what their input warns of."""
+    has_data, warnings = np.zeros(tile.size, bool), np.zeros(tile.size, np.uint32)
     for name in names:
         values = (tile.series if name in tile.series else tile.static)[name].reshape(tile.size, -1)
         lowest, highest = np.fmin.reduce(values, axis=1), np.fmax.reduce(values, axis=1)
         has_data |= ~np.isnan(lowest)
-        implausible |= np.isinf(lowest) | np.isinf(highest)
+        implausible = np.isinf(lowest) | np.isinf(highest)
         if known := quantity(name):
             implausible |= (lowest < known.lowest) | (highest > known.highest)
-    return has_data, implausible
+        warnings |= flag(implausible, WarningFlag.IMPLAUSIBLE_VALUES)
+        warnings |= warnings_of(
+            tile.counts.get(name, stated_counts(tile.layout.fields[name].attrs))
+        )
+    return has_data, warnings

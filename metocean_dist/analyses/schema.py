@@ -14,9 +14,10 @@ from metocean_dist import __version__
 from metocean_dist.analyses.base import Analysis, Block, Inputs, Memory, Output
 from metocean_dist.analyses.form import Form, swept_form
 from metocean_dist.analyses.sweep import Sweep, table_of
+from metocean_dist.core.counts import COUNTED
 from metocean_dist.core.errors import InputError, suggest
 from metocean_dist.core.flags import status_attrs, warning_attrs
-from metocean_dist.core.layout import Layout, synthetic_mark
+from metocean_dist.core.layout import MONTHLY, Layout, synthetic_mark
 
 
 @dataclass(frozen=True)
@@ -134,8 +135,9 @@ class Schema:
             "time_step_hours": time.step_hours,
         }
         for name in self.analysis.inputs().names:
-            if (averaging := self.layout.fields[name].attrs.get("averaging_time")) is not None:
-                attrs[f"{name}_averaging_time"] = averaging
+            for key in ("averaging_time", COUNTED):
+                if (value := self.layout.fields[name].attrs.get(key)) is not None:
+                    attrs[f"{name}_{key}"] = value
         return attrs | self.analysis.notes() | self._synthetic_mark()
 
     def variable_attrs(self, name: str) -> dict[str, Any]:
@@ -202,6 +204,11 @@ def _check_inputs(inputs: Inputs, layout: Layout, references: Collection[str]) -
             raise InputError(
                 f"the hindcast has no variable '{name}'. {suggest(name, layout.fields)} If it is "
                 f'there under another name, give the hindcast variables = {{ {name} = "..." }}.'
+            )
+        if MONTHLY in layout.fields[name].attrs:
+            raise InputError(
+                f"'{name}' has one value a month, which says nothing of storms or windows. Give "
+                "a hindcast with a step of some hours."
             )
         if name in inputs.variables and (extra := list(layout.fields[name].extra)):
             raise InputError(

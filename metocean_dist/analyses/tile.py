@@ -16,7 +16,8 @@ class Tile:
 
     ``series`` are ``(site, time)``, followed by any further dimension such as a spectrum's
     frequency, whose coordinate is in ``layout.coords``. ``static`` fields and ``coords`` are
-    ``(site,)``. ``references`` are single series, each on its own time axis.
+    ``(site,)``. ``references`` are single series, each on its own time axis. ``counts`` are
+    ``(site, count)``: what reading removed from each variable and added to it.
     """
 
     layout: Layout
@@ -25,6 +26,7 @@ class Tile:
     static: Mapping[str, Array] = field(default_factory=dict)
     coords: Mapping[str, Array] = field(default_factory=dict)
     references: Mapping[str, xr.Dataset] = field(default_factory=dict)
+    counts: Mapping[str, Array] = field(default_factory=dict)
 
     @property
     def time(self) -> TimeAxis:
@@ -59,4 +61,5 @@ class Tile:
             series={name: self.series[name][rows] for name in names if name in self.series},
             static={name: self.static[name][rows] for name in names if name in self.static},
             coords={name: values[rows] for name, values in self.coords.items()},
+            counts={name: values[rows] for name, values in self.counts.items()},
         )

@@ -1,5 +1,6 @@
 """A hindcast's description as text."""
 
+import math
 import textwrap
 from collections.abc import Mapping
 from typing import Any
@@ -7,7 +8,6 @@ from typing import Any
 import pandas as pd
 from dask.utils import format_bytes
 
-from metocean_dist.cli.text import percent
 from metocean_dist.core.counts import COUNT_MEANINGS
 from metocean_dist.hindcast.times import describe_step
 
@@ -55,7 +55,7 @@ def describe_ingest(outcome: Mapping[str, Any]) -> str:
 def _table(variables: Mapping[str, Any]) -> list[str]:
     rows = [("Variable", "From", "Unit", "Coverage", "Range")]
     for name, each in variables.items():
-        coverage = percent(each["coverage"]) if each["series"] and "coverage" in each else "static"
+        coverage = _share(each["coverage"]) if each["series"] and "coverage" in each else "static"
         values = f"{each['lowest']:.4g} to {each['highest']:.4g}" if "lowest" in each else ""
         rows.append((name, ", ".join(each["from"]), each["units"], coverage, values))
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
@@ -73,6 +73,11 @@ def _variable_notes(variables: Mapping[str, Any]) -> list[str]:
             counted.setdefault(kind, []).append(f"{name} {number:,}")
     notes = [f"{', '.join(names)}: {note}." for note, names in about.items()]
     return notes + [f"Values {COUNT_MEANINGS[k]} ({', '.join(v)})." for k, v in counted.items()]
+
+
+def _share(share: float) -> str:
+    """Rounded down, so that 100% means no gap."""
+    return f"{math.floor(1000 * share + 1e-9) / 10:g}%"
 
 
 def _wrapped(text: str, indent: str = "") -> list[str]:

@@ -1,7 +1,9 @@
 """What became of a variable's samples on their way from the files to an analysis."""
 
+import json
 from collections.abc import Mapping
 from enum import IntEnum
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,7 +11,7 @@ from numpy.typing import NDArray
 from metocean_dist.core.flags import WarningFlag, flag
 from metocean_dist.core.layout import Array
 
-COUNTED = "quality_control"
+COUNTED = "removed_and_added"
 """The attribute of a single series that holds its counts, as JSON."""
 
 
@@ -61,8 +63,9 @@ def totals(counts: Array) -> dict[str, int]:
     return {name: int(total) for name, total in zip(COUNT_NAMES, sums, strict=False) if total}
 
 
-def from_totals(named: Mapping[str, int]) -> NDArray[np.int32]:
-    """The counts ``(1, count)`` of a single series."""
+def stated_counts(attrs: Mapping[str, Any]) -> NDArray[np.int32]:
+    """The counts ``(1, count)`` that the attributes of a single series state."""
+    named = json.loads(attrs.get(COUNTED, "{}"))
     return np.array([[named.get(name, 0) for name in COUNT_NAMES]], np.int32)
 
 

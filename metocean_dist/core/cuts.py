@@ -1,4 +1,4 @@
-"""The chunk grid of a result: tiles of sites times blocks of parameters."""
+"""Cutting dimensions into pieces."""
 
 import itertools
 import math
@@ -44,14 +44,6 @@ class Cut:
             dim: slice(at * self.sides[dim], min((at + 1) * self.sides[dim], size))
             for (dim, size), at in zip(self.sizes.items(), position, strict=True)
         }
-
-
-@dataclass(frozen=True)
-class Grid:
-    """A chunk is one tile and one block. The grid is fixed when a result's group is created."""
-
-    tiles: Cut
-    blocks: Cut
 
 
 def cut_to(sizes: Mapping[str, int], cells: int, stored: Sequence[int] | None = None) -> Cut:

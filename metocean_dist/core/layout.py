@@ -15,6 +15,9 @@ Arrays = dict[str, Array]
 Window = tuple[slice, ...]
 """A rectangle of sites: one slice for each site dimension."""
 
+MONTHLY = "monthly_values"
+"""The attribute of a variable that has one value a month, which no analysis can use."""
+
 
 @dataclass(frozen=True)
 class TimeAxis:

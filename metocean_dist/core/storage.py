@@ -61,19 +61,33 @@ def read(path: Location) -> bytes | None:
     return None
 
 
+def read_into(path: Location, start: int, target: memoryview) -> int:
+    """Fill memory from a place in a file, and give the number of bytes that were there."""
+    target = target.cast("B")
+    with contextlib.suppress(*_ABSENT), plain_errors(path):
+        if is_remote(path):
+            content = _fs(path).cat_file(str(path), start, start + len(target))
+            target[: len(content)] = content
+            return len(content)
+        with open(str(path), "rb") as file:
+            file.seek(start)
+            return file.readinto(target)
+    return 0
+
+
 def read_all(folder: Location, names: Iterable[str]) -> list[bytes | None]:
     """`read` for several files below a folder, at once where that is quicker."""
     return _each(folder, lambda name: read(folder / name), names)
 
 
-def write(path: Location, content: bytes, durable: bool = False) -> None:
+def write(path: Location, content: bytes | memoryview, durable: bool = False) -> None:
     """Write a file in one step. If ``durable``, it is on the disk when this returns."""
     write_all(path.parent, {path.name: content}, durable=durable)
 
 
 def write_all(
     folder: Location,
-    files: Mapping[str, bytes | None],
+    files: Mapping[str, bytes | memoryview | None],
     *,
     check: Callable[[], None] = lambda: None,
     durable: bool = False,
@@ -89,7 +103,7 @@ def write_all(
         check()
         with plain_errors(folder):
             fs = _fs(folder)
-            _each(folder, lambda name: fs.pipe_file(str(folder / name), contents[name]), contents)
+            _each(folder, lambda n: fs.pipe_file(str(folder / n), bytes(contents[n])), contents)
         delete(folder, unwanted)
         return
     suffix, base = f".{uuid.uuid4().hex}.partial", Path(str(folder))

@@ -8,7 +8,15 @@ from typing import Any
 import numpy as np
 
 from metocean_dist.core.errors import InputError
-from metocean_dist.core.layout import Array, Field, Layout, TimeAxis, Window, synthetic_mark
+from metocean_dist.core.layout import (
+    MONTHLY,
+    Array,
+    Field,
+    Layout,
+    TimeAxis,
+    Window,
+    synthetic_mark,
+)
 from metocean_dist.core.variables import quantity
 from metocean_dist.hindcast.gaps import is_angle
 from metocean_dist.hindcast.gathering import Gatherer
@@ -24,9 +32,6 @@ from metocean_dist.hindcast.source import Need, Reading, Source
 from metocean_dist.hindcast.structure import PLACES
 from metocean_dist.hindcast.times import describe_step
 from metocean_dist.hindcast.timing import Timing, is_monthly
-
-MONTHLY = "monthly_values"
-"""The attribute of a variable that has one value a month, which no analysis can use."""
 
 _PROBED_BYTES, _PROBED_MAPS = 2**26, 6
 

@@ -7,10 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
+from metocean_dist.core import storage
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.layout import Array, Field
 from metocean_dist.core.paths import Location
-from metocean_dist.hindcast.formats import OpenFile, unreadable_as_bad_input
+from metocean_dist.hindcast.formats import OpenFile, is_zarr, unreadable_as_bad_input
 from metocean_dist.hindcast.identity import version
 from metocean_dist.hindcast.options import HindcastOptions
 from metocean_dist.hindcast.placement import Rows
@@ -41,14 +42,14 @@ class Member:
     def __init__(self, path: Location, options: HindcastOptions) -> None:
         self.path, self.options, self._version = path, options, self._stamp(path)
         self._file: OpenFile | None = None
+        if self._version and is_zarr(path) and UNFINISHED.encode() in _root_of(path):
+            raise InputError(f"{path} is not finished. Run its ingest again to do the rest.")
         self._data: xr.Dataset | None = None
         self._names: dict[str, str] = {}
         self._order: dict[str, slice | Array] = {}
         file = self._open()
         self.format, self.notes, self.measured = file.format, tuple(file.notes), file.measured
         self.position = file.position
-        if UNFINISHED in file.data.attrs:
-            raise InputError(f"{path} is not finished. Run its ingest again to do the rest.")
         self.look_over(paired=True)
 
     def __getstate__(self) -> dict[str, Any]:
@@ -125,3 +126,8 @@ class Member:
             float_type(variable.dtype),
             abs(float(variable.encoding.get("scale_factor", 0))),
         )
+
+
+def _root_of(store: Location) -> bytes:
+    with unreadable_as_bad_input(store):
+        return storage.read(store / "zarr.json") or b""

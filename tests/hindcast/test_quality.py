@@ -19,7 +19,7 @@ def series(step="h", **variables):
 
 
 def counts(variable):
-    return json.loads(variable.attrs.get("quality_control", "{}"))
+    return json.loads(variable.attrs.get("removed_and_added", "{}"))
 
 
 def test_codes_and_impossible_values_go_and_real_extremes_stay(opened):
@@ -133,6 +133,6 @@ def test_a_store_counts_every_removed_and_filled_value_by_site(run, tmp_path):
     expected = {"hs": {"missing_code": 2, "impossible": 1, "excluded": 24, "filled": 3}}
     assert run(job)["analyses"]["a"]["input_counts"] == expected
     result = md.open_results(tmp_path / "results.zarr")["a"]
-    assert json.loads(result.attrs["hs_quality_control"]) == expected["hs"]
+    assert json.loads(result.attrs["hs_removed_and_added"]) == expected["hs"]
     warned = (result["warnings"] & md.WarningFlag.IMPLAUSIBLE_VALUES > 0).any(["limit", "period"])
     np.testing.assert_array_equal(warned, [[0, 0, 0], [0, 0, 1]])

@@ -23,7 +23,7 @@ def every(step, periods, start="2001"):
 
 
 def counts(variable):
-    return json.loads(variable.attrs.get("quality_control", "{}"))
+    return json.loads(variable.attrs.get("removed_and_added", "{}"))
 
 
 @given(

@@ -100,7 +100,7 @@ class Batch:
         return [band for band in range(self.bands.count) if str(band) not in done]
 
     def pieces_left(self) -> list[Pieces]:
-        """The tasks of the first pass that are not done. A piece of the wrong size is done again."""
+        """The tasks of the first pass that are not done. A piece of the wrong size is not."""
         tasks: list[Pieces] = []
         decoded = self._budget
         for number, stage in enumerate(self._stages):
