@@ -2,173 +2,136 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
-from typing import Any, Literal
+from dataclasses import replace
+from typing import Any
 
-import numpy as np
 import xarray as xr
 
 from metocean_dist.core.errors import InputError, suggest
 from metocean_dist.core.variables import is_direction, quantity
+from metocean_dist.hindcast.conversions import (
+    ALSO,
+    BAD_FLAGS,
+    CODES,
+    FLAGGED_BY,
+    Given,
+    as_written,
+    flag_attrs,
+    from_components,
+    single,
+)
+from metocean_dist.hindcast.lazy import is_in_memory
+from metocean_dist.hindcast.levels import NOT_SITES, surroundings
+from metocean_dist.hindcast.names import (
+    ERA5,
+    STANDARD_NAMES,
+    Meaning,
+    canonical_name,
+    company_of,
+    meaning,
+    plain_name,
+    stated_level,
+)
+from metocean_dist.hindcast.offers import Offers, choice, is_along_grid
 from metocean_dist.hindcast.options import HindcastOptions
+from metocean_dist.hindcast.places import is_upright
+from metocean_dist.hindcast.recipes import Column, Recipe, float_type
+from metocean_dist.hindcast.sensors import at_height
 from metocean_dist.hindcast.units import conversion
 
-_ERA5 = {
-    "swh": "hs",
-    "pp1d": "tp",
-    "mp1": "t01",
-    "mp2": "t02",
-    "mwp": "te",  # ERA5's mean period is m(-1) / m0
-    "mwd": "wave_direction",
-    "shww": "hs_sea",
-    "shts": "hs_swell",
-    "mdww": "wave_direction_sea",
-    "mdts": "wave_direction_swell",
-}
-_ALIASES = _ERA5 | {
-    "hm0": "hs",
-    "significant_wave_height": "hs",
-    "peak_period": "tp",
-    "tm01": "t01",
-    "tm02": "t02",
-    "tz": "t02",
-    "zero_up_crossing_period": "t02",
-    "wind_speed_10m": "wind_speed",
-    "wind_direction_10m": "wind_direction",
-}
-STANDARD_NAMES = {
-    "sea_surface_wave_significant_height": "hs",
-    "sea_surface_wave_period_at_variance_spectral_density_maximum": "tp",
-    "sea_surface_wave_from_direction": "wave_direction",
-    "sea_floor_depth_below_sea_surface": "depth",
-}
-_KEPT_ATTRS = ("averaging_time", "synthetic")
+__all__ = [
+    "ALSO",
+    "BAD_FLAGS",
+    "CODES",
+    "FLAGGED_BY",
+    "STANDARD_NAMES",
+    "Column",
+    "Recipe",
+    "canonical_name",
+    "check_names",
+    "float_type",
+    "is_component",
+    "pair_components",
+    "plain_name",
+    "recognise",
+]
 
-ALSO = "also_gives"
-"""The attribute by which a column offers a canonical variable, while keeping its own name too."""
-
-CODES = "missing_codes"
-"""The attribute with the numbers that a layout is known to write for no value."""
-
-FLAGGED_BY, BAD_FLAGS = "flagged_by", "bad_flags"
-"""The attributes that name a variable's quality flags in its file, and those that condemn it."""
-
-
-@dataclass(frozen=True)
-class Column:
-    """A variable of a file, with the codes that mean no value and the change of unit."""
-
-    name: str
-    codes: tuple[float, ...] = ()
-    factor: float = 1.0
-    offset: float = 0.0
-
-    def convert(self, values: Any) -> Any:
-        """The values of an array or DataArray as floats, in the canonical unit."""
-        if values.dtype != float_type(values.dtype):
-            values = values.astype(float_type(values.dtype))
-        for code in self.codes:
-            values = xr.where(values == code, np.nan, values)
-        if (self.factor, self.offset) != (1, 0):
-            values = values * self.factor + self.offset
-        return values
-
-
-@dataclass(frozen=True)
-class Recipe:
-    """How one variable of the hindcast follows from one or two of a file."""
-
-    columns: tuple[Column, ...]
-    attrs: Mapping[str, Any]
-    operation: Literal["copy", "reverse", "wrap", "speed", "direction"] = "copy"
-    turned: bool = False  # a column named in ``variables``, and reversed by its table's header
-    notes: tuple[str, ...] = ()  # what was converted or assumed
-
-    def apply(self, values: Any) -> Any:
-        """Work the variable out from arrays or DataArrays, looked up by their names in the file."""
-        first, *others = (column.convert(values[column.name]) for column in self.columns)
-        if self.operation == "speed":
-            return np.hypot(first, *others)
-        if self.operation == "direction":
-            return (np.degrees(np.arctan2(first, *others)) + 180) % 360
-        if self.operation == "reverse":
-            return (first + 180) % 360
-        return first % 360 if self.operation == "wrap" else first
-
-
-def float_type(dtype: np.dtype[Any]) -> np.dtype[Any]:
-    """The type in which a variable is analysed: single precision stays, the rest is double."""
-    return np.dtype(np.float32 if dtype.kind == "f" and dtype.itemsize <= 4 else np.float64)
-
-
-def plain_name(name: str) -> str:
-    """A name in lower case, with underscores for spaces and hyphens."""
-    return re.sub(r"[\s-]+", "_", name.strip().lower())
-
-
-def canonical_name(name: str) -> str | None:
-    """The canonical variable that a name stands for, if it is a known one."""
-    name = _ALIASES.get(plain_name(name), plain_name(name))
-    return name if quantity(name) else None
+_COMPONENT = re.compile(r"[uv][1-9]\d+|(wind|current)_(east|north)(_[\d.]+m)?_part")
 
 
 def is_component(name: str) -> bool:
-    """Whether a name is that of a wind component, such as ``u10`` or ``v100``."""
-    return bool(re.fullmatch(r"[uv][1-9]\d+", plain_name(name)))
+    """Whether a name is that of a component, such as ``u10`` or ``current_east_part``."""
+    return bool(_COMPONENT.fullmatch(plain_name(name)))
 
 
 def recognise(raw: xr.Dataset, options: HindcastOptions, paired: bool = True) -> dict[str, Recipe]:
     """A recipe for each numeric variable. One that is not recognised keeps its name.
 
-    So do wind components, unless they are to be ``paired`` and both are there.
+    So do components, unless they are to be ``paired`` and both are there.
     """
-    free = {
-        str(name): dict(variable.attrs)
-        for name, variable in raw.data_vars.items()
-        if variable.dtype.kind in "fiub"
+    free = _givens(raw)
+    company = company_of([str(name) for name in raw.variables])
+    meanings = {
+        source: meaning(source, {**surroundings(raw, source), **given.attrs}, company)
+        for source, given in free.items()
     }
+    for source, meant in meanings.items():
+        free[source] = replace(free[source], units=meant.units if meant else "")
+    givens = dict(free)
+
     recipes = {}
     for name, theirs in options.variables.items():
-        for source, attrs in list(free.items()):
-            if theirs in (source, attrs.get("header")):
-                recipes[name] = _single(name, source, attrs, options)
-    for recipe in recipes.values():
-        free.pop(recipe.columns[0].name, None)
-    if "tp" in free and _is_precipitation(free) and "tp" not in options.units:
-        recipes["total_precipitation"] = Recipe((Column("tp"),), free.pop("tp"))
+        for source, given in free.items():
+            if theirs in (source, given.attrs.get("header")):
+                recipes[name] = single(name, given, options)
+    chosen = {name: recipe.columns[0].name for name, recipe in recipes.items()}
+    for source in chosen.values():
+        free.pop(source, None)
+    if "tp" in free and _is_precipitation(free, meanings) and "tp" not in options.units:
+        recipes["total_precipitation"] = as_written("tp", free.pop("tp"), options)
+    recipes |= _renamed(free, meanings, options)
 
-    candidates: dict[str, list[str]] = {}
-    for source, attrs in free.items():
-        known = canonical_name(source) or STANDARD_NAMES.get(attrs.get("standard_name", ""))
-        if known and known not in options.variables:
-            candidates.setdefault(known, []).append(source)
-    for name, sources in candidates.items():
-        if name not in sources and len(sources) > 1:
-            raise InputError(
-                f"both '{sources[0]}' and '{sources[1]}' could be {name}. "
-                f'Choose one: variables = {{ {name} = "{sources[0]}" }}.'
-            )
-        source = name if name in sources else sources[0]
-        recipes[name] = _single(name, source, free.pop(source), options)
-
-    for source, attrs in free.items():
-        if (offered := attrs.get(ALSO)) and offered not in (*recipes, *options.variables):
-            recipes[offered] = _single(offered, source, attrs, options)
+    attrs = {source: dict(given.attrs) for source, given in free.items()}
+    pairs = pair_components(attrs, options)
     if paired:
-        recipes = pair_components(free, options) | recipes
-    for source, attrs in free.items():
-        if source not in options.variables:
-            recipes.setdefault(source, _single(source, source, attrs, options))
+        free = {source: given for source, given in free.items() if source in attrs}
+    columns = {
+        source: (given, meant)
+        for source, given in free.items()
+        if (meant := _offered(raw, given, meanings[source], recipes | pairs))
+    }
+    for name, source in chosen.items():  # components that ``variables`` names
+        if (meant := _as_component(name)) and (paired or not is_component(name)):
+            units = options.units.get(name, givens[source].attrs.get("units", ""))
+            given = replace(givens[source], attrs={**givens[source].attrs, "units": units})
+            columns[source] = (given, meant)
+    sensors = {
+        name: meant.sensor if (meant := meanings[recipe.columns[0].name]) else None
+        for name, recipe in (recipes | pairs).items()
+    }
+    taken = {*recipes, *pairs, *options.variables, *map(str, (*raw.coords, *raw.dims))}
+    offers = Offers(columns, taken | set(filter(is_component, free)), sensors, options)
+    offers.pair(paired, is_upright(raw))
+
+    recipes = (pairs if paired else {}) | recipes | offers.recipes
+    for source, given in free.items():
+        if source not in options.variables and source not in recipes:
+            notes = offers.notes.get(source, ())
+            recipes[source] = replace(single(source, given, options), notes=notes)
     return recipes
 
 
 def check_names(options: HindcastOptions, found: Iterable[Mapping[str, Recipe]]) -> None:
-    """Refuse keys of ``variables``, ``units`` and ``missing_values`` that match nothing."""
+    """Refuse keys of ``variables``, ``units``, ``missing_values`` or ``directions`` in vain."""
     ours: dict[str, None] = {}
     theirs: dict[str, None] = {}
+    angles: dict[str, None] = {}
     for recipes in found:
         ours |= dict.fromkeys(recipes)
-        theirs |= dict.fromkeys(c.name for recipe in recipes.values() for c in recipe.columns)
+        for name, recipe in recipes.items():
+            sources = dict.fromkeys(column.name for column in recipe.columns)
+            theirs |= sources
+            angles |= {name: None, **sources} if is_direction(name) else {}
     for name, source in options.variables.items():
         if name not in ours and name != "time":
             raise InputError(
@@ -179,65 +142,115 @@ def check_names(options: HindcastOptions, found: Iterable[Mapping[str, Recipe]])
         for name in getattr(options, key):
             if name not in ours | theirs and name != "*":
                 raise InputError(f"{key}: there is no variable '{name}'. {suggest(name, ours)}")
-
-
-def _is_precipitation(variables: Mapping[str, Mapping[str, Any]]) -> bool:
-    """In ERA5, ``tp`` is total precipitation in metres."""
-    if units := variables["tp"].get("units"):
-        return conversion(str(units), "m") is not None
-    return "hs" not in variables and any(n in _ERA5 or is_component(n) for n in variables)
-
-
-def _single(name: str, source: str, attrs: Mapping[str, Any], options: HindcastOptions) -> Recipe:
-    column = _column(name, source, attrs, options)
-    known = quantity(name)
-    if known is None:
-        stated = options.units.get(name) or options.units.get(source)
-        kept = {key: value for key, value in attrs.items() if key not in ("header", ALSO)}
-        return Recipe((column,), kept | ({"units": stated} if stated else {}))
-    recipe = Recipe((column,), known.attrs | {k: attrs[k] for k in _KEPT_ATTRS if k in attrs})
-    opposite = "from_direction" if name == "current_direction" else "to_direction"
-    if is_direction(name) and opposite in str(attrs.get("standard_name")):
-        turned = "header" in attrs and name in options.variables
-        return replace(recipe, operation="reverse", turned=turned)
-    if is_direction(name) and column.factor != 1:
-        return replace(recipe, operation="wrap")
-    if name == source and (column.factor, column.offset) == (1, 0) and "header" not in attrs:
-        return replace(recipe, attrs=known.attrs | dict(attrs) | {"units": known.units})
-    return recipe
-
-
-def _column(name: str, source: str, attrs: Mapping[str, Any], options: HindcastOptions) -> Column:
-    codes = tuple(
-        code for key in {"*": 0, name: 0, source: 0} for code in options.missing_values.get(key, ())
-    )
-    units = options.units.get(name) or options.units.get(source) or attrs.get("units")
-    known = quantity(name)
-    if known is None or not units:
-        return Column(source, codes)
-    change = conversion(str(units), known.units)
-    if change is None:
-        raise InputError(
-            f"'{source}' is in '{units}', which is no known unit of {known.long_name}. "
-            f'State its unit, as in units = {{ {name} = "{known.units}" }}.'
-        )
-    return Column(source, codes, *change)
+    for name in options.directions:
+        if name in angles or any(options.variables.get(angle) == name for angle in angles):
+            continue
+        if name in ours | theirs:
+            raise InputError(
+                f"directions: '{name}' gives no known direction. Say which it is, as in "
+                f"{choice('wave_direction', name)}."
+            )
+        raise InputError(f"directions: there is no direction '{name}'. {suggest(name, angles)}")
 
 
 def pair_components(free: dict[str, dict[str, Any]], options: HindcastOptions) -> dict[str, Recipe]:
     """Speed and direction from components such as ``u100`` and ``v100``, which leave ``free``."""
     recipes = {}
-    by_plain_name = {plain_name(source): source for source in free}
+    by_plain_name = {plain_name(source): source for source in free if is_component(source)}
     for plain, east in by_plain_name.items():
-        north = by_plain_name.get(f"v{plain[1:]}")
-        if not (is_component(plain) and plain.startswith("u") and north):
+        if plain.startswith("u"):
+            partner, speed = f"v{plain[1:]}", at_height("wind_speed", int(plain[1:]))
+        else:
+            partner = plain.replace("east", "north")
+            speed = plain.replace("east", "speed").removesuffix("_part")
+        if partner == plain or not (north := by_plain_name.get(partner)):
             continue
-        height = "" if plain == "u10" else f"_{plain[1:]}m"
-        speed, direction = f"wind_speed{height}", f"wind_direction{height}"
-        kept = {key: free[east][key] for key in _KEPT_ATTRS if key in free[east]}
-        columns = tuple(_column(speed, part, free.pop(part), options) for part in (east, north))
-        for name in (speed, direction):
-            if (known := quantity(name)) and name not in options.variables:
-                operation: Any = "speed" if name == speed else "direction"
-                recipes[name] = Recipe(columns, known.attrs | kept, operation)
+        parts = Given(east, free.pop(east)), Given(north, free.pop(north))
+        geographic = not is_along_grid(parts[0], upright=True)
+        made = from_components(speed, *parts, options, geographic)
+        recipes |= {name: made[name] for name in made if name not in options.variables}
     return recipes
+
+
+def _givens(raw: xr.Dataset) -> dict[str, Given]:
+    cartesian = str(raw.attrs.get("Directional_convention")).lower() == "cartesian"  # SWAN
+    givens = {}
+    for name in map(str, raw.data_vars):
+        variable = raw.variables[name]
+        if variable.dtype.kind in "fiub":
+            values = variable.to_numpy() if is_in_memory(variable) else None
+            attrs = variable.attrs | flag_attrs(raw, name)
+            givens[name] = Given(name, attrs, values, cartesian=cartesian and not quantity(name))
+    return givens
+
+
+def _is_precipitation(free: Mapping[str, Given], meanings: Mapping[str, Meaning | None]) -> bool:
+    """In ERA5, ``tp`` is total precipitation in metres."""
+    if units := str(free["tp"].attrs.get("units") or ""):
+        return units.startswith(("kg", "m of")) or conversion(units, "m") is not None
+    if "hs" not in free and any(name in ERA5 or is_component(name) for name in free):
+        return True
+    known = {canonical_name(name) or (meant and meant.name) for name, meant in meanings.items()}
+    return "hs" not in known and bool({"t2m", "d2m", "msl", "sp"} & free.keys())
+
+
+def _renamed(
+    free: dict[str, Given], meanings: Mapping[str, Meaning | None], options: HindcastOptions
+) -> dict[str, Recipe]:
+    """The variables that take their canonical names in place of their own, and leave ``free``."""
+
+    def rank(name: str, source: str) -> float:
+        if plain_name(source) == name:
+            return -1 if source == name else 0
+        if canonical_name(source):  # a period counted in the record yields to the spectral one
+            return 2 if plain_name(source) in ("tz", "zero_up_crossing_period") else 1
+        return meant.rank if (meant := meanings[source]) and meant.name == name else 20
+
+    candidates: dict[str, list[str]] = {}
+    for source, given in free.items():
+        known = canonical_name(source) or STANDARD_NAMES.get(given.attrs.get("standard_name", ""))
+        if known and known not in options.variables:
+            candidates.setdefault(known, []).append(source)
+    recipes = {}
+    for name, sources in candidates.items():
+        source, *others = sorted(sources, key=lambda source: rank(name, source))
+        if others and rank(name, source) == rank(name, others[0]):
+            raise InputError(
+                f"both '{source}' and '{others[0]}' could be {name}. "
+                f"Choose one: {choice(name, source)}."
+            )
+        given = free.pop(source)
+        recipe = single(name, given, options)
+        notes = [f"preferred to '{other}'; for that, {choice(name, other)}" for other in others[:1]]
+        if name in ("wind_speed", "wind_direction"):
+            height = stated_level(source, given.attrs)
+            notes += [] if height else ["height not stated: taken as 10 m"]
+            notes += [f"at {height:g} m, not 10 m"] if height and height != 10 else []
+        recipes[name] = replace(recipe, notes=(*recipe.notes, *notes))
+    return recipes
+
+
+def _as_component(name: str) -> Meaning | None:
+    if part := re.fullmatch(r"([uv])([1-9]\d+)", name):
+        return Meaning(at_height("wind_east" if part[1] == "u" else "wind_north", int(part[2])), 0)
+    if part := re.fullmatch(r"([uv])_current", name):
+        return Meaning("current_east" if part[1] == "u" else "current_north", 0)
+    return None
+
+
+def _offered(
+    raw: xr.Dataset, given: Given, meant: Meaning | None, settled: Mapping[str, Recipe]
+) -> Meaning | None:
+    """What a column offers, if it lies on the sites of the variables that are ``settled``."""
+    if also := given.attrs.get(ALSO):
+        return Meaning(also, 0, sensor=meant.sensor if meant and meant.name == also else None)
+    dims = set(raw.variables[given.name].dims)
+    if not meant or is_component(given.name) or canonical_name(given.name) or dims & NOT_SITES:
+        return None
+    grids = [raw.variables[r.columns[0].name].dims for n, r in settled.items() if quantity(n)]
+    sites = {dim for grid in grids if "time" in grid for dim in grid}
+    if sites and not dims <= sites:
+        return None
+    if meant.name == "bed":
+        return None if "time" in dims else replace(meant, name="depth")
+    return meant

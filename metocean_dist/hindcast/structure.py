@@ -8,24 +8,18 @@ import xarray as xr
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.layout import Field, Layout, TimeAxis
 from metocean_dist.core.variables import quantity
-from metocean_dist.hindcast.recognise import Column, Recipe, float_type
-
-PLACES = {"latitude", "longitude", "lat", "lon", "x", "y", "easting", "northing"}
-_NOT_SITES = {"frequency", "freq", "direction", "dir", "height", "level", "bnds", "nv"}
+from metocean_dist.hindcast.expver import final_first
+from metocean_dist.hindcast.levels import NOT_SITES, by_height
+from metocean_dist.hindcast.places import PLACES as PLACES
+from metocean_dist.hindcast.places import with_places
+from metocean_dist.hindcast.recipes import Column, Recipe, float_type
 
 
 def site_sizes(raw: xr.Dataset, variables: Iterable[tuple[str, Hashable]]) -> dict[str, int]:
     """The site dimensions, judged from pairs of a hindcast's name and its name in ``raw``."""
-    if "expver" in raw.dims:
-        raise InputError(
-            "ERA5's final and preliminary data lie side by side along 'expver'. Merge them first, "
-            "as in data.sel(expver=1).combine_first(data.sel(expver=5))."
-        )
     timed = [(name, raw[source]) for name, source in variables if "time" in raw[source].dims]
     judged = [array for name, array in timed if quantity(name)] or [array for _, array in timed]
-    grids = {
-        a.name: [str(d) for d in a.dims if d != "time" and d not in _NOT_SITES] for a in judged
-    }
+    grids = {a.name: [str(d) for d in a.dims if d != "time" and d not in NOT_SITES] for a in judged}
     widest = max(grids, key=lambda name: len(grids[name]), default=None)
     dims = grids.get(widest, [])
     for name, own in grids.items():
@@ -43,16 +37,14 @@ def site_sizes(raw: xr.Dataset, variables: Iterable[tuple[str, Hashable]]) -> di
 
 
 def with_places_as_coords(raw: xr.Dataset) -> xr.Dataset:
-    """Make positions coordinates and a field of depths a variable, however the input has them."""
-    places = [
-        name
-        for name, array in raw.data_vars.items()
-        if "time" not in array.dims
-        and {str(name).lower(), str(array.attrs.get("standard_name"))} & PLACES
-    ]
+    """Make positions coordinates and a field of depths a variable, however the input has them.
+
+    Each height of the wind becomes a variable, and ERA5's versions become one.
+    """
+    raw = with_places(by_height(final_first(raw)))
     # A single depth, or an axis of them, says where in the water something was measured.
     is_field = "depth" in raw.coords and "depth" not in raw.dims and raw["depth"].ndim > 0
-    return raw.set_coords(places).reset_coords(["depth"] if is_field else [])
+    return raw.reset_coords(["depth"] if is_field else [])
 
 
 def describe_field(raw: xr.Dataset, recipe: Recipe, sites: Mapping[str, int]) -> Field:

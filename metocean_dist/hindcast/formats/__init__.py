@@ -1,0 +1,158 @@
+"""Opening one file or store, whatever its format."""
+
+import contextlib
+from collections.abc import Iterator
+
+import numpy as np
+import xarray as xr
+
+from metocean_dist.core.errors import InputError
+from metocean_dist.core.layout import Array
+from metocean_dist.core.paths import Location
+from metocean_dist.hindcast import expver, levels, places
+from metocean_dist.hindcast.formats import classic, grib, in_situ, mike, netcdf, rex
+from metocean_dist.hindcast.formats.opened import LOCK, Opened
+from metocean_dist.hindcast.lazy import contiguous_chunks
+from metocean_dist.hindcast.options import HindcastOptions
+from metocean_dist.hindcast.position import Position
+from metocean_dist.hindcast.structure import with_places_as_coords
+from metocean_dist.hindcast.tables.reading import read_table
+from metocean_dist.hindcast.times import with_utc_time
+
+_BINARY = {
+    ".nc .nc4": "NetCDF",
+    ".h5 .hdf5": "HDF5",
+    ".grib .grb .grib2 .grb2": "GRIB",
+    ".dfs0 .dfs2 .dfsu": "MIKE",
+}
+
+
+def is_zarr(path: Location) -> bool:
+    """Whether a path is a Zarr store, of version 2 or 3."""
+    return any((path / name).is_file() for name in ("zarr.json", ".zgroup"))
+
+
+@contextlib.contextmanager
+def unreadable_as_bad_input(path: Location) -> Iterator[None]:
+    """Name the file in whatever goes wrong while it is read."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    except MemoryError:
+        raise
+    except Exception as error:  # each library has its own classes for a damaged file
+        cause = getattr(error, "strerror", None) or str(error).partition("\n")[0]
+        raise InputError(
+            f"{path} cannot be read ({cause or type(error).__name__}). Check its permissions, or "
+            "download or export it again."
+        ) from error
+
+
+class OpenFile:
+    """A file's variables under their own names, with the time axis in UTC. Values stay on disk.
+
+    Each variable's ``encoding["preferred_chunks"]`` tells what is cheap to read together.
+
+    Attributes:
+        format: the name of its format or layout.
+        notes: what was assumed in reading it.
+        measured: whether it is known to come from instruments, which can stick.
+        preliminary: for each time, whether final data from elsewhere replace it; None if never.
+    """
+
+    def __init__(self, path: Location, options: HindcastOptions) -> None:
+        self._handle: xr.Dataset | None = None
+        self.preliminary: Array | None = None
+        self.position: Position | None = None  # as stated in the header of a table
+        self.notes: tuple[str, ...] = ()
+        with unreadable_as_bad_input(path):
+            if opened := _open_binary(path):
+                self._handle, self.format = opened.handle, opened.format
+                self.notes, self.measured = opened.notes, opened.measured
+                with self.reading():
+                    self.data = self._tidy(opened.data, options)
+            else:
+                table = read_table(path, options)
+                self.position, self.format = table.position, table.format
+                self.notes, self.measured = table.notes, table.measured
+                raw = with_utc_time(table.to_dataset(options), options)
+                self.data = with_places_as_coords(self._final_first(raw))
+
+    @contextlib.contextmanager
+    def reading(self) -> Iterator[None]:
+        """Hold this while loading values. No file is left open afterwards."""
+        if self._handle is None:
+            yield
+        else:
+            with LOCK, contextlib.closing(self._handle):
+                yield
+
+    def _tidy(self, raw: xr.Dataset, options: HindcastOptions) -> xr.Dataset:
+        if in_situ.matches(raw):
+            raw, self.format, self.measured = in_situ.flatten(raw), "Copernicus in-situ", True
+        raw = netcdf.with_one_time(raw)
+        # with_utc_time drops the coordinates along time, and these are still needed.
+        clocks = {v.dims[0] for v in raw.variables.values() if v.ndim == 1 and v.dtype.kind == "M"}
+        needed = [
+            name
+            for name, coord in raw.coords.variables.items()
+            if clocks & set(coord.dims) and (name == "expver" or places.axis_of(name, coord))
+        ]
+        timed = with_utc_time(raw.reset_coords(needed), options)
+        renamed = dict.fromkeys(set(raw.dims) - set(timed.dims), "time")
+        timed, notes = places.settled(self._final_first(timed))
+        timed = timed.set_coords([name for name in needed if name in timed.variables])
+        data = with_places_as_coords(levels.without_single_layers(timed))
+        data = data.drop_vars([n for n in data.coords if n != "time" and "time" in data[n].dims])
+        self.notes += notes + tuple(
+            f"'{dim}' holds {data.sizes[dim]} {kind}, not sites: each gets results of its own"
+            for dim, kind in levels.layers(data).items()
+            if dim not in levels.NOT_SITES
+        )
+        for variable in data.data_vars.variables.values():
+            stored = variable.encoding.get("preferred_chunks") or contiguous_chunks(variable.sizes)
+            chunks = {renamed.get(dim, dim): size for dim, size in stored.items()}
+            variable.encoding["preferred_chunks"] = {
+                dim: chunks.get(dim, size) for dim, size in variable.sizes.items()
+            }
+        return data
+
+    def _final_first(self, raw: xr.Dataset) -> xr.Dataset:
+        early = expver.preliminary_rows(raw)
+        raw = expver.final_first(raw)
+        if early is not None and early.any():
+            times = raw["time"].to_numpy()
+            kept = ~(early & np.isin(times, times[~early]))
+            self.preliminary = early[kept]
+            raw = raw if kept.all() else raw.isel(time=kept)
+            if count := int(early[kept].sum()):
+                self.notes += (f"{count} of its times hold preliminary data (expver 5)",)
+        return raw
+
+
+def _open_binary(path: Location) -> Opened | None:
+    """Open a file by its first bytes. None if it is a table."""
+    if is_zarr(path):
+        return netcdf.open_zarr(path)
+    if not path.is_file() and path.is_dir():
+        raise InputError(f"this folder is no Zarr store. Name its files: {path / '*.nc'}.")
+    with netcdf.open_bytes(path) as file:
+        head = file.read(64)
+        if not head:
+            raise InputError("the file is empty. Download or export it again.")
+        is_rex = head.startswith(b"\x89HDF") and rex.matches(file)
+    if is_rex:
+        return rex.open_rex(path)
+    if head.startswith((*classic.MAGIC, b"\x89HDF")):
+        return netcdf.open_netcdf(path, is_classic=head.startswith(classic.MAGIC))
+    if grib.matches(head):
+        return grib.open_grib(path)
+    if head.startswith(b"DHI_DFS_"):
+        return mike.open_mike(path)
+    for suffixes, name in _BINARY.items():
+        if path.suffix.lower() in suffixes.split():
+            if head.startswith(b"PK\3\4"):  # as ERA5 is delivered
+                raise InputError("this is a zip archive. Unpack it, and name the files in it.")
+            raise InputError(f"this is not a {name} file. Download or export it again.")
+    return None

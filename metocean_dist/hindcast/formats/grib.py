@@ -1,0 +1,201 @@
+"""GRIB 1 and 2. The messages are listed once, in memory, and each is decoded when it is needed."""
+
+import functools
+import re
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from metocean_dist.core.errors import InputError
+from metocean_dist.core.layout import Array
+from metocean_dist.core.paths import Location
+from metocean_dist.hindcast.formats.opened import LOCK, OnDisk, Opened, extra
+from metocean_dist.hindcast.lazy import Key, lazy_variable
+from metocean_dist.hindcast.names import canonical_name
+
+_NO_VALUE = float(np.finfo(np.float32).max)
+_SURFACES = ("surface", "meanSea", "heightAboveGround", "heightAboveSea")
+
+
+class _Message(NamedTuple):
+    """Of two for one time, the smaller is used: final data first, then the shorter forecast."""
+
+    preliminary: bool
+    age: int
+    offset: Any
+
+
+@dataclass
+class _Series:
+    """One parameter at one level, with its messages by time and ensemble member."""
+
+    attrs: dict[str, Any]
+    grid: str
+    messages: dict[tuple[int, int], _Message] = field(default_factory=dict)
+
+
+def matches(head: bytes) -> bool:
+    """Whether a file begins with a message, perhaps after the heading of a bulletin."""
+    return bool(re.search(rb"(?s)GRIB...[\1\2]", head))
+
+
+def open_grib(path: Location) -> Opened:
+    """All parameters on one grid, at all the times for which any of them is valid."""
+    cfgrib, disk = extra("cfgrib", "grib"), OnDisk(path)
+    with LOCK:
+        found, grids, notes = _listed(cfgrib, disk)
+    series = _named(found)
+    waves = [one for name, one in series.items() if canonical_name(name) == "hs"]
+    target = (waves or list(series.values()))[0].grid
+    slots = {slot for one in series.values() for slot in one.messages}
+    times, members = (sorted(set(side)) for side in zip(*slots, strict=True))
+    sizes = {"time": len(times), "number": len(members), **grids[target].sizes}
+    variables = {}
+    for name, one in series.items():
+        cells = None
+        if one.grid != target:
+            cells = _nearest(name, grids[one.grid], grids[target])
+            notes.append(f"'{name}' is on another grid: its nearest cells are taken")
+        if absent := len(times) - len({time for time, _ in one.messages}):
+            notes.append(f"'{name}' lacks {absent} of the file's {len(times)} times")
+        table = [[one.messages.get((time, member)) for member in members] for time in times]
+        read = functools.partial(_read, disk, table, tuple(grids[target].sizes.values()), cells)
+        encoding = {"preferred_chunks": sizes | {"time": 1, "number": 1}}
+        variables[name] = lazy_variable(sizes, np.float32, read, one.attrs, encoding)
+    early = {t for one in series.values() for (t, _), m in one.messages.items() if m.preliminary}
+    coords = {
+        "time": pd.to_datetime([str(time) for time in times], format="%Y%m%d%H%M"),
+        "number": members,
+        "expver": ("time", [5 if time in early else 1 for time in times]),
+    }
+    data = xr.Dataset(variables, grids[target].coords).assign_coords(coords)
+    return Opened(data, "GRIB", tuple(notes))
+
+
+def _listed(
+    cfgrib: Any, disk: OnDisk
+) -> tuple[dict[tuple[str, str, float], _Series], dict[str, xr.Dataset], list[str]]:
+    found: dict[tuple[str, str, float], _Series] = {}
+    grids: dict[str, xr.Dataset] = {}
+    notes: dict[str, None] = {}
+    stream = cfgrib.FileStream(disk.name, errors="raise")
+    for offset, message in stream.items():
+        name = message["cfVarName"]
+        if name in ("unknown", "~"):
+            name = f"p{message['paramId'] or message.get('parameterNumber', 0)}"
+        grid = message["md5GridSection"]
+        if grid not in grids:
+            grids[grid] = _grid(cfgrib, message)
+        key = (name, message["typeOfLevel"], message.get("level", 0))
+        if key not in found:
+            found[key] = _Series(_attrs(message), grid)
+        one = found[key]
+        if grid != one.grid and not grids[grid].equals(grids[one.grid]):
+            raise InputError(f"'{name}' is on two grids. Split the file, as grib_copy can.")
+        time = message["validityDate"] * 10_000 + message["validityTime"]
+        begun = message["dataDate"] * 10_000 + message["dataTime"]
+        early = str(message.get("experimentVersionNumber", "")) == "0005"
+        new = _Message(early, time - begun, offset)
+        slot = (time, message.get("number", 0))
+        old = one.messages.setdefault(slot, new)
+        if old.age != new.age:
+            notes["where forecasts overlap, the latest is taken"] = None
+        if new[:2] < old[:2]:
+            one.messages[slot] = new
+        elif old is not new and old[:2] == new[:2]:
+            before = _values(stream[old.offset])
+            if not np.array_equal(_values(message), before, equal_nan=True):
+                raise InputError(
+                    f"the time {pd.Timestamp(str(time))} occurs twice, with different values of "
+                    f"'{name}'. Remove the wrong message."
+                )
+    for grid, points in grids.items():  # one grid may be spelt in several ways
+        first = next(key for key, other in grids.items() if other.equals(points))
+        for one in found.values():
+            one.grid = first if one.grid == grid else one.grid
+    return found, grids, list(notes)
+
+
+def _grid(cfgrib: Any, message: Any) -> xr.Dataset:
+    build = cfgrib.dataset.build_geography_coordinates
+    dims, shape, coords = build(message, ("geography",), "raise")
+    points = xr.Dataset({"cell": (dims, np.broadcast_to(0, shape))})
+    return points.assign_coords(
+        {n: (c.dimensions, c.data, c.attributes) for n, c in coords.items()}
+    )
+
+
+def _attrs(message: Any) -> dict[str, Any]:
+    attrs = {"long_name": message["name"], "units": message["units"]}
+    if message["typeOfLevel"] in _SURFACES and message.get("cfName", "unknown") != "unknown":
+        attrs["standard_name"] = message["cfName"]
+    for key in ("paramId", "typeOfLevel", "level", "gridType", "uvRelativeToGrid", "stepType"):
+        if (value := message.get(key)) is not None:
+            attrs[f"GRIB_{key}"] = value
+    return attrs
+
+
+def _named(found: dict[tuple[str, str, float], _Series]) -> dict[str, _Series]:
+    """A parameter that is aloft, or at several levels, has its level in its name."""
+    count: dict[str, int] = defaultdict(int)
+    for name, kind, _ in found:
+        count[name] += kind in _SURFACES
+    series = {}
+    for (name, kind, level), one in found.items():
+        if count[name] > 1 or (level and kind not in _SURFACES):
+            name += f"_{level:g}m" if kind.startswith("heightAbove") else f"_{kind}_{level:g}"
+        series[f"{name}_{kind}" if name in series else name] = one
+    return series
+
+
+def _nearest(name: str, source: xr.Dataset, target: xr.Dataset) -> Array:
+    """For each cell of the target, the number of the nearest in the source, or -1 outside it."""
+    axes = ("latitude", "longitude")
+    if tuple(source["cell"].dims) != axes or tuple(target["cell"].dims) != axes:
+        raise InputError(
+            f"'{name}' is on another grid than the rest. Split the file by parameter, as in "
+            "grib_copy all.grib '[shortName].grib'."
+        )
+    picks = []
+    for axis in axes:
+        theirs, ours = source[axis].to_numpy(), target[axis].to_numpy()
+        apart = np.abs((ours[:, None] - theirs + 180) % 360 - 180)
+        reach = np.abs(np.diff(theirs)).max() if len(theirs) > 1 else 0.25
+        picks.append(np.where(apart.min(axis=1) <= reach, apart.argmin(axis=1), -1))
+    rows, columns = picks[0][:, None], picks[1]
+    return np.where((rows < 0) | (columns < 0), -1, rows * source.sizes["longitude"] + columns)
+
+
+def _values(message: Any) -> Array:
+    message["missingValue"] = _NO_VALUE
+    values = np.array(message["values"], np.float32, ndmin=1)
+    if message.get("alternativeRowScanning", 0):
+        rows = values.reshape(message["Ny"], message["Nx"])
+        rows[1::2] = rows[1::2, ::-1]
+    values[values == _NO_VALUE] = np.nan
+    return values
+
+
+def _read(
+    disk: OnDisk,
+    table: list[list[_Message | None]],
+    shape: tuple[int, ...],
+    cells: Array | None,
+    key: Key,
+) -> Array:
+    stream = extra("cfgrib", "grib").FileStream(disk.name, errors="raise")
+    wanted = [row[key[1]] for row in table[key[0]]]
+    box = np.broadcast_to(0, shape)[key[2:]].shape
+    out = np.full((len(wanted), len(wanted[0]), *box), np.nan, np.float32)
+    with LOCK, open(disk.name, "rb") as file:
+        for row, member in np.ndindex(out.shape[:2]):
+            if message := wanted[row][member]:
+                values = _values(stream.message_from_file(file, offset=message.offset))
+                if cells is not None:
+                    values = np.where(cells < 0, np.nan, values[cells])
+                out[row, member] = values.reshape(shape)[key[2:]]
+    return out

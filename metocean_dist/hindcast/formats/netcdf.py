@@ -1,0 +1,112 @@
+"""NetCDF and Zarr, on this machine or at a URL."""
+
+import math
+from typing import IO, Any
+
+import numpy as np
+import xarray as xr
+from netCDF4 import default_fillvals
+
+from metocean_dist.core.errors import InputError
+from metocean_dist.core.layout import Array
+from metocean_dist.core.paths import Location
+from metocean_dist.hindcast.formats import classic
+from metocean_dist.hindcast.formats.opened import CUT_SHORT, LOCK, Opened, is_local
+from metocean_dist.hindcast.lazy import Key, contiguous_chunks, lazy_variable
+
+_READ_AHEAD = 2**18  # an open file keeps this many bytes; S3's default is 50 MB
+
+
+def open_bytes(path: Location) -> IO[bytes]:
+    """A file to seek in and read small parts of."""
+    keys: dict[str, Any] = {} if is_local(path) else {"block_size": _READ_AHEAD}
+    file: IO[bytes] = path.open("rb", **keys)
+    return file
+
+
+def open_zarr(path: Location) -> Opened:
+    """Consolidated metadata may be stale, so it serves only where a store cannot be listed."""
+    version = 3 if (path / "zarr.json").is_file() else 2
+    data = xr.open_dataset(
+        str(path),
+        engine="zarr",
+        consolidated=None if str(path).startswith(("http://", "https://")) else False,
+        decode_timedelta=False,
+        cache=False,
+        storage_options=dict(getattr(path, "storage_options", {})) or None,
+    )
+    return Opened(data, f"Zarr {version}")
+
+
+def open_netcdf(path: Location, is_classic: bool) -> Opened:
+    """Open a file without reading more than its header and its axes."""
+    handle = None
+    if is_classic:
+        with open_bytes(path) as file:
+            header = classic.Header(file)
+        if path.stat().st_size < header.promised_bytes:
+            raise InputError(CUT_SHORT)
+    with LOCK:
+        if is_local(path):
+            raw = handle = xr.open_dataset(
+                str(path), engine="netcdf4", decode_cf=False, cache=False
+            )
+        elif is_classic:
+            raw = header.dataset(path)
+        else:
+            source: Any = open_bytes(path)
+            raw = xr.open_dataset(source, engine="h5netcdf", decode_cf=False, cache=False)
+        try:
+            data = _decode(raw)
+        finally:
+            if handle is not None:
+                handle.close()
+    measured = "NDBC" in str(raw.attrs.get("institution"))
+    return Opened(data, "NetCDF", measured=measured, handle=handle)
+
+
+def _decode(raw: xr.Dataset) -> xr.Dataset:
+    """Apply CF, and NetCDF's own rule that a variable that names no fill value has the default."""
+    for array in raw.data_vars.variables.values():
+        measured = array.dtype.kind == "f" or "scale_factor" in array.attrs
+        if (
+            measured
+            and not {"_FillValue", "missing_value"} & {*array.attrs}
+            and array.dtype.itemsize > 1
+        ):
+            array.attrs["_FillValue"] = array.dtype.type(default_fillvals[array.dtype.str[1:]])
+    return xr.decode_cf(raw, decode_timedelta=False)
+
+
+def with_one_time(raw: xr.Dataset) -> xr.Dataset:
+    """Give one time dimension to a single map, and to forecasts by start and step."""
+    valid = raw.variables.get("valid_time", raw.variables.get("time"))
+    if valid is None or valid.dtype.kind != "M" or valid.dims not in ((), ("time", "step")):
+        return raw
+    if not valid.ndim and any(v.ndim and v.dtype.kind == "M" for v in raw.variables.values()):
+        return raw
+    variables = {
+        name: _flattened(variable, valid)
+        for name, variable in raw.data_vars.variables.items()
+        if set(valid.dims) <= set(variable.dims) and name not in ("time", "valid_time")
+    }
+    stale = [n for n, v in raw.variables.items() if set(v.dims) & set(valid.dims)]
+    rest = raw.drop_vars({*stale, "time", "valid_time"}, errors="ignore")
+    return rest.assign(variables).assign_coords(time=valid.to_numpy().ravel())
+
+
+def _flattened(variable: xr.Variable, valid: xr.Variable) -> xr.Variable:
+    others = {dim: size for dim, size in variable.sizes.items() if dim not in valid.dims}
+    steps = math.prod(valid.shape[1:])
+
+    def read(key: Key) -> Array:
+        rows = np.arange(valid.size)[key[0]]
+        first = rows[0] // steps
+        box = dict(zip(others, key[1:], strict=True))
+        box |= {"time": slice(first, rows[-1] // steps + 1)} if valid.ndim else {}
+        values = variable.isel(box).compute().transpose(*valid.dims, *others).to_numpy()
+        return values.reshape(-1, *values.shape[valid.ndim :])[rows - first * steps]
+
+    sizes = {"time": valid.size, **others}
+    encoding = variable.encoding | {"preferred_chunks": contiguous_chunks(sizes)}
+    return lazy_variable(sizes, variable.dtype, read, variable.attrs, encoding)

@@ -1,0 +1,105 @@
+"""The positions and names of sites, wherever a file keeps them."""
+
+import re
+from collections.abc import Hashable
+
+import numpy as np
+import xarray as xr
+
+PLACES = {"latitude", "longitude", "lat", "lon", "x", "y", "easting", "northing"}
+
+_NAMES = {
+    "latitude": re.compile(r"(?i)(nav_|x|station_)?lat(itude)?(_rho|c)?"),
+    "longitude": re.compile(r"(?i)(nav_|x|station_)?lon(g|gitude)?(_rho|c)?"),
+}
+_UNITS = {"latitude": "n(orth)?", "longitude": "e(ast)?"}
+_PROJECTED = ("projection_x_coordinate", "projection_y_coordinate")
+_LABEL = re.compile(r"(?i)(station|site|platform|point)s?_?(name|id|code)s?")
+_MOORED = 0.1  # in degrees: how far a fixed site's positions may lie apart
+_MOST_POSITIONS = 2**20
+
+
+def axis_of(name: Hashable, variable: xr.Variable) -> str | None:
+    """``latitude`` or ``longitude``, if a variable is one. Those of a rotated pole are not."""
+    stated, units = variable.attrs.get("standard_name"), str(variable.attrs.get("units", ""))
+    if variable.dtype.kind not in "fiu" or stated:
+        return stated if stated in _NAMES else None
+    for axis, names in _NAMES.items():
+        if names.fullmatch(str(name)) and re.match(r"(?i)$|deg|°|decimal", units):
+            return axis
+        if re.fullmatch(rf"(?i)degrees?_{_UNITS[axis]}", units) and "dir" not in str(name).lower():
+            return axis
+    return None
+
+
+def is_upright(raw: xr.Dataset) -> bool:
+    """Whether the axes of the grid point east and north."""
+    axes = {axis_of(dim, raw.variables[dim]) for dim in raw.dims if dim in raw.variables}
+    return set(_NAMES) <= axes
+
+
+def with_places(raw: xr.Dataset) -> xr.Dataset:
+    """Make positions and the names of stations coordinates, and mark the geographic ones."""
+    raw, places = _without_topology(raw).copy(), []
+    for name, variable in list(raw.variables.items()):
+        if "time" in variable.dims:
+            continue
+        stated = str(variable.attrs.get("standard_name"))
+        if axis := axis_of(name, variable):
+            variable.attrs["standard_name"] = axis
+        if axis or stated in _PROJECTED or {str(name).lower(), stated} & PLACES:
+            places.append(name)
+        elif variable.dtype.kind in "SUO" and name not in raw.dims and _is_label(name, variable):
+            raw = raw.drop_vars([name]).assign_coords({name: _as_text(variable)})
+            spelt = set(variable.dims) - {d for v in raw.data_vars.values() for d in v.dims}
+            raw = raw.drop_vars(spelt - set(raw[name].dims), errors="ignore")
+    return raw.set_coords(places)
+
+
+def settled(raw: xr.Dataset) -> tuple[xr.Dataset, tuple[str, ...]]:
+    """Take the time out of positions that are repeated at every step, with a note if they move."""
+    fixed = {}
+    for name, variable in raw.variables.items():
+        if "time" in variable.dims and variable.size and axis_of(name, variable):
+            rows = [0, -1] if variable.size > _MOST_POSITIONS else slice(None)
+            values = variable.isel(time=rows).compute()
+            place = values.isel(time=0).copy(data=usual(values.transpose("time", ...).to_numpy()))
+            away = abs((values - place + 180) % 360 - 180) > _MOORED
+            if away.sum() > 0.01 * away.size:
+                return raw, (f"'{name}' changes with time, so the sites have no position",)
+            fixed[name] = xr.Variable(place.dims, place.to_numpy(), variable.attrs)
+    return (raw.drop_vars(fixed).assign_coords(fixed) if fixed else raw), ()
+
+
+def usual(values: np.ndarray) -> np.ndarray:
+    """The middle one along the first axis of the values that are given."""
+    middle = np.maximum(np.isfinite(values).sum(axis=0, keepdims=True) - 1, 0) // 2
+    return np.take_along_axis(np.sort(values, axis=0), middle, axis=0)[0, ...]
+
+
+def _is_label(name: Hashable, variable: xr.Variable) -> bool:
+    return variable.attrs.get("cf_role") == "timeseries_id" or bool(_LABEL.fullmatch(str(name)))
+
+
+def _as_text(variable: xr.Variable) -> xr.Variable:
+    values, dims = variable.to_numpy(), variable.dims
+    if values.dtype == "S1" and values.ndim == 2:  # letter by letter
+        values, dims = np.array([b"".join(row) for row in values]), dims[:1]
+    words = [v.decode(errors="replace") if isinstance(v, bytes) else str(v) for v in values.flat]
+    text = np.array([word.strip("\0 ") for word in words], object).reshape(values.shape)
+    return xr.Variable(dims, text, variable.attrs)
+
+
+def _without_topology(raw: xr.Dataset) -> xr.Dataset:
+    """Drop the tables that say which nodes make an element, and the places of unused ones."""
+    tables = [
+        name
+        for name, variable in raw.variables.items()
+        if re.search("connectivity|mesh_topology", str(variable.attrs.get("cf_role")))
+        or (name in ("tri", "nv", "ele", "element") and variable.ndim == 2)
+    ]
+    if not tables:
+        return raw
+    used = {dim for v in raw.variables.values() if "time" in v.dims for dim in v.dims}
+    unused = [n for n, v in raw.variables.items() if axis_of(n, v) and not set(v.dims) <= used]
+    return raw.drop_vars({*tables, *unused})
