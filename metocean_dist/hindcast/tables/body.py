@@ -123,23 +123,25 @@ def _data_rows(header: Header, body: Body) -> tuple[Array, list[str]]:
     times = body.column(at, np.arange(len(body.lines))).str.lower()
     keep = np.ones(len(times), bool)
     for index in np.flatnonzero(times.isin(keys) | times.str.fullmatch(r"[-=_\s]*")):
-        cells = _spelling(body.row(index))
+        cells = _spelling(body.row(int(index)))
         keep[index] = cells not in repeats and bool("".join(cells).strip("-=_ "))
     kept = np.flatnonzero(keep)
     end = len(kept)
-    while end > max(len(kept) - SEARCHED_LINES, 1) and _is_footer(body.row(kept[end - 1]), at):
+    while end > max(len(kept) - SEARCHED_LINES, 1):
+        if not _is_footer(body.row(kept[end - 1]), at, times[kept[0]]):
+            break
         end -= 1
     if end == len(kept):
         return kept, []
     return kept[:end], [f"from {body.unit} {body.lines[kept[end]]} on is a footer: left out"]
 
 
-def _is_footer(row: Row, at: int) -> bool:
+def _is_footer(row: Row, at: int, first_time: str) -> bool:
     """Whether a row has words, such as "Total" or "16 rows", and no time."""
     time = row.cells[at] if at < len(row.cells) else ""
     words = [cell for cell in row.cells if cell.lower() not in NO_VALUE]
     if not time:
         return any(re.search(r"[^\W\d]{3}", cell) for cell in words)
     worded = re.match(r"\d+ [^\W\d]{4}|\D*[^\W\d]{3}|\W+$", time)
-    spelled = re.search(r"\d:\d\d", time) and len(words) > 1  # in a way that time_format states
-    return bool(worded) and not is_date(time) and not spelled
+    shapes = {re.sub(r"\d+", "9", re.sub(r"[^\W\d]+", "a", text)) for text in (time, first_time)}
+    return bool(worded) and not is_date(time) and len(shapes) > 1

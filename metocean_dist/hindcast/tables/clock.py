@@ -4,6 +4,8 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+import pandas as pd
+
 from metocean_dist.core.errors import InputError, suggest
 from metocean_dist.hindcast.options import HindcastOptions
 from metocean_dist.hindcast.recognise import plain_name
@@ -51,6 +53,7 @@ def find_clock(columns: Sequence[Cells], options: HindcastOptions) -> tuple[Cloc
     if "time" not in parts:
         parts |= _time_of_day(parts.get("date"), of_day, split, columns, options)
     others = [c for c in columns if c.name and not any(c is taken for taken in parts.values())]
+    others = [c for c in others if c.cells.dtype.kind != "M" and c.name not in ("time", chosen)]
     zones = [c for c in others if plain_name(c.name) in _ZONE_NAMES]
     parts = {role: as_text(column) for role, column in parts.items()}
     return Clock(parts, as_text(zones[0]) if zones else None), others
@@ -127,7 +130,9 @@ def _time_of_day(
         parts[part] = split[part]
     if parts and not any(_is_spelled(column, _WITH_COLON) for column in of_day):
         return parts
-    found = of_day or [c for c in columns if c is not date and _is_spelled(c, _WITH_COLON)]
+    days = [] if date else [split[p].cells for p in split if p not in _CLOCK_PARTS]
+    repeats = date or pd.MultiIndex.from_arrays(days).has_duplicates
+    found = of_day or [c for c in columns if repeats and _is_spelled(c, _WITH_COLON)]
     if len(found) > 1:
         raise InputError(
             f"both '{found[0].heading}' and '{found[1].heading}' could be the time of day. "

@@ -86,7 +86,7 @@ def days(
         )
     day, month, year = (fields[name] for name in fields)
     short = kind.str.endswith("short")
-    if short.all() and _is_year_first(fields, bool(numeric.all())):
+    if short.all() and _is_year_first(fields, bool(numeric.all()), options.day_first is None):
         if (day <= 31).all():
             raise fault(
                 short,
@@ -179,15 +179,15 @@ def _assemble(
     return pd.to_datetime(text, format="%Y-%m-%d", errors="coerce")
 
 
-def _is_year_first(fields: pd.DataFrame, numeric: bool) -> bool:
-    """Whether dates such as 20/01/02 fit the year first, and span no more time that way."""
+def _is_year_first(fields: pd.DataFrame, numeric: bool, or_equal: bool) -> bool:
+    """Whether dates such as 20/01/02 fit the year first, and span less time that way."""
     first, second, last = (fields[name] for name in fields)
     orders = [(first, second, last), (last, second, first), (last, first, second)]
     spans = []
     for year, month, day in orders[: 2 + numeric]:
         found = _assemble(year + np.where(year < 50, 2000, 1900), month, day)
         spans.append(np.inf if found.isna().any() else (found.max() - found.min()).days)
-    return spans[0] < np.inf and spans[0] <= min(spans[1:]) and bool((first != last).any())
+    return spans[0] < min(spans[1:]) + or_equal and bool((first != last).any())
 
 
 def _seconds(clock: str) -> float:

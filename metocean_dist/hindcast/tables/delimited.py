@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from metocean_dist.core.errors import InputError
 from metocean_dist.hindcast.options import HindcastOptions
 from metocean_dist.hindcast.tables.body import NO_ROWS, Body, cut
-from metocean_dist.hindcast.tables.cells import SEARCHED_LINES, Sheet, check_ending
+from metocean_dist.hindcast.tables.cells import ERROR_CELLS, SEARCHED_LINES, Sheet, check_ending
 from metocean_dist.hindcast.tables.dates import is_date
 from metocean_dist.hindcast.tables.header import Header, Row, find_header
 from metocean_dist.hindcast.tables.headings import tidy, time_positions
@@ -20,7 +20,7 @@ from metocean_dist.hindcast.tables.limits import check_size
 _DELIMITERS = "\t;,|"
 BLANKS = " "
 _BLANKS_BUT_IN_TIMES = "  "  # where one heading stands over "2020-01-31 12:00"
-_COMMENT = re.compile(r"\s*(?:#(?![A-Z/0]+[!?]|N/A|\s*[,;\t])|%|//)+")
+_COMMENT = re.compile(rf"(?i)\s*(?!{'|'.join(map(re.escape, ERROR_CELLS))})(?:#|%|//)+")
 
 
 def read(
@@ -46,7 +46,7 @@ def split(lines: list[str], start: int, delimiter: str) -> Body:
     text = pa.array(lines[start - 1 :], pa.large_string())
     numbers = np.arange(start, len(lines) + 1)
     used = ~np.array(pc.match_substring_regex(text, r"^(?:\s*(?:#|%|//)|$)"), bool)
-    for index in np.flatnonzero(~used):  # an error cell or a heading "#" is no comment
+    for index in np.flatnonzero(~used):  # an error cell is no comment
         line = lines[start - 1 + index]
         used[index] = bool(line) and not _COMMENT.match(line)
     text, numbers = text.filter(used), numbers[used]

@@ -7,10 +7,12 @@ from typing import NamedTuple
 
 from metocean_dist.hindcast.options import HindcastOptions
 from metocean_dist.hindcast.recognise import canonical_name
+from metocean_dist.hindcast.tables.cells import STORED
 from metocean_dist.hindcast.tables.dates import is_date
 from metocean_dist.hindcast.tables.headings import is_unit, name_and_unit, time_positions
 
 _NUMBER = re.compile(r"[-+]?[\d.,]*\d[\d.,]*(?:[eE][-+]?\d+)?")
+_NEAR = 200  # how many rows of words may lie between the header and the data
 
 
 class Row(NamedTuple):
@@ -83,15 +85,15 @@ def find_header(rows: Iterable[Row], options: HindcastOptions) -> Header | None:
     for row in rows:
         dated = [index for index, cell in enumerate(row.cells) if is_date(cell)]
         if not row.commented and len(row.cells) > 1:
-            for _, positions in candidates:
+            for _, positions in candidates[-_NEAR:]:
                 for at in positions:
-                    if at in dated or (at < len(row.cells) and _is_time(row.cells[at], options)):
+                    if at in dated or _is_time(row, at, options):
                         return _best(candidates, seen, row, at, named=True)
             numeric = any(map(_NUMBER.fullmatch, row.cells))
             if dated and candidates and not unnamed and (numeric or not any(row.cells[: dated[0]])):
                 unnamed = _best(candidates, seen, row, dated[0], named=False)
         if not dated and row.width > 1 and not all(map(_NUMBER.fullmatch, filter(None, row.cells))):
-            candidates = [*candidates[-20:], (row, time_positions(row.cells, options))]
+            candidates.append((row, time_positions(row.cells, options)))
         if row.width:
             seen.append(row)
     if unnamed:
@@ -112,8 +114,10 @@ def is_data(row: Row) -> bool:
     return not row.commented and (bool(numbers) or any(map(is_date, row.cells)))
 
 
-def _is_time(cell: str, options: HindcastOptions) -> bool:
-    return bool(re.search(r"\d\d" if options.time_format else r"^\d[\d\W]*(?:e0)?$", cell))
+def _is_time(row: Row, at: int, options: HindcastOptions) -> bool:
+    cell = row.cells[at] if at < len(row.cells) else ""
+    spelled = options.time_format and re.search(r"\d\d", cell) and is_data(row)
+    return bool(spelled or re.fullmatch(rf"\d[\d\W]*(?:{STORED})?", cell))
 
 
 def _fits(header: Row, row: Row) -> bool:
@@ -129,7 +133,7 @@ def _best(
         full = _fits(row, first) and row.width >= first.width
         return full and plain, bool(positions), full, row.known, not row.is_units, row.line
 
-    pool = [pair for pair in candidates if pair[1] or not named or _fits(pair[0], first)]
+    pool = [pair for pair in candidates[-_NEAR:] if pair[1] or not named or _fits(pair[0], first)]
     if any(positions and not row.commented for row, positions in pool):
         pool = [pair for pair in pool if pair[1]]
     row = max(pool, key=score)[0]

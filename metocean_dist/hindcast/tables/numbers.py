@@ -34,7 +34,8 @@ def with_numbers(table: Table, options: HindcastOptions) -> Table:
     for index, column in enumerate(table.columns):
         if index in numeric:
             values = numeric[index].values(mark, notes)
-            columns.append(replace(column, cells=pd.Series(values, copy=False)))
+            units = "%" if numeric[index].percent else column.units
+            columns.append(replace(column, units=units, cells=pd.Series(values, copy=False)))
         elif index not in spellings:
             columns.append(column)
         else:
@@ -58,7 +59,7 @@ class _Spellings:
     """The distinct cells of a column, and which decimal mark each of them fits."""
 
     def __init__(self, column: Cells) -> None:
-        self.column = column
+        self.column, self.percent = column, False
         try:
             self.plain: Array | None = _floats(column.cells, column.cells == "")
         except pa.ArrowInvalid:
@@ -70,6 +71,8 @@ class _Spellings:
         self.codes, distinct = pd.factorize(self.column.cells)
         text = pd.Series(distinct).str.normalize("NFKC").str.lower().str.strip(_GAPS)
         self.absent = text.isin(NO_VALUE)
+        self.percent = bool((text.str.endswith("%") | self.absent).all() and not self.absent.all())
+        text = text.str.rstrip(" %") if self.percent else text
         self.text = text.str.replace("[\N{MINUS SIGN}\N{EN DASH}]", "-", regex=True)
         self.fits = {mark: self.text.str.fullmatch(_spelling(mark)) for mark in _OTHER}
         self.bad = ~(self.absent | self.fits["."] | self.fits[","])

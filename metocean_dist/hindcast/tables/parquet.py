@@ -9,7 +9,7 @@ import pyarrow as pa
 from metocean_dist.core.errors import InputError
 from metocean_dist.hindcast.tables import headings
 from metocean_dist.hindcast.tables.body import NO_ROWS
-from metocean_dist.hindcast.tables.cells import Sheet
+from metocean_dist.hindcast.tables.cells import Cells, Sheet
 from metocean_dist.hindcast.tables.limits import check_size
 
 
@@ -31,7 +31,8 @@ def read(content: bytes) -> Sheet:
         raise InputError(NO_ROWS)
     rows = pd.RangeIndex(1, table.num_rows + 1, name="row")
     index = (table.schema.pandas_metadata or {}).get("index_columns", [])
-    columns, notes = [], []
+    columns: list[Cells] = []
+    notes = []
     for field, values in zip(table.schema, table.columns, strict=True):
         cells, unnamed = _cells(values), field.name.startswith("__index_level_")
         if cells is None:

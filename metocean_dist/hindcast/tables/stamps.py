@@ -189,7 +189,7 @@ def _since_midnight(parts: dict[str, Cells], sheet: Sheet) -> pd.TimedeltaIndex 
         raise column.fault(text == "", "is not a time. Mend or remove that line.")
     if "time" in parts and sheet.day_zero is not None and text.str.endswith(STORED).any():
         seconds = (value * 86400).round()
-    elif text.str.fullmatch(r"\d+").all() and (value.max() > 99 or text.str.len().max() > 2):
+    elif text.str.fullmatch(r"\d+").all() and (value.max() > 99 or text.str.len().max() > 3):
         return dates.times_of_day(column, text.str.zfill(4 if text.str.len().max() < 5 else 6))
     elif "time" in parts:
         return dates.times_of_day(column, text)
@@ -231,11 +231,8 @@ def _in_stated_zone(
     if clock.zone and not options.timezone:
         return _with_zones(times, clock.zone, clock.zone.cells, options)
     own = " ".join(f"{column.heading} {column.units}" for column in clock.parts.values())
-    about_time = re.findall(r"(?im)^.*(?:\btimes?\b|time ?zone|timestamps?|zeit).*$", titles)
-    # A title such as "Export time: 12:00 CET" says nothing of the table.
-    general = " ".join(line for line in about_time if not re.search(r"(?<![+\d-])\d+:\d\d", line))
-    hints = _ZONE_HINT.findall(own) or _ZONE_HINT.findall(general)
-    hints = hints or [c.units for c in clock.parts.values() if re.fullmatch("[A-Z]+T", c.units)]
+    marks = [c.units for c in clock.parts.values() if re.fullmatch("[A-Z]{1,3}T", c.units)]
+    hints = _ZONE_HINT.findall(own) or marks or _zones_in_titles(titles)
     if options.timezone:
         marked = f", though they are marked '{hints[0]}'" if hints else ""
         notes.append(f"times are taken as in {options.timezone}{marked}")
@@ -249,3 +246,14 @@ def _in_stated_zone(
             notes.append(f"times are marked '{hints[0]}': taken to keep that offset all year")
         return times.tz_localize(datetime.timezone(offset))
     return times
+
+
+def _zones_in_titles(titles: str) -> list[str]:
+    hints = []
+    for line in re.findall(r"(?im)^.*(?:\btimes?\b|time ?zone|timestamp|zeit).*$", titles):
+        # "Export time: 12:00 CET" and "Time series of a local buoy" say nothing of the zone.
+        if not re.search(r"(?<![+\d-])\d+:\d\d", line):
+            line = re.sub(r"(?i)local +(?!time|standard)\w", "", line)
+            named = re.findall(r"(?i)^\W*(?:time ?|zeit)zone[\s:=]+(\S.*?)\s*$", line)
+            hints += _ZONE_HINT.findall(line) or named
+    return hints

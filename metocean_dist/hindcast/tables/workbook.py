@@ -67,7 +67,7 @@ def _opened(content: bytes, values: bool) -> Iterator[Any]:
         book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=values)
         with contextlib.closing(book):
             for page in book.worksheets:
-                page.reset_dimensions()  # type: ignore[attr-defined]  # some writers state A1
+                page.reset_dimensions()  # some writers state A1
             yield book
 
 
@@ -107,7 +107,7 @@ def _header(page: Any, options: HindcastOptions) -> Header | None:
 def _rows(page: Any, blanks: set[tuple[int, int]]) -> Iterator[tuple[int, list[str]]]:
     """The rows that are filled. ``blanks`` gathers the cells that are stored without a value."""
     for number, row in enumerate(page.iter_rows(), 1):
-        cells = [_text(cell.value, page.parent.epoch) for cell in row]
+        cells = [_shown(cell, page.parent.epoch) for cell in row]
         if "" in cells:
             stored = (cell for cell in row if cell.value is None and hasattr(cell, "row"))
             blanks.update((number, cell.column) for cell in stored if cell.data_type == "n")
@@ -116,6 +116,13 @@ def _rows(page: Any, blanks: set[tuple[int, int]]) -> Iterator[tuple[int, list[s
         check_size(columns=len(cells))
         if cells:
             yield number, cells
+
+
+def _shown(cell: Any, day_zero: datetime.datetime) -> str:
+    value = cell.value
+    if isinstance(value, float | int) and cell.number_format.endswith(("0%", "0 %", "0\\ %")):
+        return _text(round(100 * value, 12), day_zero) + "%"
+    return _text(value, day_zero)
 
 
 def _text(value: Any, day_zero: datetime.datetime) -> str:

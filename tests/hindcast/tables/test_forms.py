@@ -57,7 +57,11 @@ FORMS = {
     "names under groups": "time,Waves,Air\n,hs,air_pressure\n" + BODY,
     "header in a comment": "# Buoy 7, raw, unchecked\n# " + CLEAN,
     "header in a comment, units": "% " + HEAD + "UTC,m,hPa\n" + BODY,
-    "comments": "# time, height, pressure\n" + HEAD + ROWS[0] + "# serviced\n" + "".join(ROWS[1:]),
+    "comments": "# time, height, pressure\n"
+    + HEAD
+    + ROWS[0]
+    + "# serviced\n#,,\n"
+    + "".join(ROWS[1:]),
     "two rows of units": HEAD + "TS,m,hPa\n,Avg,Avg\n" + BODY,
     "rule": HEAD + "----,--,---\n" + BODY,
     "capitals": CLEAN.upper(),
@@ -146,6 +150,7 @@ def test_two_columns_for_one_variable_are_left_to_the_user(table):
         (["1.234;7,5", "0.998;8"], {}, [1.234, 0.998]),
         (["1.234;7", "2.345;8"], {}, [1.234, 2.345]),
         (["1.234;7", "2.345;8"], {"decimal": ","}, [1234, 2345]),
+        (["85%;7", "2,5 %;8"], {}, [85, 2.5]),
         (["1,5;7", "2.5;8"], {}, [1.5, 2.5]),
         (["-999;7", "\N{MINUS SIGN}2;8"], {}, [-999, -2]),
     ],

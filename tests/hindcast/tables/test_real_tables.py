@@ -122,6 +122,7 @@ def test_ndbc(real_data, name, skipped, rows):
     times = [datetime.datetime(*map(int, row[:parts])) for row in lines[skipped:]]
     times = [time.replace(year=1998) if time.year == 98 else time for time in times]
     values = [[float(x.replace("MM", "nan")) for x in row[parts:]] for row in lines[skipped:]]
+    values = [row + [np.nan] * (len(names) - len(row)) for row in values]
     table = assert_reads(path, pd.DataFrame(values, times, names))
     assert (table.format, table.measured, len(table.times)) == ("NDBC", True, rows)
 

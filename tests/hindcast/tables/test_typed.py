@@ -74,6 +74,7 @@ FORMS = {
     "Parquet, named index": FRAME.rename_axis("when").to_parquet(),
     "Parquet, column": FRAME.reset_index(names="time").set_axis([5, 3]).to_parquet(),
     "Parquet, last column": FRAME.assign(when=TIMES).to_parquet(index=False),
+    "Parquet, two times": FRAME.assign(valid_time=TIMES, time=TIMES[0]).to_parquet(index=False),
     "Parquet, zone": FRAME.tz_localize("UTC").tz_convert("Asia/Tokyo").to_parquet(),
     "Parquet, text": FRAME.assign(time=list(map(str, TIMES)), a=[[1], [2]]).to_parquet(index=False),
     "Parquet, number": FRAME.assign(time=[2020020123, 2020020200]).to_parquet(index=False),
@@ -96,6 +97,15 @@ def test_a_stored_number_has_no_thousands(table):
     assert frame_of(table(workbook(CLEAN), decimal=","))["hs"].iloc[0] == 1.234
 
 
+def test_a_percentage_is_read_as_shown(table):
+    book = openpyxl.load_workbook(io.BytesIO(workbook(CLEAN)))
+    for (cell,) in book.active["B2:B3"]:
+        cell.number_format = "0.0%"
+    book.save(saved := io.BytesIO())
+    (column,) = table(saved.getvalue()).columns
+    assert (column.cells.tolist(), column.units) == ([123.4, 200], "%")
+
+
 def test_an_error_cell_is_a_gap(table):
     found = table(workbook([*CLEAN[:2], [TIMES[1], "#DIV/0!"]]))
     assert np.isnan(frame_of(found)["hs"].iloc[1])
@@ -104,7 +114,7 @@ def test_an_error_cell_is_a_gap(table):
 
 def test_the_sheet_is_chosen(table):
     content = workbook(North=CLEAN, South=[CLEAN[0], [TIMES[0], 7]])
-    with pytest.raises(md.InputError, match="'North', 'South' each.*sheet = \"North\""):
+    with pytest.raises(md.InputError, match=r"'North', 'South' each.*sheet = .North"):
         table(content)
     assert frame_of(table(content, sheet="south"))["hs"].tolist() == [7]
     with pytest.raises(md.InputError, match="Did you mean 'South'"):
