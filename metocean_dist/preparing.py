@@ -58,7 +58,7 @@ def ingest(
     Args:
         paths: as for `open_hindcast`; or a job file, whose ``[hindcast]`` is meant.
         output: the store. An ingest that was stopped goes on where it was.
-        only: the variables to ingest, by their canonical names; by default all.
+        only: the variables to ingest, by their canonical names; by default all, each once.
         workers, cluster, scheduler: where to work, as for `run`.
         memory_limit: the memory of one worker, such as ``"2 GiB"``.
         overwrite: replace an ingested store that was made from other input.
@@ -79,7 +79,8 @@ def ingest(
     check_apart([hindcast], folder, store.path)
     store.check_free()
     source = open_source(hindcast, folder)
-    names, identity = list(as_list(only) or source.layout.fields), source.identity()
+    repeated, identity = inspection.second_names(source), source.identity()
+    names = as_list(only) or [name for name in source.layout.fields if name not in repeated]
     for name in (name for name in names if name not in source.layout.fields):
         raise InputError(f"there is no variable '{name}'. {suggest(name, source.layout.fields)}")
     if store.record.get("input") and not store.is_of(identity) and not overwrite:
@@ -87,7 +88,7 @@ def ingest(
             f"{store.path} was ingested from other files or with other keys. Replace it with "
             "--overwrite, or choose another output."
         )
-    for note in source.all_notes():
+    for note in source.all_notes(assumptions=False):
         monitor.note(note)
     limit = given.memory_limit or execution.memory_limit
     with find_workers(choice, execution.workers, limit) as pool:

@@ -11,7 +11,7 @@ from dask.utils import format_bytes
 from metocean_dist.core.counts import COUNT_MEANINGS
 from metocean_dist.hindcast.times import describe_step
 
-_WIDTH = 100
+_WIDTH, _NAMED = 100, 30
 
 
 def describe_hindcast(found: Mapping[str, Any]) -> str:
@@ -29,8 +29,9 @@ def describe_hindcast(found: Mapping[str, Any]) -> str:
     known = {name: each for name, each in variables.items() if each["recognised"]}
     lines += ["", *_table(known)] if known else ["", "No variable is recognised."]
     if others := [name for name in variables if name not in known]:
-        lines += ["", *_wrapped(f"Under their own names: {', '.join(others)}.")]
-    notes = [*_variable_notes(variables), *found["notes"]]
+        more = f" and {len(others) - _NAMED} more" if len(others) > _NAMED else ""
+        lines += ["", *_wrapped(f"Under their own names: {'; '.join(others[:_NAMED])}{more}.")]
+    notes = [*found["notes"], *_counts(variables)]
     if not found["values_read"]:
         notes.append(
             "The values were not read. Coverage is the share of the times that files have."
@@ -62,17 +63,12 @@ def _table(variables: Mapping[str, Any]) -> list[str]:
     return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
 
 
-def _variable_notes(variables: Mapping[str, Any]) -> list[str]:
-    """Each note once, with the variables that it is about; then what was removed and added."""
-    about: dict[str, list[str]] = {}
+def _counts(variables: Mapping[str, Any]) -> list[str]:
     counted: dict[str, list[str]] = {}
     for name, each in variables.items():
-        for note in each["notes"]:
-            about.setdefault(note, []).append(name)
         for kind, number in each.get("counts", {}).items():
             counted.setdefault(kind, []).append(f"{name} {number:,}")
-    notes = [f"{', '.join(names)}: {note}." for note, names in about.items()]
-    return notes + [f"Values {COUNT_MEANINGS[k]} ({', '.join(v)})." for k, v in counted.items()]
+    return [f"Values {COUNT_MEANINGS[kind]} ({'; '.join(of)})." for kind, of in counted.items()]
 
 
 def _share(share: float) -> str:

@@ -34,6 +34,7 @@ from metocean_dist.hindcast.times import describe_step
 from metocean_dist.hindcast.timing import Timing, is_monthly
 
 _PROBED_BYTES, _PROBED_MAPS = 2**26, 6
+_NAMED = 6
 
 
 class FileSource(Source):
@@ -56,9 +57,9 @@ class FileSource(Source):
         fields, self.pairs = self._paired()
         for name in (name for name, field in fields.items() if field.timed):
             fields[name] = self._described(name, fields[name], rows, axis)
-            for note in self._timing(name).notes:
+            for note in () if MONTHLY in fields[name].attrs else self._timing(name).notes:
                 notes.setdefault(note, []).append(name)
-        self.notes = [f"{', '.join(names)}: {note}." for note, names in notes.items()]
+        self.notes, self.assumptions = _sentences(notes), self._assumptions(fields)
 
         coords = dict(members[0].coords)
         if not sites and not PLACES & {name.lower() for name in (*coords, *fields)}:
@@ -126,6 +127,32 @@ class FileSource(Source):
             found |= ~np.isnan(values).all(axis=tuple(range(len(shape), values.ndim)))
         return found.ravel()
 
+    def schedule_of(self, name: str) -> Schedule:
+        """Where the samples of a series come from."""
+        return self.gatherer.schedules[self._parts([name])[0]]
+
+    def recipes_of(self, name: str) -> list[Recipe]:
+        """How each file gives a variable or its components, and then how those are paired."""
+        own = [m.recipes[p] for m in self.members for p in self._parts([name]) if p in m.recipes]
+        return own + ([self.pairs[name]] if name in self.pairs else [])
+
+    def second_names(self) -> list[str]:
+        """The variables that only repeat, under the file's name, what gives a known one."""
+        columns = {
+            name: {column.name for recipe in self.recipes_of(name) for column in recipe.columns}
+            for name in self.layout.fields
+        }
+        used = {column for name in columns if quantity(name) for column in columns[name]}
+        return [name for name in columns if not quantity(name) and columns[name] <= used]
+
+    def _assumptions(self, names: Iterable[str]) -> list[str]:
+        about: dict[str, list[str]] = {}
+        for name in names:
+            for note in dict.fromkeys(n for recipe in self.recipes_of(name) for n in recipe.notes):
+                about.setdefault(note, []).append(name)
+        stated = dict.fromkeys(note for member in self.members for note in member.notes)
+        return [*_sentences(about), *(f"{note.rstrip('.')}." for note in stated)]
+
     def _schedule(self, rows: Mapping[str, Mapping[int, Rows]], axis: TimeAxis) -> dict[str, Any]:
         """Place every series. Returns the names of the variables that each note is about."""
         placed: dict[Any, tuple[Schedule, list[Repeat]]] = {}
@@ -186,7 +213,7 @@ class FileSource(Source):
         return replace(field, attrs=attrs)
 
     def _timing(self, name: str) -> Timing:
-        return self.gatherer.schedules[self._parts([name])[0]].timing
+        return self.schedule_of(name).timing
 
     def _averaged(self, part: str) -> bool:
         return part in self.gatherer.schedules and self._timing(part).bins is not None
@@ -210,6 +237,16 @@ class FileSource(Source):
 
     def _with_partners(self, names: Sequence[str]) -> list[str]:
         return list(dict.fromkeys([*names, *filter(None, map(self._partner, names))]))
+
+
+def _sentences(about: Mapping[str, Sequence[str]]) -> list[str]:
+    """Each note after the variables that it is about."""
+    return [
+        f"{', '.join(names[:_NAMED])}"
+        + (f" and {len(names) - _NAMED} more" if len(names) > _NAMED else "")
+        + f": {note}."
+        for note, names in about.items()
+    ]
 
 
 def leading_series(names: Iterable[str]) -> list[str]:

@@ -25,8 +25,8 @@ def describe(source: Source) -> dict[str, Any]:
     members = [member for grid in grids for member in grid.members]
     sizes = (g.layout.site_count * sum(map(g.layout.site_bytes, g.layout.fields)) for g in grids)
     is_read = bool(grids) and sum(sizes) <= _READ_BYTES
-    variables = {}
-    for name, field in layout.fields.items():
+    variables, repeated = {}, second_names(source)
+    for name, field in ((n, f) for n, f in layout.fields.items() if n not in repeated):
         variables[name] = {
             "recognised": quantity(name) is not None,
             "units": field.attrs.get("units"),
@@ -35,7 +35,7 @@ def describe(source: Source) -> dict[str, Any]:
             **_origin(name, grids, layout),
             **(_values(source, name) if is_read else {}),
         }
-    notes = [*dict.fromkeys(note for member in members for note in member.notes)]
+    notes = source.all_notes()
     if any(MONTHLY in field.attrs for field in layout.fields.values()):
         notes.append("These are monthly values, on a daily axis. No analysis can use them.")
     places = geography.places(layout)
@@ -53,8 +53,15 @@ def describe(source: Source) -> dict[str, Any]:
         "values_read": is_read,
         "needs_ingest": calls_for_ingest(source, [source.main_variable]),
         "variables": variables,
-        "notes": [*notes, *source.all_notes()],
+        "second_names": repeated,
+        "notes": notes,
     }
+
+
+def second_names(source: Source) -> list[str]:
+    """The variables that only repeat a recognised one under the name that the file has for it."""
+    grids = (each for each in source.walk() if isinstance(each, FileSource))
+    return [name for grid in grids for name in grid.second_names()]
 
 
 def starting_job(keys: Mapping[str, Any], found: Mapping[str, Any]) -> str:
@@ -115,15 +122,14 @@ def _origin(name: str, grids: Sequence[FileSource], layout: Layout) -> dict[str,
     grid = next((grid for grid in grids if name in grid.layout.fields), None)
     if grid is None:
         return {"from": [], "notes": []}
-    pair = [grid.pairs[name]] if name in grid.pairs else []
-    parts = [column.name for column in pair[0].columns] if pair else [name]
-    recipes = [m.recipes[part] for m in grid.members for part in parts if part in m.recipes]
+    recipes = grid.recipes_of(name)
+    columns = [c.name for each in recipes if each is not grid.pairs.get(name) for c in each.columns]
     origin: dict[str, Any] = {
-        "from": list(dict.fromkeys(column.name for each in recipes for column in each.columns)),
-        "notes": list(dict.fromkeys(note for each in (*recipes, *pair) for note in each.notes)),
+        "from": list(dict.fromkeys(columns)),
+        "notes": list(dict.fromkeys(note for each in recipes for note in each.notes)),
     }
     if layout.fields[name].timed:
-        schedule = grid.gatherer.schedules[parts[0]]
+        schedule = grid.schedule_of(name)
         timing, rows = schedule.timing, sum(placed.size for placed in schedule.placements)
         rows = rows if timing.bins is None else len(np.unique(timing.bins))
         rows += sum((last - first) // gap * (gap - 1) for first, last, gap in timing.bridges)

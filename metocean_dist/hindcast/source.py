@@ -62,7 +62,8 @@ class Source(ABC):
         site_chunks: the sites that are stored together, and so are best read together.
         options: how it was opened.
         inner: the sources that it reads from.
-        notes: what it assumed or changed, besides what those did.
+        notes: how it changed times and sites, besides what those did.
+        assumptions: what it took the files to mean.
     """
 
     layout: Layout
@@ -70,6 +71,7 @@ class Source(ABC):
     options: HindcastOptions
     inner: Sequence["Source"] = ()
     notes: Sequence[str] = ()
+    assumptions: Sequence[str] = ()
 
     @abstractmethod
     def counted(self, names: Sequence[str], window: Window) -> Reading:
@@ -95,9 +97,10 @@ class Source(ABC):
             yield from source.walk()
         yield self
 
-    def all_notes(self) -> list[str]:
-        """What was assumed or changed on the way from the files."""
-        return list(dict.fromkeys(note for source in self.walk() for note in source.notes))
+    def all_notes(self, assumptions: bool = True) -> list[str]:
+        """What was changed, and assumed, on the way from the files."""
+        assumed = [note for source in self.walk() for note in source.assumptions if assumptions]
+        return list(dict.fromkeys([*assumed, *(n for source in self.walk() for n in source.notes)]))
 
     def check_readable(self) -> None:
         """Raise `InputError` unless this process sees the input as it was looked over."""

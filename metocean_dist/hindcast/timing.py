@@ -52,8 +52,10 @@ def seconds(times: Times) -> Array:
 
 
 def is_regular(times: Times) -> bool:
-    """Whether all times lie exactly on their commonest step."""
-    return _exact_step(np.diff(_distinct(seconds(times)))) is not None
+    """Whether all times lie exactly on their commonest step, which a longer record keeps awhile."""
+    distances = np.diff(_distinct(seconds(times)))
+    kept = len(distances) < LASTING**2 or _runs(distances)[1].max() >= LASTING
+    return bool(kept) and _exact_step(distances) is not None
 
 
 def is_monthly(times: Times) -> bool:

@@ -194,7 +194,12 @@ class IngestedSource(Source):
     """A source that is read from its ingested copy. It gives the same values and counts."""
 
     def __init__(self, source: Source, store: IngestStore, identity: Mapping[str, Any]) -> None:
-        self.layout, self.options, self.notes = source.layout, source.options, source.all_notes()
+        self.layout, self.options, self.notes = (
+            source.layout,
+            source.options,
+            source.all_notes(False),
+        )
+        self.assumptions = [note for note in source.all_notes() if note not in self.notes]
         self.site_chunks = tuple(chunks_of(source.layout).sides.values())
         self._store, self._identity = store, dict(identity)
 
