@@ -166,9 +166,9 @@ class FileSource(Source):
                 if name in leading:
                     raise
                 del self.gatherer.fields[name]
-                notes.setdefault("left out for times off the step; the key step keeps", []).append(
-                    name
-                )
+                notes.setdefault(
+                    "left out, since the times are off the step. Give step to keep them", []
+                ).append(name)
                 continue
             self.gatherer.schedules[name], repeats = placed[key]
             self.gatherer.check_repeats(name, repeats)
