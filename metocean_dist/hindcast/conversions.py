@@ -196,9 +196,9 @@ def _is_signed(column: Column, given: Given) -> bool | None:
         lowest = np.ravel(given.attrs.get("valid_range", given.attrs.get("valid_min", -1)))[0]
         return False if lowest == 0 else None
     values = column.convert(given.values)
-    negative = values[values < -0.1]
-    codes = np.array([*USUAL_CODES, -9, -9.9, -9.99, -1], values.dtype)
-    negative = negative[(negative >= -180.1) & ~np.isin(negative, codes)]
-    if not negative.size:
+    negative, counts = np.unique(values[(values < -0.1) & (values >= -180.1)], return_counts=True)
+    usual = np.isin(negative, np.array(USUAL_CODES, values.dtype))
+    others = np.setdiff1d(negative[~usual], np.array([-9, -9.9, -9.99, -1], values.dtype))
+    if not others.size or (others.size <= 2 and ((values > 180.1) & (values <= 360)).any()):
         return False
-    return len(np.unique(negative)) > 2 or not ((values > 180.1) & (values <= 360)).any()
+    return None if counts[usual].max(initial=0) > 2 * counts[~usual].max() else True

@@ -33,7 +33,8 @@ def final_first(raw: xr.Dataset) -> xr.Dataset:
 
 def _is_preliminary(expver: xr.DataArray) -> Array:
     labels, where = np.unique(expver.to_numpy().astype(str), return_inverse=True)
-    return np.array([bool(re.fullmatch(r"0*5(\.0)?", x.strip())) for x in labels], bool)[where]
+    early = [bool(re.fullmatch(r"0*5(\.0)?", label.strip())) for label in labels]
+    return np.take(np.array(early, bool), where)
 
 
 def _versions(raw: xr.Dataset) -> dict[str, tuple[xr.Variable, xr.Variable]]:

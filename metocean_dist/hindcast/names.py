@@ -188,13 +188,14 @@ def meaning(source: str, attrs: Mapping[str, Any], company: set[str]) -> Meaning
             notes = (_CAVEATS[word],) if word in _CAVEATS else ()
             units = units or ("Hz" if word in ("fp", "peakfrequency") else "")
             return _placed(Meaning(name, rank, notes, None, units), source, attrs)
-    if name := _by_standard_name(standard_name) or "":
+    # A table's layout knows where its header is wrong, and makes its own offers.
+    if name := "" if "header" in attrs else _by_standard_name(standard_name) or "":
         methods = str(attrs.get("cell_methods", ""))
         if _STATISTIC.search(source) or re.search("maximum|minimum|deviation|variance", methods):
             return None
         units = "Hz" if name.startswith("tp") and "period" not in standard_name else ""
-        rank = _BY_STANDARD_NAME + (standard_name == "surface_air_pressure")
-        return _placed(Meaning(name, rank, units=units), source, attrs)
+        place = _BY_STANDARD_NAME + (standard_name == "surface_air_pressure")
+        return _placed(Meaning(name, place, units=units), source, attrs)
     if (word in _BEDS and attrs.get("positive")) or is_elevation(attrs):
         return Meaning("bed", _BY_STANDARD_NAME + 1)
     return None
@@ -218,7 +219,7 @@ def _sensor(bare: str, units: str, attrs: Mapping[str, Any], company: set[str]) 
         return Meaning(found.name, 1, (), found.tag, units)
     # A current profiler's columns are called Speed 10m and Dir 10m as well.
     said = " ".join([*company, units, *map(str, attrs.values())]).lower()
-    if re.search(r"current|adcp|sea_water|depth|[cm]m/s|[cm]m s", said):
+    if re.search(r"\b(current|sal[ti]|zeta)|adcp|sea_water|depth|[cm]m[/ ]s", said):
         return None
     return Meaning(found.name, 2, ("taken as wind",), found.tag, units)
 
@@ -249,7 +250,7 @@ def _placed(found: Meaning, source: str, attrs: Mapping[str, Any]) -> Meaning | 
     if kind not in ("wind", *_NEAR_SURFACE) or found.name[-1] == "m":
         return found
     if not level:
-        if attrs.get("aloft") and kind != "current" and found.rank >= _BY_STANDARD_NAME:
+        if attrs.get("aloft") and (kind == "wind" or found.rank >= _BY_STANDARD_NAME):
             return None
         assumed = ("height not stated: taken as 10 m",) if kind == "wind" else ()
         return replace(found, notes=found.notes + assumed)

@@ -98,6 +98,12 @@ class Offers:
                     self._add_part(part_name(component), given, meant)
         self._humidity()
 
+    def withdraw(self, name: str, reason: str) -> None:
+        """Take an offer back, if it was made."""
+        if recipe := self.recipes.pop(name, None):
+            source = recipe.columns[0].name
+            self.notes[source] = (f"not taken as {name}: {reason}",)
+
     def _vectors(self) -> Iterator[tuple[str, str, str]]:
         parts = filter(None, map(_PART.fullmatch, list(self._rivals)))
         for kind, height in dict.fromkeys((part[1], part[3] or "") for part in parts):

@@ -27,7 +27,8 @@ def axis_of(name: Hashable, variable: xr.Variable) -> str | None:
     for axis, names in _NAMES.items():
         if names.fullmatch(str(name)) and re.match(r"(?i)$|deg|°|decimal", units):
             return axis
-        if re.fullmatch(rf"(?i)degrees?_{_UNITS[axis]}", units) and "dir" not in str(name).lower():
+        placelike = re.search("(?i)lat|lon|[xy]", str(name))  # some directions are degrees_north
+        if placelike and re.fullmatch(rf"(?i)degrees?_{_UNITS[axis]}", units):
             return axis
     return None
 

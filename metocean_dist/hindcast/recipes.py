@@ -54,7 +54,7 @@ class Recipe:
         notes: what was converted or assumed.
         offered: whether its columns stay under their own names too. It should give way to
             the same variable from another file, rather than conflict with it.
-        signed: whether directions run from -180 to 180; None if the values were not seen.
+        signed: whether directions run from -180 to 180; if None, `USUAL_CODES` stay codes.
         limit: the largest component that is no code.
     """
 

@@ -30,7 +30,6 @@ from metocean_dist.hindcast.names import (
     company_of,
     meaning,
     plain_name,
-    stated_level,
 )
 from metocean_dist.hindcast.offers import Offers, choice, is_along_grid
 from metocean_dist.hindcast.options import HindcastOptions
@@ -100,11 +99,13 @@ def recognise(raw: xr.Dataset, options: HindcastOptions, paired: bool = True) ->
         for source, given in free.items()
         if (meant := _offered(raw, given, meanings[source], recipes | pairs))
     }
-    for name, source in chosen.items():  # components that ``variables`` names
+    for name, source in chosen.items():
+        given = givens[source]
+        given = replace(given, attrs={**given.attrs, "units": given.unit(name, options)})
         if (meant := _as_component(name)) and (paired or not is_component(name)):
-            units = options.units.get(name, givens[source].attrs.get("units", ""))
-            given = replace(givens[source], attrs={**givens[source].attrs, "units": units})
             columns[source] = (given, meant)
+        elif name.startswith("wind_") and (meant := meanings[source]) and meant.sensor:
+            columns[source] = (given, replace(meant, rank=0.5))  # the boom that the user trusts
     sensors = {
         name: meant.sensor if (meant := meanings[recipe.columns[0].name]) else None
         for name, recipe in (recipes | pairs).items()
@@ -112,6 +113,9 @@ def recognise(raw: xr.Dataset, options: HindcastOptions, paired: bool = True) ->
     taken = {*recipes, *pairs, *options.variables, *map(str, (*raw.coords, *raw.dims))}
     offers = Offers(columns, taken | set(filter(is_component, free)), sensors, options)
     offers.pair(paired, is_upright(raw))
+    depth = (recipes | offers.recipes).get("depth")
+    if depth and "time" in raw.variables[depth.columns[0].name].dims:
+        offers.withdraw("water_level", "the depth follows it, so it would count twice")
 
     recipes = (pairs if paired else {}) | recipes | offers.recipes
     for source, given in free.items():
@@ -155,7 +159,7 @@ def check_names(options: HindcastOptions, found: Iterable[Mapping[str, Recipe]])
 
 def pair_components(free: dict[str, dict[str, Any]], options: HindcastOptions) -> dict[str, Recipe]:
     """Speed and direction from components such as ``u100`` and ``v100``, which leave ``free``."""
-    recipes = {}
+    recipes: dict[str, Recipe] = {}
     by_plain_name = {plain_name(source): source for source in free if is_component(source)}
     for plain, east in by_plain_name.items():
         if plain.startswith("u"):
@@ -222,10 +226,9 @@ def _renamed(
         given = free.pop(source)
         recipe = single(name, given, options)
         notes = [f"preferred to '{other}'; for that, {choice(name, other)}" for other in others[:1]]
-        if name in ("wind_speed", "wind_direction"):
-            height = stated_level(source, given.attrs)
-            notes += [] if height else ["height not stated: taken as 10 m"]
-            notes += [f"at {height:g} m, not 10 m"] if height and height != 10 else []
+        if name in ("wind_speed", "wind_direction") and (meant := meanings[source]):
+            height = meant.name.removeprefix(name)[1:-1]
+            notes += [f"at {height} m, not 10 m"] if height else meant.notes
         recipes[name] = replace(recipe, notes=(*recipe.notes, *notes))
     return recipes
 

@@ -68,7 +68,8 @@ def sensor(name: str) -> Sensor | None:
     if part := _COMPONENT.fullmatch(word):
         side = "east" if (part[1] or part[4]) == "u" else "north"
         says_wind = bool(part[4]) or "w" in word
-        return Sensor(at_height(f"wind_{side}", float(part[2] or part[3])), "", says_wind)
+        height = float(part[2] or part[3])
+        return Sensor(at_height(f"wind_{side}", height), "", says_wind) if height else None
     in_decimetres = _DECIMETRES.fullmatch(spaced)
     measured = next(filter(None, (form.fullmatch(word) for form in _FORMS)), None)
     match = in_decimetres or measured or _WITHOUT_UNIT.fullmatch(spaced) or _GRIB.fullmatch(word)

@@ -131,7 +131,8 @@ def _grid(cfgrib: Any, message: Any) -> xr.Dataset:
 
 def _attrs(message: Any) -> dict[str, Any]:
     attrs = {"long_name": message["name"], "units": message["units"]}
-    if message["typeOfLevel"] in _SURFACES and message.get("cfName", "unknown") != "unknown":
+    # At the surface or aloft, CF's air_temperature and eastward_wind are not ours.
+    if message["typeOfLevel"] in _SURFACES[1:] and message.get("cfName", "unknown") != "unknown":
         attrs["standard_name"] = message["cfName"]
     for key in ("paramId", "typeOfLevel", "level", "gridType", "uvRelativeToGrid", "stepType"):
         if (value := message.get(key)) is not None:

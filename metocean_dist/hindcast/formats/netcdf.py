@@ -105,7 +105,7 @@ def _flattened(variable: xr.Variable, valid: xr.Variable) -> xr.Variable:
         box = dict(zip(others, key[1:], strict=True))
         box |= {"time": slice(first, rows[-1] // steps + 1)} if valid.ndim else {}
         values = variable.isel(box).compute().transpose(*valid.dims, *others).to_numpy()
-        return values.reshape(-1, *values.shape[valid.ndim :])[rows - first * steps]
+        return values.reshape(-1, *values.shape[valid.ndim :]).take(rows - first * steps, axis=0)
 
     sizes = {"time": valid.size, **others}
     encoding = variable.encoding | {"preferred_chunks": contiguous_chunks(sizes)}
