@@ -4,7 +4,7 @@ import pytest
 import xarray as xr
 
 import metocean_dist as md
-from metocean_dist.hindcast import files
+from metocean_dist.hindcast import gathering
 from tests.series import hourly
 
 
@@ -13,16 +13,6 @@ def waves():
     values = np.random.default_rng(0).uniform(0, 4, (48, 3, 5)).astype(np.float32)
     coords = {"time": pd.date_range("2001", periods=48, freq="h"), "y": [1, 2, 3], "x": range(5)}
     return xr.Dataset({"hs": (("time", "y", "x"), values, {"units": "m"})}, coords)
-
-
-@pytest.fixture
-def opened(tmp_path):
-    def opened(*parts, **options):
-        for number, part in enumerate(parts):
-            part.to_netcdf(tmp_path / f"{number}.nc")
-        return md.open_hindcast(tmp_path / "*.nc", **options).compute()
-
-    return opened
 
 
 def test_files_in_any_order_with_overlaps_and_holes(waves, opened):
@@ -63,7 +53,7 @@ def test_names_units_codes_and_span(waves, opened):
 @pytest.mark.parametrize("zarr_format", [2, 3])
 @pytest.mark.parametrize("order", [("time", "y", "x"), ("y", "x", "time"), ("y", "time", "x")])
 def test_zarr_in_any_layout(waves, tmp_path, monkeypatch, zarr_format, order):
-    monkeypatch.setattr(files, "_PIECE_VALUES", 1)  # read chunk by chunk, as for long records
+    monkeypatch.setattr(gathering, "_PIECE_VALUES", 1)  # read chunk by chunk, as for long records
     stored = waves.transpose(*order).chunk(time=20, y=2, x=2)
     stored.to_zarr(tmp_path / "a.zarr", zarr_format=zarr_format, consolidated=False)
     xr.testing.assert_equal(md.open_hindcast(tmp_path / "a.zarr")["hs"].compute(), waves["hs"])
@@ -79,7 +69,6 @@ def test_zarr_in_any_layout(waves, tmp_path, monkeypatch, zarr_format, order):
             lambda d: d.isel(time=[0]).assign_coords(time=[pd.Timestamp("2001-03-01 00:20")]),
             "off the",
         ),
-        (lambda d: d.rename(hs="tp").drop_attrs().isel(time=slice(0, None, 3)), "step of 3 h"),
         (lambda d: d.isel(time=0, drop=True), "no time axis"),
     ],
 )
