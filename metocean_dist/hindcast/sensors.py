@@ -31,7 +31,7 @@ _DECIMETRES = re.compile(
     rf"(?:_(?P<tag>\d{{1,3}}[a-z]{{0,2}}|top|agg|hub|nan))?(?:_(?P<a>{_STAT}))?"
 )
 _COMPONENT = re.compile(r"([uv])(?:wind|wnd)?(\d+(?:\.\d+)?)m|(10|100|200)([uv])")
-_UNITS = ("m", "s", "m s-1", "degree", "degC", "hPa", "%")
+_UNITS = ("m", "s", "m s-1", "degree", "degC", "hPa")
 
 
 class Sensor(NamedTuple):
@@ -57,7 +57,8 @@ def split_unit(name: str) -> tuple[str, str]:
     for match in re.finditer(r"[(\[]([^()\[\]]+)[)\]]|(?<=[^\d_ ]|\d)[_ ]([^_ ]+)$", name):
         unit = match[1] or match[2]
         # A last letter or digit is a boom, a partition, or the metre of a height.
-        if (match[1] or len(unit) > 1) and any(quick_conversion(unit, to) for to in _UNITS):
+        known = any(quick_conversion(unit, to) for to in _UNITS)
+        if unit == "%" or (known and (match[1] or len(unit) > 1)):
             return name[: match.start()] + name[match.end() :], unit
     return name, ""
 
