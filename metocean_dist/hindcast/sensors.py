@@ -31,7 +31,7 @@ _DECIMETRES = re.compile(
     rf"(?:_(?P<tag>\d{{1,3}}[a-z]{{0,2}}|top|agg|hub|nan))?(?:_(?P<a>{_STAT}))?"
 )
 _COMPONENT = re.compile(r"([uv])(?:wind|wnd)?(\d+(?:\.\d+)?)m|(10|100|200)([uv])")
-_UNITS = ("m", "s", "m s-1", "degree", "degC", "hPa", "%")
+_UNITS = ("m", "s", "m s-1", "degree", "degC", "hPa")
 
 
 class Sensor(NamedTuple):
@@ -57,7 +57,8 @@ def split_unit(name: str) -> tuple[str, str]:
     for match in re.finditer(r"[(\[]([^()\[\]]+)[)\]]|(?<=[^\d_ ]|\d)[_ ]([^_ ]+)$", name):
         unit = match[1] or match[2]
         # A last letter or digit is a boom, a partition, or the metre of a height.
-        if (match[1] or len(unit) > 1) and any(quick_conversion(unit, to) for to in _UNITS):
+        known = any(quick_conversion(unit, to) for to in _UNITS)
+        if unit == "%" or (known and (match[1] or len(unit) > 1)):
             return name[: match.start()] + name[match.end() :], unit
     return name, ""
 
@@ -68,7 +69,8 @@ def sensor(name: str) -> Sensor | None:
     if part := _COMPONENT.fullmatch(word):
         side = "east" if (part[1] or part[4]) == "u" else "north"
         says_wind = bool(part[4]) or "w" in word
-        return Sensor(at_height(f"wind_{side}", float(part[2] or part[3])), "", says_wind)
+        height = float(part[2] or part[3])
+        return Sensor(at_height(f"wind_{side}", height), "", says_wind) if height else None
     in_decimetres = _DECIMETRES.fullmatch(spaced)
     measured = next(filter(None, (form.fullmatch(word) for form in _FORMS)), None)
     match = in_decimetres or measured or _WITHOUT_UNIT.fullmatch(spaced) or _GRIB.fullmatch(word)
