@@ -15,7 +15,7 @@ from metocean_dist.hindcast.tables.headings import USUAL_TIMES, has_date, names_
 
 _WITH_COLON = r"(?i)\d\d?:\d\d.*|\d\d?\s?[ap]m"
 _OF_DAY = rf"{_WITH_COLON}|\d{{1,4}}|\d{{6}}|\d\d?[.h]\d\d(?:\.\d\d)?|0\.\d+e0"
-_ZONE_NAMES = ("timezone", "time_zone", "tz", "tz_cd", "utc_offset")
+_ZONE_NAMES = ("timezone", "time_zone", "tz_cd", "utc_offset")
 _CLOCK_PARTS = ("hour", "minute", "second")
 
 

@@ -107,11 +107,9 @@ def with_trailing_unit(found: Cells) -> Cells:
     match = None if found.units else re.fullmatch(pattern, found.name)
     if not match:
         return found
-    known = canonical_name(match[1])
-    if match[3]:
-        measure = quantity(known or "")
-        if not measure or not conversion(match[3], measure.units):
-            return found
-    elif match[2].lower() in ("cm", "mm", "ft", "feet") and re.search(r"[\s_]\d+$", match[1]):
-        return found  # a height
-    return replace(found, units=match[2] or match[3]).giving(known)
+    known, units = canonical_name(match[1]), match[2] or match[3]
+    measure = quantity(known or "")
+    if measure and conversion(units, measure.units):
+        return replace(found, units=units).giving(known)
+    is_height = units.lower() in ("cm", "mm", "ft", "feet") and re.search(r"[\s_]\d+$", match[1])
+    return found if match[3] or is_height else replace(found, units=units)

@@ -1,6 +1,5 @@
 """Choosing a table's format and layout by its content."""
 
-from collections import Counter
 from dataclasses import replace
 
 import pyarrow as pa
@@ -8,7 +7,6 @@ import pyarrow as pa
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.paths import Location
 from metocean_dist.hindcast.options import HindcastOptions
-from metocean_dist.hindcast.recognise import ALSO
 from metocean_dist.hindcast.tables import (
     decoding,
     delimited,
@@ -78,10 +76,4 @@ def _laid_out(sheet: Sheet, format: str, options: HindcastOptions) -> Table:
 
 def _plain(sheet: Sheet, format: str, options: HindcastOptions) -> Table:
     table = timed(sheet, options)
-    columns = [with_trailing_unit(column) for column in table.columns]
-    # Where two columns could give a variable, the choice is left to ``variables``.
-    offers = Counter(column.attrs.get(ALSO) for column in columns)
-    shared = [name for name, count in offers.items() if name and count > 1]
-    notes = tuple(f"several columns could be {name}: choose one in variables" for name in shared)
-    columns = [replace(c, attrs={}) if c.attrs.get(ALSO) in shared else c for c in columns]
-    return replace(table, columns=columns, format=format, notes=table.notes + notes)
+    return replace(table, columns=list(map(with_trailing_unit, table.columns)), format=format)

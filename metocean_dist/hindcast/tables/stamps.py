@@ -229,7 +229,8 @@ def _in_stated_zone(
 ) -> pd.DatetimeIndex:
     """The times in the zone of a column of zones, of their heading or of a title."""
     if clock.zone and not options.timezone:
-        return _with_zones(times, clock.zone, clock.zone.cells, options)
+        zones = clock.zone.cells.str.replace(r"^(\d\d?)$", r"+\1", regex=True)
+        return _with_zones(times, clock.zone, zones, options)
     own = " ".join(f"{column.heading} {column.units}" for column in clock.parts.values())
     marks = [c.units for c in clock.parts.values() if re.fullmatch("[A-Z]{1,3}T", c.units)]
     hints = _ZONE_HINT.findall(own) or marks or _zones_in_titles(titles)
@@ -250,6 +251,8 @@ def _in_stated_zone(
 
 def _zones_in_titles(titles: str) -> list[str]:
     hints = []
+    # Open-Meteo has a line of keys over one of their values.
+    titles = re.sub(r"(timezone_abbreviation.*)\n", r"\1 ", titles)
     for line in re.findall(r"(?im)^.*(?:\btimes?\b|time ?zone|timestamp|zeit).*$", titles):
         # "Export time: 12:00 CET" and "Time series of a local buoy" say nothing of the zone.
         if not re.search(r"(?<![+\d-])\d+:\d\d", line):

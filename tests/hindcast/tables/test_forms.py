@@ -122,6 +122,7 @@ def test_a_row_of_units(table, start):
         ("Hs / ft", "ft", "hs"),
         ("wind speed in knots", "knots", "wind_speed"),
         ("Anemometer_km/h", "km/h", None),
+        ("tp_mm", "mm", None),
         ("anemometer 100 m", "", None),
         ("anemometer 33 ft", "", None),
         ("wind_speed_80m_S", "", None),
@@ -130,12 +131,6 @@ def test_a_row_of_units(table, start):
 def test_a_unit_at_the_end_of_a_name(table, heading, units, gives):
     column = table(CLEAN.replace("hs", heading)).columns[0]
     assert (column.name, column.units, column.attrs.get(ALSO)) == (heading, units, gives)
-
-
-def test_two_columns_for_one_variable_are_left_to_the_user(table):
-    found = table("time,hs_cm,hm0_m\n" + BODY)
-    assert not any(column.attrs for column in found.columns)
-    assert "several columns could be hs: choose one in variables" in found.notes
 
 
 @pytest.mark.parametrize(

@@ -43,7 +43,7 @@ def text(heading, *times):
         ("Timezone;-01:00\ntime", "2020-02-01 12:00", "2020-02-13 23:00"),
         ("Time series of a local buoy\ntime", "2020-02-01 13:00", "2020-02-14 00:00"),
         ("Export time: 12:00 CET\ntime", "2020-02-01 13:00", "2020-02-14 00:00"),
-        ("time;utc_offset", "2020-02-01 14:00;+01:00", "2020-02-14 02:00;+02:00"),
+        ("time;utc_offset", "2020-02-01 14:00;1", "2020-02-14 02:00;+02:00"),
         ("time (hours since 2020-02-01)", "13", "312"),
         ("Date;Time", "1/2/2020;1:00 PM", "14/2/2020;12:00 AM"),
         ("Time;Date", "13:00;2020-02-01 00:00:00", "24:00;2020-02-13 00:00:00"),
@@ -102,6 +102,7 @@ def test_keys_and_evidence_settle_the_last_time(table, content, options, expecte
     ("content", "names"),
     [
         (text("time;year;month;day;hour", "2020-02-01 13:00;1;2;3;4"), "year month day hour hs"),
+        (text("time;Tz", "2020-02-01;5.5"), "Tz hs"),
         (text("date;hour", "2020-02-01;13", "2020-02-02;5"), "hour hs"),
         (text("year;month;day;H", "2020;2;1;2.5", "2020;2;2;3.5"), "H hs"),
         (text("year;month;day;hour;max;min", "2020;2;1;2;7;5"), "max min hs"),
@@ -129,6 +130,11 @@ def test_columns_that_only_look_like_a_part_of_the_time_stay(table, content, nam
         (text("time", "13 Feb 2020", "14 Fbe 2020"), {}, "line 3.*not a time"),
         (text("time", "2020-01-01 6.5"), {}, "line 2.*not a time"),
         (text("Time zone: Eastern\ntime", "2020-01-01"), {}, "marked 'Eastern'.*timezone"),
+        (
+            text("timezone;timezone_abbreviation\nEurope/Oslo;CEST\n\ntime", "2020-01-01T00:00"),
+            {},
+            "marked 'Europe/Oslo CEST'.*timezone",
+        ),
         (text("time", "2004.5"), {}, "line 2.*not a time"),
         (text("time", "43862.5"), {}, "line 2.*days since 1899-12-30"),
         (text("time", "1580562000"), {}, "line 2.*seconds since 1970-01-01"),
