@@ -18,9 +18,10 @@ from metocean_dist.engine.work import Study
 
 __all__ = ["Plan", "Remainder", "make_plan", "task_bytes"]
 
-_USUAL_TASK_BYTES = 384 * 2**20  # larger tiles are no faster
+_USUAL_TASK_BYTES = 448 * 2**20  # larger tiles are no faster
 _BLOCK_BYTES = 2**22  # of one site's outputs
 _OUTPUT_COPIES = 4  # as computed, with land put back, in the store's order, and compressed
+_CACHE_BYTES = 2**26  # of a variable's decoded chunks, which HDF5 keeps and Zarr's threads hold
 _SMALL_INPUT_BYTES = 2**26  # which may be decoded many times over
 _TASK_SITES = 4  # scheduling a task and writing its chunks take about as long as this many sites
 _MANY_ROUNDS = 20  # with this many tasks for each worker, the last ones hardly matter
@@ -64,7 +65,9 @@ def make_plan(
 def task_bytes(study: Study, blocks: Mapping[str, Cut], sites: int) -> int:
     """The most memory that a task takes for these analyses on this many sites."""
     layout, variables = study.source.layout, study.variables(blocks)
-    steps = [study.source.overhead(variables, sites)]
+    decoded = max(sites, math.prod(study.source.site_chunks))
+    cached = min(decoded * max(map(layout.site_bytes, variables), default=0), _CACHE_BYTES)
+    steps = [study.source.overhead(variables, sites) + cached]
     for name, cut in blocks.items():
         schema = study.schemas[name]
         outputs = _OUTPUT_COPIES * schema.site_bytes(cut.sides)

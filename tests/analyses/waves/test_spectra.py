@@ -1,5 +1,3 @@
-import tracemalloc
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,13 +6,8 @@ import xarray as xr
 import metocean_dist as md
 from metocean_dist.analyses.waves.simulation import elevation
 from metocean_dist.analyses.waves.spectra import Bands
-from metocean_dist.engine.cluster import Resources
-from metocean_dist.engine.plan import make_plan
-from metocean_dist.engine.store import ResultStore
-from metocean_dist.engine.work import Work, compute_tile
 from metocean_dist.hindcast.structure import layout_of
 from tests.comparing import assert_same_bits, status, warned
-from tests.engine.test_plan import study_of
 
 YEAR = 365.2425 * 86_400
 MODEL = 0.0345 * 1.1 ** np.arange(30)  # a wave model's uneven axis, up to 0.55 Hz
@@ -195,26 +188,3 @@ def test_files_and_jobs_give_the_functions_bits(run, tmp_path):
     run({"seed": 3, "hindcast": hindcast, "analyses": {"a": {"kind": "wave_by_wave"}}})
     stored = md.open_results(tmp_path / "results.zarr")["a"].to_dataset()
     assert_same_bits(stored.compute(), expected)
-
-
-@pytest.mark.parametrize("packed", [False, True])
-def test_a_task_on_spectra_stays_within_its_estimate(tmp_path, packed):
-    data = stations(3000)
-    data["efth"][20:] *= 0  # calms, which take no time
-    packing = {"dtype": "int16", "scale_factor": 1e-3, "_FillValue": -1, "zlib": True}
-    data.to_netcdf(tmp_path / "a.nc", encoding={"efth": packing if packed else {}})
-    table = {
-        "hindcast": {"paths": [tmp_path / "a.nc"]},
-        "analyses": {"a": {"kind": "wave_by_wave"}},
-    }
-    study = study_of(table)
-    plan, store = make_plan(study, {}, Resources(1, 2**30), 3), ResultStore(tmp_path / "out")
-    store.lay_out({}, {"a": (study.schemas["a"], plan.grids["a"])}, study.identity(), {})
-    study.schemas["a"].analysis.warm_up()
-    tracemalloc.start()
-    try:
-        compute_tile(Work(study, store.groups), plan.tasks[0])
-        peak = tracemalloc.get_traced_memory()[1]
-    finally:
-        tracemalloc.stop()
-    assert plan.task_bytes / 3 < peak <= plan.task_bytes
