@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 from pydantic import Field
 
-from metocean_dist.analyses.base import Block, Output
+from metocean_dist.analyses.base import Block, Memory, Output
 from metocean_dist.analyses.operability.base import Durations, Operability, duration_coordinate
 from metocean_dist.analyses.operability.workability import Case, Workability
 from metocean_dist.analyses.percentiles import (
@@ -67,6 +67,12 @@ class Persistence(Operability):
             "duration": duration_coordinate(self.durations),
             "percentile": percentile_coordinate(self.percentiles),
         }
+
+    def memory(self, layout: Layout) -> Memory:
+        # For each duration and year, three arrays hold the months and seven the periods.
+        years = layout.time.end.year - layout.time.start.year + 3
+        counts = len(self.durations) * years * (3 * 12 + 7 * len(self.periods))
+        return Memory(per_task=super().memory(layout).per_task + 8 * counts)
 
     def compute(self, prepared: Workability, block: Block) -> Arrays:
         out = block.allocate(prepared.tile.size)
