@@ -1,34 +1,37 @@
 """Running a job, from its file to its store."""
 
 import contextlib
+import fnmatch
 import os
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from metocean_dist.analyses.schema import Schema
+from metocean_dist.core import storage
 from metocean_dist.core.errors import InputError, RunError
-from metocean_dist.core.paths import PathLike, local_path
-from metocean_dist.engine.cluster import Choice, Workers, find_workers
-from metocean_dist.engine.plan import Plan, Remainder, make_plan
+from metocean_dist.core.paths import Location, PathLike, is_url, local_path, locate
+from metocean_dist.engine.claim import Claim, claim, owners
+from metocean_dist.engine.cluster import Choice, find_workers
+from metocean_dist.engine.execute import RESUME_HINT, Update, failing_as_a_run
 from metocean_dist.engine.progress import Monitor
-from metocean_dist.engine.schedule import run_tasks
+from metocean_dist.engine.signals import unwinding_on_signals
 from metocean_dist.engine.store import ResultStore
-from metocean_dist.engine.work import Study, Work
+from metocean_dist.engine.verify import mark_losses
+from metocean_dist.engine.work import Study
 from metocean_dist.hindcast.formats import is_zarr
 from metocean_dist.hindcast.opening import open_source
-from metocean_dist.hindcast.times import describe_step
 from metocean_dist.job import Execution, Job, read_job
 from metocean_dist.report.summary import summarise
 
-RESUME_HINT = "What was finished is kept: run the job again, without --overwrite, to do the rest."
+__all__ = ["RESUME_HINT", "run"]
 
 
 def run(
     job: PathLike | Mapping[str, Any],
     *,
-    output: PathLike | None = None,
+    output: PathLike | Location | None = None,
     workers: int | None = None,
     cluster: PathLike | None = None,
     scheduler: str | None = None,
@@ -40,7 +43,7 @@ def run(
 
     Args:
         job: a job file, or its keys as a dictionary, whose paths begin at the working folder.
-        output: the result store, in place of the job's.
+        output: the result store, a folder or a URL, in place of the job's.
         workers: how many local processes to start; by default one for each core.
         cluster: a cluster file, to use the workers that it describes instead.
         scheduler: the address of a Dask scheduler, to use its workers instead.
@@ -53,8 +56,10 @@ def run(
         store's summary.
 
     Raises:
-        InputError: before any work, if the job, its input or its output will not do.
+        InputError: before any work, if the job, its input, its output or a worker will not do, or
+            another run has the store.
         RunError: if the work began and did not finish.
+        KeyboardInterrupt: on Ctrl-C, and on SIGTERM or SIGHUP if they have no other handler.
     """
     started, monitor = time.monotonic(), Monitor(progress)
     if isinstance(job, Mapping):
@@ -65,43 +70,62 @@ def run(
     choice = Choice(Execution.parse({"workers": workers}).workers, cluster, scheduler)
     if not output and not settings.output:
         raise InputError('no output is named. Add output = "results.zarr", or give --output.')
-    store = ResultStore(
-        local_path(output) if output else folder / local_path(settings.output or "")
-    )
+    store = ResultStore(locate(output) if output else locate(settings.output or "", folder))
 
     _check_apart(settings, folder, store.path)
     study = _look_over(settings, folder)
-    identity = study.identity()
-    kept = store.reusable(study.schemas, identity, overwrite)
-    begun = {n: Remainder(g.grid, ~g.done()) for n, g in kept.items() if n in study.schemas}
-    with find_workers(choice, execution.workers, execution.memory_limit) as pool:
-        plan = make_plan(study, begun, pool.resources, execution.tile_sites)
-        deleted = [name for name in store.groups if name not in kept]
-        outline = _outline(study, plan, store, pool.resources.threads) | {"deleted": deleted}
-        if dry_run:
+    with unwinding_on_signals(), contextlib.ExitStack() as stack:
+        held = None
+        if not dry_run:
+            if not owners(store.path):  # leave no claim, even for a moment, in others' folders
+                store.check_free(study.schemas)
+            held = stack.enter_context(claim(store.path, monitor.note))
+            store = _take_over(held, monitor)
+        identity = study.identity()
+        kept = store.reusable(study.schemas, identity, overwrite)
+        pool = stack.enter_context(find_workers(choice, execution.workers, execution.memory_limit))
+        update = Update.prepare(study, identity, store, kept, pool, execution.tile_sites)
+        outline = update.outline()
+        if held is None:
             return outline
-        monitor.note(_describe_input(study))
-        if deleted:
-            monitor.note(f"Deleting the stored results of: {', '.join(deleted)}")
-        new = {n: (study.schemas[n], grid) for n, grid in plan.grids.items() if n not in kept}
-        with _failing_as_a_run():
-            store.lay_out(kept, new, identity, _resolved(settings, study))
-            if plan.tasks:
-                _execute(plan, Work(study, store.groups), pool, monitor)
-            else:
-                monitor.note("Nothing to do: the store holds all of these results.")
-    return outline | summarise(store) | {"seconds": round(time.monotonic() - started, 2)}
+        update.carry_out(held, _resolved(settings, study), monitor)
+    summary = summarise(store)
+    if left := [name for name in study.schemas if not summary["analyses"][name]["complete"]]:
+        raise RunError(f"chunks of {', '.join(left)} went missing during the run. {RESUME_HINT}")
+    return outline | summary | {"seconds": round(time.monotonic() - started, 2)}
 
 
-def _check_apart(job: Job, folder: Path, output: Path) -> None:
+def _take_over(held: Claim, monitor: Monitor) -> ResultStore:
+    """The store as it is now that no other run can change it."""
+    with failing_as_a_run():
+        if held.inherited and mark_losses(ResultStore(held.path)):
+            monitor.note("Some of that run's last files are not whole, and are written again.")
+    return ResultStore(held.path)
+
+
+def _check_apart(job: Job, folder: Path, output: Location) -> None:
     for options in (job.hindcast, *job.references.values()):
         for pattern in options.paths:
-            absolute = os.path.abspath(folder / local_path(pattern))
-            target = Path(os.path.abspath(output))
-            if any(p.match(absolute) for p in (target, *filter(is_zarr, target.parents))):
+            if _is_within(output, pattern, folder):
                 raise InputError(
                     f"the output {output} would be part of the input '{pattern}'. Put it elsewhere."
                 )
+
+
+def _is_within(output: Location, pattern: str, folder: Path) -> bool:
+    if is_url(pattern) != storage.is_remote(output):
+        return False
+    if is_url(pattern):
+        wanted, parts = (str(each).rstrip("/").split("/") for each in (pattern, output))
+        inside = parts[: len(wanted)]
+        return (
+            len(inside) == len(wanted)
+            and all(map(fnmatch.fnmatchcase, inside, wanted))
+            and (inside == parts or inside[-1].endswith(".zarr"))
+        )
+    absolute = os.path.abspath(folder / local_path(pattern))
+    target = Path(os.path.abspath(str(output)))
+    return any(p.match(absolute) for p in (target, *filter(is_zarr, target.parents)))
 
 
 def _look_over(job: Job, folder: Path) -> Study:
@@ -120,49 +144,7 @@ def _look_over(job: Job, folder: Path) -> Study:
     return Study(source, references, schemas)
 
 
-def _execute(plan: Plan, work: Work, pool: Workers, monitor: Monitor) -> None:
-    monitor.note("Loading the kernels. The first run compiles them, which takes a moment.")
-    for name in plan.grids:
-        work.study.schemas[name].analysis.warm_up()
-    with pool.client(plan.calls) as client:
-        monitor.note(f"Dashboard: {client.dashboard_link}")
-        with monitor.bar(len(plan.tasks)) as advance:
-            run_tasks(client, work, plan, pool, advance)
-
-
-@contextlib.contextmanager
-def _failing_as_a_run() -> Iterator[None]:
-    try:
-        yield
-    except (RunError, OSError) as error:
-        cause = error.__cause__ if isinstance(error, RunError) else error
-        raise RunError(f"{str(error).rstrip('.')}. {RESUME_HINT}") from cause
-
-
 def _resolved(job: Job, study: Study) -> dict[str, Any]:
     """The job with every default filled in, and without what has no bearing on the results."""
     table = job.model_dump(mode="json", exclude={"output", "execution"}, exclude_none=True)
     return table | {"analyses": {name: s.parameters() for name, s in study.schemas.items()}}
-
-
-def _describe_input(study: Study) -> str:
-    layout = study.source.layout
-    return (
-        f"{'Synthetic basin' if 'synthetic' in layout.attrs else 'Hindcast'}: "
-        f"{layout.site_count:,} site(s), {layout.time.start:%Y-%m-%d} to "
-        f"{layout.time.end:%Y-%m-%d}, every {describe_step(layout.time.step)}"
-    )
-
-
-def _outline(study: Study, plan: Plan, store: ResultStore, threads: int) -> dict[str, Any]:
-    sites = study.source.layout.site_count
-    return {
-        "output": str(store.path),
-        "input": _describe_input(study),
-        "sites": sites,
-        "tile_sites": max((grid.tiles.largest for grid in plan.grids.values()), default=0),
-        "tasks": len(plan.tasks),
-        "workers": threads,
-        "memory_per_task_bytes": plan.task_bytes,
-        "output_bytes": sites * sum(schema.site_bytes() for schema in study.schemas.values()),
-    }

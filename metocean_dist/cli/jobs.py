@@ -43,21 +43,35 @@ def run(
                 dry_run=dry_run,
                 overwrite=overwrite,
             )
-        except KeyboardInterrupt:
-            raise RunError(f"the run was interrupted. {runner.RESUME_HINT}") from None
+        except KeyboardInterrupt as interrupt:
+            by = f" by {interrupt}" if interrupt.args else ""
+            raise RunError(f"the run was interrupted{by}. {runner.RESUME_HINT}") from None
     describe = text.describe_plan if dry_run else text.describe_store
     typer.echo(json.dumps(outcome, indent=2) if as_json else describe(outcome))
 
 
 def status(
-    store: Annotated[str, typer.Argument(help="The result store.")], as_json: AsJson = False
+    store: Annotated[str, typer.Argument(help="The result store, a folder or a URL.")],
+    as_json: AsJson = False,
+    verify: Annotated[
+        bool,
+        typer.Option(
+            "--verify",
+            help="Read every file, and mark damage for the next run to repair. The exit status "
+            "is 1 unless the store is complete and sound.",
+        ),
+    ] = False,
 ) -> None:
     """Show a store's progress, statuses and warnings."""
     from metocean_dist.cli import text
-    from metocean_dist.core.paths import local_path
+    from metocean_dist.core.paths import locate
     from metocean_dist.engine.store import ResultStore
-    from metocean_dist.report.summary import summarise
+    from metocean_dist.report import summary
 
     with one_message(as_json):
-        summary = summarise(ResultStore.existing(local_path(store)))
-    typer.echo(json.dumps(summary, indent=2) if as_json else text.describe_store(summary))
+        found = (summary.verify if verify else summary.summarise)(
+            ResultStore.existing(locate(store))
+        )
+    typer.echo(json.dumps(found, indent=2) if as_json else text.describe_store(found))
+    if verify and not found["complete"]:
+        raise typer.Exit(1)

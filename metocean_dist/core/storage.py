@@ -17,6 +17,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import fsspec
 from upath import UPath
 
+from metocean_dist.core.errors import InputError, RunError
 from metocean_dist.core.paths import Location
 
 if TYPE_CHECKING:
@@ -117,7 +118,7 @@ def write_all(
 def exists(path: Location) -> bool:
     """Whether there is a file or a folder. At a URL, a folder exists while it holds a file."""
     if not is_remote(path):
-        return os.path.lexists(path)
+        return os.path.lexists(str(path))
     with plain_errors(path):
         return bool(_fs(path).exists(str(path)))
 
@@ -180,14 +181,17 @@ def is_full(error: BaseException | None) -> bool:
 
 
 @contextlib.contextmanager
-def plain_errors(path: Location) -> Iterator[None]:
-    """Turn whatever the client library of a URL raises into an `OSError` that may be shown."""
+def plain_errors(path: Location, *but: type[Exception]) -> Iterator[None]:
+    """Turn whatever the client library of a URL raises into an `OSError` that may be shown.
+
+    Errors of the kinds ``but`` keep their kind.
+    """
     try:
         yield
     except Exception as error:
-        if not is_remote(path) or type(error).__module__.startswith("metocean_dist"):
+        if not is_remote(path) or isinstance(error, InputError | RunError):
             raise
-        kinds = (*_ABSENT, PermissionError)
+        kinds: tuple[type[Exception], ...] = (*_ABSENT, PermissionError, *but)
         kind = next((kind for kind in kinds if isinstance(error, kind)), OSError)
         raise kind(redact(str(error) or type(error).__name__)) from None
 

@@ -8,58 +8,95 @@ what it leaves is either known to be incomplete or whole.
 
 import contextlib
 import json
-import os
 import re
 import uuid
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import asdict, dataclass
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-import xarray as xr
 import zarr
 from numpy.typing import NDArray
-from zarr.codecs import ZstdCodec
 
 from metocean_dist.analyses.schema import Schema
+from metocean_dist.core import storage
 from metocean_dist.core.errors import InputError, RunError
+from metocean_dist.core.flags import flag_kind
 from metocean_dist.core.layout import Arrays, window_shape
+from metocean_dist.core.paths import Location
+from metocean_dist.engine import chunks
 from metocean_dist.engine.grid import Cut, Grid
+from metocean_dist.engine.template import (
+    DONE,
+    DONE_FILE,
+    METADATA,
+    PROGRESS,
+    RECORD,
+    RECORD_FILE,
+    node_checksum,
+    parse,
+    template,
+)
 
-PROGRESS = "progress"
-METADATA = "zarr.json"
+TALLY = f"{DONE}/tally"
+DAMAGE_MARK = f"{DONE}/damaged"
+"""A file that asks the next run to write the group's metadata and coordinates again."""
 
-_RECORD = "metocean_dist_record"
-_OUR_FILE = re.compile(r"(zarr\.json|c(/\d+)*)|(zarr|c(/\d+)*)\.[0-9a-f]{32}\.partial")
+MALFORMED = (ValueError, RuntimeError, LookupError, TypeError)
+"""What Zarr raises for damaged metadata or chunks."""
+
+Chunk = tuple[int, int]
+"""A tile and a block."""
+
+_OUR_FILE = re.compile(
+    r"zarr\.json|(tally|damaged|c(/\d+)*)|(zarr|tally|damaged|c(/\d+)*)\.[0-9a-f]{32}\.partial"
+)
+_FLAG = re.compile(r"(\d+)/(\d+)")
 
 
 @dataclass(frozen=True)
 class ResultGroup:
-    """A group's folder and its record: what it holds, from what, and in which chunks."""
+    """A group's folder and its record: what it holds, from what, and in which chunks.
 
-    path: Path
+    ``damaged`` says that its metadata or coordinates are known to need writing again.
+    """
+
+    path: Location
     record: Mapping[str, Any]
+    damaged: bool = False
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"path": self.path, "record": self.record}
+        return {"path": self.path, "record": self.record, "damaged": self.damaged}
 
     @classmethod
-    def find(cls, path: Path) -> "ResultGroup | None":
-        """The group in this folder, if it is ours. A copy under another name is the user's."""
-        record = json.loads(read_attributes(path / PROGRESS).get(_RECORD, "{}"))
-        return cls(path, record) if record.get("name") == path.name else None
+    def find(cls, path: Location, copies: Mapping[str, Any] | None = None) -> "ResultGroup | None":
+        """The group in this folder, if it is ours. A copy under another name is the user's.
+
+        ``copies`` is the root's consolidated metadata, which stands in for a damaged record.
+        """
+        first, last, mark = storage.read_all(path, (RECORD_FILE, DONE_FILE, DAMAGE_MARK))
+        node, copy = parse(first), (copies or {}).get(f"{path.name}/{PROGRESS}", {})
+        wanted = parse(last).get("attributes", {}).get("checksums", {}).get(RECORD_FILE)
+        lost = not _record(node) or node_checksum(node) != wanted == node_checksum(copy)
+        record = _record(copy if lost else node)
+        if record.get("name") != path.name:
+            return None
+        if last is None:  # A run that deletes a group takes its copy from the root beforehand.
+            damaged = record == _record(copy) and storage.exists(path / DONE / "c")
+            return cls(path, record, damaged) if damaged or not lost else None
+        return cls(path, record, lost or mark is not None or not parse(last))
 
     @classmethod
     def create(
-        cls, path: Path, schema: Schema, grid: Grid, provenance: Mapping[str, Any]
+        cls, path: Location, schema: Schema, grid: Grid, provenance: Mapping[str, Any]
     ) -> "ResultGroup":
         """Lay out an empty result."""
         record = {
             "name": path.name,
             "token": uuid.uuid4().hex,
+            "receipts": True,
             "parameters": schema.parameters(),
             "seed": schema.seed,
             "revision": schema.analysis.revision,
@@ -67,37 +104,16 @@ class ResultGroup:
             "arrays": [*schema.coords, *schema.outputs],
             **provenance,
         }
-        progress = zarr.create_group(path / PROGRESS, attributes={_RECORD: json.dumps(record)})
-        group = zarr.open_group(path, mode="a", zarr_format=3, use_consolidated=False)
-        with ignoring_foreign_files():
-            xr.Dataset(coords=schema.coords).to_zarr(path, mode="a", consolidated=False)
-        group.attrs.put(_plain(schema.attrs()))
-        sizes = {**schema.sizes, **schema.layout.sites}
-        sides = {**sizes, **grid.blocks.sides, **grid.tiles.sides}
-        for name, output in schema.outputs.items():
-            dims = (*output.dims, *schema.layout.sites)
-            labels = [k for k, v in schema.coords.items() if k not in dims and {*v.dims} <= {*dims}]
-            attrs = {"coordinates": " ".join(labels)} if labels else {}
-            zarr.create_array(
-                path / name,
-                shape=[sizes[dim] for dim in dims],
-                chunks=tuple(sides[dim] for dim in dims),
-                dtype=output.dtype,
-                fill_value=output.fill,
-                compressors=ZstdCodec(level=1, checksum=True),
-                dimension_names=dims,
-                attributes=_plain(schema.variable_attrs(name) | attrs),
-            )
-        progress.create_array(
-            "done",
-            shape=(grid.tiles.count, grid.blocks.count),
-            chunks=(1, 1),
-            dtype="uint8",
-            fill_value=0,
-            compressors=None,
-            dimension_names=("tile", "block"),
-        )
-        return cls(path, record)
+        return cls(path, record).write_template(schema)
+
+    def write_template(self, schema: Schema) -> "ResultGroup":
+        """Write the metadata and the coordinates, and give the group as it is then."""
+        files = template(schema, self.grid, self.record)
+        last = files.pop(DONE_FILE)
+        storage.write(self.path / RECORD_FILE, files.pop(RECORD_FILE), durable=True)
+        storage.write_all(self.path, files)
+        storage.write_all(self.path, {DONE_FILE: last, DAMAGE_MARK: None}, durable=True)
+        return ResultGroup(self.path, self.record)
 
     @cached_property
     def grid(self) -> Grid:
@@ -107,33 +123,44 @@ class ResultGroup:
     @property
     def is_laid_out(self) -> bool:
         """False if a run was stopped while it created or deleted the group."""
-        return (self.path / PROGRESS / "done" / METADATA).is_file()
+        return self.damaged or storage.exists(self.path / DONE_FILE)
 
     @cached_property
     def _arrays(self) -> dict[str, Any]:
         return {}
 
     def array(self, name: str) -> Any:
-        """One of the group's Zarr arrays."""
+        """One of the group's Zarr arrays, to read."""
         if name not in self._arrays:
-            self._arrays[name] = zarr.open_array(self.path / name, mode="r+", zarr_format=3)
+            with storage.plain_errors(self.path, *MALFORMED):
+                store = storage.zarr_store(self.path / name, read_only=True)
+                self._arrays[name] = zarr.open_array(store, mode="r", zarr_format=3)
         return self._arrays[name]
 
     def done(self) -> NDArray[np.bool_]:
-        """Which chunks ``(tile, block)`` are complete."""
-        if not self.is_laid_out:
-            return np.zeros((self.grid.tiles.count, self.grid.blocks.count), bool)
+        """Which chunks ``(tile, block)`` are complete. This lists the flags, and reads none."""
+        done = np.zeros((self.grid.tiles.count, self.grid.blocks.count), bool)
         with self.reading():
-            return np.asarray(self.array(f"{PROGRESS}/done")[...] == 1)
+            for name, size in storage.files(self.path / DONE / "c") if self.is_laid_out else ():
+                if size and (flag := _FLAG.fullmatch(name)):
+                    tile, block = map(int, flag.groups())
+                    done[tile : tile + 1, block : block + 1] = True
+        return done
 
     @contextlib.contextmanager
     def reading(self) -> Iterator[None]:
         """Hold this while reading arrays, to have damage named."""
         try:
             yield
-        except (OSError, ValueError, RuntimeError) as error:
+        except InputError:
+            raise
+        except (OSError, *MALFORMED) as error:
+            if isinstance(error, OSError) and not isinstance(error, FileNotFoundError):
+                advice = storage.advice(self.path, error)
+                raise InputError(f"{self.path} cannot be read {advice}") from error
             raise InputError(
-                f"{self.path} is damaged ({error}). Run its job again with --overwrite."
+                f"{self.path} is damaged ({error}). Run 'metocean-dist status --verify' on the "
+                "store and then its job, or replace the results with --overwrite."
             ) from error
 
     def region(self, name: str, tile: int, block: int) -> tuple[slice, ...]:
@@ -142,42 +169,92 @@ class ResultGroup:
         dims = self.array(name).metadata.dimension_names or ()
         return tuple(slices.get(dim, slice(None)) for dim in dims)
 
-    def write(self, tile: int, block: int, arrays: Arrays) -> None:
-        """Store one chunk of outputs ``(site, *dims)``: the values, ``status``, then the flag."""
-        sites = window_shape(tuple(self.grid.tiles.slices(tile).values()))
+    def files(self, names: Iterable[str], tile: int, block: int) -> dict[str, str]:
+        """The file that a tile and block own in each of these outputs, if they own one."""
+        blocks = self.grid.blocks.slices(block)
+        slices, files = self.grid.tiles.slices(tile) | blocks, {}
         # Blocks share the chunk of an output that lacks one of their dimensions. The first owns it.
-        moved = {dim for dim, part in self.grid.blocks.slices(block).items() if part.start}
-        for name in sorted(arrays, key="status".__eq__):
-            values = np.moveaxis(arrays[name], 0, -1)
-            if moved <= set(self.array(name).metadata.dimension_names or ()):
-                values = values.reshape(values.shape[:-1] + sites)
-                self._put(name, self.region(name, tile, block), values)
-        self._put(f"{PROGRESS}/done", (tile, block), 1)
+        moved = {dim for dim, part in blocks.items() if part.start}
+        for name in names:
+            array = self.array(name)
+            if moved <= set(dims := array.metadata.dimension_names or ()) and array.size:
+                starts = (slices[dim].start if dim in slices else 0 for dim in dims)
+                index = tuple(at // side for at, side in zip(starts, array.chunks, strict=True))
+                files[name] = f"{name}/{array.metadata.encode_chunk_key(index)}"
+        return files
 
-    def _put(self, name: str, where: tuple[slice | int, ...], values: Any) -> None:
-        # A task can outlive an interrupted run, and the next run may have replaced the group.
-        stored = self.path / PROGRESS / METADATA
-        if not stored.is_file() or self.record["token"].encode() not in stored.read_bytes():
+    def flag_kind(self, name: str) -> str | None:
+        """``status`` or ``warnings`` if an array holds flags of that kind."""
+        return name if name in ("status", "warnings") else flag_kind(self.array(name).attrs)
+
+    def write(self, tile: int, block: int, arrays: Arrays) -> None:
+        """Store one chunk of outputs ``(site, *dims)``, and then its flag with the receipt."""
+        self.check_current()
+        sites = window_shape(tuple(self.grid.tiles.slices(tile).values()))
+        files, counts = {}, {}
+        for name, file in self.files(arrays, tile, block).items():
+            values = np.moveaxis(arrays[name], 0, -1)
+            files[file] = chunks.encode(self.array(name), values.reshape(values.shape[:-1] + sites))
+            if self.flag_kind(name):
+                counts[name] = chunks.count(self.array(name).attrs, values)
+        flag = chunks.BARE_FLAG
+        if self.record.get("receipts"):
+            sums = {file: chunks.checksum(content) for file, content in files.items()}
+            flag = chunks.flag_with({"files": sums, "counts": counts})
+        flags = {flag_file((tile, block)): flag}
+        if not storage.is_remote(self.path):
+            storage.write_all(self.path, files | flags, check=self.check_current)
+            return
+        storage.write_all(self.path, files, check=self.check_current)
+        with self._taking_back(files, flags):
+            storage.write_all(self.path, flags, check=self.check_current)
+            self.check_current()
+
+    def check_current(self) -> None:
+        """A task can outlive its run, and the next run may have replaced the group."""
+        stored = storage.read(self.path / (DONE_FILE if "receipts" in self.record else RECORD_FILE))
+        if self.record["token"].encode() not in (stored or b""):
             raise RunError(f"{self.path} was replaced or removed, or this worker cannot see it")
-        self.array(name)[where] = values
+
+    @contextlib.contextmanager
+    def _taking_back(self, files: Collection[str], flags: Collection[str]) -> Iterator[None]:
+        """A bucket cannot refuse a write that came too late, so have what it hit done again."""
+        try:
+            yield
+        except RunError:
+            hit, new = list(flags), ResultGroup.find(self.path)
+            if new and new.is_laid_out:
+                names = {file.partition("/")[0] for file in files} & {*new.record["arrays"]}
+                done = ((tile, block) for tile, block in np.argwhere(new.done()).tolist())
+                hit += [flag_file(c) for c in done if {*new.files(names, *c).values()} & {*files}]
+            storage.delete(self.path, hit if new else [*hit, *files])
+            raise
 
     def delete(self) -> None:
         """Delete the files that we wrote, and the folders that this leaves empty."""
-        (self.path / PROGRESS / "done" / METADATA).unlink(missing_ok=True)
-        for name in (f"{PROGRESS}/done", *self.record["arrays"]):
+        storage.delete(self.path, [DONE_FILE])
+        for name in (DONE, *self.record["arrays"]):
             _delete_node(self.path / name)
-        (self.path / METADATA).unlink(missing_ok=True)
+        storage.delete(self.path, filter(_OUR_FILE.fullmatch, _own_files(self.path)))
         _delete_node(self.path / PROGRESS)
-        with contextlib.suppress(OSError):
-            self.path.rmdir()
+        storage.prune(self.path, lambda name: False)
 
 
-def read_attributes(folder: Path) -> dict[str, Any]:
+def flag_file(chunk: Chunk) -> str:
+    """Where in its group a chunk's flag lies."""
+    return f"{DONE}/c/{chunk[0]}/{chunk[1]}"
+
+
+def batches(which: NDArray[np.bool_], size: int) -> Iterator[list[Chunk]]:
+    """The chunks that are marked in an array ``(tile, block)``, a few at a time."""
+    found = np.argwhere(which)
+    for start in range(0, len(found), size):
+        yield [(tile, block) for tile, block in found[start : start + size].tolist()]
+
+
+def read_attributes(folder: Location) -> dict[str, Any]:
     """The attributes of the Zarr node in a folder; none if it is no such thing."""
-    try:
-        return dict(json.loads((folder / METADATA).read_bytes())["attributes"])
-    except (FileNotFoundError, NotADirectoryError, ValueError, LookupError, TypeError):
-        return {}
+    return dict(parse(storage.read(folder / METADATA)).get("attributes", {}))
 
 
 @contextlib.contextmanager
@@ -188,17 +265,21 @@ def ignoring_foreign_files() -> Iterator[None]:
         yield
 
 
-def _delete_node(node: Path) -> None:
-    for folder, _, files in os.walk(node, topdown=False):
-        for file in (Path(folder, name) for name in files):
-            if _OUR_FILE.fullmatch(file.relative_to(node).as_posix()):
-                file.unlink()
-        if Path(folder) == node or _OUR_FILE.fullmatch(Path(folder).relative_to(node).as_posix()):
-            with contextlib.suppress(OSError):
-                os.rmdir(folder)
+def _record(node: Mapping[str, Any]) -> dict[str, Any]:
+    try:
+        return dict(json.loads(node["attributes"][RECORD]))
+    except (ValueError, LookupError, TypeError):
+        return {}
 
 
-def _plain(attrs: Mapping[str, Any]) -> dict[str, Any]:
-    return {
-        k: v.tolist() if isinstance(v, np.ndarray | np.generic) else v for k, v in attrs.items()
-    }
+def _own_files(folder: Location) -> list[str]:
+    return [name for name in storage.children(folder) if name.startswith("zarr.")]
+
+
+def _delete_node(node: Location) -> None:
+    # Until none is left: a task that outlived its run may rename a file after it was listed.
+    while names := [name for name, _ in storage.files(node) if _OUR_FILE.fullmatch(name)]:
+        storage.delete(node, names)
+        if storage.is_remote(node):
+            break
+    storage.prune(node, _OUR_FILE.fullmatch)

@@ -1,19 +1,27 @@
 """The Dask graph of a plan, submitted a little at a time so that its size is bounded."""
 
+import collections
+import contextlib
 import functools
-import itertools
+import heapq
 import pickle
+import queue
+import time
 import uuid
 from collections.abc import Callable, Sequence
-from typing import Any, TypeVar
+from typing import Any, Generic, TypeVar
 
 import cloudpickle
-from distributed import Client, Future, as_completed
+from distributed import Client, Future, KilledWorker
 
-from metocean_dist.core.errors import InputError, RunError
+from metocean_dist.core import storage
+from metocean_dist.core.errors import RunError
 from metocean_dist.engine.allocator import KEPT_BYTES, call_reusing_memory
 from metocean_dist.engine.cluster import Workers
+from metocean_dist.engine.failures import PAUSES, Failures, describe_error, may_pass
 from metocean_dist.engine.plan import Plan
+from metocean_dist.engine.versions import UNFIT, submit_checked
+from metocean_dist.engine.watch import SCHEDULER_GONE, Watch, describe_unfit
 from metocean_dist.engine.work import (
     Task,
     Work,
@@ -30,17 +38,17 @@ Item = TypeVar("Item")
 
 
 def run_tasks(
-    client: Client, work: Work, plan: Plan, pool: Workers, advance: Callable[[], None]
+    client: Client,
+    work: Work,
+    plan: Plan,
+    pool: Workers,
+    advance: Callable[[], None],
+    watch: Watch | None = None,
 ) -> None:
     """Run every task of a plan."""
     reuse = pool.resources.task_bytes - plan.task_bytes >= KEPT_BYTES
-
-    def describe(task: Task) -> str:
-        sites = (f"{dim} {s.start} to {s.stop - 1}" for dim, s in work.sites(task).items())
-        return ", ".join((*task.blocks, *sites))
-
     submit = functools.partial(_submit, client, reuse=reuse)
-    run_all(client, work, plan.tasks, submit, describe, pool, advance)
+    run_all(client, work, plan.tasks, submit, work.describe, pool, advance, watch=watch)
 
 
 def run_all(
@@ -51,55 +59,136 @@ def run_all(
     describe: Callable[[Item], str],
     pool: Workers,
     advance: Callable[[], None],
+    *,
+    watch: Watch | None = None,
 ) -> None:
     """Run every task, calling ``advance`` after each. One that fails does not stop the others.
 
-    ``common`` goes to each worker once. ``submit`` takes its future, a task and a unique token.
+    ``common`` goes to each worker once. ``submit`` takes its future, a task and a unique token,
+    and should call `submit_checked`. A task may run several times, and twice at once. ``watch``
+    is the one that admitted the workers; without it, only their versions are checked.
+
+    Raises:
+        RunError: if tasks failed for good, the disk is full, a claim or the scheduler is lost,
+            a worker is unfit, or there has been no worker for ``pool.wait_seconds``.
     """
-    run = uuid.uuid4().hex
-    # A task, unlike scattered data, is done again if the workers that hold its result are lost.
-    shared = client.submit(pickle.loads, cloudpickle.dumps(common), key=f"job-{run}")
-    waiting = enumerate(tasks)
-    running: dict[Future[Any], Item] = {}
-    finished = as_completed(loop=client.loop)
+    watch = watch or Watch(client, pool)
+    window = max(_TASKS_A_THREAD * pool.resources.threads, _FEWEST_SUBMITTED)
+    flow = _Flow(client, common, tasks, submit, window)
+    failures = Failures()
+    try:
+        while flow.fill():
+            for number, error in flow.settled():
+                if error:
+                    failures.add(describe(tasks[number]), error)
+                advance()
+            watch.look()
+    except RunError as error:
+        if not failures.count:
+            raise
+        raise RunError(f"{error} Until then, {failures.describe(len(tasks))}") from error
+    finally:
+        flow.release()
+    if failures.count:
+        raise RunError(failures.describe(len(tasks))) from failures.first
 
-    def submit_next(count: int) -> None:
-        for number, task in itertools.islice(waiting, count):
-            future = submit(shared, task, f"{run}{number:08x}")
-            running[future] = task
-            finished.add(future)
 
-    failures, first = 0, None
-    submit_next(max(_TASKS_A_THREAD * pool.resources.threads, _FEWEST_SUBMITTED))
-    for future in finished:
-        task = running.pop(future)
+class _Flow(Generic[Item]):
+    """The tasks, by their numbers, on their way through a scheduler."""
+
+    def __init__(
+        self,
+        client: Client,
+        common: object,
+        tasks: Sequence[Item],
+        submit: "Callable[[Future[Any], Item, str], Future[Any]]",
+        window: int,
+    ) -> None:
+        self._client, self._tasks, self._submit, self._window = client, tasks, submit, window
+        self._common = cloudpickle.dumps(common)
+        self._shared: Future[Any] | None = None
+        self._fresh = iter(range(len(tasks)))
+        self._running: dict[Future[Any], tuple[int, int]] = {}  # the number, and earlier tries
+        self._paused: list[tuple[float, int, int]] = []
+        self._suspects: collections.deque[int] = collections.deque()
+        self._alone = False
+        self._finished: queue.SimpleQueue[Future[Any]] = queue.SimpleQueue()
+
+    def fill(self) -> bool:
+        """Submit as much as there is room for. False once all tasks are settled."""
+        while self._paused and self._paused[0][0] <= time.monotonic():
+            self._start(*heapq.heappop(self._paused)[1:])
+        while len(self._running) + len(self._paused) < self._window:
+            if (number := next(self._fresh, None)) is None:
+                break
+            self._start(number, 0)
+        if self._suspects and not self._running and not self._paused:
+            self._alone = True
+            self._start(self._suspects.popleft(), 0)
+        return bool(self._running or self._paused)
+
+    def settled(self) -> list[tuple[int, BaseException | None]]:
+        """Wait a moment for a task that is done, or has failed for good with an error."""
+        try:
+            future = self._finished.get(timeout=0.2)
+        except queue.Empty:
+            return []
+        number, tries = self._running.pop(future)
         if future.cancelled():
-            raise RunError("the scheduler is gone or has cancelled the work.")
-        if error := future.exception():
-            failures, first = failures + 1, first or (task, error)
-        advance()
-        submit_next(1)
-    if first:
-        task, error = first
-        cause = (
-            str(error)
-            if isinstance(error, InputError | RunError)
-            else f"{type(error).__name__}: {error}"
-        )
-        raise RunError(
-            f"{failures} of {len(tasks)} tasks failed. The first ({describe(task)}) "
-            f"said: {cause.rstrip('.')}."
-        ) from error
+            raise RunError(SCHEDULER_GONE)
+        # A result that was lost with its worker is no error: the task has written its files.
+        error = future.exception() if future.status == "error" else None
+        future.release()
+        if error is None:
+            return [(number, None)]
+        self._stop_if_hopeless(error)
+        if isinstance(error, KilledWorker):
+            if not self._alone:  # Dask also blames the tasks that only waited on the worker
+                self._suspects.append(number)
+                return []
+        elif may_pass(error) and tries < len(PAUSES):
+            heapq.heappush(self._paused, (time.monotonic() + PAUSES[tries], number, tries + 1))
+            return []
+        return [(number, error)]
+
+    def release(self) -> None:
+        """Let the scheduler forget what is left, even if an error keeps the futures alive."""
+        for future in (*self._running, *filter(None, [self._shared])):
+            with contextlib.suppress(Exception):
+                future.release()
+
+    def _start(self, number: int, tries: int) -> None:
+        if self._client.status != "running":
+            raise RunError(SCHEDULER_GONE)
+        if self._shared is None or self._shared.status == "error":
+            # A task, unlike scattered data, is done again if the workers that hold it are lost.
+            key = f"job-{uuid.uuid4().hex}"
+            self._shared = submit_checked(self._client, pickle.loads, self._common, key=key)
+        future = self._submit(self._shared, self._tasks[number], uuid.uuid4().hex)
+        self._running[future] = number, tries
+        future.add_done_callback(self._finished.put)
+
+    def _stop_if_hopeless(self, error: BaseException) -> None:
+        if storage.is_full(error):
+            raise RunError(
+                f"there is no room left to write ({describe_error(error)}). Make room."
+            ) from error
+        if str(error).startswith(UNFIT):
+            raise RunError(describe_unfit("a worker", error)) from error
+        shared = self._shared
+        if shared and shared.status == "error" and not isinstance(error, KilledWorker):
+            raise RunError(describe_unfit("a worker", error)) from error
 
 
 def _submit(
     client: Client, work: "Future[Work]", task: Task, token: str, reuse: bool
 ) -> "Future[Any]":
-    submit = functools.partial(client.submit, call_reusing_memory) if reuse else client.submit
+    checked = functools.partial(submit_checked, client)
+    submit = functools.partial(checked, call_reusing_memory) if reuse else checked
     if task.shares == 1:
         return submit(compute_tile, work, task, key=f"tile-{token}")
     shares = [
         submit(compute_replicates, work, task, share, key=f"replicates-{token}{share:04x}")
         for share in range(task.shares)
     ]
-    return client.submit(combine_replicates, work, task, *shares, key=f"combine-{token}")
+    return checked(combine_replicates, work, task, *shares, key=f"combine-{token}")

@@ -1,8 +1,10 @@
 """The result store: a Zarr v3 folder with one group for each analysis."""
 
+import contextlib
 import json
 import os
 import platform
+import re
 import warnings
 from collections.abc import Mapping
 from importlib.metadata import version
@@ -13,67 +15,87 @@ import zarr
 
 from metocean_dist import __version__
 from metocean_dist.analyses.schema import Schema
+from metocean_dist.core import storage
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.layout import synthetic_mark
+from metocean_dist.core.paths import Location
 from metocean_dist.engine.changes import analysis_changes, input_changes
+from metocean_dist.engine.claim import CLAIMS
 from metocean_dist.engine.grid import Grid
-from metocean_dist.engine.group import (
-    METADATA,
-    PROGRESS,
-    ResultGroup,
-    ignoring_foreign_files,
-    read_attributes,
-)
+from metocean_dist.engine.group import MALFORMED, ResultGroup, ignoring_foreign_files
+from metocean_dist.engine.template import METADATA, PROGRESS, parse, root_file
 
 FORMAT_VERSION = 1
 
 _FORMAT = "metocean_dist_format"
 _LIBRARIES = ("numpy", "scipy", "pandas", "xarray", "zarr", "dask", "distributed", "numba")
+_TRACE = re.compile(rf"{re.escape(CLAIMS)}|zarr\..*\.partial")
 
 
 class ResultStore:
-    """A folder that is a store of ours, or may become one. Anything else is refused.
+    """A location that is a store of ours, or may become one. Anything else is refused.
 
     Attributes:
         attrs: the root's attributes; none if there is no store yet.
+        copies: the root's consolidated metadata, by the path of each node.
         groups: our groups by name, whether they are finished or not.
+        damaged: whether the root's own metadata is lost.
     """
 
-    def __init__(self, path: Path) -> None:
-        self.path = path.absolute()
+    def __init__(self, path: Location) -> None:
+        self.path = storage.absolute(path)
         try:
-            self.attrs = read_attributes(self.path)
-            folders = sorted(self.path.iterdir()) if _FORMAT in self.attrs else []
-            self.groups = {f.name: group for f in folders if (group := ResultGroup.find(f))}
+            self._read()
         except OSError as error:
-            raise InputError(
-                f"{path} cannot be read ({error.strerror}). Check its permissions."
-            ) from None
+            raise InputError(f"{path} cannot be read {storage.advice(path, error)}") from None
         if self.attrs.get(_FORMAT, 0) > FORMAT_VERSION:
             raise InputError(
                 f"{path} has format version {self.attrs[_FORMAT]}, and this release knows up to "
                 f"{FORMAT_VERSION}. Upgrade metocean-dist."
             )
 
+    def _read(self) -> None:
+        content = storage.read(self.path / METADATA)
+        root = parse(content)
+        self.attrs: dict[str, Any] = root.get("attributes", {})
+        self.copies: dict[str, Any] = (root.get("consolidated_metadata") or {}).get("metadata", {})
+        self.groups: dict[str, ResultGroup] = {}
+        names = [name for name in storage.children(self.path) if not _TRACE.fullmatch(name)]
+        for name in names if _FORMAT in self.attrs or not root else ():
+            if group := ResultGroup.find(self.path / name, self.copies):
+                self.groups[name] = group
+            elif content is None:  # without a root, only a folder of nothing but groups is ours
+                self.groups = {}
+                break
+        self.damaged = bool(self.groups) and not root
+        try:
+            self._named = list(json.loads(self.attrs.get("job", "{}")).get("analyses", {}))
+        except (ValueError, TypeError, AttributeError):
+            self._named, self.damaged = [], _FORMAT in self.attrs
+        if self.damaged:
+            self.attrs = {_FORMAT: FORMAT_VERSION} | self.attrs
+
     @classmethod
-    def existing(cls, path: Path) -> "ResultStore":
+    def existing(cls, path: Location) -> "ResultStore":
         """A store that a run has written."""
         store = cls(path)
         if _FORMAT not in store.attrs:
-            problem = (
-                "is not a result store of metocean-dist" if path.exists() else "does not exist"
-            )
+            problem = "does not exist"
+            if storage.children(path) == [CLAIMS]:
+                problem = "has no results yet"
+            elif storage.exists(path):
+                problem = "is not a result store of metocean-dist"
             raise InputError(f"{path} {problem}. Give the output folder of a job that has run.")
         return store
 
     def unfinished(self) -> list[str]:
-        """The analyses that have chunks missing, or that the last job had no time to create."""
-        return self.absent() + [name for name, g in self.groups.items() if not g.done().all()]
+        """The analyses that lack chunks, are known to be damaged, or have no group yet."""
+        groups = self.groups.items()
+        return self.absent() + [n for n, g in groups if g.damaged or not g.done().all()]
 
     def absent(self) -> list[str]:
         """The analyses of the last job that have no group."""
-        named = json.loads(self.attrs.get("job", "{}")).get("analyses", {})
-        return [name for name in named if name not in self.groups]
+        return [name for name in self._named if name not in self.groups]
 
     def reusable(
         self, schemas: Mapping[str, Schema], identity: Mapping[str, Any], overwrite: bool
@@ -82,7 +104,7 @@ class ResultStore:
 
         Groups that the job does not name stay too, unless they come from other input.
         """
-        self._check_free(schemas)
+        self.check_free(schemas)
         kept, changes = {}, []
         for name, group in self.groups.items():
             if not group.is_laid_out:
@@ -103,6 +125,17 @@ class ResultStore:
             )
         return kept
 
+    def mend(self, schemas: Mapping[str, Schema]) -> list[str]:
+        """Write the templates of those of these groups that are damaged, and give their names."""
+        names = [name for name in schemas if self.groups[name].damaged]
+        for name in names:
+            self.groups[name] = self.groups[name].write_template(schemas[name])
+        if self.damaged:
+            self.attrs |= synthetic_mark(*(schema.attrs() for schema in schemas.values()))
+        elif names:
+            self._write_root()
+        return names
+
     def lay_out(
         self,
         kept: Mapping[str, ResultGroup],
@@ -113,8 +146,8 @@ class ResultStore:
         """Delete our groups that are not ``kept``, and create the ``new`` ones."""
         software = {"metocean-dist": __version__, "python": platform.python_version()}
         software |= {library: version(library) for library in _LIBRARIES}
-        if new or kept.keys() != self.groups.keys() or self.absent():
-            if self.attrs:
+        if new or kept.keys() != self.groups.keys() or self.absent() or self.damaged:
+            if self.attrs and not self.damaged:
                 self._write_root()
             for name in self.groups.keys() - kept.keys():
                 self.groups.pop(name).delete()
@@ -127,34 +160,41 @@ class ResultStore:
                 **synthetic_mark(*(schema.attrs() for schema, _ in new.values())),
             }
             self._write_root()
+            self._named, self.damaged = list(job.get("analyses", {})), False
         for name, (schema, grid) in new.items():
             used = ("hindcast", *(f"references.{r}" for r in schema.analysis.inputs().references))
             provenance = {"input": {table: identity[table] for table in used}, "software": software}
             self.groups[name] = ResultGroup.create(self.path / name, schema, grid, provenance)
-        if not json.loads((self.path / METADATA).read_bytes()).get("consolidated_metadata"):
-            # Tasks change no metadata. Without this, xarray warns whenever it opens the store.
-            with ignoring_foreign_files():
-                warnings.filterwarnings("ignore", "Consolidated metadata is currently not part")
-                zarr.consolidate_metadata(self.path)
+        if not self.copies:
+            self._consolidate()
+
+    def _consolidate(self) -> None:
+        """Tasks change no metadata. Without this, xarray warns whenever it opens the store."""
+        # Damage in a group that this job does not name must not stop the job.
+        with contextlib.suppress(*MALFORMED), ignoring_foreign_files():
+            warnings.filterwarnings("ignore", "Consolidated metadata is currently not part")
+            with storage.plain_errors(self.path, *MALFORMED):
+                zarr.consolidate_metadata(storage.zarr_store(self.path))
 
     def _write_root(self) -> None:
         """Write the root in one step, without the consolidated metadata that is now out of date."""
-        if (self.path / METADATA).exists():
-            zarr.open_group(self.path, mode="r+", use_consolidated=False).attrs.put(self.attrs)
-        else:
-            zarr.create_group(self.path, attributes=self.attrs)
+        storage.write(self.path / METADATA, root_file(self.attrs), durable=True)
+        self.copies = {}
 
-    def _check_free(self, schemas: Mapping[str, Schema]) -> None:
+    def check_free(self, schemas: Mapping[str, Schema]) -> None:
+        """Refuse a location that cannot be written, or where others' files are in the way."""
         if _FORMAT not in self.attrs and _is_taken(self.path):
             raise InputError(
                 f"{self.path} exists and is not a result store of metocean-dist, so it is left "
                 "alone, even with --overwrite. Choose a new or empty folder as the output."
             )
-        nearest = next(path for path in (self.path, *self.path.parents) if os.path.lexists(path))
-        if not nearest.is_dir() or not os.access(nearest, os.W_OK | os.X_OK):
-            raise InputError(
-                f"{nearest} is no folder that you may write to. Choose another output."
-            )
+        if not storage.is_remote(self.path):
+            local = Path(str(self.path))
+            nearest = next(path for path in (local, *local.parents) if os.path.lexists(path))
+            if not nearest.is_dir() or not os.access(nearest, os.W_OK | os.X_OK):
+                raise InputError(
+                    f"{nearest} is no folder that you may write to. Choose another output."
+                )
         for name, schema in schemas.items():
             paths = [self.path / name]
             if name in self.groups:
@@ -167,11 +207,10 @@ class ResultStore:
                 )
 
 
-def _is_taken(path: Path) -> bool:
+def _is_taken(path: Location) -> bool:
     """Whether anything is there but empty folders and the traces of a run's very first write."""
-    if not path.is_dir():
-        return os.path.lexists(path)
-    return any(
-        _is_taken(entry) if entry.name == PROGRESS else not entry.match("zarr.*.partial")
-        for entry in path.iterdir()
-    )
+    if not (names := storage.children(path)):
+        if storage.is_remote(path):
+            return path.parent != path and bool(storage.read(path))
+        return storage.exists(path) and not path.is_dir()
+    return any(_is_taken(path / n) if n == PROGRESS else not _TRACE.fullmatch(n) for n in names)

@@ -6,13 +6,14 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from metocean_dist.analyses.base import Block
 from metocean_dist.analyses.evaluate import Evaluation, Part, finish
 from metocean_dist.analyses.schema import Schema
 from metocean_dist.analyses.tile import Tile
-from metocean_dist.core.layout import window_shape
+from metocean_dist.core.layout import Array, window_shape
 from metocean_dist.engine.group import ResultGroup
 from metocean_dist.hindcast.source import Source
 
@@ -34,6 +35,16 @@ class Study:
         """What decides the input's values, for the hindcast and each reference."""
         references = {f"references.{name}": s.identity() for name, s in self.references.items()}
         return {"hindcast": self.source.identity()} | references
+
+    def check_readable(self) -> None:
+        """Raise if this process cannot read the hindcast or a reference."""
+        for source in (self.source, *self.references.values()):
+            if check := getattr(source, "check_readable", None):
+                check()
+            else:
+                names = self.variables(self.schemas) if source is self.source else None
+                site = tuple(slice(0, 1) for _ in source.layout.sites)
+                source.read(names or source.layout.fields, site)
 
 
 @dataclass(frozen=True)
@@ -67,6 +78,15 @@ class Work:
     def sites(self, task: Task) -> dict[str, slice]:
         """Where a task's tile lies."""
         return self.groups[next(iter(task.blocks))].grid.tiles.slices(task.tile)
+
+    def describe(self, task: Task) -> str:
+        """A task's analyses, and its sites by their coordinates and their indices."""
+        sites = self.sites(task)
+        spans = self.study.source.coordinates(tuple(sites.values())).items()
+        places = [f"{name} {_span(values)}" for name, values in spans]
+        indices = ", ".join(f"{dim} {s.start} to {s.stop - 1}" for dim, s in sites.items())
+        where = f" at {', '.join(places)}" if places else ""
+        return ", ".join(task.blocks) + where + (f" (indices: {indices})" if indices else "")
 
     def read(self, task: Task) -> Tile:
         """The input of a task."""
@@ -102,3 +122,10 @@ def combine_replicates(work: Work, task: Task, *shares: list[Part]) -> None:
     parts = [part for share in shares for part in share]
     result = finish(work.study.schemas[name], work.block(name, index), parts)
     work.groups[name].write(task.tile, index, result)
+
+
+def _span(values: Array) -> str:
+    if values.dtype.kind in "fiu":
+        values = np.sort(values[np.isfinite(values)]) if np.isfinite(values).any() else values
+    shown = "{:.7g}" if values.dtype.kind == "f" else "{}"
+    return " to ".join(dict.fromkeys(map(shown.format, (values[0], values[-1]))))

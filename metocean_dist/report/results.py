@@ -4,30 +4,38 @@ import warnings
 
 import xarray as xr
 
-from metocean_dist.core.paths import PathLike, local_path
-from metocean_dist.engine.group import ignoring_foreign_files
+from metocean_dist.core import storage
+from metocean_dist.core.paths import Location, PathLike, locate
+from metocean_dist.engine.group import MALFORMED, ignoring_foreign_files
 from metocean_dist.engine.store import ResultStore
 
 
-def open_results(path: PathLike) -> xr.DataTree:
-    """Open a result store lazily, with one child for each analysis.
+def open_results(path: PathLike | Location) -> xr.DataTree:
+    """Open a result store, in a folder or at a URL, lazily and with one child for each analysis.
 
     A store that is not finished opens with a warning; what is missing has the status
-    ``not_computed``.
+    ``not_computed``. An analysis whose metadata is known to be damaged is left out.
 
     Raises:
         InputError: if the path is not a result store.
     """
-    store = ResultStore.existing(local_path(path))
+    store = ResultStore.existing(locate(path))
     if unfinished := store.unfinished():
         warnings.warn(
             f"{path} is not finished ({', '.join(unfinished)}). Run its job again to do the rest.",
             stacklevel=2,
         )
-    with ignoring_foreign_files():
-        groups = {
-            name: xr.open_zarr(group.path, consolidated=False, decode_timedelta=False)
-            for name, group in store.groups.items()
-            if group.is_laid_out
-        }
+    groups = {}
+    for name, group in store.groups.items():
+        if group.is_laid_out and not group.damaged:
+            with group.reading(), storage.plain_errors(group.path, *MALFORMED):
+                groups[name] = _open(group.path)
     return xr.DataTree.from_dict({"/": xr.Dataset(attrs=store.attrs), **groups})
+
+
+def _open(path: Location) -> xr.Dataset:
+    files = storage.zarr_store(path, read_only=True)
+    with ignoring_foreign_files():
+        opened = xr.open_zarr(files, consolidated=False, zarr_format=3, decode_timedelta=False)
+    assert isinstance(opened, xr.Dataset)
+    return opened

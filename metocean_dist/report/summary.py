@@ -1,63 +1,76 @@
 """How far a store has come, and how many of its results have each status and warning."""
 
-from collections import Counter
+import dataclasses
+from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-
-from metocean_dist.core.flags import flag_kind
-from metocean_dist.engine.group import ResultGroup, read_attributes
+from metocean_dist.core import storage
+from metocean_dist.engine.claim import owners
+from metocean_dist.engine.group import ResultGroup
 from metocean_dist.engine.store import ResultStore
+from metocean_dist.engine.tally import count_flags
+from metocean_dist.engine.verify import Findings, examine, mark
 
 
-def summarise(store: ResultStore) -> dict[str, Any]:
-    """What ``metocean-dist status --json`` prints. Only one chunk is in memory at a time."""
-    analyses = {name: _summarise(group) for name, group in store.groups.items()}
+def summarise(store: ResultStore, damage: Mapping[str, Findings] | None = None) -> dict[str, Any]:
+    """What ``metocean-dist status --json`` prints. Chunks with ``damage`` count as not done."""
+    found = damage or {}
+    analyses = {n: _summarise(g, found.get(n, Findings())) for n, g in store.groups.items()}
+    whole = not store.damaged and not store.absent()
+    runs = [str(owner) for owner in owners(store.path).values() if owner.is_alive() is not False]
     return {
         "output": str(store.path),
-        "complete": not store.absent() and all(each["complete"] for each in analyses.values()),
+        "complete": whole and all(each["complete"] for each in analyses.values()),
         "synthetic": "synthetic" in store.attrs,
         "analyses": analyses,
+        **({"absent": store.absent()} if store.absent() else {}),
+        **({"metadata_damaged": True} if store.damaged else {}),
+        **({"claimed_by": runs} if runs else {}),
     }
 
 
-def _summarise(group: ResultGroup) -> dict[str, Any]:
+def verify(store: ResultStore) -> dict[str, Any]:
+    """What ``status --verify --json`` prints. Damage is marked for the next run, if it can be."""
+    found = {name: examine(store, name) for name in store.groups}
+    damaged = {name: each for name, each in found.items() if each.chunks or each.template}
+    files = {f"{n}/{file}": how for n, each in damaged.items() for file, how in each.files.items()}
+    outcome = {
+        "damaged": store.damaged or bool(damaged),
+        "damaged_chunks": sum(len(each.chunks) for each in found.values()),
+        "unchecked_chunks": sum(each.unchecked for each in found.values()),
+        "files": ({"zarr.json": "damaged"} if store.damaged else {}) | files,
+    }
+    try:
+        for name, each in damaged.items():
+            mark(store.groups[name], each)
+    except OSError as error:
+        outcome["not_marked"] = f"the store cannot be written {storage.advice(store.path, error)}"
+    return summarise(store, found) | {"verified": outcome}
+
+
+def _summarise(group: ResultGroup, found: Findings) -> dict[str, Any]:
+    group = dataclasses.replace(group, damaged=group.damaged or found.template)
     done = group.done()
+    for chunk in found.chunks:
+        done[chunk] = False
     flags: dict[str, dict[str, int]] = {"status": {}, "warnings": {}}
     further = {}
     with group.reading():
-        for name in group.record["arrays"] if group.is_laid_out else ():
-            kind = name if name in flags else flag_kind(read_attributes(group.path / name))
-            if kind is None:
-                continue
-            counts: Counter[str] = Counter()
-            for chunk in np.argwhere(done).tolist():
-                counts.update(_count(group, name, chunk))
+        readable = group.is_laid_out and not group.damaged
+        for name, counts in count_flags(group, done).items() if readable else ():
             cases = group.array(name).size
-            if kind == "status":
-                counts["not_computed"] += cases - counts.total()
+            if group.flag_kind(name) == "status" and (rest := cases - sum(counts.values())):
+                counts = {"not_computed": counts.pop("not_computed", 0) + rest, **counts}
             if name in flags:
-                flags[name] = dict(+counts)
+                flags[name] = counts
             else:
-                further[name] = {"cases": cases, "counts": dict(+counts)}
+                further[name] = {"cases": cases, "counts": counts}
     return {
         "kind": group.record["parameters"]["kind"],
-        "complete": bool(done.all()),
+        "complete": bool(done.all()) and not group.damaged,
         "chunks": done.size,
         "chunks_done": int(done.sum()),
         **flags,
         **({"further_flags": further} if further else {}),
-    }
-
-
-def _count(group: ResultGroup, name: str, chunk: list[int]) -> dict[str, int]:
-    array = group.array(name)
-    values = array[group.region(name, *chunk)]
-    if "flag_masks" in array.attrs:
-        hits = [values & mask for mask in array.attrs["flag_masks"]]
-    else:
-        hits = [values == code for code in array.attrs["flag_values"]]
-    meanings = array.attrs["flag_meanings"].split()
-    return {
-        meaning: int(np.count_nonzero(hit)) for meaning, hit in zip(meanings, hits, strict=True)
+        **({"metadata_damaged": True} if group.damaged else {}),
     }

@@ -1,0 +1,31 @@
+"""A study and its plan, as a run tells of them."""
+
+from typing import Any
+
+from metocean_dist.engine.plan import Plan
+from metocean_dist.engine.work import Study
+from metocean_dist.hindcast.times import describe_step
+
+
+def describe_input(study: Study) -> str:
+    """One line on the sites and the record."""
+    layout = study.source.layout
+    return (
+        f"{'Synthetic basin' if 'synthetic' in layout.attrs else 'Hindcast'}: "
+        f"{layout.site_count:,} site(s), {layout.time.start:%Y-%m-%d} to "
+        f"{layout.time.end:%Y-%m-%d}, every {describe_step(layout.time.step)}"
+    )
+
+
+def outline(study: Study, plan: Plan, threads: int) -> dict[str, Any]:
+    """What ``--dry-run`` says of the work."""
+    sites = study.source.layout.site_count
+    return {
+        "input": describe_input(study),
+        "sites": sites,
+        "tile_sites": max((grid.tiles.largest for grid in plan.grids.values()), default=0),
+        "tasks": len(plan.tasks),
+        "workers": threads,
+        "memory_per_task_bytes": plan.task_bytes,
+        "output_bytes": sites * sum(schema.site_bytes() for schema in study.schemas.values()),
+    }

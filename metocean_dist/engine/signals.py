@@ -1,0 +1,38 @@
+"""Ending a run in good order when it is told to."""
+
+import contextlib
+import signal
+import threading
+from collections.abc import Iterator
+from types import FrameType
+
+
+class Terminated(KeyboardInterrupt):
+    """A signal asked the process to end. Its argument is the signal's name."""
+
+
+@contextlib.contextmanager
+def unwinding_on_signals() -> Iterator[None]:
+    """Let SIGTERM and SIGHUP unwind as Ctrl-C does, so that workers and claims are given up.
+
+    A signal that is ignored, as under ``nohup``, or that has a handler already is left alone.
+    """
+    numbers = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    if threading.current_thread() is not threading.main_thread():
+        numbers = []
+    numbers = [number for number in numbers if signal.getsignal(number) == signal.SIG_DFL]
+    unwinding = False
+
+    def unwind(number: int, frame: FrameType | None) -> None:
+        nonlocal unwinding
+        if not unwinding:  # `timeout` and batch systems signal the process and then its group
+            unwinding = True
+            raise Terminated(signal.Signals(number).name)
+
+    for number in numbers:
+        signal.signal(number, unwind)
+    try:
+        yield
+    finally:
+        for number in numbers:
+            signal.signal(number, signal.SIG_DFL)

@@ -1,0 +1,96 @@
+"""The files of a result group that tasks never change: metadata and coordinates."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+import zarr
+from zarr.codecs import GzipCodec, ZstdCodec
+from zarr.storage import MemoryStore
+
+from metocean_dist.analyses.schema import Schema
+from metocean_dist.engine.chunks import ZSTD, checksum
+from metocean_dist.engine.grid import Grid
+
+PROGRESS = "progress"
+METADATA = "zarr.json"
+DONE = f"{PROGRESS}/done"
+RECORD = "metocean_dist_record"
+RECORD_FILE, DONE_FILE = f"{PROGRESS}/{METADATA}", f"{DONE}/{METADATA}"
+
+
+def template(schema: Schema, grid: Grid, record: Mapping[str, Any]) -> dict[str, bytes]:
+    """The files of an empty result. The attributes of ``done`` hold the others' checksums."""
+    memory: dict[str, Any] = {}
+    store = MemoryStore(memory)
+    xr.Dataset(coords=schema.coords).to_zarr(store, zarr_format=3, consolidated=False)
+    group = zarr.open_group(store, mode="r+", zarr_format=3, use_consolidated=False)
+    group.attrs.put(_plain(schema.attrs()))
+    sizes = {**schema.sizes, **schema.layout.sites}
+    sides = {**sizes, **grid.blocks.sides, **grid.tiles.sides}
+    for name, output in schema.outputs.items():
+        dims = (*output.dims, *schema.layout.sites)
+        labels = [k for k, v in schema.coords.items() if k not in dims and {*v.dims} <= {*dims}]
+        attrs = {"coordinates": " ".join(labels)} if labels else {}
+        group.create_array(
+            name,
+            shape=[sizes[dim] for dim in dims],
+            chunks=tuple(sides[dim] for dim in dims),
+            dtype=output.dtype,
+            fill_value=output.fill,
+            compressors=ZstdCodec(**ZSTD),
+            dimension_names=dims,
+            attributes=_plain(schema.variable_attrs(name) | attrs),
+        )
+    progress = group.create_group(PROGRESS, attributes={RECORD: json.dumps(record)})
+    ours = {METADATA, PROGRESS, *record["arrays"]}
+    files = {k: v.to_bytes() for k, v in sorted(memory.items()) if k.partition("/")[0] in ours}
+    progress.create_array(
+        "done",
+        shape=(grid.tiles.count, grid.blocks.count),
+        chunks=(1, 1),
+        dtype="uint8",
+        fill_value=0,
+        compressors=GzipCodec() if record.get("receipts") else None,
+        dimension_names=("tile", "block"),
+        attributes={
+            "token": record["token"],
+            "checksums": {name: file_checksum(name, content) for name, content in files.items()},
+        },
+    )
+    return files | {DONE_FILE: memory[DONE_FILE].to_bytes()}
+
+
+def root_file(attrs: Mapping[str, Any]) -> bytes:
+    """The metadata of a store's root, without the consolidated metadata of its groups."""
+    memory: dict[str, Any] = {}
+    zarr.create_group(MemoryStore(memory), zarr_format=3, attributes=dict(attrs))
+    return bytes(memory[METADATA].to_bytes())
+
+
+def parse(content: bytes | None) -> dict[str, Any]:
+    """The metadata of a Zarr node; nothing if the content is no such thing."""
+    try:
+        node = json.loads(content or b"")
+        return dict(node) if isinstance(node["attributes"], dict) else {}
+    except (ValueError, LookupError, TypeError):
+        return {}
+
+
+def node_checksum(node: Mapping[str, Any]) -> int | None:
+    """A checksum of metadata that does not depend on how it is spelt, or on consolidation."""
+    own = {key: value for key, value in node.items() if key != "consolidated_metadata"}
+    return checksum(json.dumps(own, sort_keys=True).encode())
+
+
+def file_checksum(name: str, content: bytes | None) -> int | None:
+    """The checksum of one of a template's files."""
+    return node_checksum(parse(content)) if name.endswith(METADATA) else checksum(content)
+
+
+def _plain(attrs: Mapping[str, Any]) -> dict[str, Any]:
+    return {
+        k: v.tolist() if isinstance(v, np.ndarray | np.generic) else v for k, v in attrs.items()
+    }
