@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint benchmark coverage-study reference
+.PHONY: demo test test-faults test-cluster lint benchmark coverage-study reference
 
 demo: $(VENV)/installed-plot
 	$(BIN)/metocean-dist run jobs/demo.toml --overwrite
@@ -11,6 +11,13 @@ demo: $(VENV)/installed-plot
 
 test: $(VENV)/installed-dev
 	$(BIN)/pytest
+
+test-faults: $(VENV)/installed-dev
+	$(BIN)/pytest -m faults
+
+# Needs root, iproute2 and SLURM: see .ci/run.
+test-cluster: $(VENV)/installed-dev
+	$(BIN)/pytest -m cluster
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .

@@ -1,30 +1,19 @@
 """The job file."""
 
-import codecs
 import re
-import tomllib
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
-from dask.utils import parse_bytes
-from pydantic import BeforeValidator, Field
+from pydantic import Field
 
 from metocean_dist.analyses.base import Analysis
 from metocean_dist.analyses.registry import BUILT_IN, find_kind
 from metocean_dist.analyses.sweep import Sweep, parse_analysis
 from metocean_dist.core.errors import InputError, suggest
 from metocean_dist.core.settings import PathText, Seed, Settings, Whole
+from metocean_dist.core.toml import Memory, read_toml
 from metocean_dist.hindcast.options import HindcastOptions
-
-
-def _bytes(value: Any) -> int:
-    try:
-        if isinstance(value, str) and re.fullmatch(r"(?i)\s*[\d.]+\s*[MGT]i?B\s*", value):
-            return parse_bytes(value)
-    except ValueError:
-        pass
-    raise ValueError(f'{value!r} is not an amount of memory. Give one such as "2 GiB".')
 
 
 class Execution(Settings):
@@ -33,7 +22,7 @@ class Execution(Settings):
     workers: Whole | None = Field(
         None, ge=1, description="Local worker processes. By default, one for each core."
     )
-    memory_limit: Annotated[int, BeforeValidator(_bytes)] | None = Field(
+    memory_limit: Memory | None = Field(
         None,
         description='The memory of one worker, such as "2 GiB". By default, an equal share.',
     )
@@ -85,20 +74,4 @@ def _kind(table: Mapping[str, Any], where: str) -> type[Analysis[Any]]:
 
 def read_job(path: Path) -> Job:
     """Read and validate a job file. Nothing in it is evaluated."""
-    try:
-        content = path.read_bytes()
-    except OSError as error:
-        raise InputError(
-            f"the job file {path} cannot be read ({error.strerror}). Check the path."
-        ) from None
-    utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        table = tomllib.loads(content.decode("utf-16" if utf16 else "utf-8-sig"))
-    except UnicodeDecodeError:
-        raise InputError(f"{path} is not text in UTF-8. Give a TOML file saved as UTF-8.") from None
-    except tomllib.TOMLDecodeError as error:
-        hint = (
-            "Write paths with / or in 'single quotes'." if b"\\" in content else "Mend that line."
-        )
-        raise InputError(f"{path} is not valid TOML: {error}. {hint}") from None
-    return Job.parse(table)
+    return Job.parse(read_toml(path, "job"))

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from metocean_dist import __version__
-from metocean_dist.cli import jobs
+from metocean_dist.cli import clusters, jobs
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -36,5 +36,5 @@ def main(
     """
 
 
-for _command in (jobs.run, jobs.status):
+for _command in (jobs.run, jobs.status, clusters.certificates):
     app.command()(_command)
