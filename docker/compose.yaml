@@ -33,7 +33,7 @@ services:
     <<: *common
     command: >-
       dask worker tls://scheduler:8786 --nworkers 1 --nthreads 1 --memory-limit 2GiB
-      --no-dashboard --dashboard-address 127.0.0.1:0
+      --interface eth0 --no-dashboard --dashboard-address 127.0.0.1:0
       --protocol tls --tls-ca-file /work/certificates/ca.pem
       --tls-cert /work/certificates/worker.pem --tls-key /work/certificates/worker.key
     deploy: { replicas: 2 }

@@ -61,9 +61,12 @@ def _scheduler(file: KubernetesFile, name: str) -> dict[str, Any]:
 def _worker(file: KubernetesFile, name: str) -> dict[str, Any]:
     options = [f"tls://{name}-scheduler:{PORT}", "--name", "$(DASK_WORKER_NAME)", *WORKER_OPTIONS]
     options += ["--nworkers", "1", "--nthreads", "1", "--memory-limit", str(file.memory)]
+    options += ["--host", "$(POD_IP)"]  # or it listens on every interface
     pod = _pod(file, name, "worker", options, file.memory)
     (container,) = pod["containers"]
     container["env"] = [{"name": key, "value": value} for key, value in file.environment.items()]
+    own_address = {"fieldRef": {"fieldPath": "status.podIP"}}
+    container["env"].append({"name": "POD_IP", "valueFrom": own_address})
     container["envFrom"] = [{"secretRef": {"name": each}} for each in file.secrets]
     volumes = {claim: f"data-{number}" for number, claim in enumerate(file.volumes.values())}
     for claim, volume in volumes.items():
