@@ -10,27 +10,28 @@ from pydantic import BeforeValidator, Field, model_validator
 from scipy.special import ndtri
 
 from metocean_dist.analyses.base import Output
+from metocean_dist.analyses.constants import GRAVITY
 from metocean_dist.analyses.contours.conditional import FAMILIES, Family
 from metocean_dist.analyses.contours.marginal import Weibull
 from metocean_dist.analyses.contours.model import Model
 from metocean_dist.analyses.extremes.settings import ReturnPeriods
+from metocean_dist.analyses.lists import bounded_list
 from metocean_dist.analyses.waves.jonswap import PeriodType, period_ratio
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.flags import Status, WarningFlag, flag
-from metocean_dist.core.settings import Number, Settings, Whole, as_list
+from metocean_dist.core.settings import Number, Settings, Whole
 from metocean_dist.core.variables import is_direction, quantity
 from metocean_dist.kernels.compiler import Floats
 
 YEAR_HOURS = 24 * 365.2425
 SEARCH_POINTS = 2049
 
-_GRAVITY = 9.81
 _STEEPEST = 0.1  # of 2 pi Hs / (g T02^2)
 _GAMMA = 3.3
 
 
 def _three(value: Any) -> list[Any]:
-    if len(values := as_list(value)) != 3:
+    if len(values := bounded_list(value)) != 3:
         raise ValueError(f"a dependence function has 3 coefficients, not {len(values)}. Give 3.")
     return values
 
@@ -268,4 +269,4 @@ def measured(dims: tuple[str, ...], name: str, meaning: str) -> Output:
 
 
 def _steepness(hs: Floats, period: Floats) -> Floats:
-    return np.where(hs > 0, 2 * np.pi * hs / (_GRAVITY * period**2), 0.0)
+    return np.where(hs > 0, 2 * np.pi * hs / (GRAVITY * period**2), 0.0)
