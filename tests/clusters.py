@@ -22,22 +22,29 @@ JOB = jobs.job("record", "windows", execution={"tile_sites": 1})
 # The first process of a sandbox. It reaps orphans, and its end is that of all the others.
 _INIT = "import signal, sys; signal.signal(signal.SIGCHLD, signal.SIG_IGN); print(); input()"
 
-# Loaded by workers: a task says that it has begun, and waits while its worker is held.
+# Loaded by workers: a task says that it has begun, and waits while its worker is held. A worker
+# whose lifetime is over retires in such a task, however slowly the machine gets that far.
 _GATE = """
-import pathlib, time
+import asyncio, pathlib, time
+from distributed import Worker, get_worker
 from metocean_dist.engine.work import Work
 
-def dask_setup(worker):
-    gate, read = pathlib.Path(FOLDER), Work.read
-    begun = gate / f"{worker.name}.begun"
+gate, read, retire = pathlib.Path(FOLDER), Work.read, Worker.close_gracefully
 
-    def held(work, task):
-        begun.touch()
-        while not (gate / "open").exists() or begun.with_suffix(".held").exists():
-            time.sleep(0.05)
-        return read(work, task)
+def held(work, task):
+    name = get_worker().name
+    (gate / f"{name}.begun").touch()
+    while not (gate / "open").exists() or (gate / f"{name}.held").exists():
+        time.sleep(0.05)
+    return read(work, task)
 
-    Work.read = held
+async def retire_while_held(worker, **options):
+    while not (gate / f"{worker.name}.begun").exists():
+        await asyncio.sleep(0.05)
+    if not (gate / "open").exists():
+        await retire(worker, **options)
+
+Work.read, Worker.close_gracefully = held, retire_while_held
 """
 
 

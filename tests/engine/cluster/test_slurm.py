@@ -121,7 +121,7 @@ def test_a_job_over_tls_survives_scancel(slurm, submit, tmp_path, local_results)
 
 def test_workers_retire_and_are_replaced(slurm, submit, tmp_path, local_results):
     gate = Gate(tmp_path / "gate")
-    run = submit(environment=gate.environment, jobs=1, cores=2, lifetime="15 s")
+    run = submit(environment=gate.environment, jobs=1, cores=2, lifetime="2 s")
 
     def jobs():
         return sorted({int(name.split("-")[1]) for name in gate.begun()})
