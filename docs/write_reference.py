@@ -12,12 +12,21 @@ from metocean_dist.analyses.registry import BUILT_IN
 from metocean_dist.analyses.schema import flag_outputs
 from metocean_dist.core.flags import MEANINGS, Status, WarningFlag
 from metocean_dist.core.settings import Settings
-from metocean_dist.hindcast.options import HindcastOptions, SyntheticOptions
+from metocean_dist.hindcast.options import (
+    Exclusion,
+    HindcastOptions,
+    QualityOptions,
+    RegionOptions,
+    SyntheticOptions,
+)
 from metocean_dist.job import Execution, Job
 
 TABLES = {
     "The top of a job file": Job,
     "`[hindcast]` and `[references.NAME]`": HindcastOptions,
+    "`[hindcast.region]`": RegionOptions,
+    "`[hindcast.quality]`": QualityOptions,
+    "`[[hindcast.exclude]]`": Exclusion,
     "`[hindcast.synthetic]`": SyntheticOptions,
     "`[execution]`": Execution,
 }

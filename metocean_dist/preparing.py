@@ -7,12 +7,14 @@ from pathlib import Path
 from typing import Any
 
 from metocean_dist.core import storage
-from metocean_dist.core.errors import InputError, RunError, suggest
+from metocean_dist.core.errors import InputError, suggest
 from metocean_dist.core.paths import PathLike, local_path, locate
 from metocean_dist.core.settings import as_list
 from metocean_dist.engine.cluster import Choice, find_workers
+from metocean_dist.engine.execute import failing_as_a_run
 from metocean_dist.engine.ingesting import Ingest
 from metocean_dist.engine.progress import Monitor
+from metocean_dist.engine.signals import unwinding_on_signals
 from metocean_dist.hindcast import inspection
 from metocean_dist.hindcast.apart import check_apart
 from metocean_dist.hindcast.ingest.store import IngestStore, chunks_of
@@ -21,6 +23,8 @@ from metocean_dist.hindcast.options import HindcastOptions
 from metocean_dist.job import Execution, read_job
 
 Paths = PathLike | Sequence[PathLike]
+
+_RESUME_HINT = "What was finished is kept: ingest again to do the rest."
 
 
 def inspect(paths: Paths, **options: Any) -> dict[str, Any]:
@@ -91,15 +95,11 @@ def ingest(
     for note in source.all_notes(assumptions=False):
         monitor.note(note)
     limit = given.memory_limit or execution.memory_limit
-    with find_workers(choice, execution.workers, limit) as pool:
-        work = Ingest(source, names, store, identity, pool)
+    with unwinding_on_signals(), find_workers(choice, execution.workers, limit) as pool:
+        work = Ingest(source, names, store, pool)
         added = work.missing
-        try:
+        with failing_as_a_run(_RESUME_HINT):
             work.run(monitor)
-        except (RunError, OSError) as error:
-            raise RunError(
-                f"{str(error).rstrip('.')}. What was finished is kept: ingest again to do the rest."
-            ) from error
     return {
         "output": str(store.path),
         "variables": work.store.record["whole"],

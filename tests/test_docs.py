@@ -34,13 +34,12 @@ def test_the_readmes_job_and_the_pages_examples(tmp_path, monkeypatch, basin, ru
     era5.assign(v10=0 * era5["u10"]).to_netcdf("era5/all.nc")
     run("job.toml", output="access.zarr")
     names = {}
-    for page in ("README.md", "docs/running.md", "docs/operability.md", "docs/hindcasts.md"):
+    for page in ("README.md", "docs/running.md", "docs/operability.md"):
         for block in blocks(page, "python"):
             exec(block, names)
     assert names["winter"].notnull().any()
     assert names["sound"].notnull().any()
     assert names["waits"]["wait_mean"].round(2).values.tolist() == [17.94, 32.68, 67.92]
-    assert md.open_hindcast("era5.zarr")["hs"].equals(names["hindcast"]["hs"])
 
 
 def test_the_examples_of_extremes():

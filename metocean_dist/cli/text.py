@@ -5,6 +5,7 @@ from typing import Any
 
 from dask.utils import format_bytes
 
+from metocean_dist.core.counts import COUNT_MEANINGS
 from metocean_dist.core.flags import MEANINGS
 
 
@@ -17,11 +18,15 @@ def describe_plan(plan: Mapping[str, Any]) -> str:
         "Output size": f"{format_bytes(plan['output_bytes'])} before compression",
         "Output": plan["output"],
     }
+    if ingest := plan.get("ingest"):
+        todo = f"{', '.join(ingest['variables'])}, up to {format_bytes(ingest['disk_bytes'])}, into"
+        rows["Ingest"] = f"{todo if ingest['variables'] else 'done, in'} {ingest['store']}"
     if plan["deleted"]:
         rows["Would delete"] = ", ".join(plan["deleted"])
     if not plan["tasks"]:
         rows |= {"Sites": f"{plan['sites']:,}", "Tasks": "none: the store holds all the results"}
-    return "\n".join([plan["input"], *(f"{label:<17}{value}" for label, value in rows.items())])
+    lines = (f"{label:<17}{value}" for label, value in rows.items())
+    return "\n".join([plan["input"], *plan["input_notes"], *lines])
 
 
 def describe_store(summary: Mapping[str, Any]) -> str:
@@ -55,6 +60,9 @@ def describe_store(summary: Mapping[str, Any]) -> str:
             shares = [f"{flag} {_percent(n / found['cases'])}" for flag, n in counts.items()]
             lines.append(f"  {kind + ':':<9} {', '.join(shares) or 'none'}")
             seen |= counts
+        for variable, counts in analysis.get("input_counts", {}).items():
+            listing = "; ".join(f"{n:,} {COUNT_MEANINGS[kind]}" for kind, n in counts.items())
+            lines.append(f"  values of {variable}: {listing}")
     if explained := [f"{f}: {MEANINGS[f]}" for f in MEANINGS if f in seen and f != "ok"]:
         lines += ["", *explained]
     return "\n".join(lines)

@@ -19,6 +19,9 @@ from metocean_dist.core.layout import Array
 Counts = dict[str, dict[str, int]]
 """For each array of flags, the number of cases with each meaning."""
 
+INPUT = "input/"
+"""What comes before a variable's name in the counts of what was removed from it and added."""
+
 ZSTD: dict[str, Any] = {"level": 1, "checksum": True}
 BARE_FLAG = b"\x01"
 """The flag in a group without receipts."""

@@ -2,7 +2,7 @@
 
 import functools
 import shutil
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -16,8 +16,10 @@ from metocean_dist.engine.claim import claim
 from metocean_dist.engine.cluster import Workers
 from metocean_dist.engine.progress import Monitor
 from metocean_dist.engine.schedule import run_all
+from metocean_dist.engine.versions import submit_checked
+from metocean_dist.engine.watch import Watch, probe
 from metocean_dist.hindcast.ingest.passes import Batch, Pieces, batches, choose_budget
-from metocean_dist.hindcast.ingest.store import WORK, IngestStore
+from metocean_dist.hindcast.ingest.store import WORK, IngestedSource, IngestStore
 from metocean_dist.hindcast.source import Source
 
 
@@ -30,30 +32,51 @@ class Ingest:
     """
 
     def __init__(
-        self,
-        source: Source,
-        names: Sequence[str],
-        store: IngestStore,
-        identity: Mapping[str, Any],
-        pool: Workers,
+        self, source: Source, names: Sequence[str], store: IngestStore, pool: Workers
     ) -> None:
-        self._source, self._names, self._identity, self._pool = source, names, identity, pool
-        self.store = store
+        self._source, self._names, self.store, self._pool = source, names, store, pool
+        self._identity = source.identity()
         self._plan()
+
+    def outline(self) -> dict[str, Any]:
+        """What ``--dry-run`` says of it."""
+        return {
+            "store": str(self.store.path),
+            "variables": self.missing,
+            "disk_bytes": self.disk_bytes,
+        }
+
+    def result(self) -> Source:
+        """The hindcast as it is read once this has run."""
+        return IngestedSource(self._source, self.store, self._identity)
 
     def run(self, monitor: Monitor) -> None:
         """Do it. A stop at any moment loses only the tasks that were running."""
         if not self.missing and self.store.is_finished:
+            monitor.note(f"The ingested hindcast {self.store.path} is up to date.")
             return
-        with claim(self.store.path, monitor.note):
-            self.store = IngestStore(self.store.path)  # another run may have worked on it since
-            self._plan()
+        with (
+            claim(self.store.path, monitor.note) as held,
+            self._pool.client(self._pool.resources.threads) as client,
+        ):
+            if (now := IngestStore(self.store.path)).record != self.store.record:
+                self.store = now  # another run has worked on it since
+                self._plan()
+            monitor.note(
+                f"Ingesting {', '.join(self.missing)} into {self.store.path}, where each site's "
+                f"record lies in one piece. This takes up to {format_bytes(self.disk_bytes)}."
+            )
+            check = functools.partial(probe, self._source.check_readable, held.file)
+            watch = Watch(client, self._pool, check)
+            watch.admit()
             self.store.begin(self._source, self._identity, self._budget)
-            for name in set(storage.children(self.store.path / WORK)) - self._folders():
+            folders = {batch.folder.name for batch in self._batches}
+            for name in set(storage.children(self.store.path / WORK)) - folders:
                 self.store.delete(f"{WORK}/{name}")
-            with self._pool.client(self._pool.resources.threads) as client:
-                for batch in self._batches:
-                    self._run_batch(client, batch, monitor)
+            for batch in self._batches:
+                self._run_batch(client, watch, batch, monitor)
+                held.check()
+                batch.end()
             self.store.finish()
 
     def _plan(self) -> None:
@@ -92,16 +115,13 @@ class Ingest:
                 "execution.ingest_store), or take a smaller region or period."
             )
 
-    def _folders(self) -> set[str]:
-        return {batch.folder.name for batch in self._batches}
-
-    def _run_batch(self, client: Client, batch: Batch, monitor: Monitor) -> None:
+    def _run_batch(self, client: Client, watch: Watch, batch: Batch, monitor: Monitor) -> None:
         def each(
             step: Callable[..., None], tasks: Sequence[Any], what: Callable[[Any], str]
         ) -> None:
             submit = functools.partial(_submit, client, step)
             with monitor.bar(len(tasks)) as advance:
-                run_all(client, batch, tasks, submit, what, self._pool, advance)
+                run_all(client, batch, tasks, submit, what, self._pool, advance, watch=watch)
 
         def files(pieces: Pieces) -> str:
             return f"decoding {', '.join(dict.fromkeys(piece.column for _, piece in pieces))}"
@@ -118,16 +138,9 @@ class Ingest:
         if bands:
             monitor.note(f"Ingest: writing {names}")
             each(Batch.assemble, bands, sites)
-        batch.end()
 
 
 def _submit(
     client: Client, step: Callable[..., None], batch: "Future[Batch]", task: Any, token: str
 ) -> "Future[Any]":
-    # In a partial, Dask does not search the task for keys of its own.
-    call = functools.partial(_do, step, task)
-    return client.submit(call_reusing_memory, call, batch, key=f"{step.__name__}-{token}")
-
-
-def _do(step: Callable[..., None], task: Any, batch: Batch) -> None:
-    step(batch, task)
+    return submit_checked(client, call_reusing_memory, step, batch, task, key=f"ingest-{token}")

@@ -6,7 +6,7 @@ import os
 import platform
 import re
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -16,6 +16,7 @@ import zarr
 from metocean_dist import __version__
 from metocean_dist.analyses.schema import Schema
 from metocean_dist.core import storage
+from metocean_dist.core.counts import COUNTED
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.layout import synthetic_mark
 from metocean_dist.core.paths import Location
@@ -142,6 +143,7 @@ class ResultStore:
         new: Mapping[str, tuple[Schema, Grid]],
         identity: Mapping[str, Any],
         job: Mapping[str, Any],
+        notes: Mapping[str, Sequence[str]] | None = None,
     ) -> None:
         """Delete our groups that are not ``kept``, and create the ``new`` ones."""
         software = {"metocean-dist": __version__, "python": platform.python_version()}
@@ -151,11 +153,13 @@ class ResultStore:
                 self._write_root()
             for name in self.groups.keys() - kept.keys():
                 self.groups.pop(name).delete()
-            self.attrs = {k: v for k, v in self.attrs.items() if k != "synthetic" or kept} | {
+            stale = (COUNTED, *(() if kept else ("synthetic",)))
+            self.attrs = {k: v for k, v in self.attrs.items() if k not in stale} | {
                 _FORMAT: FORMAT_VERSION,
                 "Conventions": "CF-1.11",
                 "job": json.dumps(job),
                 "input": json.dumps(identity),
+                "input_notes": json.dumps(notes or {}),
                 "software": json.dumps(software),
                 **synthetic_mark(*(schema.attrs() for schema, _ in new.values())),
             }
@@ -166,6 +170,14 @@ class ResultStore:
             provenance = {"input": {table: identity[table] for table in used}, "software": software}
             self.groups[name] = ResultGroup.create(self.path / name, schema, grid, provenance)
         if not self.copies:
+            self._consolidate()
+
+    def record_counts(self, counts: Mapping[str, Any]) -> None:
+        """Keep in the root what was removed from the input of each analysis, and added to it."""
+        found = {name: own for name, own in counts.items() if own}
+        if found != json.loads(self.attrs.get(COUNTED, "{}")):
+            self.attrs[COUNTED] = json.dumps(found)
+            self._write_root()
             self._consolidate()
 
     def _consolidate(self) -> None:

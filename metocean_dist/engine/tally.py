@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from metocean_dist.core import storage
+from metocean_dist.core.counts import COUNT_NAMES
 from metocean_dist.core.errors import InputError, RunError
 from metocean_dist.engine import chunks
 from metocean_dist.engine.group import TALLY, Chunk, ResultGroup, batches, flag_file
@@ -39,6 +40,8 @@ def count_flags(group: ResultGroup, done: NDArray[np.bool_], keep: bool = False)
     for name in names:
         meanings = group.array(name).attrs["flag_meanings"].split()
         result[name] = {word: totals[name][word] for word in meanings if totals[name][word]}
+    for name in sorted(name for name in totals if name.startswith(chunks.INPUT)):
+        result[name] = {word: totals[name][word] for word in COUNT_NAMES if totals[name][word]}
     if keep and (done & ~counted).any():
         bits = base64.b64encode(np.packbits(done).tobytes()).decode()
         tally = chunks.seal({"token": group.record["token"], "done": bits, "counts": result})
@@ -91,11 +94,12 @@ def _read_tally(
 def _count(
     group: ResultGroup, names: list[str], batch: list[Chunk], by_receipt: bool
 ) -> Iterator[chunks.Counts]:
-    if by_receipt and group.record.get("receipts"):
+    if group.record.get("receipts"):
         flags = storage.read_all(group.path, map(flag_file, batch))
         receipts = dict(zip(batch, map(chunks.receipt_in, flags), strict=True))
-        yield from (receipt["counts"] for receipt in receipts.values() if receipt)
-        batch = [chunk for chunk in batch if not receipts[chunk]]
+        for counts in (receipt["counts"] for receipt in receipts.values() if receipt):
+            yield {n: own for n, own in counts.items() if by_receipt or n.startswith(chunks.INPUT)}
+        batch = [chunk for chunk in batch if not (by_receipt and receipts[chunk])]
     wanted = [(chunk, *each) for chunk in batch for each in group.files(names, *chunk).items()]
     for start in range(0, len(wanted), _CHUNKS_AT_ONCE):
         part = wanted[start : start + _CHUNKS_AT_ONCE]

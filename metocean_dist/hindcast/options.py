@@ -213,7 +213,8 @@ class HindcastOptions(_Span):
         None, description="The zone of times that state none. Without it they are UTC."
     )
     time_format: str | None = Field(
-        None, description='How a CSV file spells times that are not ISO, such as "%d/%m/%Y %H:%M".'
+        None,
+        description='How a table spells its times, such as "%d/%m/19%y" or "days since 1899-12-30".',
     )
     day_first: bool | None = Field(
         None, description="Whether 01/02/2020 is 1 February, where a table does not show it."

@@ -1,10 +1,12 @@
 """A result store as a tree of Datasets."""
 
+import json
 import warnings
 
 import xarray as xr
 
 from metocean_dist.core import storage
+from metocean_dist.core.counts import COUNTED
 from metocean_dist.core.paths import Location, PathLike, locate
 from metocean_dist.engine.group import MALFORMED, ignoring_foreign_files
 from metocean_dist.engine.store import ResultStore
@@ -25,11 +27,13 @@ def open_results(path: PathLike | Location) -> xr.DataTree:
             f"{path} is not finished ({', '.join(unfinished)}). Run its job again to do the rest.",
             stacklevel=2,
         )
-    groups = {}
+    groups, counts = {}, json.loads(store.attrs.get(COUNTED, "{}"))
     for name, group in store.groups.items():
         if group.is_laid_out and not group.damaged:
             with group.reading(), storage.plain_errors(group.path, *MALFORMED):
                 groups[name] = _open(group.path)
+            for variable, own in counts.get(name, {}).items():
+                groups[name].attrs[f"{variable}_{COUNTED}"] = json.dumps(own)
     return xr.DataTree.from_dict({"/": xr.Dataset(attrs=store.attrs), **groups})
 
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from metocean_dist.core import storage
+from metocean_dist.engine.chunks import INPUT
 from metocean_dist.engine.claim import owners
 from metocean_dist.engine.group import ResultGroup
 from metocean_dist.engine.store import ResultStore
@@ -54,10 +55,13 @@ def _summarise(group: ResultGroup, found: Findings) -> dict[str, Any]:
     for chunk in found.chunks:
         done[chunk] = False
     flags: dict[str, dict[str, int]] = {"status": {}, "warnings": {}}
-    further = {}
+    further, inputs = {}, {}
     with group.reading():
         readable = group.is_laid_out and not group.damaged
         for name, counts in count_flags(group, done).items() if readable else ():
+            if name.startswith(INPUT):
+                inputs[name.removeprefix(INPUT)] = counts
+                continue
             cases = group.array(name).size
             if group.flag_kind(name) == "status" and (rest := cases - sum(counts.values())):
                 counts = {"not_computed": counts.pop("not_computed", 0) + rest, **counts}
@@ -71,6 +75,7 @@ def _summarise(group: ResultGroup, found: Findings) -> dict[str, Any]:
         "chunks": done.size,
         "chunks_done": int(done.sum()),
         **flags,
+        **({"input_counts": inputs} if inputs else {}),
         **({"further_flags": further} if further else {}),
         **({"metadata_damaged": True} if group.damaged else {}),
     }
