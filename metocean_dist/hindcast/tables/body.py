@@ -66,10 +66,11 @@ class Body:
 
 def cut(header: Header, body: Body, optional: int = 0) -> Sheet:
     """The columns of a table. Its first rows may lack the last ``optional`` cells."""
-    names, units = header.headings_and_units()
+    names, units, unused = header.headings_and_units()
     check_size(rows=len(body.lines), columns=len(names))
     _check_surroundings(header, body.unit)
     kept, notes = _data_rows(header, body)
+    notes += [f"{body.unit} {r.line} is left out: {' '.join(r.cells).strip()[:60]}" for r in unused]
     if not len(kept):
         raise InputError(NO_ROWS)
     named = Row(0, names).width

@@ -37,6 +37,7 @@ def find_clock(columns: Sequence[Cells], options: HindcastOptions) -> tuple[Cloc
     split = {part: columns[index] for part, index in at.items()}
     named = [column for column in columns if names_time(column.heading, options)]
     of_day = [column for column in named if _is_spelled(column, _OF_DAY)]
+    of_day += [c for p, c in split.items() if p == "hour" and _is_spelled(c, _WITH_COLON)]
     dated = [column for column in named if not any(column is other for other in of_day)]
     if chosen := options.variables.get("time"):
         parts = _chosen(columns, chosen)

@@ -90,7 +90,7 @@ def _row(number: int, line: str, delimiter: str) -> Row:
     line = line[comment.end() :] if comment else line
     check_size(columns=line.count(delimiter) if delimiter[0] != BLANKS else len(line.split()))
     if delimiter[0] == BLANKS:
-        line = re.sub(r"(?<=\w) (?=[(\[])", "", tidy(line))
+        line = re.sub(r"(?<=\w) (?=[(\[])", "", re.sub(r"\[ +\]", "[]", tidy(line)))
     try:
         cells = next(
             csv.reader([_prepared(line, delimiter)], delimiter=delimiter[0], skipinitialspace=True)

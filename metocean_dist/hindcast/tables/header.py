@@ -65,16 +65,22 @@ class Header:
         cells = self.first.cells
         return self.named or (any(map(is_date, cells)) and any(map(_NUMBER.fullmatch, cells)))
 
-    def headings_and_units(self) -> tuple[list[str], list[str]]:
-        """The headings, and the unit that a row under them gives for each."""
+    def headings_and_units(self) -> tuple[list[str], list[str], list[Row]]:
+        """The headings, the unit that a row under them gives for each, and the rows unused."""
         headings = self.row.cells
         rows = [row for row in self.below if row.is_units or not row.commented]
         rows = [row for row in rows if _fits(self.row, row)]
-        padded = [(row.cells + [""] * len(headings))[: len(headings)] for row in rows]
+        used = []
+
+        def padded(row: Row) -> list[str]:
+            used.append(row)
+            return (row.cells + [""] * len(headings))[: len(headings)]
+
         if rows and rows[0].known > self.row.known and not rows[0].is_units:  # names under groups
-            headings = [low or high for low, high in zip(padded.pop(0), headings, strict=True)]
-        units = max(padded, key=lambda cells: sum(map(is_unit, cells)), default=None)
-        return headings, [cell.strip(" []()") for cell in units or [""] * len(headings)]
+            headings = [low or up for low, up in zip(padded(rows.pop(0)), headings, strict=True)]
+        best = max(rows, key=lambda row: sum(map(is_unit, row.cells)), default=Row(0, []))
+        units = [cell.strip(" []()") for cell in padded(best)]
+        return headings, units, [row for row in self.below if row not in used and not row.commented]
 
 
 def find_header(rows: Iterable[Row], options: HindcastOptions) -> Header | None:

@@ -80,6 +80,8 @@ def time_parts(headings: list[str]) -> dict[str, int]:
             free = index not in found.values() and (not doubtful or index == larger + 1)
             if free and name in spellings.split():
                 found.setdefault(part, index)
+    if "max" in names and "minute" in found and names[found["minute"]] == "min":
+        del found["minute"]
     return found
 
 

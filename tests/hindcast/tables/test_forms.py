@@ -155,10 +155,16 @@ def test_the_decimal_mark(table, rows, options, expected):
     assert list(frame_of(found)["a"]) == expected
 
 
+def test_the_table_of_swan(table):
+    found = table("% Run: 1\n%  Time  Hsig\n%  [ ]  [m]\n%\n20200101.003000  1.5\n")
+    assert (times_of(found), found.columns[0].units) == (["2020-01-01 00:30:00"], "m")
+
+
 def test_what_is_assumed_or_left_out_is_noted(table):
     rows = "".join(f"{row[:-1]},Ekofisk,4\n" for row in ROWS).replace(",,", ",#REF!,")
-    assert table(HEAD[:-1] + ",site,\n" + rows + "Total,3.75\n").notes == (
-        "from line 5 on is a footer: left out",
+    assert table(HEAD[:-1] + ",site,\n,Avg,Avg,,\n,m,hPa,,\n" + rows + "Total,3.75\n").notes == (
+        "from line 7 on is a footer: left out",
+        "line 2 is left out: Avg Avg",
         "column 5 has no heading: left out",
         "times state no zone: taken as UTC",
         "error cells under 'hs' are taken as missing: 1",

@@ -47,6 +47,7 @@ def text(heading, *times):
         ("time (hours since 2020-02-01)", "13", "312"),
         ("Date;Time", "1/2/2020;1:00 PM", "14/2/2020;12:00 AM"),
         ("Time;Date", "13:00;2020-02-01 00:00:00", "24:00;2020-02-13 00:00:00"),
+        ("date;hour", "2020-02-01;13:00", "2020-02-14;00:00"),
         ("Datum;Uhrzeit", "01.02.2020;13:00", "14.02.2020;00:00"),
         ("date;time", "2020-02-01;14:00+01:00", "2020-02-14;00:00Z"),
         ("date;time", "20200201;1300", "20200214;0"),
@@ -102,6 +103,7 @@ def test_keys_and_evidence_settle_the_last_time(table, content, options, expecte
     ("content", "names"),
     [
         (text("time;year;month;day;hour", "2020-02-01 13:00;1;2;3;4"), "year month day hour hs"),
+        (text("year;month;day;hour;min;max", "2020;2;1;2;5;7"), "min max hs"),
         (text("time;Tz", "2020-02-01;5.5"), "Tz hs"),
         (text("date;hour", "2020-02-01;13", "2020-02-02;5"), "hour hs"),
         (text("year;month;day;H", "2020;2;1;2.5", "2020;2;2;3.5"), "H hs"),
