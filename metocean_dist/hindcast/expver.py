@@ -28,7 +28,7 @@ def final_first(raw: xr.Dataset) -> xr.Dataset:
     raw = raw.assign(merged) if merged else raw
     if "expver" in raw.dims:
         raw = raw.isel(expver=0)
-    return raw.drop_vars("expver") if "expver" in raw.data_vars or merged else raw
+    return raw.drop_vars(["expver"] if merged or "expver" in raw.data_vars else [], errors="ignore")
 
 
 def _is_preliminary(expver: xr.DataArray) -> Array:

@@ -75,9 +75,11 @@ class Recipe:
         if not isinstance(parts[0], xr.DataArray | xr.Variable):
             return self._compute(*map(np.asarray, parts))
         dtype = np.result_type(*(part.dtype for part in parts))
-        return xr.apply_ufunc(
-            self._compute, *parts, dask="parallelized", output_dtypes=[dtype], keep_attrs=False
+        result = xr.apply_ufunc(
+            self._compute, *parts, dask="parallelized", output_dtypes=[dtype], keep_attrs=True
         )
+        result.attrs = {}  # only those of the coordinates still hold
+        return result
 
     def _compute(self, *parts: Array) -> Array:
         if self.operation == "wrap" and not (parts[0] < 0).any():

@@ -54,7 +54,7 @@ def at_height(name: str, height: float) -> str:
 
 def split_unit(name: str) -> tuple[str, str]:
     """A name without the unit that it holds, as ``WS50m_m/s`` does, and that unit."""
-    for match in re.finditer(r"[(\[]([^()\[\]]+)[)\]]|(?<=[^\d_ ]|\d)[_ ]([^_ ]+)$", name):
+    for match in re.finditer(r"[(\[]([^()\[\]]+)[)\]]|[_ ]([^_ ()\[\]]+)$", name):
         unit = match[1] or match[2]
         # A last letter or digit is a boom, a partition, or the metre of a height.
         known = any(quick_conversion(unit, to) for to in _UNITS)

@@ -48,7 +48,7 @@ def sources(columns, **options):
         {"hs": "WVHT", "tp": "DPD", "t02": "APD", "wind_speed": "WSPD", "wind_direction": "WD"},
         {"hs_swell": "Sign. Wave Height, S", "t01": "Wave Period, T01"},
         {"depth": "wmb", "t02_sea": "p2ww", "wind_speed_100m": "si100", "wind_speed": "10si"},
-        {"wind_speed_50m": "WS50m_m/s", "wind_direction_78m": "dir78ms", "hs": "hm0 m"},
+        {"wind_speed_50m": "WS50m_m/s", "wind_direction_78m": "dir78ms", "hs": "hm0_cm"},
         {"wind_speed_30m": "WindSpeed030m", "wind_speed_std_30m": "StandardDeviation030m"},
         {"wind_speed_102m": "WS_1020_180MC", "wind_direction_91.5m": "WD_0915_Top"},
         {"wind_speed_82m": "WS_820_315MC", "wind_speed_100m": "WS_100_Avg"},

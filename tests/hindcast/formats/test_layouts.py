@@ -136,10 +136,11 @@ def test_versions_by_row_or_file(saved, versions, rows, early):
 
 def test_forecast_steps_and_single_maps(saved):
     times = {"time": HOURS[::3], "valid_time": (("time", "step"), HOURS.to_numpy().reshape(2, 3))}
-    found = open_file(saved({"hs": (("step", "time", "x"), made_up(3, 2, 4))}, times)).data
-    np.testing.assert_array_equal(found["time"], HOURS)
+    opened = open_file(saved({"hs": (("step", "time", "x"), made_up(3, 2, 4))}, times))
+    np.testing.assert_array_equal(opened.data["time"], HOURS)
     expected = made_up(3, 2, 4).transpose(1, 0, 2).reshape(6, 4)
-    np.testing.assert_array_equal(found["hs"][4:0:-2, 1:], expected[4:0:-2, 1:])
+    with opened.reading():
+        np.testing.assert_array_equal(opened.data["hs"][4:0:-2, 1:], expected[4:0:-2, 1:])
     found = read_file(saved({"hs": ("x", made_up(4))}, {"time": HOURS[2]}))
     np.testing.assert_array_equal(found["hs"].sel(time=HOURS[2]), made_up(4))
 

@@ -9,9 +9,9 @@ import mikeio
 import numpy as np
 import pytest
 import xarray as xr
-from moto.server import ThreadedMotoServer
 
 import metocean_dist as md
+from tests.buckets import new_bucket
 from tests.reading import HOURS, assert_wind, made_up, open_file, read_file
 
 VALUES = made_up(6, 2, 3)
@@ -136,22 +136,8 @@ def test_an_absent_extra_gives_the_command(tmp_path, monkeypatch, name, module):
 
 @pytest.fixture(scope="module")
 def bucket():
-    server = ThreadedMotoServer("127.0.0.1", 0, verbose=False)
-    server.start()
-    settings = {
-        "AWS_ENDPOINT_URL": f"http://127.0.0.1:{server.get_host_and_port()[1]}",
-        "AWS_ACCESS_KEY_ID": "dummy",
-        "AWS_SECRET_ACCESS_KEY": "dummy",
-        "AWS_EC2_METADATA_DISABLED": "true",
-    }
-    with pytest.MonkeyPatch.context() as patch:
-        for key, value in settings.items():
-            patch.setenv(key, value)
-        fsspec.get_filesystem_class("s3").clear_instance_cache()
-        fsspec.filesystem("s3").mkdir("formats")
-        yield "s3://formats"
-        fsspec.get_filesystem_class("s3").clear_instance_cache()
-    server.stop()
+    with new_bucket() as url:
+        yield url
 
 
 @pytest.mark.parametrize("place", ["folder", "memory", "s3"])
@@ -173,5 +159,5 @@ def test_every_format_in_every_place(tmp_path, request, name, place):
     np.testing.assert_allclose(found["hs"], expected, atol=5.1e-5)
     opened, part = open_file(url), (slice(1, None, 2), -1)[: expected.ndim]
     with opened.reading():
-        stored = next(iter(opened.data.data_vars.values()))
+        (stored,) = (array for array in opened.data.values() if array.ndim)
         np.testing.assert_allclose(stored[part], expected[part], atol=5.1e-5)
