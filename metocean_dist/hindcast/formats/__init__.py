@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 import xarray as xr
+from xarray.backends import NetCDF4DataStore
 
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.layout import Array
@@ -62,7 +63,7 @@ class OpenFile:
     """
 
     def __init__(self, path: Location, options: HindcastOptions) -> None:
-        self._handle: xr.Dataset | None = None
+        self._handle: NetCDF4DataStore | None = None
         self.preliminary: Array | None = None
         self.position: Position | None = None  # as stated in the header of a table
         self.notes: tuple[str, ...] = ()

@@ -1,15 +1,19 @@
 """NetCDF and Zarr, on this machine or at a URL."""
 
+import contextlib
 import math
+import os
 from typing import IO, Any
 
 import numpy as np
 import xarray as xr
 from netCDF4 import default_fillvals
+from xarray.backends import NetCDF4DataStore
 
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.layout import Array
 from metocean_dist.core.paths import Location
+from metocean_dist.core.storage import zarr_store
 from metocean_dist.hindcast.formats import classic
 from metocean_dist.hindcast.formats.opened import CUT_SHORT, LOCK, Opened, is_local
 from metocean_dist.hindcast.lazy import Key, contiguous_chunks, lazy_variable
@@ -27,13 +31,14 @@ def open_bytes(path: Location) -> IO[bytes]:
 def open_zarr(path: Location) -> Opened:
     """Consolidated metadata may be stale, so it serves only where a store cannot be listed."""
     version = 3 if (path / "zarr.json").is_file() else 2
+    store: Any = zarr_store(path, read_only=True)
     data = xr.open_dataset(
-        str(path),
+        store,
         engine="zarr",
         consolidated=None if str(path).startswith(("http://", "https://")) else False,
         decode_timedelta=False,
         cache=False,
-        storage_options=dict(getattr(path, "storage_options", {})) or None,
+        zarr_format=version,
     )
     return Opened(data, f"Zarr {version}")
 
@@ -46,21 +51,17 @@ def open_netcdf(path: Location, is_classic: bool) -> Opened:
             header = classic.Header(file)
         if path.stat().st_size < header.promised_bytes:
             raise InputError(CUT_SHORT)
-    with LOCK:
+    with LOCK, contextlib.ExitStack() as stack:
         if is_local(path):
-            raw = handle = xr.open_dataset(
-                str(path), engine="netcdf4", decode_cf=False, cache=False
-            )
+            # A Dataset closes its file only once, and would then keep it open with its caches.
+            handle = stack.enter_context(NetCDF4DataStore.open(os.path.abspath(str(path))))
+            raw = xr.open_dataset(handle, engine="store", decode_cf=False, cache=False)
         elif is_classic:
             raw = header.dataset(path)
         else:
             source: Any = open_bytes(path)
             raw = xr.open_dataset(source, engine="h5netcdf", decode_cf=False, cache=False)
-        try:
-            data = _decode(raw)
-        finally:
-            if handle is not None:
-                handle.close()
+        data = _decode(raw)
     measured = "NDBC" in str(raw.attrs.get("institution"))
     return Opened(data, "NetCDF", measured=measured, handle=handle)
 

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import xarray as xr
+from xarray.backends import NetCDF4DataStore
 
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.paths import Location
@@ -28,7 +29,7 @@ class Opened:
     format: str
     notes: tuple[str, ...] = ()
     measured: bool = False
-    handle: xr.Dataset | None = None
+    handle: NetCDF4DataStore | None = None
 
 
 class OnDisk:

@@ -1,6 +1,7 @@
 """NetCDF as different models write it."""
 
 import numpy as np
+import psutil
 import pytest
 import xarray as xr
 
@@ -143,6 +144,14 @@ def test_forecast_steps_and_single_maps(saved):
         np.testing.assert_array_equal(opened.data["hs"][4:0:-2, 1:], expected[4:0:-2, 1:])
     found = read_file(saved({"hs": ("x", made_up(4))}, {"time": HOURS[2]}))
     np.testing.assert_array_equal(found["hs"].sel(time=HOURS[2]), made_up(4))
+
+
+def test_no_file_is_left_open(saved):
+    opened = open_file(path := saved({"hs": (GRID, made_up(6, 2, 3))}))
+    for _ in range(2):
+        with opened.reading():
+            opened.data["hs"].to_numpy()
+        assert str(path) not in [file.path for file in psutil.Process().open_files()]
 
 
 def test_an_in_situ_mooring_with_several_levels(saved):
