@@ -1,26 +1,27 @@
 """Running a job, from its file to its store."""
 
 import contextlib
-import fnmatch
-import os
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from metocean_dist.analyses.schema import Schema
-from metocean_dist.core import storage
 from metocean_dist.core.errors import InputError, RunError
-from metocean_dist.core.paths import Location, PathLike, is_url, local_path, locate
+from metocean_dist.core.paths import Location, PathLike, local_path, locate
 from metocean_dist.engine.claim import Claim, claim, owners
-from metocean_dist.engine.cluster import Choice, find_workers
+from metocean_dist.engine.cluster import Choice, Workers, find_workers
 from metocean_dist.engine.execute import RESUME_HINT, Update, failing_as_a_run
+from metocean_dist.engine.ingesting import Ingest
 from metocean_dist.engine.progress import Monitor
 from metocean_dist.engine.signals import unwinding_on_signals
 from metocean_dist.engine.store import ResultStore
 from metocean_dist.engine.verify import mark_losses
 from metocean_dist.engine.work import Study
-from metocean_dist.hindcast.formats import is_zarr
+from metocean_dist.hindcast.apart import check_apart
+from metocean_dist.hindcast.ingest.passes import calls_for_ingest
+from metocean_dist.hindcast.ingest.store import IngestStore
 from metocean_dist.hindcast.opening import open_source
 from metocean_dist.job import Execution, Job, read_job
 from metocean_dist.report.summary import summarise
@@ -72,7 +73,7 @@ def run(
         raise InputError('no output is named. Add output = "results.zarr", or give --output.')
     store = ResultStore(locate(output) if output else locate(settings.output or "", folder))
 
-    _check_apart(settings, folder, store.path)
+    check_apart([settings.hindcast, *settings.references.values()], folder, store.path)
     study = _look_over(settings, folder)
     with unwinding_on_signals(), contextlib.ExitStack() as stack:
         held = None
@@ -84,12 +85,23 @@ def run(
         identity = study.identity()
         kept = store.reusable(study.schemas, identity, overwrite)
         pool = stack.enter_context(find_workers(choice, execution.workers, execution.memory_limit))
+        left = [name for name in study.schemas if name not in kept or not kept[name].done().all()]
+        if ingest := _plan_ingest(study, left, settings, folder, store.path, pool):
+            study = replace(study, source=ingest.result())
         update = Update.prepare(study, identity, store, kept, pool, execution.tile_sites)
-        outline = update.outline()
+        outline = update.outline() | ({"ingest": ingest.outline()} if ingest else {})
         if held is None:
             return outline
+        for line in (outline["input"], *outline["input_notes"]):
+            monitor.note(line)
+        if ingest:
+            with failing_as_a_run():
+                ingest.run(monitor)
         update.carry_out(held, _resolved(settings, study), monitor)
-    summary = summarise(store)
+        summary = summarise(store)
+        with failing_as_a_run():
+            counts = {name: each.get("input_counts") for name, each in summary["analyses"].items()}
+            store.record_counts(counts | study.reference_counts())
     if left := [name for name in study.schemas if not summary["analyses"][name]["complete"]]:
         raise RunError(f"chunks of {', '.join(left)} went missing during the run. {RESUME_HINT}")
     return outline | summary | {"seconds": round(time.monotonic() - started, 2)}
@@ -103,29 +115,20 @@ def _take_over(held: Claim, monitor: Monitor) -> ResultStore:
     return ResultStore(held.path)
 
 
-def _check_apart(job: Job, folder: Path, output: Location) -> None:
-    for options in (job.hindcast, *job.references.values()):
-        for pattern in options.paths:
-            if _is_within(output, pattern, folder):
-                raise InputError(
-                    f"the output {output} would be part of the input '{pattern}'. Put it elsewhere."
-                )
-
-
-def _is_within(output: Location, pattern: str, folder: Path) -> bool:
-    if is_url(pattern) != storage.is_remote(output):
-        return False
-    if is_url(pattern):
-        wanted, parts = (str(each).rstrip("/").split("/") for each in (pattern, output))
-        inside = parts[: len(wanted)]
-        return (
-            len(inside) == len(wanted)
-            and all(map(fnmatch.fnmatchcase, inside, wanted))
-            and (inside == parts or inside[-1].endswith(".zarr"))
-        )
-    absolute = os.path.abspath(folder / local_path(pattern))
-    target = Path(os.path.abspath(str(output)))
-    return any(p.match(absolute) for p in (target, *filter(is_zarr, target.parents)))
+def _plan_ingest(
+    study: Study, left: Sequence[str], job: Job, folder: Path, output: Location, pool: Workers
+) -> Ingest | None:
+    """The ingest that the analyses that are ``left`` call for, if any."""
+    execution, names = job.execution, study.variables(left)
+    wanted = execution.ingest == "always" or calls_for_ingest(study.source, names)
+    if not names or not wanted or execution.ingest == "never":
+        return None
+    path = output.with_name(f"{output.name.removesuffix('.zarr')}.hindcast.zarr")
+    store = IngestStore(locate(execution.ingest_store, folder) if execution.ingest_store else path)
+    check_apart([job.hindcast, *job.references.values()], folder, store.path)
+    if store.path == output:
+        raise InputError("execution.ingest_store is the output. Give it a place of its own.")
+    return Ingest(study.source, names, store, pool)
 
 
 def _look_over(job: Job, folder: Path) -> Study:

@@ -7,18 +7,17 @@ from dataclasses import dataclass
 from typing import Any
 
 from metocean_dist.core import storage
-from metocean_dist.core.errors import InputError, RunError
-from metocean_dist.core.paths import Location
+from metocean_dist.core.errors import RunError
 from metocean_dist.engine.claim import Claim
 from metocean_dist.engine.cluster import Workers
 from metocean_dist.engine.group import ResultGroup
-from metocean_dist.engine.outline import describe_input, outline
+from metocean_dist.engine.outline import outline
 from metocean_dist.engine.plan import Plan, Remainder, make_plan
 from metocean_dist.engine.progress import Monitor
 from metocean_dist.engine.schedule import run_tasks
 from metocean_dist.engine.store import ResultStore
 from metocean_dist.engine.tally import keeping_tallies
-from metocean_dist.engine.watch import Watch, check_writable
+from metocean_dist.engine.watch import Watch, probe
 from metocean_dist.engine.work import Study, Work
 
 RESUME_HINT = "What was finished is kept: run the job again, without --overwrite, to do the rest."
@@ -58,7 +57,6 @@ class Update:
     def carry_out(self, held: Claim, job: Mapping[str, Any], monitor: Monitor) -> None:
         """Check the workers, and only then change the store. ``job`` is recorded in it."""
         study, plan = self.study, self.plan
-        monitor.note(describe_input(study))
         if not plan.tasks:
             with failing_as_a_run():
                 self._lay_out(held, job, monitor)
@@ -69,7 +67,9 @@ class Update:
             study.schemas[name].analysis.warm_up()
         with failing_as_a_run(), self.pool.client(plan.calls) as client:
             monitor.note(f"Dashboard: {client.dashboard_link}")
-            watch = Watch(client, self.pool, functools.partial(_probe, study, held.file))
+            watch = Watch(
+                client, self.pool, functools.partial(probe, study.check_readable, held.file)
+            )
             watch.admit()
             self._lay_out(held, job, monitor)
             work = Work(study, self.store.groups)
@@ -89,7 +89,7 @@ class Update:
         if mended := self.store.mend({name: schemas[name] for name in schemas if name in kept}):
             monitor.note(f"Repaired the metadata and coordinates of: {', '.join(mended)}")
         new = {n: (schemas[n], grid) for n, grid in self.plan.grids.items() if n not in kept}
-        self.store.lay_out(kept, new, self.identity, job)
+        self.store.lay_out(kept, new, self.identity, job, self.study.notes())
 
 
 @contextlib.contextmanager
@@ -104,13 +104,3 @@ def failing_as_a_run() -> Iterator[None]:
         text = text if text.endswith("\n") else f"{text.rstrip('.')}. "
         cause = error.__cause__ if isinstance(error, RunError) else error
         raise RunError(text + RESUME_HINT) from cause
-
-
-def _probe(study: Study, claim_file: Location) -> None:
-    try:
-        study.check_readable()
-    except (InputError, OSError) as error:
-        raise InputError(
-            f"it cannot read the input, which it must reach under the same names. It says: {error}"
-        ) from None
-    check_writable(claim_file)

@@ -187,11 +187,17 @@ class ResultGroup:
         """``status`` or ``warnings`` if an array holds flags of that kind."""
         return name if name in ("status", "warnings") else flag_kind(self.array(name).attrs)
 
-    def write(self, tile: int, block: int, arrays: Arrays) -> None:
-        """Store one chunk of outputs ``(site, *dims)``, and then its flag with the receipt."""
+    def write(
+        self, tile: int, block: int, arrays: Arrays, inputs: chunks.Counts | None = None
+    ) -> None:
+        """Store one chunk of outputs ``(site, *dims)``, and then its flag with the receipt.
+
+        The receipt of a tile's first block also has the counts of its ``inputs``.
+        """
         self.check_current()
         sites = window_shape(tuple(self.grid.tiles.slices(tile).values()))
-        files, counts = {}, {}
+        files = {}
+        counts = {chunks.INPUT + name: own for name, own in (inputs or {}).items() if not block}
         for name, file in self.files(arrays, tile, block).items():
             values = np.moveaxis(arrays[name], 0, -1)
             files[file] = chunks.encode(self.array(name), values.reshape(values.shape[:-1] + sites))

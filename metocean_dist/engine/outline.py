@@ -22,6 +22,7 @@ def outline(study: Study, plan: Plan, threads: int) -> dict[str, Any]:
     sites = study.source.layout.site_count
     return {
         "input": describe_input(study),
+        "input_notes": study.source.all_notes(assumptions=False),
         "sites": sites,
         "tile_sites": max((grid.tiles.largest for grid in plan.grids.values()), default=0),
         "tasks": len(plan.tasks),

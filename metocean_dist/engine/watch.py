@@ -129,6 +129,17 @@ def describe_unfit(who: str, error: BaseException) -> str:
     return f"{who} cannot do this job: {describe_error(error)}."
 
 
+def probe(check_readable: Callable[[], None], claim_file: Location) -> None:
+    """On a worker: see that it can read the input and write the output."""
+    try:
+        check_readable()
+    except (InputError, OSError) as error:
+        raise InputError(
+            f"it cannot read the input, which it must reach under the same names. It says: {error}"
+        ) from None
+    check_writable(claim_file)
+
+
 def check_writable(claim_file: Location) -> None:
     """On a worker: see that it reaches the very store that the run has claimed, and can write."""
     store, deadline = claim_file.parent.parent, time.monotonic() + _SECONDS_TO_SEE_A_FILE

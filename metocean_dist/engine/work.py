@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -13,9 +13,15 @@ from metocean_dist.analyses.base import Block
 from metocean_dist.analyses.evaluate import Evaluation, Part, finish
 from metocean_dist.analyses.schema import Schema
 from metocean_dist.analyses.tile import Tile
+from metocean_dist.core.counts import totals
+from metocean_dist.core.errors import InputError
 from metocean_dist.core.layout import Array, window_shape
+from metocean_dist.engine.chunks import Counts
 from metocean_dist.engine.group import ResultGroup
 from metocean_dist.hindcast.source import Source
+
+Share = tuple[list[Part], Counts]
+"""Some of the replicates of a block, and the counts of their input."""
 
 
 @dataclass(frozen=True)
@@ -39,12 +45,17 @@ class Study:
     def check_readable(self) -> None:
         """Raise if this process cannot read the hindcast or a reference."""
         for source in (self.source, *self.references.values()):
-            if check := getattr(source, "check_readable", None):
-                check()
-            else:
-                names = self.variables(self.schemas) if source is self.source else None
-                site = tuple(slice(0, 1) for _ in source.layout.sites)
-                source.read(names or source.layout.fields, site)
+            source.check_readable()
+
+    def notes(self) -> dict[str, list[str]]:
+        """What was assumed and changed in reading the hindcast and each reference."""
+        references = {f"references.{name}": s for name, s in self.references.items()}
+        sources = {"hindcast": self.source} | references
+        return {name: notes for name, source in sources.items() if (notes := source.all_notes())}
+
+    def reference_counts(self) -> dict[str, Counts]:
+        """What is removed from each reference and added to it."""
+        return {f"references.{name}": s.all_counts() for name, s in self.references.items()}
 
 
 @dataclass(frozen=True)
@@ -91,8 +102,25 @@ class Work:
     def read(self, task: Task) -> Tile:
         """The input of a task."""
         source, window = self.study.source, tuple(self.sites(task).values())
-        arrays = source.coordinates(window) | source.read(self.study.variables(task.blocks), window)
-        return Tile.of(source.layout, math.prod(window_shape(window)), arrays, self._references)
+        reading = source.counted(self.study.variables(task.blocks), window)
+        arrays = source.coordinates(window) | reading.values
+        tile = Tile.of(source.layout, math.prod(window_shape(window)), arrays, self._references)
+        return replace(tile, counts=reading.counts)
+
+    def input_counts(self, name: str, tile: Tile) -> Counts:
+        """What was removed from an analysis's variables in a tile, and added to them."""
+        variables = self.study.variables([name])
+        counts = {each: found for each in variables if (found := totals(tile.counts[each]))}
+        # A group without receipts was begun when only listed codes were removed and gaps filled.
+        codes = ["missing_code"] if self.study.source.options.missing_values else []
+        new = {kind for found in counts.values() for kind in found}
+        new -= {"filled", "looks_stuck", *codes}
+        if new and not self.groups[name].record.get("receipts"):
+            raise InputError(
+                f"an earlier release began '{name}', and used values that are now removed or "
+                f"interpolated ({', '.join(sorted(new))}). Start again with --overwrite"
+            )
+        return counts
 
     def block(self, name: str, index: int) -> Block:
         """One block of an analysis."""
@@ -104,24 +132,28 @@ def compute_tile(work: Work, task: Task) -> None:
     tile = work.read(task)
     for name, blocks in task.blocks.items():
         evaluation = Evaluation(work.study.schemas[name], tile, several_blocks=len(blocks) > 1)
+        counts = work.input_counts(name, tile)
         for index in blocks:
-            work.groups[name].write(task.tile, index, evaluation.result(work.block(name, index)))
+            result = evaluation.result(work.block(name, index))
+            work.groups[name].write(task.tile, index, result, counts)
+            del result
         del evaluation  # or two analyses would hold their memory at once
 
 
-def compute_replicates(work: Work, task: Task, share: int) -> list[Part]:
+def compute_replicates(work: Work, task: Task, share: int) -> Share:
     """Do one share of a task's replicates."""
     ((name, (index,)),) = task.blocks.items()
-    evaluation = Evaluation(work.study.schemas[name], work.read(task))
-    return evaluation.parts(work.block(name, index), share, task.shares)
+    tile = work.read(task)
+    evaluation, counts = Evaluation(work.study.schemas[name], tile), work.input_counts(name, tile)
+    return evaluation.parts(work.block(name, index), share, task.shares), counts
 
 
-def combine_replicates(work: Work, task: Task, *shares: list[Part]) -> None:
+def combine_replicates(work: Work, task: Task, *shares: Share) -> None:
     """Summarise all shares of a task's replicates, and write the chunk."""
     ((name, (index,)),) = task.blocks.items()
-    parts = [part for share in shares for part in share]
+    parts = [part for share, _ in shares for part in share]
     result = finish(work.study.schemas[name], work.block(name, index), parts)
-    work.groups[name].write(task.tile, index, result)
+    work.groups[name].write(task.tile, index, result, shares[0][1])
 
 
 def _span(values: Array) -> str:

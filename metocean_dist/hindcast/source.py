@@ -102,6 +102,12 @@ class Source(ABC):
         assumed = [note for source in self.walk() for note in source.assumptions if assumptions]
         return list(dict.fromkeys([*assumed, *(n for source in self.walk() for n in source.notes)]))
 
+    def all_counts(self) -> dict[str, dict[str, int]]:
+        """What is removed from each variable and added to it. This reads everything."""
+        everywhere = tuple(slice(0, size) for size in self.layout.sites.values())
+        found = {n: totals(self.counted([n], everywhere).counts[n]) for n in self.layout.fields}
+        return {name: counts for name, counts in found.items() if counts}
+
     def check_readable(self) -> None:
         """Raise `InputError` unless this process sees the input as it was looked over."""
         for source in self.inner:
@@ -163,10 +169,8 @@ def with_counts(hindcast: xr.Dataset, source: Source) -> xr.Dataset:
     A grid would have to be read for that.
     """
     if all(each.layout.site_count == 1 for each in source.walk()):
-        everywhere = tuple(slice(0, size) for size in source.layout.sites.values())
-        for name in source.layout.fields:
-            if counted := totals(source.counted([name], everywhere).counts[name]):
-                hindcast[name].attrs[COUNTED] = json.dumps(counted)
+        for name, counts in source.all_counts().items():
+            hindcast[name].attrs[COUNTED] = json.dumps(counts)
     return hindcast
 
 
