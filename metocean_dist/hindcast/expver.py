@@ -65,7 +65,8 @@ def _merged(final: xr.Variable, early: xr.Variable) -> xr.Variable:
 def _absent(final: xr.Variable, order: Array) -> Array:
     """The rows without any final value. In a large file they are taken to be the latest."""
     if final.size <= _SCANNED_VALUES:
-        return final.compute().isnull().all([dim for dim in final.dims if dim != "time"]).to_numpy()
+        sites = [dim for dim in final.dims if dim != "time"]
+        return np.asarray(final.compute().isnull().all(sites))
     first = bisect.bisect(order, False, key=lambda row: bool(final.isel(time=row).isnull().all()))
     absent = np.zeros(len(order), bool)
     absent[order[first:]] = True

@@ -13,9 +13,9 @@ from xarray.backends import NetCDF4DataStore
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.layout import Array
 from metocean_dist.core.paths import Location
-from metocean_dist.core.storage import zarr_store
+from metocean_dist.core.storage import is_remote, zarr_store
 from metocean_dist.hindcast.formats import classic
-from metocean_dist.hindcast.formats.opened import CUT_SHORT, LOCK, Opened, is_local
+from metocean_dist.hindcast.formats.opened import CUT_SHORT, LOCK, Opened
 from metocean_dist.hindcast.lazy import Key, contiguous_chunks, lazy_variable
 
 _READ_AHEAD = 2**18  # an open file keeps this many bytes; S3's default is 50 MB
@@ -23,7 +23,7 @@ _READ_AHEAD = 2**18  # an open file keeps this many bytes; S3's default is 50 MB
 
 def open_bytes(path: Location) -> IO[bytes]:
     """A file to seek in and read small parts of."""
-    keys: dict[str, Any] = {} if is_local(path) else {"block_size": _READ_AHEAD}
+    keys: dict[str, Any] = {"block_size": _READ_AHEAD} if is_remote(path) else {}
     file: IO[bytes] = path.open("rb", **keys)
     return file
 
@@ -52,7 +52,7 @@ def open_netcdf(path: Location, is_classic: bool) -> Opened:
         if path.stat().st_size < header.promised_bytes:
             raise InputError(CUT_SHORT)
     with LOCK, contextlib.ExitStack() as stack:
-        if is_local(path):
+        if not is_remote(path):
             # A Dataset closes its file only once, and would then keep it open with its caches.
             handle = stack.enter_context(NetCDF4DataStore.open(os.path.abspath(str(path))))
             raw = xr.open_dataset(handle, engine="store", decode_cf=False, cache=False)
@@ -105,7 +105,7 @@ def _flattened(variable: xr.Variable, valid: xr.Variable) -> xr.Variable:
         first = rows[0] // steps
         box = dict(zip(others, key[1:], strict=True))
         box |= {"time": slice(first, rows[-1] // steps + 1)} if valid.ndim else {}
-        values = variable.isel(box).compute().transpose(*valid.dims, *others).to_numpy()
+        values: Array = variable.isel(box).compute().transpose(*valid.dims, *others).to_numpy()
         return values.reshape(-1, *values.shape[valid.ndim :]).take(rows - first * steps, axis=0)
 
     sizes = {"time": valid.size, **others}

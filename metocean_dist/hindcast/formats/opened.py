@@ -14,6 +14,7 @@ from xarray.backends import NetCDF4DataStore
 
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.paths import Location
+from metocean_dist.core.storage import is_remote
 
 LOCK = threading.RLock()
 """The libraries of NetCDF, GRIB and MIKE are not safe in threads."""
@@ -37,17 +38,12 @@ class OnDisk:
 
     def __init__(self, path: Location) -> None:
         self.name = str(path)
-        if not is_local(path):
+        if is_remote(path):
             folder = tempfile.mkdtemp(prefix="metocean-dist-")
             weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
             self.name = str(Path(folder, path.name))
             with path.open("rb") as source, open(self.name, "wb") as copy:
                 shutil.copyfileobj(source, copy, 2**22)
-
-
-def is_local(path: Location) -> bool:
-    """Whether a file lies in this machine's folders."""
-    return isinstance(path, Path)
 
 
 def extra(module: str, name: str) -> Any:

@@ -11,8 +11,9 @@ import xarray as xr
 
 from metocean_dist.core.layout import Array
 from metocean_dist.core.paths import Location
+from metocean_dist.core.storage import is_remote
 from metocean_dist.hindcast.formats.netcdf import open_bytes
-from metocean_dist.hindcast.formats.opened import Opened, is_local
+from metocean_dist.hindcast.formats.opened import Opened
 from metocean_dist.hindcast.lazy import Key, lazy_variable
 from metocean_dist.hindcast.recipes import float_type
 
@@ -59,7 +60,7 @@ def open_rex(path: Location) -> Opened:
 def _root(path: Location) -> Iterator[Any]:
     import h5py
 
-    source = contextlib.nullcontext(str(path)) if is_local(path) else open_bytes(path)
+    source = open_bytes(path) if is_remote(path) else contextlib.nullcontext(str(path))
     with source as file, h5py.File(file, "r") as root:
         yield root
 
