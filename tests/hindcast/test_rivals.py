@@ -1,0 +1,34 @@
+import pytest
+import xarray as xr
+
+from metocean_dist.hindcast.options import HindcastOptions
+from metocean_dist.hindcast.recognise import recognise
+from metocean_dist.hindcast.rivals import without_rival_offers
+from tests.reading import HOURS, made_up
+
+
+def settled(*files, apart=False):
+    found = []
+    for number, names in enumerate(files):
+        raw = xr.Dataset({name: ("time", made_up(3)) for name in names.split()})
+        times = HOURS[3 * number :][:3] if apart else HOURS[:3]
+        found.append((recognise(raw, HindcastOptions(), paired=False), times.to_numpy()))
+    return without_rival_offers(found)
+
+
+@pytest.mark.parametrize(
+    "files", [("WVHT", "Hsig"), ("hs", "WVHT"), ("si10", "u10", "v10"), ("uwnd vwnd", "u10 v10")]
+)
+def test_an_offer_gives_way_to_another_file(files):
+    assert [" ".join(recipes) for recipes in settled(*files)] == list(files)
+
+
+def test_the_note_names_the_rival():
+    assert "'Hsig' of another file" in settled("WVHT", "Hsig")[0]["WVHT"].notes[0]
+
+
+def test_other_times_repeats_and_partners_are_no_rivals():
+    assert all("hs" in recipes for recipes in settled("WVHT", "Hsig", apart=True))
+    assert all("hs" in recipes for recipes in settled("WVHT", "WVHT"))
+    east, north = settled("uwnd", "vwnd")
+    assert ("u10" in east, "v10" in north) == (True, True)
