@@ -105,8 +105,8 @@ def _flattened(variable: xr.Variable, valid: xr.Variable) -> xr.Variable:
         first = rows[0] // steps
         box = dict(zip(others, key[1:], strict=True))
         box |= {"time": slice(first, rows[-1] // steps + 1)} if valid.ndim else {}
-        values: Array = variable.isel(box).compute().transpose(*valid.dims, *others).to_numpy()
-        return values.reshape(-1, *values.shape[valid.ndim :]).take(rows - first * steps, axis=0)
+        values = variable.isel(box).compute().transpose(*valid.dims, *others).to_numpy()
+        return np.asarray(values.reshape(-1, *values.shape[valid.ndim :])[rows - first * steps])
 
     sizes = {"time": valid.size, **others}
     encoding = variable.encoding | {"preferred_chunks": contiguous_chunks(sizes)}
