@@ -89,7 +89,8 @@ def run(
         if ingest := _plan_ingest(study, left, settings, folder, store.path, pool):
             study = replace(study, source=ingest.result())
         update = Update.prepare(study, identity, store, kept, pool, execution.tile_sites)
-        outline = update.outline() | ({"ingest": ingest.outline()} if ingest else {})
+        outline = update.outline()
+        outline |= {"ingest": ingest.outline()} if ingest else {}
         if held is None:
             return outline
         for line in (outline["input"], *outline["input_notes"]):

@@ -203,7 +203,8 @@ def _check_inputs(inputs: Inputs, layout: Layout, references: Collection[str]) -
         if name not in layout.fields:
             raise InputError(
                 f"the hindcast has no variable '{name}'. {suggest(name, layout.fields)} If it is "
-                f'there under another name, give the hindcast variables = {{ {name} = "..." }}.'
+                f'there under another name, give the hindcast variables = {{ {name} = "..." }}. '
+                "'metocean-dist inspect' shows how the files are read."
             )
         if MONTHLY in layout.fields[name].attrs:
             raise InputError(

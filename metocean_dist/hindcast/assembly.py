@@ -14,6 +14,7 @@ from metocean_dist.hindcast.member import Member
 from metocean_dist.hindcast.options import HindcastOptions
 from metocean_dist.hindcast.placement import Rows
 from metocean_dist.hindcast.recognise import check_names, is_component
+from metocean_dist.hindcast.rivals import without_rival_offers
 from metocean_dist.hindcast.source import Source
 from metocean_dist.hindcast.timing import common_axis, is_regular
 
@@ -25,6 +26,9 @@ def assemble(members: Sequence[Member], options: HindcastOptions) -> Source:
         for member in members:  # one component lies apart from the other, so pair all later
             member.look_over(paired=False)
     grids = by_grid(members)
+    stated = [(member.recipes, member.rows().times) for member in members]
+    for member, kept in zip(members, without_rival_offers(stated), strict=True):
+        member.recipes, member.fields = kept, {name: member.fields[name] for name in kept}
     rows = [_rows(grid) for grid in grids]
     times = {
         name: np.concatenate([each.times for each in by_file.values()])

@@ -28,7 +28,7 @@ def final_first(raw: xr.Dataset) -> xr.Dataset:
     raw = raw.assign(merged) if merged else raw
     if "expver" in raw.dims:
         raw = raw.isel(expver=0)
-    return raw.drop_vars("expver") if "expver" in raw.data_vars or merged else raw
+    return raw.drop_vars(["expver"] if merged or "expver" in raw.data_vars else [], errors="ignore")
 
 
 def _is_preliminary(expver: xr.DataArray) -> Array:
@@ -65,7 +65,8 @@ def _merged(final: xr.Variable, early: xr.Variable) -> xr.Variable:
 def _absent(final: xr.Variable, order: Array) -> Array:
     """The rows without any final value. In a large file they are taken to be the latest."""
     if final.size <= _SCANNED_VALUES:
-        return final.compute().isnull().all([dim for dim in final.dims if dim != "time"]).to_numpy()
+        sites = [dim for dim in final.dims if dim != "time"]
+        return np.asarray(final.compute().isnull().all(sites))
     first = bisect.bisect(order, False, key=lambda row: bool(final.isel(time=row).isnull().all()))
     absent = np.zeros(len(order), bool)
     absent[order[first:]] = True

@@ -150,7 +150,8 @@ class FileSource(Source):
         for name in names:
             for note in dict.fromkeys(n for recipe in self.recipes_of(name) for n in recipe.notes):
                 about.setdefault(note, []).append(name)
-        stated = dict.fromkeys(note for member in self.members for note in member.notes)
+        said = (note for member in self.members for note in member.notes)
+        stated = dict.fromkeys(note for note in said if "preliminary" not in note)  # counted here
         return [*_sentences(about), *(f"{note.rstrip('.')}." for note in stated)]
 
     def _schedule(self, rows: Mapping[str, Mapping[int, Rows]], axis: TimeAxis) -> dict[str, Any]:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from metocean_dist.core.errors import InputError
 from metocean_dist.core.layout import Array, Layout
 
 EARTH_RADIUS = 6371.0
@@ -41,6 +42,13 @@ def places(layout: Layout) -> tuple[Array, Array] | None:
         return None
     latitude, longitude = (spread(layout.coords[name], layout).astype(float) for name in names)
     return latitude, longitude
+
+
+def require_places_only(layout: Layout, what: str) -> None:
+    """Refuse sites that lie above each other, as depths and the members of an ensemble do."""
+    spanned = {dim for name in place_names(layout) or () for dim in layout.coords[name].dims}
+    for dim in (dim for dim, size in layout.sites.items() if size > 1 and dim not in spanned):
+        raise InputError(f"{what} has several values along '{dim}'. Select one from the input.")
 
 
 def spread(coord: xr.Variable, layout: Layout) -> Array:

@@ -73,6 +73,7 @@ def _nearest(other: FileSource, main: FileSource) -> Source:
     files = f"{main.members[0].path} and {other.members[0].path}"
     series = ", ".join(name for name, field in other.layout.fields.items() if field.timed)
     if ours is not None and theirs is not None:
+        geography.require_places_only(other.layout, f"{other.members[0].path}: the nearest cell")
         cells = geography.on_sphere(*theirs)
         tree = KDTree(cells)
         chords, picks = tree.query(geography.on_sphere(*ours))

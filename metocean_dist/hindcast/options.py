@@ -214,7 +214,7 @@ class HindcastOptions(_Span):
     )
     time_format: str | None = Field(
         None,
-        description='How a table spells its times, such as "%d/%m/19%y" or "days since 1899-12-30".',
+        description='How times are spelt, as in "%d/%m/19%y" or "days since 1899-12-30".',
     )
     day_first: bool | None = Field(
         None, description="Whether 01/02/2020 is 1 February, where a table does not show it."

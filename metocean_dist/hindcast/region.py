@@ -107,6 +107,7 @@ def _at_points(
 ) -> Source:
     layout, cells = source.layout, geography.on_sphere(*places)
     shape = tuple(layout.sites.values())
+    geography.require_places_only(layout, "region: a point")
 
     @functools.cache
     def sea_in(chunk: tuple[int, ...]) -> Array:

@@ -78,3 +78,18 @@ def test_repeats_of_differently_packed_components_merge(opened):
     np.testing.assert_allclose(
         opened(*parts)["wind_speed"], np.hypot(data.u10, data.v10), atol=1e-3
     )
+
+
+def test_a_speed_under_another_name_gives_way_to_components(opened):
+    components = xr.Dataset({"u10": WAVES["hs"] * 0 + 3, "v10": WAVES["hs"] * 0 + 4})
+    found = opened(components, WAVES.rename(hs="si10"))
+    assert (found["wind_speed"] == 5).all()
+    np.testing.assert_array_equal(found["si10"], WAVES["hs"])
+
+
+def test_one_of_several_depths_is_not_taken_for_the_nearest_cell(opened):
+    currents = regular([55, 56, 57], [0, 1], "current_speed").expand_dims(depth=[0.0, 10.0])
+    with pytest.raises(md.InputError, match="several values along 'depth'"):
+        opened(WAVES, currents)
+    with pytest.raises(md.InputError, match="several values along 'depth'"):
+        opened(currents, region={"points": {"a": {"latitude": 55, "longitude": 0}}})

@@ -1,17 +1,21 @@
 """NetCDF and Zarr, on this machine or at a URL."""
 
+import contextlib
 import math
+import os
 from typing import IO, Any
 
 import numpy as np
 import xarray as xr
 from netCDF4 import default_fillvals
+from xarray.backends import NetCDF4DataStore
 
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.layout import Array
 from metocean_dist.core.paths import Location
+from metocean_dist.core.storage import is_remote, zarr_store
 from metocean_dist.hindcast.formats import classic
-from metocean_dist.hindcast.formats.opened import CUT_SHORT, LOCK, Opened, is_local
+from metocean_dist.hindcast.formats.opened import CUT_SHORT, LOCK, Opened
 from metocean_dist.hindcast.lazy import Key, contiguous_chunks, lazy_variable
 
 _READ_AHEAD = 2**18  # an open file keeps this many bytes; S3's default is 50 MB
@@ -19,7 +23,7 @@ _READ_AHEAD = 2**18  # an open file keeps this many bytes; S3's default is 50 MB
 
 def open_bytes(path: Location) -> IO[bytes]:
     """A file to seek in and read small parts of."""
-    keys: dict[str, Any] = {} if is_local(path) else {"block_size": _READ_AHEAD}
+    keys: dict[str, Any] = {"block_size": _READ_AHEAD} if is_remote(path) else {}
     file: IO[bytes] = path.open("rb", **keys)
     return file
 
@@ -27,13 +31,14 @@ def open_bytes(path: Location) -> IO[bytes]:
 def open_zarr(path: Location) -> Opened:
     """Consolidated metadata may be stale, so it serves only where a store cannot be listed."""
     version = 3 if (path / "zarr.json").is_file() else 2
+    store: Any = zarr_store(path, read_only=True)
     data = xr.open_dataset(
-        str(path),
+        store,
         engine="zarr",
         consolidated=None if str(path).startswith(("http://", "https://")) else False,
         decode_timedelta=False,
         cache=False,
-        storage_options=dict(getattr(path, "storage_options", {})) or None,
+        zarr_format=version,
     )
     return Opened(data, f"Zarr {version}")
 
@@ -46,21 +51,17 @@ def open_netcdf(path: Location, is_classic: bool) -> Opened:
             header = classic.Header(file)
         if path.stat().st_size < header.promised_bytes:
             raise InputError(CUT_SHORT)
-    with LOCK:
-        if is_local(path):
-            raw = handle = xr.open_dataset(
-                str(path), engine="netcdf4", decode_cf=False, cache=False
-            )
+    with LOCK, contextlib.ExitStack() as stack:
+        if not is_remote(path):
+            # A Dataset closes its file only once, and would then keep it open with its caches.
+            handle = stack.enter_context(NetCDF4DataStore.open(os.path.abspath(str(path))))
+            raw = xr.open_dataset(handle, engine="store", decode_cf=False, cache=False)
         elif is_classic:
             raw = header.dataset(path)
         else:
             source: Any = open_bytes(path)
             raw = xr.open_dataset(source, engine="h5netcdf", decode_cf=False, cache=False)
-        try:
-            data = _decode(raw)
-        finally:
-            if handle is not None:
-                handle.close()
+        data = _decode(raw)
     measured = "NDBC" in str(raw.attrs.get("institution"))
     return Opened(data, "NetCDF", measured=measured, handle=handle)
 
@@ -105,7 +106,7 @@ def _flattened(variable: xr.Variable, valid: xr.Variable) -> xr.Variable:
         box = dict(zip(others, key[1:], strict=True))
         box |= {"time": slice(first, rows[-1] // steps + 1)} if valid.ndim else {}
         values = variable.isel(box).compute().transpose(*valid.dims, *others).to_numpy()
-        return values.reshape(-1, *values.shape[valid.ndim :]).take(rows - first * steps, axis=0)
+        return np.asarray(values.reshape(-1, *values.shape[valid.ndim :])[rows - first * steps])
 
     sizes = {"time": valid.size, **others}
     encoding = variable.encoding | {"preferred_chunks": contiguous_chunks(sizes)}

@@ -10,9 +10,11 @@ from pathlib import Path
 from typing import Any
 
 import xarray as xr
+from xarray.backends import NetCDF4DataStore
 
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.paths import Location
+from metocean_dist.core.storage import is_remote
 
 LOCK = threading.RLock()
 """The libraries of NetCDF, GRIB and MIKE are not safe in threads."""
@@ -28,7 +30,7 @@ class Opened:
     format: str
     notes: tuple[str, ...] = ()
     measured: bool = False
-    handle: xr.Dataset | None = None
+    handle: NetCDF4DataStore | None = None
 
 
 class OnDisk:
@@ -36,17 +38,12 @@ class OnDisk:
 
     def __init__(self, path: Location) -> None:
         self.name = str(path)
-        if not is_local(path):
+        if is_remote(path):
             folder = tempfile.mkdtemp(prefix="metocean-dist-")
             weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
             self.name = str(Path(folder, path.name))
             with path.open("rb") as source, open(self.name, "wb") as copy:
                 shutil.copyfileobj(source, copy, 2**22)
-
-
-def is_local(path: Location) -> bool:
-    """Whether a file lies in this machine's folders."""
-    return isinstance(path, Path)
 
 
 def extra(module: str, name: str) -> Any:
