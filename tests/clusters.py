@@ -29,7 +29,9 @@ import asyncio, pathlib, time
 from distributed import Worker, get_worker
 from metocean_dist.engine.work import Work
 
-gate, read, retire = pathlib.Path(FOLDER), Work.read, Worker.close_gracefully
+gate = pathlib.Path(FOLDER)
+if "read" not in globals():  # Dask imports this, and then reloads it
+    read, retire = Work.read, Worker.close_gracefully
 
 def held(work, task):
     name = get_worker().name

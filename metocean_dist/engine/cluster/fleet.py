@@ -39,6 +39,7 @@ class Fleet:
         self._queue, self._retire = queue, retire
         self._jobs: dict[str, _Job] = {}
         self._listed_at = self._refused_at = -math.inf
+        self._proven = False
         self.refusal = ""
         self.failed: list[str] = []
         self.states: dict[str, str] = {}
@@ -58,7 +59,8 @@ class Fleet:
                 job.busy_at = now if tasks[number] else job.busy_at
         self._forget_ended(now, {n: job for n, job in self._jobs.items() if n not in tasks})
         self._shed(now, wanted)
-        if len(self.failed) < MOST_FAILED_STARTS or any(n in tasks for n in self._jobs):
+        self._proven = self._proven or bool(tasks)
+        if self._proven or len(self.failed) < MOST_FAILED_STARTS:
             self._submit(now, wanted)
 
     def cancel(self) -> None:
@@ -108,6 +110,6 @@ class Fleet:
                 self.refusal, self._refused_at = str(error), now
                 return
             self.refusal = ""
-            if len(self.failed) >= MOST_FAILED_STARTS:  # others work, so try again, but slowly
+            if len(self.failed) >= MOST_FAILED_STARTS:  # the script has worked, so go on, slowly
                 self._refused_at = now
                 return

@@ -125,6 +125,15 @@ def test_jobs_that_keep_failing_are_given_up():
     assert (queue.submitted, fleet.hopeless) == (3, True)
 
 
+def test_a_script_that_has_worked_is_tried_again_slowly():
+    fleet, queue, _ = fleet_of(1)
+    fleet.tend(1, {"1": 1}, 1)
+    for now in range(100, 400):
+        queue.jobs.clear()
+        fleet.tend(now, {}, 1)
+    assert queue.submitted == 1 + 3 + 10  # then one in 30 s
+
+
 def test_a_limit_on_jobs_is_lived_with():
     fleet, queue, _ = fleet_of(3, room=2)
     assert (fleet.refusal, fleet.hopeless) == ("too many jobs.", False)
