@@ -76,8 +76,8 @@ class Watch:
             self._staffed, self._first_asked = now, min(self._first_asked, now)
         elif now - self._staffed > self._pool.wait_seconds:
             raise RunError(
-                f"there has been no worker for {self._pool.wait_seconds:g} s. Look at the workers' "
-                "logs, and at the queue if they are batch jobs."
+                f"there has been no worker for {self._pool.wait_seconds:g} s. "
+                + self._pool.trouble()
             )
         if isinstance(self._pool, LocalWorkers):
             return

@@ -20,7 +20,7 @@ def open_results(path: PathLike | Location) -> xr.DataTree:
         InputError: if the path is not a result store.
     """
     store = ResultStore.existing(locate(path))
-    if unfinished := store.unfinished():
+    if unfinished := store.unfinished() + (["its own metadata"] if store.damaged else []):
         warnings.warn(
             f"{path} is not finished ({', '.join(unfinished)}). Run its job again to do the rest.",
             stacklevel=2,
