@@ -55,7 +55,7 @@ def test_one_site_shares_out_variants_and_replicates(client, run, tmp_path):
     with get_task_stream(client) as stream:
         run(job(basin=ONE_SITE, analyses=analyses))
     steps = Counter(task["key"].split("-")[0] for task in stream.data)
-    assert (steps["replicates"], steps["combine"], steps["tile"]) == (6, 3, 6)
+    assert (steps["replicates"], steps["combine"], steps["tile"]) == (6, 3, 8)
     site = md.open_hindcast(synthetic=ONE_SITE).compute()
     assert_stored_like_unswept(tmp_path / "results.zarr", site, analyses)
 
