@@ -157,7 +157,6 @@ def _survey(tile: Tile, names: tuple[str, ...]) -> tuple[NDArray[np.bool_], NDAr
         if known := quantity(name):
             implausible |= (lowest < known.lowest) | (highest > known.highest)
         warnings |= flag(implausible, WarningFlag.IMPLAUSIBLE_VALUES)
-        warnings |= warnings_of(
-            tile.counts.get(name, stated_counts(tile.layout.fields[name].attrs))
-        )
+        counts = tile.counts.get(name, stated_counts(tile.layout.fields[name].attrs))
+        warnings |= warnings_of(counts, tile.time.size)
     return has_data, warnings

@@ -69,7 +69,10 @@ def stated_counts(attrs: Mapping[str, Any]) -> NDArray[np.int32]:
     return np.array([[named.get(name, 0) for name in COUNT_NAMES]], np.int32)
 
 
-def warnings_of(counts: Array) -> NDArray[np.uint32]:
-    """The warnings that each site's results must carry."""
-    impossible = flag(counts[:, Count.IMPOSSIBLE] > 0, WarningFlag.IMPLAUSIBLE_VALUES)
-    return impossible | flag(counts[:, Count.LOOKS_STUCK] > 0, WarningFlag.STUCK_VALUES)
+def warnings_of(counts: Array, samples: int) -> NDArray[np.uint32]:
+    """The warnings that each site's results must carry, in a record of this length."""
+    return (
+        flag(counts[:, Count.IMPOSSIBLE] > 0, WarningFlag.IMPLAUSIBLE_VALUES)
+        | flag(counts[:, Count.LOOKS_STUCK] > 0, WarningFlag.STUCK_VALUES)
+        | flag(counts[:, Count.INTERPOLATED] > samples / 10, WarningFlag.MANY_GAPS)
+    )

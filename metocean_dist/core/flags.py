@@ -86,8 +86,10 @@ MEANINGS = {
     "many_gaps": (
         "Gaps cut enough runs short to change the result or to hide all windows; or short gaps "
         "inflate the rate of events, or directions are missing at them. Bridge short gaps with "
-        "fill_gaps, and check that the time step never changes. Of a contour: the associated "
-        "variable is missing or zero in over 5% of the states, or of the highest ones."
+        "fill_gaps. Or over a tenth of a variable is interpolated from a longer step, which hides "
+        "peaks and lulls: keep to the years with the short step, or accept the long one as step. "
+        "Of a contour: the associated variable is missing or zero in over 5% of the states, or of "
+        "the highest ones."
     ),
     "uneven_coverage": (
         "A calendar month of the period has under two weeks of data, or under half as much as "

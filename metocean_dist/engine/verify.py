@@ -103,7 +103,7 @@ def _examine_chunks(group: ResultGroup, batch: list[Chunk], found: Findings) -> 
         if receipt is None or (flag == chunks.BARE_FLAG) == bool(group.record.get("receipts")):
             found.add(chunk, flag_file(chunk), flag)
         elif receipt:
-            wanted += [(chunk, *each) for each in receipt["files"].items()]
+            wanted += [(chunk, file, checksum) for file, checksum in receipt["files"].items()]
         else:
             found.unchecked += 1
             for file, content in _undecodable(group, chunk):

@@ -1,6 +1,5 @@
 """Where a hindcast's sites lie on the globe."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -8,31 +7,19 @@ import xarray as xr
 
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.layout import Array, Layout
+from metocean_dist.hindcast.places import axis_of
 
 EARTH_RADIUS = 6371.0
 """In km."""
-
-_NAMES = {"latitude": ("latitude", "lat"), "longitude": ("longitude", "lon")}
-_UNITS = {"latitude": "north", "longitude": "east"}
-
-
-def axis_of(name: str, attrs: Mapping[Any, Any]) -> str | None:
-    """``latitude`` or ``longitude``, if a coordinate is one."""
-    for axis, names in _NAMES.items():
-        units = [f"degree{plural}_{_UNITS[axis]}" for plural in ("", "s")]
-        if "standard_name" in attrs and attrs["standard_name"] in (axis, f"grid_{axis}"):
-            return axis if attrs["standard_name"] == axis else None
-        if name.lower() in names or attrs.get("units") in units:
-            return axis
-    return None
 
 
 def place_names(layout: Layout) -> tuple[str, str] | None:
     """The names of the sites' latitude and longitude, if they have both."""
     found: dict[str | None, str] = {}
     for name, coord in layout.site_coords.items():
-        found.setdefault(axis_of(name, coord.attrs), name)
-    return (found["latitude"], found["longitude"]) if _NAMES.keys() <= found.keys() else None
+        found.setdefault(axis_of(name, coord), name)
+    both = "latitude" in found and "longitude" in found
+    return (found["latitude"], found["longitude"]) if both else None
 
 
 def places(layout: Layout) -> tuple[Array, Array] | None:

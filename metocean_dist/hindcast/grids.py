@@ -6,8 +6,8 @@ import numpy as np
 
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.layout import Array
-from metocean_dist.hindcast.geography import axis_of
 from metocean_dist.hindcast.member import Member
+from metocean_dist.hindcast.places import axis_of
 from metocean_dist.hindcast.structure import PLACES
 
 _SAME_PLACE = 1e-4  # in degrees, about 10 m: more than single precision rounds a longitude by
@@ -59,7 +59,7 @@ def _fits(first: Member, member: Member) -> bool:
 
 def _axes(member: Member) -> dict[str, str]:
     """The dimensions of a regular grid, by whether they are the latitude or the longitude."""
-    axes = {axis_of(d, member.coords[d].attrs): d for d in member.sites if d in member.coords}
+    axes = {axis_of(d, member.coords[d]): d for d in member.sites if d in member.coords}
     regular = len(member.sites) == 2 and axes.keys() == {"latitude", "longitude"}
     return {str(axis): dim for axis, dim in axes.items()} if regular else {}
 
@@ -69,7 +69,7 @@ def _difference(first: Member, member: Member) -> str | None:
         return f"{first.sites} against {member.sites}"
     for name in sorted(first.coords.keys() & member.coords.keys()):
         one, other = first.coords[name], member.coords[name]
-        axis = axis_of(name, one.attrs)
+        axis = axis_of(name, one)
         values = other.transpose(*one.dims) if {*one.dims} == {*other.dims} else other
         matters = one.ndim or axis or name.lower() in PLACES
         if matters and not _same(one.to_numpy(), values.to_numpy(), axis == "longitude"):
@@ -77,7 +77,7 @@ def _difference(first: Member, member: Member) -> str | None:
     # Places under other names are the same places only if they say so.
     for axis in ("latitude", "longitude"):
         ours, theirs = (
-            [c.to_numpy() for n, c in m.coords.items() if axis_of(n, c.attrs) == axis]
+            [c.to_numpy() for n, c in m.coords.items() if axis_of(n, c) == axis]
             for m in (first, member)
         )
         if ours and theirs and not any(_same(ours[0], each, True) for each in theirs):

@@ -10,7 +10,7 @@ import time
 import pytest
 
 import metocean_dist as md
-from metocean_dist.engine import cluster
+from metocean_dist.engine.cluster import scheduler
 from tests import plugins  # noqa: F401  (registers the kind "fragile")
 from tests.comparing import assert_same_bits
 from tests.jobs import snapshot
@@ -97,7 +97,7 @@ def test_bad_input_gets_one_message_before_any_work(job, command, old, new, mess
 
 
 def test_bad_arguments(job, command, monkeypatch):
-    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.3)
+    monkeypatch.setattr(scheduler, "CONNECT_SECONDS", 0.3)
     with socket.socket() as unheard:
         unheard.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{unheard.getsockname()[1]}"

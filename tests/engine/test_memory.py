@@ -88,7 +88,6 @@ def test_netcdf_of_which_a_tile_is_a_small_part(measure, stored, tmp_path, encod
     assert estimate / 5 < peak <= estimate
 
 
-@pytest.mark.xfail(strict=True, reason="a NetCDF file stays open, with a cache for each variable")
 def test_netcdf_with_several_variables(measure, stored, tmp_path):
     names = ["hs", "tp", "wind_speed", "water_level"]
     data = xr.open_zarr(stored, consolidated=False)[names].drop_encoding().compute()

@@ -123,7 +123,7 @@ class LinkedClient(Client):
 
     def __init__(self, scheduler: object, link: str, **options: Any) -> None:
         self.dashboard_link = link
-        super().__init__(scheduler, set_as_default=False, **options)
+        super().__init__(scheduler, set_as_default=False, **options)  # type: ignore[no-untyped-call]
 
 
 def room(memory_limit: int, threads: int = 1) -> int:

@@ -140,8 +140,10 @@ def test_turning_the_directions_turns_the_result(turn):
 def test_directions_may_run_from_minus_180(site):
     signed = site.assign(wave_direction=(site["wave_direction"] + 180) % 360 - 180)
     one, other = (md.directional_extremes(each, sectors=8, **BARE) for each in (site, signed))
-    assert_same_bits(one.drop_vars("warnings"), other.drop_vars("warnings"))
-    assert flagged(other, "implausible_values").all()  # as a code such as -999 must be
+    assert_same_bits(one, other)
+    signed["wave_direction"][5] = -999
+    coded = md.directional_extremes(signed, sectors=8, **BARE)
+    assert flagged(coded, "implausible_values").all()
 
 
 def test_one_sector_is_the_whole(site):
