@@ -58,7 +58,8 @@ def _table(variables: Mapping[str, Any]) -> list[str]:
     for name, each in variables.items():
         coverage = _share(each["coverage"]) if each["series"] and "coverage" in each else "static"
         values = f"{each['lowest']:.4g} to {each['highest']:.4g}" if "lowest" in each else ""
-        rows.append((name, ", ".join(each["from"]), each["units"], coverage, values))
+        between = "; " if any("," in column for column in each["from"]) else ", "
+        rows.append((name, between.join(each["from"]), each["units"], coverage, values))
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
 

@@ -11,9 +11,11 @@ import xarray as xr
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.layout import Array
 from metocean_dist.core.variables import Quantity, is_direction, quantity
-from metocean_dist.hindcast.names import is_elevation
+from metocean_dist.hindcast.clues import lone_codes, smaller_unit
+from metocean_dist.hindcast.names import HEIGHT_NOTE, is_elevation
 from metocean_dist.hindcast.options import HindcastOptions
 from metocean_dist.hindcast.recipes import USUAL_CODES, Column, Operation, Recipe
+from metocean_dist.hindcast.sense import stated_sense, without_sense
 from metocean_dist.hindcast.units import conversion
 
 ALSO = "also_gives"
@@ -77,7 +79,8 @@ def flag_attrs(raw: xr.Dataset, source: str) -> dict[str, Any]:
 def as_written(name: str, given: Given, options: HindcastOptions) -> Recipe:
     """A variable that is no canonical one."""
     stated = options.units.get(name) or options.units.get(given.name)
-    kept = {key: v for key, v in given.attrs.items() if key not in ("header", ALSO, CODES)}
+    ours = ("header", ALSO, CODES, HEIGHT_NOTE)
+    kept = {key: value for key, value in given.attrs.items() if key not in ours}
     column = Column(given.name, _codes(name, given, options))
     return Recipe((column,), kept | ({"units": stated} if stated else {}))
 
@@ -112,7 +115,14 @@ def converted(
 ) -> tuple[Column, tuple[str, ...]]:
     """A column in the unit of the variable ``name``, with a note of any change."""
     codes, units = _codes(name, given, options), given.unit(name, options)
+    units = without_sense(units) if known.units == "degree" else units
+    cells = given.values if "header" in given.attrs else None
     if not units:
+        if cells is not None and (other := smaller_unit(cells, known.units)):
+            raise InputError(
+                f"'{given.name}' states no unit, and its values are too small for {known.units}. "
+                f'State it: units = {{ "{given.name}" = "{other}" }}, or "{known.units}".'
+            )
         return Column(given.name, codes), (f"no unit stated: taken as {known.units}",)
     change = conversion(units, known.units)
     if change is None:
@@ -120,6 +130,9 @@ def converted(
             f"'{given.name}' is in '{units}', which is no known unit of {known.long_name}. "
             f'State its unit, as in units = {{ {name} = "{known.units}" }}.'
         )
+    screened = not options.quality or options.quality.ranges != "none"
+    if cells is not None and screened and change[0] < 1 and not change[1]:
+        codes = tuple(dict.fromkeys([*codes, *lone_codes(cells)]))
     return Column(given.name, codes, *change), (f"from {units}",) if change != (1, 0) else ()
 
 
@@ -159,15 +172,6 @@ def _is_upwards(attrs: Mapping[str, Any]) -> bool:
     return str(attrs.get("positive")).lower() == "up" or is_elevation(attrs)
 
 
-def _stated_sense(attrs: Mapping[str, Any]) -> str | None:
-    if match := re.search(r"(to|from)_direction", str(attrs.get("standard_name"))):
-        return match[1]
-    words = str(attrs.get("long_name")).lower()
-    coming = re.search(r"coming[ -]from|\(from\)|from which", words)
-    going = re.search(r"going[ -]to|\(to(wards?)?\)|to(wards?)? which", words)
-    return None if bool(coming) == bool(going) else "to" if going else "from"
-
-
 def _with_sense(name: str, recipe: Recipe, given: Given, options: HindcastOptions) -> Recipe:
     (column,), notes = recipe.columns, recipe.notes
     keys = (name, given.name, given.attrs.get("header"))
@@ -177,7 +181,7 @@ def _with_sense(name: str, recipe: Recipe, given: Given, options: HindcastOption
         column = replace(column, factor=-column.factor, offset=90 if ours == "to" else 270)
         notes += ("from Cartesian angles",)
         return replace(recipe, columns=(column,), operation="wrap", signed=True, notes=notes)
-    theirs = chosen or _stated_sense(given.attrs)
+    theirs = chosen or stated_sense(given.name, given.attrs)
     signed = _is_signed(column, given)
     words = {"to": "going-to", "from": "coming-from"}
     notes += ("wrapped from -180 to 180",) if signed else ()

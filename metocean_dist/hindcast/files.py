@@ -1,5 +1,6 @@
 """A hindcast in one or more files on the same grid."""
 
+import itertools
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -24,7 +25,7 @@ from metocean_dist.hindcast.identity import describe_files
 from metocean_dist.hindcast.member import Member
 from metocean_dist.hindcast.options import HindcastOptions, QualityOptions
 from metocean_dist.hindcast.placement import Repeat, Rows, Schedule, place, span_of
-from metocean_dist.hindcast.position import shared_position
+from metocean_dist.hindcast.position import far_apart, shared_position
 from metocean_dist.hindcast.recognise import Recipe, is_component, pair_components
 from metocean_dist.hindcast.resampling import onto_axis
 from metocean_dist.hindcast.screening import Screen
@@ -59,7 +60,8 @@ class FileSource(Source):
             fields[name] = self._described(name, fields[name], rows, axis)
             for note in () if MONTHLY in fields[name].attrs else self._timing(name).notes:
                 notes.setdefault(note, []).append(name)
-        self.notes, self.assumptions = _sentences(notes), self._assumptions(fields)
+        apart = far_apart({str(member.path): member.position for member in members})
+        self.notes, self.assumptions = _sentences(notes) + apart, self._assumptions(fields)
 
         coords = dict(members[0].coords)
         if not sites and not PLACES & {name.lower() for name in (*coords, *fields)}:
@@ -135,6 +137,16 @@ class FileSource(Source):
         """How each file gives a variable or its components, and then how those are paired."""
         own = [m.recipes[p] for m in self.members for p in self._parts([name]) if p in m.recipes]
         return own + ([self.pairs[name]] if name in self.pairs else [])
+
+    def columns_of(self, name: str) -> list[str]:
+        """What a variable comes from, as the files spell it."""
+        found = []
+        for member, part in itertools.product(self.members, self._parts([name])):
+            for column in member.recipes[part].columns if part in member.recipes else ():
+                heading = member.data.variables[column.name].attrs.get("header", column.name)
+                # Where a layout has not renamed it, the name is the heading less its unit.
+                found.append(column.name if heading.startswith(column.name) else heading)
+        return list(dict.fromkeys(found))
 
     def second_names(self) -> list[str]:
         """The variables that only repeat, under the file's name, what gives a known one."""

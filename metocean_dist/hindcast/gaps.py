@@ -9,11 +9,23 @@ import numpy as np
 from metocean_dist.core.layout import Array, TimeAxis
 from metocean_dist.core.variables import is_direction
 
+_DIRECTION = re.compile(
+    r"(?i)(^|[\W_]|[mpw]|wind|wave|mean|peak)dir(?!ect(?!ion))|^(m?wd|th(tp|hf))(?![a-z])"
+)
+_NO_DIRECTION = re.compile(
+    r"(?i)std|sd\b|sd_|sig|dev|var|spr|width|diff|err|qc|flag|count|sector|dirt|ional|sol|rad"
+)
+
 
 def is_angle(name: str, attrs: Mapping[Any, Any]) -> bool:
     """Whether a variable is a direction in degrees, by its name or by its CF attributes."""
     stated = bool(re.search(r"_(to|from)_direction(_|$)", str(attrs.get("standard_name"))))
-    return is_direction(name) or (stated and str(attrs.get("units")).lower().startswith("deg"))
+    units = str(attrs.get("units") or "").lower()
+    in_degrees = units.startswith(("deg", "°")) and not re.fullmatch(r"\D+?[ _]?[cfk]", units)
+    named = _DIRECTION.search(name) and not _NO_DIRECTION.search(name)
+    return is_direction(name) or bool(
+        (stated and in_degrees) or (named and (in_degrees or not units))
+    )
 
 
 def fill_gaps(values: Array, angle: bool, hours: float, time: TimeAxis, axis: int) -> Array:

@@ -123,9 +123,8 @@ def _origin(name: str, grids: Sequence[FileSource], layout: Layout) -> dict[str,
     if grid is None:
         return {"from": [], "notes": []}
     recipes = grid.recipes_of(name)
-    columns = [c.name for each in recipes if each is not grid.pairs.get(name) for c in each.columns]
     origin: dict[str, Any] = {
-        "from": list(dict.fromkeys(columns)),
+        "from": grid.columns_of(name),
         "notes": list(dict.fromkeys(note for each in recipes for note in each.notes)),
     }
     if layout.fields[name].timed:

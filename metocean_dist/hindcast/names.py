@@ -138,7 +138,11 @@ _BEDS = {"elevation", "bathymetry", "bathy", "bedlevel", "botlev", "z"}
 _NEAR_SURFACE = {"current": 5, "air": 30, "relative": 30, "dew": 30}  # in metres
 _STATISTIC = re.compile(r"(?i)gust|(^|[\W_])(max|min|std|var|err)(imum|dev|or)?($|[\W_\d])")
 
+_NOT_THE_VALUE = ("_flag", " standard_error", "_of_gust")
 _BY_STANDARD_NAME = 10.0
+
+HEIGHT_NOTE = "height_note"
+"""The attribute with what a layout has to say of a wind whose height it does not state."""
 
 
 @dataclass(frozen=True)
@@ -178,7 +182,7 @@ def meaning(source: str, attrs: Mapping[str, Any], company: set[str]) -> Meaning
     """What a variable holds: by its name, which WAVEWATCH III gets right, or else by CF."""
     bare, units = split_unit(source)
     word, standard_name = squash(bare), str(attrs.get("standard_name", "")).strip()
-    if not standard_name.endswith(("_flag", " standard_error")) and "flag_meanings" not in attrs:
+    if not standard_name.endswith(_NOT_THE_VALUE) and "flag_meanings" not in attrs:
         if found := _sensor(bare, units, attrs, company):
             return found
         name, rank, needs = _BY_NAME.get(word, ("", 0, ""))
@@ -252,8 +256,8 @@ def _placed(found: Meaning, source: str, attrs: Mapping[str, Any]) -> Meaning | 
     if not level:
         if attrs.get("aloft") and (kind == "wind" or found.rank >= _BY_STANDARD_NAME):
             return None
-        assumed = ("height not stated: taken as 10 m",) if kind == "wind" else ()
-        return replace(found, notes=found.notes + assumed)
+        assumed = attrs.get(HEIGHT_NOTE, "height not stated: taken as 10 m")
+        return replace(found, notes=(*found.notes, assumed)) if kind == "wind" else found
     if kind == "wind":
         return replace(found, name=at_height(found.name, level))
     if level > _NEAR_SURFACE[kind]:

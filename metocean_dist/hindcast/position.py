@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 import xarray as xr
@@ -43,6 +43,21 @@ def shared_position(positions: Iterable[Position | None]) -> Position | None:
     """The first of the positions that are stated, provided that all others are near it."""
     stated = [position for position in positions if position]
     return stated[0] if stated and all(map(stated[0].is_near, stated)) else None
+
+
+def far_apart(positions: Mapping[str, Position | None]) -> list[str]:
+    """A note, if two of these files are not of one site."""
+    stated = [(name, position) for name, position in positions.items() if position]
+    for name, position in stated[1:]:
+        if not stated[0][1].is_near(position):
+            both = (
+                f"{n} ({p.latitude:g}, {p.longitude:g})" for n, p in (stated[0], (name, position))
+            )
+            return [
+                f"{' and '.join(both)} state different positions, but are joined as one site. If "
+                "they are two, give each a job of its own."
+            ]
+    return []
 
 
 def _degrees(text: str, label: str, sides: str) -> float | None:

@@ -9,6 +9,7 @@ import xarray as xr
 
 from metocean_dist.core.errors import InputError, suggest
 from metocean_dist.core.variables import is_direction, quantity
+from metocean_dist.hindcast.clues import is_period
 from metocean_dist.hindcast.conversions import (
     ALSO,
     BAD_FLAGS,
@@ -56,6 +57,7 @@ __all__ = [
 ]
 
 _COMPONENT = re.compile(r"[uv][1-9]\d+|(wind|current)_(east|north)(_[\d.]+m)?_part")
+_AT_PRESSURE = re.compile(r"(?i)\d[ _]?(hpa|mb)")
 
 
 def is_component(name: str) -> bool:
@@ -86,8 +88,10 @@ def recognise(raw: xr.Dataset, options: HindcastOptions, paired: bool = True) ->
     chosen = {name: recipe.columns[0].name for name, recipe in recipes.items()}
     for source in chosen.values():
         free.pop(source, None)
-    if "tp" in free and _is_precipitation(free, meanings) and "tp" not in options.units:
-        recipes["total_precipitation"] = as_written("tp", free.pop("tp"), options)
+    for source in [source for source in free if source.lower() == "tp"]:
+        told = {"tp", source} & options.units.keys() or "total_precipitation" in recipes
+        if not told and _is_precipitation(source, free, meanings):
+            recipes["total_precipitation"] = as_written(source, free.pop(source), options)
     recipes |= _renamed(free, meanings, options)
 
     attrs = {source: dict(given.attrs) for source, given in free.items()}
@@ -169,6 +173,8 @@ def pair_components(free: dict[str, dict[str, Any]], options: HindcastOptions) -
             speed = plain.replace("east", "speed").removesuffix("_part")
         if partner == plain or not (north := by_plain_name.get(partner)):
             continue
+        if _AT_PRESSURE.search(str(free[east].get("long_name"))):  # as MERRA-2's U850
+            continue
         parts = Given(east, free.pop(east)), Given(north, free.pop(north))
         geographic = not is_along_grid(parts[0], upright=True)
         made = from_components(speed, *parts, options, geographic)
@@ -188,14 +194,39 @@ def _givens(raw: xr.Dataset) -> dict[str, Given]:
     return givens
 
 
-def _is_precipitation(free: Mapping[str, Given], meanings: Mapping[str, Meaning | None]) -> bool:
+def _is_precipitation(
+    source: str, free: Mapping[str, Given], meanings: Mapping[str, Meaning | None]
+) -> bool:
     """In ERA5, ``tp`` is total precipitation in metres."""
-    if units := str(free["tp"].attrs.get("units") or ""):
-        return units.startswith(("kg", "m of")) or conversion(units, "m") is not None
+    given, names = free[source], set(map(plain_name, free))
+    has_waves = "hs" in {canonical_name(n) or (m and m.name) for n, m in meanings.items()}
+    has_era5 = any(name in ERA5 or is_component(name) for name in names)
+    has_air = bool({"t2m", "d2m", "msl", "sp"} & names)
+    if units := str(given.attrs.get("units") or ""):
+        is_depth = units.startswith(("kg", "m of")) or conversion(units, "m") is not None
+        return is_depth and (source == "tp" or has_era5 or has_air)
+    if "period" in f"{given.attrs.get('standard_name')} {given.attrs.get('long_name')}".lower():
+        return False
+    shown = is_period(given.values) if "header" in given.attrs else None
+    if shown is False:
+        return has_era5 or has_air
+    if source != "tp" or (shown and has_waves):
+        return False
     if "hs" not in free and any(name in ERA5 or is_component(name) for name in free):
         return True
-    known = {canonical_name(name) or (meant and meant.name) for name, meant in meanings.items()}
-    return "hs" not in known and bool({"t2m", "d2m", "msl", "sp"} & free.keys())
+    return has_air and not has_waves
+
+
+def _caveats(source: str, free: Mapping[str, Given]) -> list[str]:
+    """What is assumed of a name to which others give another meaning."""
+    word, attrs = plain_name(source), free[source].attrs
+    if "_swell_wave_" in str(attrs.get("standard_name")) and word in ("hs", "swh", "tp", "mwd"):
+        return [f"'{source}' is taken as the whole sea's, though its standard name says swell"]
+    if word == "mwp" and not any(key.startswith("GRIB_") for key in attrs):
+        return [f"'{source}' is taken as the energy period, as in ERA5"]
+    if word == "mwd" and "wvht" in map(plain_name, free):
+        return [f"NDBC's MWD is that of the peak; for that, {choice('peak_direction', source)}"]
+    return []
 
 
 def _renamed(
@@ -223,9 +254,9 @@ def _renamed(
                 f"both '{source}' and '{others[0]}' could be {name}. "
                 f"Choose one: {choice(name, source)}."
             )
-        given = free.pop(source)
-        recipe = single(name, given, options)
         notes = [f"preferred to '{other}'; for that, {choice(name, other)}" for other in others[:1]]
+        notes += _caveats(source, free)
+        recipe = single(name, free.pop(source), options)
         if name in ("wind_speed", "wind_direction") and (meant := meanings[source]):
             height = meant.name.removeprefix(name)[1:-1]
             notes += [f"at {height} m, not 10 m"] if height else meant.notes

@@ -1,5 +1,7 @@
 """The times that an input states, in UTC."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -21,7 +23,7 @@ def with_utc_time(raw: xr.Dataset, options: HindcastOptions) -> xr.Dataset:
     times = pd.DatetimeIndex(raw[name].to_index())
     if times.hasnans:
         raise InputError(f"entry {np.argmax(times.isna()) + 1} of '{name}' is no time. Mend it.")
-    if times.tz is None and options.timezone:
+    if times.tz is None and options.timezone and not states_zone(raw, options):
         times = _localise(times, options.timezone)
     if times.tz is not None:
         times = times.tz_convert(None)
@@ -32,6 +34,12 @@ def with_utc_time(raw: xr.Dataset, options: HindcastOptions) -> xr.Dataset:
     if dim != "time":
         raw = raw.rename_dims({dim: "time"})
     return raw.assign_coords(time=times.round("s").as_unit("ns").to_numpy())
+
+
+def states_zone(raw: xr.Dataset, options: HindcastOptions) -> bool:
+    """Whether the units of the times had a zone, so that decoding has taken them to UTC."""
+    units = raw.variables[_time_variable(raw, options.variables.get("time"))].encoding.get("units")
+    return bool(re.search(r"(?i)(\dz|utc|gmt|:\d\d(\.\d+)? ?[+-]\d\d?(:?\d\d)?)\s*$", str(units)))
 
 
 def _time_variable(raw: xr.Dataset, chosen: str | None) -> str:

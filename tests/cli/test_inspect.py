@@ -86,3 +86,15 @@ def test_ingest_of_interleaved_downloads(real_data, tmp_path, client):
     theirs = xr.concat([xr.load_dataset(path)["swh"] for path in paths], "valid_time")
     ours = xr.open_zarr(output)["hs"].transpose("time", ...)
     np.testing.assert_array_equal(ours, theirs.sortby("valid_time"))
+
+
+def test_a_layouts_columns_are_shown_as_the_file_has_them(tmp_path):
+    (path := tmp_path / "buoy.txt").write_text(
+        "YYYY MM DD hh WD WSPD WVHT\n2005 01 01 00 100 5.0 1.20\n2005 01 01 01 110 6.0 1.30\n"
+    )
+    found = md.inspect(path)
+    assert [each["from"] for each in found["variables"].values()] == [["WD"], ["WSPD"], ["WVHT"]]
+    assert "not at 10 m" in str(found["notes"])
+    assert "taken as 10 m" not in str(found["notes"])
+    placed = md.inspect(path, variables={"wind_speed_4m": "WSPD", "wind_direction_4m": "WD"})
+    assert "10 m" not in str(placed["notes"])

@@ -18,7 +18,7 @@ from metocean_dist.hindcast.options import HindcastOptions
 from metocean_dist.hindcast.position import Position
 from metocean_dist.hindcast.structure import with_places_as_coords
 from metocean_dist.hindcast.tables.reading import read_table
-from metocean_dist.hindcast.times import with_utc_time
+from metocean_dist.hindcast.times import states_zone, with_utc_time
 
 _BINARY = {
     ".nc .nc4": "NetCDF",
@@ -79,6 +79,7 @@ class OpenFile:
                 self.notes, self.measured = table.notes, table.measured
                 raw = with_utc_time(table.to_dataset(options), options)
                 self.data = with_places_as_coords(self._final_first(raw))
+                self._locate()
 
     @contextlib.contextmanager
     def reading(self) -> Iterator[None]:
@@ -89,10 +90,26 @@ class OpenFile:
             with LOCK, contextlib.closing(self._handle):
                 yield
 
+    def _locate(self) -> None:
+        """Find the position in a table's columns, which stay variables."""
+        fixed, notes = places.settled(self.data)
+        self.notes += notes
+        found = {places.axis_of(n, c): c for n, c in fixed.coords.variables.items() if not c.ndim}
+        if self.position is None and {"latitude", "longitude"} <= found.keys():
+            stated = Position(float(found["latitude"].item()), float(found["longitude"].item()))
+            self.position = stated if np.isfinite(stated).all() else None
+
     def _tidy(self, raw: xr.Dataset, options: HindcastOptions) -> xr.Dataset:
         if in_situ.matches(raw):
             raw, self.format, self.measured = in_situ.flatten(raw), "Copernicus in-situ", True
         raw = netcdf.with_one_time(raw)
+        if options.timezone and (_is_in_utc(raw, self.format) or states_zone(raw, options)):
+            options = options.model_copy(update={"timezone": None})
+            self.notes += (
+                f"timezone does not apply to the {self.format} file, which fixes its zone",
+            )
+        elif options.timezone:
+            self.notes += (f"times of the {self.format} file are taken as in {options.timezone}",)
         # with_utc_time drops the coordinates along time, and these are still needed.
         clocks = {v.dims[0] for v in raw.variables.values() if v.ndim == 1 and v.dtype.kind == "M"}
         needed = [
@@ -130,6 +147,16 @@ class OpenFile:
             if count := int(early[kept].sum()):
                 self.notes += (f"{count} of its times hold preliminary data (expver 5)",)
         return raw
+
+
+def _is_in_utc(raw: xr.Dataset, format: str) -> bool:
+    """Whether a file is of a kind that has no other times: from GRIB, or an ingested store."""
+    keys = [str(key) for each in (raw, *raw.variables.values()) for key in each.attrs]
+    return (
+        format in ("GRIB", "Copernicus in-situ", "rex HDF5")
+        or any(key.startswith(("GRIB_", "metocean_dist")) for key in keys)
+        or "grib_to_netcdf" in str(raw.attrs.get("history"))
+    )
 
 
 def _open_binary(path: Location) -> Opened | None:

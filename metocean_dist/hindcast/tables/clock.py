@@ -16,6 +16,7 @@ from metocean_dist.hindcast.tables.headings import USUAL_TIMES, has_date, names_
 _WITH_COLON = r"(?i)\d\d?:\d\d.*|\d\d?\s?[ap]m"
 _OF_DAY = rf"{_WITH_COLON}|\d{{1,4}}|\d{{6}}|\d\d?[.h]\d\d(?:\.\d\d)?|0\.\d+e0"
 _ZONE_NAMES = ("timezone", "time_zone", "tz_cd", "utc_offset")
+_ZONE = r"(?:UTC|GMT).*|[CEW]ES?T|[ECMPB][SD]T"
 _CLOCK_PARTS = ("hour", "minute", "second")
 
 
@@ -56,6 +57,7 @@ def find_clock(columns: Sequence[Cells], options: HindcastOptions) -> tuple[Cloc
     others = [c for c in columns if c.name and not any(c is taken for taken in parts.values())]
     others = [c for c in others if c.cells.dtype.kind != "M" and c.name not in ("time", chosen)]
     zones = [c for c in others if plain_name(c.name) in _ZONE_NAMES]
+    zones += [c for c in others if plain_name(c.name) == "zone" and _is_spelled(c, _ZONE)]
     parts = {role: as_text(column) for role, column in parts.items()}
     return Clock(parts, as_text(zones[0]) if zones else None), others
 

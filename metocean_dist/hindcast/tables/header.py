@@ -9,7 +9,13 @@ from metocean_dist.hindcast.options import HindcastOptions
 from metocean_dist.hindcast.recognise import canonical_name
 from metocean_dist.hindcast.tables.cells import STORED
 from metocean_dist.hindcast.tables.dates import is_date
-from metocean_dist.hindcast.tables.headings import is_unit, name_and_unit, time_positions
+from metocean_dist.hindcast.tables.headings import (
+    are_labels,
+    is_unit,
+    name_and_unit,
+    qualified,
+    time_positions,
+)
 
 _NUMBER = re.compile(r"[-+]?[\d.,]*\d[\d.,]*(?:[eE][-+]?\d+)?")
 _NEAR = 200  # how many rows of words may lie between the header and the data
@@ -65,8 +71,15 @@ class Header:
         cells = self.first.cells
         return self.named or (any(map(is_date, cells)) and any(map(_NUMBER.fullmatch, cells)))
 
+    def _lines_up(self, row: Row) -> bool:
+        """Whether a row above the header describes the columns, unlike "Water depth,30 m"."""
+        over_time = "".join(row.cells[self.time_at : self.time_at + 1])
+        if not (re.fullmatch(r"(?i)|-|units?:?|heights?:?", over_time) or is_unit(over_time)):
+            return False
+        return _fits(self.row, row) and not (row.commented and not self.row.commented)
+
     def headings_and_units(self) -> tuple[list[str], list[str], list[Row]]:
-        """The headings, the unit that a row under them gives for each, and the rows unused."""
+        """The headings, the unit that a row beside them gives for each, and the rows unused."""
         headings = self.row.cells
         rows = [row for row in self.below if row.is_units or not row.commented]
         rows = [row for row in rows if _fits(self.row, row)]
@@ -78,6 +91,12 @@ class Header:
 
         if rows and rows[0].known > self.row.known and not rows[0].is_units:  # names under groups
             headings = [low or up for low, up in zip(padded(rows.pop(0)), headings, strict=True)]
+        over = [row for row in self.above[-2:] if row.width > 1 and self._lines_up(row)]
+        for row in (row for row in (*over, *rows) if are_labels(row.cells)):
+            if (said := qualified(headings, row.cells, spanning=row in over)) != headings:
+                headings, rows = said, [other for other in rows if other is not row]
+                used.append(row)
+        rows = rows or [row for row in over if row.is_units and not is_data(row)]
         best = max(rows, key=lambda row: sum(map(is_unit, row.cells)), default=Row(0, []))
         units = [cell.strip(" []()") for cell in padded(best)]
         return headings, units, [row for row in self.below if row not in used and not row.commented]

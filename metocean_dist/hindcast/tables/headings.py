@@ -10,6 +10,7 @@ import pandas as pd
 from metocean_dist.core.variables import quantity
 from metocean_dist.hindcast.options import HindcastOptions
 from metocean_dist.hindcast.recognise import canonical_name, plain_name
+from metocean_dist.hindcast.sensors import sensor
 from metocean_dist.hindcast.tables.cells import Cells, stated
 from metocean_dist.hindcast.units import conversion
 
@@ -33,6 +34,7 @@ _PARTS = {
 _PLAIN_UNITS = r"c?m/s(?:ec)?|ms-1|mps|km/?h|kph|mph|kn|kts?|knots?|deg[a-z]*|°[a-z]?|rad|[hk]?pa"
 _PLAIN_UNITS += "|mbar|%|cm|mm|ft|feet"
 _SHORT_UNITS = "m|s|sec|c|k|mb"
+_QUALIFIER = r"(?i)(at )?\d+(\.\d+)? ?m|sea|swell"
 
 
 def tidy(cell: str) -> str:
@@ -46,7 +48,35 @@ def tidy(cell: str) -> str:
 def name_and_unit(heading: str) -> tuple[str, str]:
     """The parts of a heading such as ``Hs (m)``."""
     match = re.fullmatch(r"(.*?)\s*[(\[](.*)[)\]]", heading) if heading[-1:] in ")]" else None
-    return (match[1], match[2].strip()) if match else (heading, "")
+    if not match:
+        return heading, ""
+    # A height or a partition belongs to the name: "Wind speed (100 m) [m/s]", "Hs (swell, m)".
+    parts = [part.strip() for part in re.split(r"[)\]]\s*[(\[]|[,;@] ?(?<!\d,)|, | at ", match[2])]
+    for index, part in enumerate(parts if len(parts) <= 2 else ()):
+        name = f"{match[1]} {re.sub(r'^at | (?=m$)', '', part)}"
+        if re.fullmatch(_QUALIFIER, part) and (canonical_name(name) or sensor(name)):
+            return name, "".join(parts[:index] + parts[index + 1 :])
+    return match[1], match[2].strip()
+
+
+def are_labels(cells: list[str]) -> bool:
+    """Whether a row holds only heights and the names of groups of columns."""
+    groups = r"|-|heights?:?|time|wind ?sea|total( sea)?|combined|winds?|waves?|air|currents?"
+    return all(re.fullmatch(f"{_QUALIFIER}|{groups}", cell) for cell in cells)
+
+
+def qualified(headings: list[str], labels: list[str], spanning: bool) -> list[str]:
+    """The headings with the heights or partitions that another row gives them.
+
+    A ``spanning`` label holds up to the next, as that of merged cells does.
+    """
+    found, label = [], ""
+    for heading, cell in zip(headings, [*labels, *[""] * len(headings)], strict=False):
+        label = re.sub(r"(?i)^wind ?sea$", "sea", cell or (label if spanning else ""))
+        longer = f"{heading} ({label})"
+        fits = name_and_unit(longer)[0] != name_and_unit(heading)[0]
+        found.append(longer if fits and re.fullmatch(_QUALIFIER, label) else heading)
+    return found
 
 
 def is_unit(cell: str) -> bool:

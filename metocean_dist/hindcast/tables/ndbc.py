@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from metocean_dist.hindcast.names import HEIGHT_NOTE
 from metocean_dist.hindcast.options import HindcastOptions
 from metocean_dist.hindcast.recognise import CODES
 from metocean_dist.hindcast.tables.cells import Cells, Sheet, Table
@@ -26,10 +27,11 @@ _COLUMNS = {
     "TIDE": ("water_level", "ft", 99),
 }
 _EARLIER = {"WD": "WDIR", "BAR": "PRES"}
-_NOTES = {
-    "WSPD": "the anemometer's height is not in the file: wind_speed is as measured, not at 10 m",
-    "APD": "APD is taken as t02, as NDBC computes it; for Scripps (CDIP) buoys it is t01",
-}
+_APD = "APD is taken as t02, as NDBC computes it; for Scripps (CDIP) buoys it is t01"
+_HEIGHT = (
+    "as measured at the anemometer, not at 10 m. The file lacks its height; if the station's page "
+    'gives 4 m, write variables = { wind_speed_4m = "WSPD" }'
+)
 
 
 def matches(headings: list[str]) -> bool:
@@ -53,8 +55,7 @@ def read(sheet: Sheet, options: HindcastOptions) -> Table:
     )
     in_utc = options.model_copy(update={"timezone": None, "time_format": None, "variables": {}})
     table = timed(replace(sheet, columns=[year, *others], titles="times in UTC"), in_utc)
-    names = {column.name.upper() for column in others}
-    notes = tuple(note for name, note in _NOTES.items() if name in names)
+    notes = (_APD,) if any(column.name.upper() == "APD" for column in others) else ()
     columns = [_described(column) for column in table.columns]
     return replace(table, columns=columns, format="NDBC", notes=table.notes + notes, measured=True)
 
@@ -66,4 +67,5 @@ def _described(column: Cells) -> Cells:
     name, units, code = _COLUMNS[key]
     # One spelling of each unit lets the years combine.
     stated = units if column.units in ("", "sec", "deg", "degT", "mi") else column.units
-    return replace(column, name=name, units=stated, attrs={CODES: (float(code),)})
+    attrs = {CODES: (float(code),), HEIGHT_NOTE: _HEIGHT}
+    return replace(column, name=name, units=stated, attrs=attrs)

@@ -1,5 +1,6 @@
 """Choosing a table's format and layout by its content."""
 
+import re
 from dataclasses import replace
 
 import pyarrow as pa
@@ -23,6 +24,9 @@ from metocean_dist.hindcast.tables.limits import check_size
 from metocean_dist.hindcast.tables.numbers import with_numbers
 from metocean_dist.hindcast.tables.stamps import timed
 
+_ABOUT_VALUES = re.compile(
+    r"(?im)^.*(?:(?:\bin|:) (?:feet|ft|knots|kts?|km/h|mph|cm|cm/s)\b|going[ -]to|towards).*$"
+)
 _UNREAD = {
     b"\xd0\xcf\x11\xe0": "this is an old .xls workbook, or one with a password. Save it as xlsx or "
     "CSV, without one.",
@@ -76,4 +80,10 @@ def _laid_out(sheet: Sheet, format: str, options: HindcastOptions) -> Table:
 
 def _plain(sheet: Sheet, format: str, options: HindcastOptions) -> Table:
     table = timed(sheet, options)
-    return replace(table, columns=list(map(with_trailing_unit, table.columns)), format=format)
+    columns = list(map(with_trailing_unit, table.columns))
+    unread = _ABOUT_VALUES.findall(sheet.titles) if not all(c.units for c in columns) else []
+    notes = [
+        f"the title '{line.strip()[:80]}' is not read: if it applies, give units or directions"
+        for line in unread[:3]
+    ]
+    return replace(table, columns=columns, format=format, notes=(*table.notes, *notes))

@@ -19,9 +19,13 @@ _UNITS = {"day": 86400, "hour": 3600, "minute": 60, "second": 1, "millisecond": 
 _SINCE = re.compile(rf"(?i)({'|'.join(_UNITS)})s? since (\d{{4}}-.+)")
 _ISO_OFFSET = r":\d\d(?:\.\d+)?\s*(?:Z|[+-]\d\d(?::?\d\d)?)$"
 _ZONE_HINT = re.compile(
-    r"(?<![A-Za-z])(?:(?i:(?:UTC|GMT)(?: ?[+-] ?\d[\d:.]*)?|local|lokal|CES?T|MES?Z)"
+    r"Etc/GMT[+-][1-9]\d?"  # whose sign is the other way round
+    r"|(?<![A-Za-z])(?:(?i:(?:UTC|GMT)(?: ?[+-] ?\d[\d:.]*)?|local|lokal|CES?T|MES?Z)"
     r"|(?:[ECMPAHJKBIL]|AK|A[ECW]|NZ)[SD]T|[WE]ES?T|LT|SGT|HKT)(?![A-Za-z])"
     r"|(?<![A-Za-z/])(?:Europe|America|Asia|Australia|Africa|Atlantic|Pacific)/\w+"
+)
+_OFFSET_TITLE = re.compile(
+    r"(?i)(?:(?:utc|gmt) offset|offset (?:from|to) (?:utc|gmt))[\s:=]+(\S.*)"
 )
 _STATE_ZONE = 'State their zone, as in timezone = "Europe/Oslo" or "+01:00".'
 
@@ -253,7 +257,17 @@ def _zones_in_titles(titles: str) -> list[str]:
     hints = []
     # Open-Meteo has a line of keys over one of their values.
     titles = re.sub(r"(timezone_abbreviation.*)\n", r"\1 ", titles)
-    for line in re.findall(r"(?im)^.*(?:\btimes?\b|time ?zone|timestamp|zeit).*$", titles):
+    about = r"\btimes?\b|time ?zone|timestamp|zeit|\b(?:data|dates|values) (?:are )?in\b"
+    for line in titles.split("\n"):
+        if offset := _OFFSET_TITLE.search(line):
+            value = offset[1].strip()
+            if re.fullmatch(r"[-+]?0+(?:[:.]0+)? ?[a-z]*", value):
+                value = "0"
+            hours = re.fullmatch(r"([-+]?)(\d\d?(?::\d\d)?)(?: ?h[a-z]*)?", value)
+            hints.append(f"UTC{hours[1] or '+'}{hours[2]}" if hours else line.strip())
+            continue
+        if not re.search(about, line, re.IGNORECASE):
+            continue
         # "Export time: 12:00 CET" and "Time series of a local buoy" say nothing of the zone.
         if not re.search(r"(?<![+\d-])\d+:\d\d", line):
             line = re.sub(r"(?i)local +(?!time|standard)\w", "", line)

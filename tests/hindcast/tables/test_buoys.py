@@ -42,8 +42,7 @@ def test_each_of_ndbcs_columns_has_its_own_code(tmp_path, options):
 
 
 def test_ndbcs_assumptions_are_noted(table):
-    height, period = table(NDBC).notes
-    assert "height is not in the file" in height
+    (period,) = table(NDBC).notes
     assert "APD is taken as t02" in period
 
 
@@ -62,7 +61,7 @@ def test_ndbc_after_a_spreadsheet_or_a_join(table, content):
 def test_ndbcs_two_digit_years_need_no_note(table):
     found = table("YY MM DD hh WD WSPD BAR\n79 12 31 23 10 5.0 1000.0\n")
     assert times_of(found) == ["1979-12-31 23:00:00"]
-    assert len(found.notes) == 1
+    assert not found.notes
 
 
 def test_only_the_first_rows_may_lack_the_tide(table):
