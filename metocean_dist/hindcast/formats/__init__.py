@@ -96,7 +96,7 @@ class OpenFile:
         self.notes += notes
         found = {places.axis_of(n, c): c for n, c in fixed.coords.variables.items() if not c.ndim}
         if self.position is None and {"latitude", "longitude"} <= found.keys():
-            stated = Position(float(found["latitude"].item()), float(found["longitude"].item()))
+            stated = Position(*(float(found[axis].to_numpy()) for axis in Position._fields))
             self.position = stated if np.isfinite(stated).all() else None
 
     def _tidy(self, raw: xr.Dataset, options: HindcastOptions) -> xr.Dataset:
@@ -151,7 +151,7 @@ class OpenFile:
 
 def _is_in_utc(raw: xr.Dataset, format: str) -> bool:
     """Whether a file is of a kind that has no other times: from GRIB, or an ingested store."""
-    keys = [str(key) for each in (raw, *raw.variables.values()) for key in each.attrs]
+    keys = [*map(str, raw.attrs), *(str(key) for v in raw.variables.values() for key in v.attrs)]
     return (
         format in ("GRIB", "Copernicus in-situ", "rex HDF5")
         or any(key.startswith(("GRIB_", "metocean_dist")) for key in keys)
