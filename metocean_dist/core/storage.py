@@ -67,7 +67,7 @@ def read_into(path: Location, start: int, target: memoryview) -> int:
     target = target.cast("B")
     with contextlib.suppress(*_ABSENT), plain_errors(path):
         if is_remote(path):
-            content = _fs(path).cat_file(str(path), start, start + len(target))
+            content = _fs(path).cat_file(str(path), start=start, end=start + len(target))
             target[: len(content)] = content
             return len(content)
         with open(str(path), "rb") as file:

@@ -1,4 +1,4 @@
-"""Results in a bucket."""
+"""Input, ingested hindcasts and results in a bucket."""
 
 import json
 import subprocess
@@ -14,6 +14,7 @@ from metocean_dist.engine.store import ResultStore
 from metocean_dist.engine.watch import check_writable
 from metocean_dist.report.summary import summarise, verify
 from tests.buckets import KEYS, new_bucket
+from tests.comparing import assert_same_bits
 from tests.jobs import job
 from tests.traps import Traps, assert_undisturbed
 
@@ -77,6 +78,31 @@ def test_a_write_that_comes_too_late_is_taken_back(store, monkeypatch):
     with pytest.raises(md.RunError, match="replaced"):
         earlier.write(5, 0, {"first": np.ones((1, 8000))})
     assert np.flatnonzero(~ResultStore(store).groups["x"].done()).tolist() == [5]
+
+
+def test_input_is_ingested_from_a_bucket_into_it_and_a_job_runs_on_that(bucket, basin, tmp_path):
+    waves = basin[["hs"]].isel(time=slice(2000))
+    for number, part in enumerate((slice(900), slice(900, None))):
+        maps = waves.isel(time=part).transpose("time", ...)
+        maps.to_netcdf(file := tmp_path / f"{number}.nc", encoding={"hs": {"zlib": True}})
+        storage.write(locate(f"{bucket}/maps/{file.name}"), file.read_bytes())
+    copy, results = f"{bucket}/ingested.zarr", f"{bucket}/on-ingested.zarr"
+    assert md.ingest(f"{bucket}/maps/*.nc", copy, workers=1, progress=False)["added"] == ["hs"]
+    np.testing.assert_array_equal(
+        md.open_hindcast(copy)["hs"].transpose(*waves["hs"].dims), waves["hs"]
+    )
+
+    keys = {"limits": [{"hs": 1.5}], "durations": [6]}
+    plan = {"hindcast": {"paths": [copy]}, "analyses": {"x": {"kind": "waiting_time", **keys}}}
+    assert md.run(plan, output=results, workers=1, progress=False)["complete"]
+    expected = md.waiting_time(waves, **keys)
+    assert expected["wait_mean"].count() > 0
+    assert_same_bits(md.open_results(results)["x"].to_dataset(), expected)
+
+    names = [name for name, _ in storage.files(locate(copy))]
+    assert not [name for name in names if name.startswith(".")]
+    everything = b"".join(storage.read_all(locate(copy), names))
+    assert not [key for key in KEYS.values() if key.encode() in everything]
 
 
 def test_places_that_will_not_do(bucket):
