@@ -63,6 +63,17 @@ def _spring(folder, site):
         raise OSError(28, "No space left on device")
 
 
+def trapped(folder, function):
+    """A function whose calls count as the sites 0, 1, 2 and so on, with their faults."""
+
+    def call(*args):
+        calls = Path(folder, "calls")
+        _spring(Path(folder), len(calls.read_text().splitlines()) if calls.exists() else 0)
+        return function(*args)
+
+    return call
+
+
 def until(condition):
     """Wait for something that must come."""
     deadline = time.monotonic() + 240

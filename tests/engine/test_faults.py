@@ -10,12 +10,17 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import psutil
 import pytest
 
 import metocean_dist as md
+from metocean_dist.engine import ingesting
 from metocean_dist.engine.store import ResultStore
 from metocean_dist.report.summary import verify
+from tests import grids
+from tests.jobs import snapshot
 from tests.traps import BASIN, assert_undisturbed, until
 
 pytestmark = pytest.mark.faults
@@ -29,6 +34,15 @@ from metocean_dist.engine import claim, watch
 signal.signal(signal.SIGINT, signal.default_int_handler)
 {}
 app()
+"""
+HOLDING_AN_INGEST = """
+from metocean_dist.engine import ingesting
+from metocean_dist.hindcast.ingest import store
+ingesting.choose_budget, store._CHUNK_BYTES = lambda *args: 5000, 2000
+submit = ingesting._submit
+ingesting._submit = lambda client, step, *rest: submit(
+    client, tests.traps.trapped({folder!r}, step) if step.__name__ == {step!r} else step, *rest
+)
 """
 WITHOUT_THE_PACKAGE = "import sys\nsys.modules['metocean_dist'] = None"
 
@@ -221,3 +235,40 @@ def test_a_full_disk_leaves_a_store_that_resumes(scene, run):
     shutil.copytree(scene.folder / "kept", scene.store, dirs_exist_ok=True)
     assert not list(scene.store.rglob("*.partial"))
     scene.assert_resumes(run)
+
+
+@pytest.mark.parametrize("step", ["stage", "assemble"])
+def test_a_killed_ingest_resumes_to_the_same_bits(scene, client, monkeypatch, step):
+    truth = grids.regular(
+        range(50, 56), range(8), times=pd.date_range("2001", periods=240, freq="h")
+    )
+    maps, copy, whole = (scene.folder / name for name in ("maps.nc", "copy.zarr", "whole.zarr"))
+    truth.to_netcdf(maps, encoding={"hs": {"zlib": True, "chunksizes": (1, 6, 8)}})
+    scene.traps.set("hold", 2)
+    setup = HOLDING_AN_INGEST.format(folder=str(scene.traps.folder), step=step)
+    words = ("ingest", maps, "--output", copy, "--workers", 1)
+    process = scene.start(sys.executable, "-c", COMMAND.format(setup), *words)
+    until(lambda: 2 in scene.traps.sites() or process.poll() is not None)
+    assert process.poll() is None, process.said()
+    children = psutil.Process(process.pid).children(recursive=True)
+    process.kill()
+    process.wait()
+    until(lambda: all(map(is_gone, children)))
+    with pytest.raises(md.InputError, match="not finished"):
+        md.open_hindcast(copy)
+
+    def ingest(output):
+        steps.clear()
+        md.ingest(maps, output, scheduler=client.scheduler.address, progress=False)
+        files = {path.relative_to(output): state[0] for path, state in snapshot(output).items()}
+        return steps.count(step), files | {Path("zarr.json"): json.loads(files[Path("zarr.json")])}
+
+    steps, submit = [], ingesting._submit
+    monkeypatch.setattr(ingesting, "_submit", lambda *a: steps.append(a[1].__name__) or submit(*a))
+    monkeypatch.setattr(ingesting, "choose_budget", lambda *args: 5000)
+    monkeypatch.setattr("metocean_dist.hindcast.ingest.store._CHUNK_BYTES", 2000)
+    (left, resumed), (tasks, undisturbed) = ingest(copy), ingest(whole)
+    assert 0 < left == tasks - 2
+    assert resumed == undisturbed
+    found = md.open_hindcast(copy)["hs"].transpose(*truth["hs"].dims)
+    np.testing.assert_array_equal(found, truth["hs"])
