@@ -10,6 +10,7 @@ from metocean_dist.core import storage
 from metocean_dist.core.errors import RunError
 from metocean_dist.engine.claim import Claim
 from metocean_dist.engine.cluster import Workers
+from metocean_dist.engine.failures import Hopeless
 from metocean_dist.engine.group import ResultGroup
 from metocean_dist.engine.outline import outline
 from metocean_dist.engine.plan import Plan, Remainder, make_plan
@@ -97,6 +98,8 @@ def failing_as_a_run(hint: str = RESUME_HINT) -> Iterator[None]:
     """Turn a failure into a `RunError` that says how to go on."""
     try:
         yield
+    except Hopeless:
+        raise
     except (RunError, OSError) as error:
         text = storage.redact(str(error))
         if isinstance(error, OSError) and storage.is_full(error):

@@ -11,16 +11,18 @@ from distributed import Client, Future
 
 from metocean_dist.core import storage
 from metocean_dist.core.errors import InputError
+from metocean_dist.core.layout import Window
 from metocean_dist.engine.allocator import call_reusing_memory
 from metocean_dist.engine.claim import claim
 from metocean_dist.engine.cluster import Workers
+from metocean_dist.engine.failures import Hopeless
 from metocean_dist.engine.progress import Monitor
 from metocean_dist.engine.schedule import run_all
 from metocean_dist.engine.versions import submit_checked
 from metocean_dist.engine.watch import Watch, probe
 from metocean_dist.hindcast.ingest.passes import Batch, Pieces, batches, choose_budget
 from metocean_dist.hindcast.ingest.store import WORK, IngestedSource, IngestStore
-from metocean_dist.hindcast.source import Source
+from metocean_dist.hindcast.source import Reading, Source
 
 
 class Ingest:
@@ -48,7 +50,7 @@ class Ingest:
 
     def result(self) -> Source:
         """The hindcast as it is read once this has run."""
-        return IngestedSource(self._source, self.store, self._identity)
+        return _Copy(self._source, self.store, self._identity)
 
     def run(self, monitor: Monitor) -> None:
         """Do it. A stop at any moment loses only the tasks that were running."""
@@ -138,6 +140,21 @@ class Ingest:
         if bands:
             monitor.note(f"Ingest: writing {names}")
             each(Batch.assemble, bands, sites)
+
+
+class _Copy(IngestedSource):
+    """A run reads its copy without a claim, so another run may replace it meanwhile."""
+
+    def counted(self, names: Sequence[str], window: Window) -> Reading:
+        try:
+            return super().counted(names, window)
+        finally:  # Afterwards, since the record changes before any chunk does.
+            if not IngestStore(self._store.path).is_of(self._identity):
+                raise Hopeless(
+                    f"the ingested hindcast {self._store.path} was removed or replaced during the "
+                    "run. Give jobs with different input an execution.ingest_store each, and run "
+                    "this one again. What was finished is kept."
+                )
 
 
 def _submit(

@@ -18,7 +18,7 @@ from metocean_dist.core import storage
 from metocean_dist.core.errors import RunError
 from metocean_dist.engine.allocator import KEPT_BYTES, call_reusing_memory
 from metocean_dist.engine.cluster import Workers
-from metocean_dist.engine.failures import PAUSES, Failures, describe_error, may_pass
+from metocean_dist.engine.failures import PAUSES, Failures, Hopeless, describe_error, may_pass
 from metocean_dist.engine.plan import Plan
 from metocean_dist.engine.versions import UNFIT, submit_checked
 from metocean_dist.engine.watch import SCHEDULER_GONE, Watch, describe_unfit
@@ -70,7 +70,8 @@ def run_all(
 
     Raises:
         RunError: if tasks failed for good, the disk is full, a claim or the scheduler is lost,
-            a worker is unfit, or there has been no worker for ``pool.wait_seconds``.
+            a worker is unfit, there has been no worker for ``pool.wait_seconds``, or a task
+            raises `Hopeless`.
     """
     watch = watch or Watch(client, pool)
     window = max(_TASKS_A_THREAD * pool.resources.threads, _FEWEST_SUBMITTED)
@@ -84,7 +85,7 @@ def run_all(
                 advance()
             watch.look()
     except RunError as error:
-        if not failures.count:
+        if not failures.count or isinstance(error, Hopeless):
             raise
         raise RunError(f"{error} Until then, {failures.describe(len(tasks))}") from error
     finally:
@@ -169,6 +170,8 @@ class _Flow(Generic[Item]):
         future.add_done_callback(self._finished.put)
 
     def _stop_if_hopeless(self, error: BaseException) -> None:
+        if isinstance(error, Hopeless):
+            raise error
         if storage.is_full(error):
             raise RunError(
                 f"there is no room left to write ({describe_error(error)}). Make room."

@@ -14,9 +14,9 @@ from metocean_dist.analyses.evaluate import Evaluation, Part, finish
 from metocean_dist.analyses.schema import Schema
 from metocean_dist.analyses.tile import Tile
 from metocean_dist.core.counts import totals
-from metocean_dist.core.errors import InputError
 from metocean_dist.core.layout import Array, window_shape
 from metocean_dist.engine.chunks import Counts
+from metocean_dist.engine.failures import Hopeless
 from metocean_dist.engine.group import ResultGroup
 from metocean_dist.hindcast.source import Source
 
@@ -116,9 +116,9 @@ class Work:
         new = {kind for found in counts.values() for kind in found}
         new -= {"filled", "looks_stuck", *codes}
         if new and not self.groups[name].record.get("receipts"):
-            raise InputError(
+            raise Hopeless(
                 f"an earlier release began '{name}', and used values that are now removed or "
-                f"interpolated ({', '.join(sorted(new))}). Start again with --overwrite"
+                f"interpolated ({', '.join(sorted(new))}). Start again with --overwrite."
             )
         return counts
 

@@ -7,7 +7,7 @@ import pytest
 import xarray as xr
 
 import metocean_dist as md
-from metocean_dist.engine import ingesting
+from metocean_dist.engine import execute, ingesting
 from metocean_dist.hindcast.ingest import passes, store
 from metocean_dist.hindcast.member import Member
 from metocean_dist.hindcast.opening import open_source
@@ -215,3 +215,25 @@ def test_a_job_on_an_ingested_store_keeps_its_counts(truth, tmp_path, run, inges
     ingest(write(tmp_path / "in", truth), tmp_path / "in.zarr", fill_gaps=1)
     summary = run({"hindcast": {"paths": [tmp_path / "in.zarr"]}, "analyses": {"a": TABLE}})
     assert summary["analyses"]["a"]["input_counts"] == {"hs": {"missing_code": 1, "filled": 1}}
+
+
+def test_a_run_stops_if_its_copy_is_replaced_by_one_of_other_input(
+    truth, tmp_path, run, ingest, monkeypatch
+):
+    copy, run_tasks = tmp_path / "shared.zarr", execute.run_tasks
+    job = {"hindcast": {"paths": [write(tmp_path / "in", truth)]}, "analyses": {"a": TABLE}}
+    others = write(tmp_path / "others", truth.assign(hs=truth["hs"] / 2))
+
+    def replace_the_copy(*arguments):
+        monkeypatch.undo()
+        ingest(others, copy, overwrite=True)
+        run_tasks(*arguments)
+
+    run(job, "direct.zarr")
+    job["execution"] = {"ingest": "always", "ingest_store": str(copy)}
+    monkeypatch.setattr(execute, "run_tasks", replace_the_copy)
+    with pytest.raises(md.RunError, match="was removed or replaced during the run"):
+        run(job)
+    run(job)
+    trees = [md.open_results(tmp_path / name)["a"] for name in ("results.zarr", "direct.zarr")]
+    xr.testing.assert_identical(*(tree.to_dataset() for tree in trees))
