@@ -37,7 +37,7 @@ SYSTEMS = {
         "$SLURM_JOB_ID",
         "sbatch",
         "scancel",
-        ("squeue", "--noheader", "--format=%i %T (%R)", "--name"),
+        ("squeue", "--noheader", "--format=%i %T %R", "--name"),
         ('--output="{}/%j.log"',),
     ),
     "pbs": System(
