@@ -118,6 +118,7 @@ class Sandbox:
     def __init__(self, folder, init):
         self.folder, self.environment = folder, {"PATH": command_path(), "PYTHONPATH": str(ROOT)}
         self._enter = ["nsenter", "-t", str(init), "-n", "-p", "-m", "-u", f"--wdns={folder}"]
+        self._enter += ["env", "--default-signal=INT"]  # a shell's background jobs ignore it
         self.started = []
 
     def start(self, *words, environment=()):

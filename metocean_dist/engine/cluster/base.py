@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import Any, Self
+from unittest import mock
 
 from distributed import Client
 
@@ -142,9 +143,13 @@ def workers_of(client: Client) -> list[dict[str, Any]]:
 
 
 def require(module: str, extra: str, kind: str) -> Any:
-    """Import an optional package."""
+    """Import an optional package, and keep it from handling signals.
+
+    On import, dask-jobqueue makes Ctrl-C exit with status 0, or fails outside the main thread.
+    """
     try:
-        return importlib.import_module(module)
+        with mock.patch("signal.signal"):
+            return importlib.import_module(module)
     except ImportError:
         raise InputError(
             f"a cluster of the kind '{kind}' needs a further package. Install it: "

@@ -1,6 +1,7 @@
 """Tending batch jobs, against a queue in memory and against stand-ins for the commands of PBS."""
 
 import os
+import subprocess
 import sys
 
 import pytest
@@ -8,7 +9,7 @@ import pytest
 import metocean_dist as md
 from metocean_dist.engine.cluster import Choice, Resources, find_workers
 from metocean_dist.engine.cluster.fleet import Fleet
-from tests.clusters import assert_same_results, example
+from tests.clusters import ROOT, assert_same_results, example
 
 PBS = {
     "qsub": 'PBS_JOBID=7.server setsid sh "$1" &> $0.log & echo $! > ${0%/*}/pid; echo 7.server',
@@ -69,6 +70,20 @@ def test_a_refusal_is_told_in_the_batch_systems_words(pbs, job_file, tmp_path):
     with pytest.raises(md.RunError, match=f"qsub: Unknown queue.* logs are in {tmp_path}/logs"):
         md.run(job_file, cluster=pbs(), progress=False)
     assert not list(tmp_path.rglob("*.key"))
+
+
+def test_a_batch_system_leaves_ctrl_c_alone_in_any_thread(pbs):
+    script = """
+import concurrent.futures, signal, sys
+from metocean_dist.engine.cluster import Choice, find_workers
+def plan():
+    with find_workers(Choice(cluster=sys.argv[1]), None, None):
+        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+signal.signal(signal.SIGINT, signal.default_int_handler)
+concurrent.futures.ThreadPoolExecutor().submit(plan).result() if sys.argv[2:] else plan()
+"""
+    for where in ([], ["in a thread"]):
+        subprocess.run([sys.executable, "-c", script, pbs(), *where], check=True, cwd=ROOT)
 
 
 class Queue:
