@@ -105,6 +105,13 @@ def test_input_is_ingested_from_a_bucket_into_it_and_a_job_runs_on_that(bucket, 
     assert not [key for key in KEYS.values() if key.encode() in everything]
 
 
+def test_a_range_of_bytes_is_read_from_the_middle_of_a_file(bucket):
+    storage.write(file := locate(f"{bucket}/letters"), b"abcdefgh")
+    assert storage.read_into(file, 2, memoryview(part := bytearray(3))) == 3
+    assert part == b"cde"
+    assert storage.read_into(file, 6, memoryview(part)) == 2
+
+
 def test_places_that_will_not_do(bucket):
     storage.write(locate(f"{bucket}/theirs/thesis.txt"), b"mine")
     for output, message in [
