@@ -31,7 +31,6 @@ from metocean_dist.engine.grid import Cut, Grid
 from metocean_dist.engine.template import (
     DONE,
     DONE_FILE,
-    METADATA,
     PROGRESS,
     RECORD,
     RECORD_FILE,
@@ -256,11 +255,6 @@ def batches(which: NDArray[np.bool_], size: int) -> Iterator[list[Chunk]]:
     found = np.argwhere(which)
     for start in range(0, len(found), size):
         yield [(tile, block) for tile, block in found[start : start + size].tolist()]
-
-
-def read_attributes(folder: Location) -> dict[str, Any]:
-    """The attributes of the Zarr node in a folder; none if it is no such thing."""
-    return dict(parse(storage.read(folder / METADATA)).get("attributes", {}))
 
 
 @contextlib.contextmanager
