@@ -28,6 +28,8 @@ lint: $(VENV)/installed-dev
 benchmark: $(VENV)/installed-plot
 	$(BIN)/python -m benchmarks.monte_carlo
 	$(BIN)/python -m benchmarks.reference_sweep
+	$(BIN)/python -m benchmarks.ingest
+	$(BIN)/python -m benchmarks.scaling
 	$(BIN)/python -m benchmarks.extremes
 	$(BIN)/python -m benchmarks.joint
 	$(BIN)/python -m benchmarks.maximum_waves

@@ -70,7 +70,6 @@ def peak_bytes() -> int:
 
 def ingest(client: Client, paths: list[Path], output: Path) -> None:
     """The whole command on running workers, from looking the files over to the finished store."""
-    shutil.rmtree(output, ignore_errors=True)
     md.ingest(paths, output, scheduler=client.scheduler.address, progress=False)
 
 
@@ -97,6 +96,7 @@ def measure(years: int) -> dict[str, float]:
             sizes.append(sum(client.gather(client.map(task, paths, pure=False))))
 
         contenders = {
+            "making room": partial(shutil.rmtree, output, ignore_errors=True),
             "ingest": partial(ingest, client, paths, output),
             "bare": partial(read, decode),
             "tuned": partial(read, partial(call_reusing_memory, decode)),

@@ -27,7 +27,7 @@ WHOLE = BASIN | {"rows": 550, "columns": 600}
 WHOLE_SITES = WHOLE["rows"] * WHOLE["columns"]
 CORES = (100, 1000)
 STORAGE_BYTES_A_SECOND = 5e9  # an assumption: what a cluster's file system gives one job
-ROUNDS = 3
+ROUNDS = 5
 OUTPUT = FOLDER / "scaling.zarr"
 
 Result = TypeVar("Result")
@@ -156,13 +156,16 @@ def compare(small: int) -> tuple[list[bool], Cost]:
         describe(f"{cost.sites:,} synthetic sites, {workers} worker(s)", cost)
         return cost
 
-    pairs = []
+    gains, smaller = [], []
     for turn in range(ROUNDS):
-        pairs.append((timed(small, 1), timed(small, 2)))
+        # The smaller job is 13 tasks, which two workers cannot share evenly.
+        gains.append(timed(2 * small, 1).seconds / timed(2 * small, 2).seconds)
+        smaller.append(timed(small, 2))
         if turn == ROUNDS // 2:  # among the others, so that a drift hits all alike
-            large = timed(10 * pairs[0][0].sites, 2)
-    two = sorted((cost for _, cost in pairs), key=lambda cost: cost.seconds)[ROUNDS // 2]
-    gain = statistics.median(a.seconds / b.seconds for a, b in pairs)
+            large = timed(10 * smaller[0].sites, 2)
+    two = sorted(smaller, key=lambda cost: cost.seconds)[ROUNDS // 2]
+    gain = statistics.median(gains)
+    print(f"Two workers over one: {min(gains):.2f} to {max(gains):.2f}")
     growth = large.seconds / two.seconds
     met = [
         verdict("two workers give at least 1.8 times one", f"{gain:.2f} times", gain >= 1.8),

@@ -15,6 +15,7 @@ from metocean_dist.core.layout import Array
 from metocean_dist.core.paths import Location
 from metocean_dist.core.storage import is_remote, zarr_store
 from metocean_dist.hindcast.formats import classic
+from metocean_dist.hindcast.formats.deflated import with_fast_reads
 from metocean_dist.hindcast.formats.opened import CUT_SHORT, LOCK, Opened
 from metocean_dist.hindcast.lazy import Key, contiguous_chunks, lazy_variable
 
@@ -56,6 +57,7 @@ def open_netcdf(path: Location, is_classic: bool) -> Opened:
             # A Dataset closes its file only once, and would then keep it open with its caches.
             handle = stack.enter_context(NetCDF4DataStore.open(os.path.abspath(str(path))))
             raw = xr.open_dataset(handle, engine="store", decode_cf=False, cache=False)
+            raw = with_fast_reads(raw, os.path.abspath(str(path)))
         elif is_classic:
             raw = header.dataset(path)
         else:

@@ -5,9 +5,9 @@ sites at a time, and writes it to the store. The stage is then deleted, so that 
 one batch twice.
 """
 
-import copy
 import hashlib
 import math
+import pickle
 from collections.abc import Sequence
 
 import numpy as np
@@ -68,12 +68,8 @@ class Batch:
     """Some variables on their way into a store. It travels to the workers."""
 
     def __init__(self, source: Source, names: list[str], store: IngestStore, budget: int) -> None:
-        self.source, self.names, self.store, self._budget = (
-            copy.deepcopy(source),
-            names,
-            store,
-            budget,
-        )
+        self.source: Source = pickle.loads(pickle.dumps(source))  # deepcopy is five times slower
+        self.names, self.store, self._budget = names, store, budget
         key = hashlib.sha256(repr((names, budget)).encode()).hexdigest()[:12]
         self.folder = store.path / WORK / key
         by_files: dict[Gatherer, list[Need]] = {}
