@@ -35,6 +35,7 @@ benchmark: $(VENV)/installed-plot
 	$(BIN)/python -m benchmarks.maximum_waves
 	$(BIN)/python -m benchmarks.wave_by_wave
 	$(BIN)/python -m benchmarks.contours
+	$(BIN)/python -m benchmarks.climate
 
 coverage-study: $(VENV)/installed-plot
 	$(BIN)/python -m benchmarks.coverage

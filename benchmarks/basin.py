@@ -67,19 +67,21 @@ def time_jobs(
 ) -> dict[str, float]:
     """Seconds a site and core: of each table's whole job, from checking it to its summary.
 
-    The entries ``bare`` and ``tuned`` are reads of the same tiles. The tuned one gets the allocator
-    setting that the product's tasks give themselves.
+    A table is that of one analysis, or holds several by name. The entries ``bare`` and ``tuned``
+    are reads of the same tiles. The tuned one gets the allocator setting that the product's tasks
+    give themselves.
     """
     folder, outputs = FOLDER / "rounds", []
     shutil.rmtree(folder, ignore_errors=True)
 
     def run(table: dict[str, Any]) -> None:
         outputs.append(folder / f"{len(outputs)}.zarr")
-        job = {"hindcast": {"paths": [path]}, "analyses": {"timed": table}}
+        analyses = {"timed": table} if "kind" in table else table
+        job = {"hindcast": {"paths": [path]}, "analyses": analyses}
         md.run(job, output=outputs[-1], scheduler=client.scheduler.address, progress=False)
 
     def read(task: Callable[..., None]) -> None:
-        tiles = ResultStore(outputs[0]).groups["timed"].grid.tiles
+        tiles = next(iter(ResultStore(outputs[0]).groups.values())).grid.tiles
         windows = [tiles.slices(tile) for tile in range(tiles.count)]
         client.gather(client.map(partial(task, path, variables), windows, pure=False))
 

@@ -6,10 +6,12 @@ from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
 from metocean_dist.analyses.base import TIME_UNITS, Analysis, Output
+from metocean_dist.analyses.derived import KINDS
 from metocean_dist.analyses.extremes.overall import Extremes
 from metocean_dist.analyses.extremes.subsets import SubsetExtremes
 from metocean_dist.analyses.registry import BUILT_IN
 from metocean_dist.analyses.schema import flag_outputs
+from metocean_dist.analyses.wind.extreme import ExtremeWind
 from metocean_dist.core.flags import MEANINGS, Status, WarningFlag
 from metocean_dist.core.settings import Settings
 from metocean_dist.hindcast.options import (
@@ -85,9 +87,15 @@ parts = [
 ]
 for title, settings in TABLES.items():
     parts += [f"## {title}", keys(settings)]
+for derived in KINDS:
+    parts += [
+        f"## `[derived.NAME]` of kind `{derived.kind}`",
+        inspect.getdoc(derived),
+        keys(derived),
+    ]
 for record in BUILT_IN:
     parts += [f"## `{record.kind}`", inspect.getdoc(record)]
-    if issubclass(record, SubsetExtremes):
+    if issubclass(record, SubsetExtremes | ExtremeWind):
         parts += ["It takes the keys of `extremes`, and:", keys(record, Extremes.model_fields)]
     else:
         parts += [keys(record)]

@@ -14,20 +14,31 @@ if TYPE_CHECKING:
     from metocean_dist.analyses.operability.from_intervals import waiting_time_from_intervals
     from metocean_dist.analyses.registry import register
     from metocean_dist.analyses.tile import Tile
+    from metocean_dist.analyses.wind.extreme import eurocode_wind, scale_by_ratio, scale_to_height
     from metocean_dist.core.errors import InputError, RunError
     from metocean_dist.core.flags import Status, WarningFlag
     from metocean_dist.functions import (
+        air,
         as_function,
         contours,
+        derive,
         directional_extremes,
+        extreme_wind,
         extremes,
         joint_extremes,
+        long_term_correction,
         maximum_waves,
+        misalignment,
         monthly_extremes,
         persistence,
+        scatter,
+        shear,
+        statistics,
+        turbulence,
         waiting_time,
         wave_by_wave,
         weather_windows,
+        wind_climate,
     )
     from metocean_dist.hindcast.opening import open_hindcast
     from metocean_dist.peers import to_pyextremes
@@ -46,26 +57,39 @@ __all__ = [
     "Status",
     "Tile",
     "WarningFlag",
+    "air",
     "as_function",
     "contours",
     "contours_from_parameters",
+    "derive",
     "directional_extremes",
+    "eurocode_wind",
+    "extreme_wind",
     "extremes",
     "ingest",
     "inspect",
     "joint_extremes",
+    "long_term_correction",
     "maximum_waves",
+    "misalignment",
     "monthly_extremes",
     "open_hindcast",
     "open_results",
     "persistence",
     "register",
     "run",
+    "scale_by_ratio",
+    "scale_to_height",
+    "scatter",
+    "shear",
+    "statistics",
     "to_pyextremes",
+    "turbulence",
     "waiting_time",
     "waiting_time_from_intervals",
     "wave_by_wave",
     "weather_windows",
+    "wind_climate",
 ]
 
 # Every other public name is in the module `functions`.
@@ -74,6 +98,9 @@ _MODULES = {
     **dict.fromkeys(("InputError", "RunError"), "core.errors"),
     **dict.fromkeys(("Status", "WarningFlag"), "core.flags"),
     **dict.fromkeys(("ingest", "inspect"), "preparing"),
+    **dict.fromkeys(
+        ("eurocode_wind", "scale_by_ratio", "scale_to_height"), "analyses.wind.extreme"
+    ),
     "Tile": "analyses.tile",
     "contours_from_parameters": "analyses.contours.from_parameters",
     "open_hindcast": "hindcast.opening",

@@ -2,21 +2,27 @@
 
 import functools
 import inspect
-import math
+import logging
 from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
-from metocean_dist.analyses.base import TIME_UNITS, Analysis
+from metocean_dist.analyses.base import TIME_UNITS, Analysis, Inputs
+from metocean_dist.analyses.climate.air import Air
+from metocean_dist.analyses.climate.misalignment import Misalignment
+from metocean_dist.analyses.climate.scatter import Scatter
+from metocean_dist.analyses.climate.statistics import Statistics
 from metocean_dist.analyses.contours.analysis import Contours
+from metocean_dist.analyses.derived import Derivations
 from metocean_dist.analyses.evaluate import Evaluation
 from metocean_dist.analyses.extremes.directional import DirectionalExtremes
 from metocean_dist.analyses.extremes.monthly import MonthlyExtremes
 from metocean_dist.analyses.extremes.overall import Extremes
 from metocean_dist.analyses.joint.joint_extremes import JointExtremes
+from metocean_dist.analyses.mapping import over_sites
 from metocean_dist.analyses.operability.persistence import Persistence
 from metocean_dist.analyses.operability.waiting_time import WaitingTime
 from metocean_dist.analyses.operability.weather_windows import WeatherWindows
@@ -25,15 +31,16 @@ from metocean_dist.analyses.sweep import SWEEP, parse_analysis
 from metocean_dist.analyses.tile import Tile
 from metocean_dist.analyses.waves.maximum import MaximumWaves
 from metocean_dist.analyses.waves.wave_by_wave import WaveByWave
-from metocean_dist.core.layout import Array
+from metocean_dist.analyses.wind.climate import WindClimate
+from metocean_dist.analyses.wind.extreme import ExtremeWind
+from metocean_dist.analyses.wind.long_term import LongTermCorrection
+from metocean_dist.analyses.wind.shear import Shear
+from metocean_dist.analyses.wind.turbulence import Turbulence
+from metocean_dist.core.flags import WarningFlag
+from metocean_dist.core.layout import WARNINGS, Arrays
 from metocean_dist.core.settings import Seed, Settings
-from metocean_dist.hindcast.in_memory import make_canonical
-from metocean_dist.hindcast.options import HindcastOptions
-from metocean_dist.hindcast.structure import layout_of
-
-Hindcast = xr.Dataset | pd.DataFrame
-
-_TILE_BYTES = 2**26
+from metocean_dist.hindcast.in_memory import Hindcast, canonical_with_references
+from metocean_dist.job import with_files
 
 
 class _Seeding(Settings):
@@ -54,14 +61,12 @@ def as_function(record: type[Analysis[Any]]) -> Callable[..., xr.Dataset]:
         references: Mapping[str, Hindcast] | None = None,
         **parameters: Any,
     ) -> xr.Dataset:
-        analysis = parse_analysis(record, parameters, record.kind)
-        plain = HindcastOptions()
-        series = {
-            name: make_canonical(d, plain).compute() for name, d in (references or {}).items()
-        }
-        data = make_canonical(hindcast, plain)
+        analysis = parse_analysis(
+            record, with_files(record, parameters, Path(), record.kind), record.kind
+        )
+        data, series, layout = canonical_with_references(hindcast, references or {})
         seed = _Seeding.parse({"seed": seed}, record.kind).seed
-        return _apply(Schema.bind(analysis, layout_of(data), seed, series), data, series)
+        return _apply(Schema.bind(analysis, layout, seed), data, series)
 
     keyword = functools.partial(inspect.Parameter, kind=inspect.Parameter.KEYWORD_ONLY)
     fields = record.model_fields
@@ -88,28 +93,22 @@ def as_function(record: type[Analysis[Any]]) -> Callable[..., xr.Dataset]:
 
 def _apply(schema: Schema, data: xr.Dataset, references: Mapping[str, xr.Dataset]) -> xr.Dataset:
     layout = schema.layout
-    inputs = {name: data.variables[name] for name in schema.analysis.inputs().names}
-    trailing = {name: list(layout.trailing(name)) for name in inputs}
-    for name, variable in inputs.items():
-        if variable.chunks and any(len(variable.chunksizes[dim]) > 1 for dim in trailing[name]):
-            # A chunk must hold whole records, so it may have to hold fewer sites.
-            whole = dict.fromkeys(variable.dims, "auto") | dict.fromkeys(trailing[name], -1)
-            inputs[name] = variable.chunk(whole)
-    everywhere = xr.Variable((), False).set_dims(dict(layout.sites))
-    inputs = dict(layout.site_coords) | inputs
-    arrays = xr.apply_ufunc(
-        functools.partial(_evaluate, schema, list(inputs), references),
-        everywhere,
-        *inputs.values(),
-        input_core_dims=[[], *(trailing.get(name, []) for name in inputs)],
-        output_core_dims=[output.dims for output in schema.outputs.values()],
-        dask="parallelized",
-        output_dtypes=[output.dtype for output in schema.outputs.values()],
-        dask_gufunc_kwargs={"output_sizes": dict(schema.sizes), "allow_rechunk": True},
+    if not any(variable.chunks for variable in data.variables.values()):
+        schema.block().check_room(layout.site_count)
+    arrays = over_sites(
+        functools.partial(_evaluate, schema),
+        data,
+        layout,
+        schema.analysis.inputs().names,
+        references,
+        {
+            name: ({d: schema.sizes[d] for d in out.dims}, out.dtype)
+            for name, out in schema.outputs.items()
+        },
     )
     variables = {}
-    for (name, output), array in zip(schema.outputs.items(), arrays, strict=True):
-        variables[name] = array.transpose(*output.dims, *layout.sites)
+    for name, output in schema.outputs.items():
+        variables[name] = arrays[name]
         variables[name].attrs = schema.variable_attrs(name)
         if output.units == TIME_UNITS:
             variables[name] = _as_dates(variables[name])
@@ -123,29 +122,51 @@ def _as_dates(seconds: xr.Variable) -> xr.Variable:
     return dates
 
 
-def _evaluate(
-    schema: Schema,
-    names: list[str],
-    references: Mapping[str, xr.Dataset],
-    everywhere: Array,
-    *arrays: Array,
-) -> tuple[Array, ...]:
-    """The outputs ``(*sites, *dims)`` for inputs ``(*sites, *trailing)``, a tile at a time."""
-    layout, shape = schema.layout, everywhere.shape or (1,)
-    inputs = {}
-    for name, array in zip(names, arrays, strict=True):
-        trailing = layout.trailing(name).values() if name in layout.fields else ()
-        inputs[name] = np.broadcast_to(array, (*shape, *trailing))
-    count, block = math.prod(shape), schema.block()
-    result = block.allocate(count)
-    step = max(_TILE_BYTES // sum(map(layout.site_bytes, schema.analysis.inputs().names)), 1)
-    for start in range(0, count, step):
-        sites = np.unravel_index(np.arange(start, min(start + step, count)), shape)
-        values = {name: np.ascontiguousarray(array[sites]) for name, array in inputs.items()}
-        tile = Tile.of(layout, len(sites[0]), values, references)
-        for name, part in Evaluation(schema, tile).result(block).items():
-            result[name][start : start + step] = part
-    return tuple(values.reshape(everywhere.shape + values.shape[1:]) for values in result.values())
+def _evaluate(schema: Schema, tile: Tile) -> Arrays:
+    return Evaluation(schema, tile).result(schema.block())
+
+
+def derive(
+    hindcast: Hindcast,
+    *,
+    references: Mapping[str, Hindcast] | None = None,
+    **variables: Mapping[str, Any],
+) -> xr.Dataset:
+    """A hindcast with further variables, each given by a table as under ``[derived]`` in a job.
+
+    They are lazy if the hindcast is Dask-backed. Those of a single series carry their warnings on
+    to the analyses; for several sites, the warnings are logged.
+
+    >>> import metocean_dist as md
+    >>> basin = md.open_hindcast(synthetic={"rows": 1, "columns": 2, "years": 1})
+    >>> hub = md.derive(basin, wind_speed_120m={"kind": "power_law", "exponent": 0.11})
+    """
+    data, series, layout = canonical_with_references(hindcast, references or {})
+    derived = Derivations.bind(variables, layout)
+    for name in derived.tables:
+        field, inputs = derived.layout.fields[name], derived.read_for(Inputs((name,)))
+        shapes = {name: ({"time": layout.time.size}, field.dtype), "": ({}, np.dtype("u4"))}
+        work = functools.partial(_derive, derived, name)
+        arrays = over_sites(work, data, derived.layout, inputs.names, series, shapes)
+        attrs = dict(field.attrs)
+        if layout.site_count == 1:
+            arrays = {key: array.compute() for key, array in arrays.items()}
+            attrs[WARNINGS] = int(arrays[""].max())
+        data = data.assign({name: arrays[name].to_base_variable()})
+        data[name].attrs = attrs
+    return data
+
+
+def _derive(derived: Derivations, name: str, tile: Tile) -> Arrays:
+    tile = derived.added_to(tile, [name])
+    _, warnings = tile.survey((name,))
+    if derived.layout.site_count > 1 and (
+        found := WarningFlag(int(np.bitwise_or.reduce(warnings)))
+    ):
+        logging.getLogger("metocean_dist").warning(
+            "%s has the warnings %s.", name, str(found.name).lower()
+        )
+    return {name: tile.series[name], "": warnings}
 
 
 weather_windows = as_function(WeatherWindows)
@@ -158,3 +179,12 @@ joint_extremes = as_function(JointExtremes)
 maximum_waves = as_function(MaximumWaves)
 wave_by_wave = as_function(WaveByWave)
 contours = as_function(Contours)
+statistics = as_function(Statistics)
+scatter = as_function(Scatter)
+misalignment = as_function(Misalignment)
+air = as_function(Air)
+wind_climate = as_function(WindClimate)
+shear = as_function(Shear)
+turbulence = as_function(Turbulence)
+long_term_correction = as_function(LongTermCorrection)
+extreme_wind = as_function(ExtremeWind)

@@ -1,5 +1,6 @@
 """The job file."""
 
+import os
 import re
 from collections.abc import Mapping
 from pathlib import Path
@@ -11,6 +12,7 @@ from metocean_dist.analyses.base import Analysis
 from metocean_dist.analyses.registry import BUILT_IN, find_kind
 from metocean_dist.analyses.sweep import Sweep, parse_analysis
 from metocean_dist.core.errors import InputError, suggest
+from metocean_dist.core.paths import locate
 from metocean_dist.core.settings import PathText, Seed, Settings, Whole
 from metocean_dist.core.toml import Memory, read_toml
 from metocean_dist.hindcast.options import HindcastOptions
@@ -46,13 +48,16 @@ class Job(Settings):
     references: dict[str, HindcastOptions] = Field(
         {}, description="Further single series by name, for analyses that read them."
     )
+    derived: dict[str, dict[str, Any]] = Field(
+        {}, description="Further variables by name, each a table with a kind and its keys."
+    )
     execution: Execution = Field(Execution(), description="How the job is run.")
     analyses: dict[str, dict[str, Any]] = Field(
         min_length=1, description="Tables with a kind and its keys. Each name becomes a group."
     )
 
-    def parsed_analyses(self) -> dict[str, Analysis[Any] | Sweep]:
-        """The validated analyses by name."""
+    def parsed_analyses(self, folder: Path = Path()) -> dict[str, Analysis[Any] | Sweep]:
+        """The validated analyses by name. The paths in their tables begin at ``folder``."""
         analyses: dict[str, Analysis[Any] | Sweep] = {}
         for name, table in self.analyses.items():
             where = f"analyses.{name}"
@@ -64,8 +69,26 @@ class Job(Settings):
             if name.lower() in map(str.lower, analyses):
                 raise InputError(f"{where}: another name differs only in case. Rename one of them.")
             keys = {key: value for key, value in table.items() if key != "kind"}
-            analyses[name] = parse_analysis(_kind(table, where), keys, where)
+            record = _kind(table, where)
+            analyses[name] = parse_analysis(record, with_files(record, keys, folder, where), where)
         return analyses
+
+
+def with_files(
+    record: type[Analysis[Any]], table: Mapping[str, Any], folder: Path, where: str
+) -> dict[str, Any]:
+    """A table with the columns of the files that it names, which thus enter its identity."""
+    filled = dict(table)
+    for key in record.file_keys:
+        value = table.get(key)
+        if isinstance(value, os.PathLike) or (isinstance(value, str) and "." in value):
+            from metocean_dist.hindcast.tables.lookup import read_lookup  # which imports pyarrow
+
+            try:
+                filled[key] = read_lookup(locate(value, folder))
+            except InputError as error:
+                raise InputError(f"{where}.{key}: {error}") from None
+    return filled
 
 
 def _kind(table: Mapping[str, Any], where: str) -> type[Analysis[Any]]:

@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from metocean_dist.analyses.derived import Derivations
 from metocean_dist.analyses.schema import Schema
 from metocean_dist.core.errors import InputError, RunError
 from metocean_dist.core.paths import Location, PathLike, local_path, locate
@@ -100,6 +101,7 @@ def run(
                 ingest.run(monitor)
         update.carry_out(held, _resolved(settings, study), monitor)
         summary = summarise(store)
+        summary.pop("claimed_by", None)  # by this run
         with failing_as_a_run():
             counts = {name: each.get("input_counts") for name, each in summary["analyses"].items()}
             store.record_counts(counts | study.reference_counts())
@@ -133,22 +135,23 @@ def _plan_ingest(
 
 
 def _look_over(job: Job, folder: Path) -> Study:
-    analyses = job.parsed_analyses()
+    analyses = job.parsed_analyses(folder)
     source = open_source(job.hindcast, folder)
     references = {name: open_source(options, folder) for name, options in job.references.items()}
-    for name, reference in references.items():
-        if (sites := reference.layout.site_count) > 1:
-            raise InputError(f"references.{name}: this has {sites:,} sites. Give a single series.")
+    layout = source.layout.with_references({name: own.layout for name, own in references.items()})
+    derived = Derivations.bind(job.derived, layout)
     schemas = {}
     for name, analysis in analyses.items():
         try:
-            schemas[name] = Schema.bind(analysis, source.layout, job.seed, references)
+            schemas[name] = Schema.bind(analysis, derived.layout, job.seed)
         except InputError as error:
             raise InputError(f"analyses.{name}: {error}") from None
-    return Study(source, references, schemas)
+    return Study(source, references, schemas, derived)
 
 
 def _resolved(job: Job, study: Study) -> dict[str, Any]:
     """The job with every default filled in, and without what has no bearing on the results."""
     table = job.model_dump(mode="json", exclude={"output", "execution"}, exclude_none=True)
+    derived = study.derived.identity(job.derived).values()
+    table["derived"] = dict(zip(job.derived, derived, strict=True))
     return table | {"analyses": {name: s.parameters() for name, s in study.schemas.items()}}

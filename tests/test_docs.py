@@ -52,6 +52,16 @@ def test_the_examples_of_extremes():
     assert names["rose"]["return_level_optimised"].notnull().all()
 
 
+def test_the_examples_of_normal_conditions_and_wind():
+    names = {}
+    for block in blocks("docs/normal_conditions.md", "python") + blocks("docs/wind.md", "python"):
+        exec(block, names)
+    assert float(names["rose"].sum()) == pytest.approx(100)
+    assert names["lifts"]["status"] == md.Status.OK
+    derived = tomllib.loads(blocks("docs/wind.md", "toml")[0])["derived"]
+    assert md.derive(names["site"], **derived)["wind_design"].attrs["averaging_time"] == "10 min"
+
+
 def test_a_users_script_adds_an_analysis(tmp_path):
     (script,) = blocks("docs/developing.md", "python")
     (tmp_path / "script.py").write_text(script)

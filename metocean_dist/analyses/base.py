@@ -84,8 +84,16 @@ class Block:
 
     def allocate(self, sites: int) -> Arrays:
         """Empty outputs ``(site, *dims)`` for this block, ``status`` and ``warnings`` included."""
-        outputs = [(n, out, [self.sizes[d] for d in out.dims]) for n, out in self.outputs.items()]
-        needed = sites * sum(math.prod(s) * np.dtype(out.dtype).itemsize for _, out, s in outputs)
+        self.check_room(sites)
+        return {
+            name: np.full((sites, *(self.sizes[dim] for dim in out.dims)), out.fill, out.dtype)
+            for name, out in self.outputs.items()
+        }
+
+    def check_room(self, sites: int) -> None:
+        """Refuse outputs that are larger than this machine's memory."""
+        outputs = [(out, [self.sizes[dim] for dim in out.dims]) for out in self.outputs.values()]
+        needed = sites * sum(math.prod(s) * np.dtype(out.dtype).itemsize for out, s in outputs)
         if needed > _machine_bytes():
             longest = max(self.sizes, key=self.sizes.__getitem__, default=None)
             cause = f" ('{longest}' has {self.sizes[longest]:,} values)" if longest else ""
@@ -93,7 +101,6 @@ class Block:
                 f"the results of {sites:,} site(s) take {needed / 2**30:,.0f} GiB, more than this "
                 f"machine's memory{cause}. Give fewer values or sites, or run a job."
             )
-        return {name: np.full((sites, *s), out.fill, out.dtype) for name, out, s in outputs}
 
 
 @functools.cache
@@ -127,6 +134,9 @@ class Analysis(Settings, Generic[Prepared]):
 
     None of them is among the ``flag_dims``.
     """
+
+    file_keys: ClassVar[tuple[str, ...]] = ()
+    """Keys that may name a CSV file. They get its columns as lists, by their headings."""
 
     examples: ClassVar[tuple[dict[str, Any], ...]] = ()
     """Tables that suit the synthetic basin and together give every output, for docs and tests."""

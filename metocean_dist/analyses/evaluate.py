@@ -11,10 +11,8 @@ from numpy.typing import NDArray
 from metocean_dist.analyses.base import Analysis, Block
 from metocean_dist.analyses.schema import Schema, Variant
 from metocean_dist.analyses.tile import Tile
-from metocean_dist.core.counts import stated_counts, warnings_of
-from metocean_dist.core.flags import Status, WarningFlag, flag, flag_kind
+from metocean_dist.core.flags import Status, flag_kind
 from metocean_dist.core.layout import Arrays
-from metocean_dist.core.variables import quantity
 
 SPARE_BYTES = 2**26
 """The memory in which a task keeps preparations for its later blocks."""
@@ -38,7 +36,7 @@ class Evaluation:
 
     def __init__(self, schema: Schema, tile: Tile, several_blocks: bool = False) -> None:
         self._schema, self._tile = schema, tile
-        self._survey = functools.cache(functools.partial(_survey, tile))
+        self._survey = functools.cache(tile.survey)
         self._prepared: dict[int, Any] = {}
         self._spare = SPARE_BYTES // max(_variant_bytes(schema, tile.size), 1) * several_blocks
 
@@ -144,19 +142,3 @@ def _place(result: Arrays, at: tuple[int, ...], own: Arrays) -> None:
     """Put a variant's outputs into a sweep's, at the start of any padded dimension."""
     for name, values in result.items():
         np.moveaxis(values, 0, len(at))[at][tuple(map(slice, own[name].shape))] = own[name]
-
-
-def _survey(tile: Tile, names: tuple[str, ...]) -> tuple[NDArray[np.bool_], NDArray[np.uint32]]:
-    """Which sites have a value in any of the variables, and what their input warns of."""
-    has_data, warnings = np.zeros(tile.size, bool), np.zeros(tile.size, np.uint32)
-    for name in names:
-        values = (tile.series if name in tile.series else tile.static)[name].reshape(tile.size, -1)
-        lowest, highest = np.fmin.reduce(values, axis=1), np.fmax.reduce(values, axis=1)
-        has_data |= ~np.isnan(lowest)
-        implausible = np.isinf(lowest) | np.isinf(highest)
-        if known := quantity(name):
-            implausible |= (lowest < known.lowest) | (highest > known.highest)
-        warnings |= flag(implausible, WarningFlag.IMPLAUSIBLE_VALUES)
-        counts = tile.counts.get(name, stated_counts(tile.layout.fields[name].attrs))
-        warnings |= warnings_of(counts, tile.time.size)
-    return has_data, warnings

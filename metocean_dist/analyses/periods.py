@@ -20,7 +20,7 @@ _SEASONS = {"DJF": range(-1, 2), "MAM": range(2, 5), "JJA": range(5, 8), "SON": 
 # Months count from the January of the year to which the period belongs.
 _PERIODS = {"year": range(12)} | _SEASONS | {m: range(i, i + 1) for i, m in enumerate(_MONTHS)}
 _EXPANSIONS = {name: (name,) for name in _PERIODS} | {"seasons": (*_SEASONS,), "months": _MONTHS}
-_MONTH_DAYS = np.array([31, 28.2425, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
+MONTH_DAYS = np.array([31, 28.2425, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 
 
 def _expand(value: Any) -> tuple[str, ...]:
@@ -48,6 +48,16 @@ def months_of(period: str) -> list[int]:
     return [month % 12 for month in _PERIODS[period]]
 
 
+def month_mask(periods: Sequence[str]) -> NDArray[np.bool_]:
+    """``(period, 12)``, whether a calendar month belongs to a period."""
+    return np.array([[month in months_of(period) for month in range(12)] for period in periods])
+
+
+def month_coordinate() -> xr.Variable:
+    """The coordinate of the ``month`` dimension."""
+    return xr.Variable("month", np.array(_MONTHS, object), {"long_name": "calendar month"})
+
+
 def period_coordinate(periods: Sequence[str]) -> xr.Variable:
     """The coordinate of the ``period`` dimension."""
     return xr.Variable("period", np.array(periods, object), {"long_name": "period of the year"})
@@ -71,7 +81,7 @@ class Calendar:
         since_start = first.astype("datetime64[s]") - np.datetime64(time.start, "s")
         seconds = time.step // pd.Timedelta(seconds=1)
         self.edges: Ints = -(-since_start.astype(np.int64) // seconds)
-        self.months = np.array([np.isin(range(12), months_of(p)) for p in periods])
+        self.months = month_mask(periods)
         bounds = np.array([(_PERIODS[p].start, _PERIODS[p].stop) for p in periods])
         self.spans: Ints = bounds[:, None, :] + 12 * np.arange(1, years)[None, :, None]
         self._step_days = time.step_hours / 24
@@ -102,12 +112,12 @@ class Calendar:
 
     def years(self, monthly: Ints) -> Floats:
         """For each period, how many whole ones the valid samples ``(month,)`` amount to."""
-        return np.asarray(self.by_period(monthly) * self._step_days / (self.months @ _MONTH_DAYS))
+        return np.asarray(self.by_period(monthly) * self._step_days / (self.months @ MONTH_DAYS))
 
     def uneven(self, monthly: Ints) -> NDArray[np.bool_]:
         """For each period, whether the valid samples ``(month,)`` fail to stand for all of it."""
         days = monthly.reshape(-1, 12).sum(axis=0) * self._step_days
-        years = days / _MONTH_DAYS
+        years = days / MONTH_DAYS
         best = np.where(self.months, years, 0).max(axis=1, keepdims=True)
         thin = (days < 14) | (years < 0.49 * best)  # half, with room for a short February
         return np.asarray((thin & self.months).any(axis=1))

@@ -4,6 +4,10 @@ from importlib.metadata import entry_points
 from typing import Any, TypeVar
 
 from metocean_dist.analyses.base import Analysis
+from metocean_dist.analyses.climate.air import Air
+from metocean_dist.analyses.climate.misalignment import Misalignment
+from metocean_dist.analyses.climate.scatter import Scatter
+from metocean_dist.analyses.climate.statistics import Statistics
 from metocean_dist.analyses.contours.analysis import Contours
 from metocean_dist.analyses.extremes.directional import DirectionalExtremes
 from metocean_dist.analyses.extremes.monthly import MonthlyExtremes
@@ -14,6 +18,11 @@ from metocean_dist.analyses.operability.waiting_time import WaitingTime
 from metocean_dist.analyses.operability.weather_windows import WeatherWindows
 from metocean_dist.analyses.waves.maximum import MaximumWaves
 from metocean_dist.analyses.waves.wave_by_wave import WaveByWave
+from metocean_dist.analyses.wind.climate import WindClimate
+from metocean_dist.analyses.wind.extreme import ExtremeWind
+from metocean_dist.analyses.wind.long_term import LongTermCorrection
+from metocean_dist.analyses.wind.shear import Shear
+from metocean_dist.analyses.wind.turbulence import Turbulence
 from metocean_dist.core.errors import InputError, suggest
 
 BUILT_IN: tuple[type[Analysis[Any]], ...] = (
@@ -27,6 +36,15 @@ BUILT_IN: tuple[type[Analysis[Any]], ...] = (
     MaximumWaves,
     WaveByWave,
     Contours,
+    Statistics,
+    Scatter,
+    Misalignment,
+    Air,
+    WindClimate,
+    Shear,
+    Turbulence,
+    LongTermCorrection,
+    ExtremeWind,
 )
 
 _KINDS = {record.kind: record for record in BUILT_IN}

@@ -2,7 +2,7 @@
 
 import json
 import pickle
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -12,12 +12,20 @@ import xarray as xr
 
 from metocean_dist import __version__
 from metocean_dist.analyses.base import Analysis, Block, Inputs, Memory, Output
+from metocean_dist.analyses.companions import height_of
 from metocean_dist.analyses.form import Form, swept_form
 from metocean_dist.analyses.sweep import Sweep, table_of
 from metocean_dist.core.counts import COUNTED
 from metocean_dist.core.errors import InputError, suggest
 from metocean_dist.core.flags import status_attrs, warning_attrs
-from metocean_dist.core.layout import MONTHLY, Layout, synthetic_mark
+from metocean_dist.core.layout import (
+    AVERAGING,
+    DERIVED,
+    MONTHLY,
+    Layout,
+    describe_step,
+    synthetic_mark,
+)
 
 
 @dataclass(frozen=True)
@@ -40,19 +48,13 @@ class Schema:
     variants: Sequence[Variant]
 
     @classmethod
-    def bind(
-        cls,
-        analysis: Analysis[Any] | Sweep,
-        layout: Layout,
-        seed: int,
-        references: Collection[str] = (),
-    ) -> "Schema":
+    def bind(cls, analysis: Analysis[Any] | Sweep, layout: Layout, seed: int) -> "Schema":
         """Check that the hindcast has what the analysis needs, and lay out the result."""
         analysis = analysis.for_hindcast(layout)
         if isinstance(analysis, Sweep):
-            form, variants = _bind_sweep(analysis, layout, references)
+            form, variants = _bind_sweep(analysis, layout)
         else:
-            form = _form(analysis, layout, references)
+            form = _form(analysis, layout)
             variants = [Variant(analysis, analysis, form)]
         if shared := sorted(set(layout.sites) & {*form.coords, *form.outputs}):
             raise InputError(
@@ -135,8 +137,9 @@ class Schema:
             "time_step_hours": time.step_hours,
         }
         for name in self.analysis.inputs().names:
-            for key in ("averaging_time", COUNTED):
-                if (value := self.layout.fields[name].attrs.get(key)) is not None:
+            known = {**self.layout.fields[name].attrs, **_averaging(name, self.layout)}
+            for key in (AVERAGING, COUNTED, DERIVED):
+                if (value := known.get(key)) is not None:
                     attrs[f"{name}_{key}"] = value
         return attrs | self.analysis.notes() | self._synthetic_mark()
 
@@ -167,8 +170,8 @@ def output_attrs(output: Output) -> dict[str, Any]:
     return attrs
 
 
-def _form(analysis: Analysis[Any], layout: Layout, references: Collection[str]) -> Form:
-    _check_inputs(analysis.inputs(), layout, references)
+def _form(analysis: Analysis[Any], layout: Layout) -> Form:
+    check_inputs(analysis.inputs(), layout)
     if not set(analysis.split_dims) <= set(analysis.flag_dims):
         raise TypeError(f"the flag_dims of '{analysis.kind}' must include its split_dims")
     coords = analysis.coordinates(layout)
@@ -176,15 +179,13 @@ def _form(analysis: Analysis[Any], layout: Layout, references: Collection[str]) 
     return Form(coords, outputs | flag_outputs(analysis.flag_dims))
 
 
-def _bind_sweep(
-    sweep: Sweep, layout: Layout, references: Collection[str]
-) -> tuple[Form, list[Variant]]:
+def _bind_sweep(sweep: Sweep, layout: Layout) -> tuple[Form, list[Variant]]:
     # Thousands of variants have a few forms, which are compared and sent to workers once each.
     distinct: dict[bytes, tuple[int, Form]] = {}
     variants = []
     for at, (analysis, preparer) in enumerate(zip(sweep.variants, sweep.preparers(), strict=True)):
         try:
-            form = _form(analysis, layout, references)
+            form = _form(analysis, layout)
         except InputError as error:
             raise InputError(f"with {sweep.describe(at)} in the sweep: {error}") from None
         _, form = distinct.setdefault(pickle.dumps(form), (at, form))
@@ -195,10 +196,20 @@ def _bind_sweep(
 def _with_units(output: Output, layout: Layout) -> Output:
     if output.units_of is None:
         return output
-    return replace(output, units=layout.fields[output.units_of].attrs.get("units"))
+    attrs = {**_averaging(output.units_of, layout), **output.attrs}
+    return replace(output, units=layout.fields[output.units_of].attrs.get("units"), attrs=attrs)
 
 
-def _check_inputs(inputs: Inputs, layout: Layout, references: Collection[str]) -> None:
+def _averaging(name: str, layout: Layout) -> dict[str, str]:
+    """A wind's averaging time. Its extremes depend on that, so it is said if it is not known."""
+    if height_of(name, layout) is None:
+        return {}
+    unknown = f"not stated; one value every {describe_step(layout.time.step)}"
+    return {AVERAGING: layout.fields[name].attrs.get(AVERAGING, unknown)}
+
+
+def check_inputs(inputs: Inputs, layout: Layout) -> None:
+    """Refuse inputs that the hindcast and its references do not have."""
     for name in inputs.names:
         if name not in layout.fields:
             raise InputError(
@@ -217,5 +228,5 @@ def _check_inputs(inputs: Inputs, layout: Layout, references: Collection[str]) -
                 f"and time is needed. Select one {extra[0]} from the input first."
             )
     for name in inputs.references:
-        if name not in references:
+        if name not in layout.references:
             raise InputError(f"there is no reference '{name}'. Add a table [references.{name}].")

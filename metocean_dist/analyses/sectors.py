@@ -9,6 +9,7 @@ from pydantic import Field
 
 from metocean_dist.core.layout import Array
 from metocean_dist.core.settings import Whole
+from metocean_dist.kernels.tables import find_sectors
 
 Sectors = Annotated[
     Whole, Field(ge=1, le=72, description="The number of sectors. The first is centred on north.")
@@ -30,8 +31,4 @@ def sector_coordinate(sectors: int, direction: str) -> xr.Variable:
 
 def sector_of(directions: Array, sectors: int) -> NDArray[np.int8]:
     """The sector of each direction in degrees, of any turn; -1 where there is none."""
-    position = np.multiply(directions, sectors / 360, dtype=np.float64)
-    known = np.abs(position) < 2**30
-    position[~known] = 0
-    position += 0.5 + _ON_THE_EDGE
-    return np.where(known, np.floor(position).astype(np.int32) % sectors, -1).astype(np.int8)
+    return find_sectors(directions.ravel(), sectors, 0.5 + _ON_THE_EDGE).reshape(directions.shape)

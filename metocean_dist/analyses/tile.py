@@ -7,7 +7,10 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from metocean_dist.core.layout import Array, Layout, TimeAxis
+from metocean_dist.core.counts import stated_counts, warnings_of
+from metocean_dist.core.flags import WarningFlag, flag
+from metocean_dist.core.layout import WARNINGS, Array, Layout, TimeAxis
+from metocean_dist.core.variables import quantity
 
 
 @dataclass(frozen=True)
@@ -17,7 +20,8 @@ class Tile:
     ``series`` are ``(site, time)``, followed by any further dimension such as a spectrum's
     frequency, whose coordinate is in ``layout.coords``. ``static`` fields and ``coords`` are
     ``(site,)``. ``references`` are single series, each on its own time axis. ``counts`` are
-    ``(site, count)``: what reading removed from each variable and added to it.
+    ``(site, count)``: what reading removed from each variable and added to it. ``warnings``
+    ``(site,)`` are those that a derived variable carries.
     """
 
     layout: Layout
@@ -27,6 +31,7 @@ class Tile:
     coords: Mapping[str, Array] = field(default_factory=dict)
     references: Mapping[str, xr.Dataset] = field(default_factory=dict)
     counts: Mapping[str, Array] = field(default_factory=dict)
+    warnings: Mapping[str, Array] = field(default_factory=dict)
 
     @property
     def time(self) -> TimeAxis:
@@ -62,4 +67,21 @@ class Tile:
             static={name: self.static[name][rows] for name in names if name in self.static},
             coords={name: values[rows] for name, values in self.coords.items()},
             counts={name: values[rows] for name, values in self.counts.items()},
+            warnings={name: values[rows] for name, values in self.warnings.items()},
         )
+
+    def survey(self, names: tuple[str, ...]) -> tuple[NDArray[np.bool_], NDArray[np.uint32]]:
+        """Which sites have a value in any of the variables, and what their input warns of."""
+        has_data, warnings = np.zeros(self.size, bool), np.zeros(self.size, np.uint32)
+        for name in names:
+            values = (self.series if name in self.series else self.static)[name]
+            values, attrs = values.reshape(self.size, -1), self.layout.fields[name].attrs
+            lowest, highest = np.fmin.reduce(values, axis=1), np.fmax.reduce(values, axis=1)
+            has_data |= ~np.isnan(lowest)
+            implausible = np.isinf(lowest) | np.isinf(highest)
+            if known := quantity(name):
+                implausible |= (lowest < known.lowest) | (highest > known.highest)
+            warnings |= flag(implausible, WarningFlag.IMPLAUSIBLE_VALUES)
+            warnings |= warnings_of(self.counts.get(name, stated_counts(attrs)), self.time.size)
+            warnings |= self.warnings.get(name, np.uint32(attrs.get(WARNINGS, 0)))
+        return has_data, warnings

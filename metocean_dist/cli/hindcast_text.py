@@ -9,7 +9,7 @@ import pandas as pd
 from dask.utils import format_bytes
 
 from metocean_dist.core.counts import COUNT_MEANINGS
-from metocean_dist.hindcast.times import describe_step
+from metocean_dist.core.layout import describe_step
 
 _WIDTH, _NAMED = 100, 30
 

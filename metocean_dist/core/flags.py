@@ -47,20 +47,25 @@ class WarningFlag(IntFlag):
     SPECTRA_DISAGREE = 1048576
     TOO_STEEP = 2097152
     STUCK_VALUES = 4194304
+    MISSING_MONTH = 8388608
+    WEAK_CORRELATION = 16777216
 
 
 MEANINGS = {
     "not_computed": "The run has not reached this site. Run the job again.",
     "ok": "Every value is given.",
-    "no_data": "Land, or no valid sample in the period.",
+    "no_data": "Land, or no valid sample in the period, sector or bin.",
     "no_window": "The limits are never met for long enough.",
     "too_few_events": (
-        "Too few intervals or events to fit a distribution, or the events are nearly all equal. "
+        "Too few intervals, events or samples for a fit, or they are nearly all equal. "
         "Give a longer record, or for extremes a lower threshold. A variable that stays far from "
         'zero needs heights_from = "median".'
     ),
     "not_converged": "A fit did not settle, or windows are too rare to simulate.",
-    "too_few_years": "Fewer than two years have 90% of their samples valid in the period.",
+    "too_few_years": (
+        "Fewer than two years have 90% of their samples valid in the period. A design temperature "
+        "needs each day of the year in five years, and extremes of precipitation one such year."
+    ),
     "absurd_shape": (
         "The best fit has a shape that no real tail has, such as one without a mean. Take more "
         "events, or another distribution."
@@ -71,7 +76,10 @@ MEANINGS = {
         "convention, no period of a year or less has a level. Associated values need a level "
         "above the dependence threshold."
     ),
-    "out_of_range": "The input lies outside the range in which a formula holds.",
+    "out_of_range": (
+        "The input lies outside the range in which a formula holds. A direction, or a variable "
+        "with negative values, has no Weibull distribution."
+    ),
     "gaps_at_events": (
         "An associated variable is missing at over 10% of the events, or of the largest ones. "
         "Bridge short gaps with fill_gaps or averaging, or keep to the years that it covers."
@@ -88,6 +96,7 @@ MEANINGS = {
         "inflate the rate of events, or directions are missing at them. Bridge short gaps with "
         "fill_gaps. Or over a tenth of a variable is interpolated from a longer step, which hides "
         "peaks and lulls: keep to the years with the short step, or accept the long one as step. "
+        "Of a table: over 5% of the samples lack a direction. "
         "Of a contour: the associated variable is missing or zero in over 5% of the states, or of "
         "the highest ones."
     ),
@@ -112,7 +121,8 @@ MEANINGS = {
     "poor_fit": (
         "The distribution does not describe the events, or makes the largest of them very "
         "improbable. Look at the fit, and try another distribution or threshold. Of a contour: "
-        "the record contradicts its tail, or too many states lie outside it."
+        "the record contradicts its tail, or too many states lie outside it. Of a wind climate: "
+        "the Weibull's mean or power density is off by over 5% or 10%, as with many calms."
     ),
     "unusual_shape": (
         "The fitted tail is very heavy or very short, which is more often chance than nature. "
@@ -125,7 +135,7 @@ MEANINGS = {
     "failed_resamples": "Over 2% of the resamples had no fit, and the interval leaves them out.",
     "borrowed_fit": (
         "The sector or period has no usable fit of its own, and takes the levels of the more "
-        "severe of its neighbours, or the overall ones."
+        "severe of its neighbours, or the overall fit."
     ),
     "events_not_stored": (
         "All events were fitted, but only the largest are stored. Raise stored_events to keep all."
@@ -157,8 +167,8 @@ MEANINGS = {
         "and crests may not agree."
     ),
     "beyond_bins": (
-        "The open last bin of heights holds a wave of the record, or that of periods over 0.1% of "
-        "them. They are counted, but may lie far above the bin's label. Extend the bins."
+        "An open bin holds over 0.1% of the samples or waves, or that of single waves' heights "
+        "holds any. They are counted, but may lie far from the bin's label. Extend the bins."
     ),
     "incomplete_sea_states": (
         "Over 1% of the sea states with waves, by number or by Hs^4, lack a direction and are in "
@@ -172,6 +182,14 @@ MEANINGS = {
     "stuck_values": (
         "The wind keeps one value for a day or more, as from a dead or frozen sensor, and was used "
         "as it is. Remove such values with quality = { stuck_hours = 24 }, or accept them with 0."
+    ),
+    "missing_month": (
+        "A calendar month of the period has no data at all, which no weighting makes up for. In "
+        "a long-term correction, the measurements that overlap the reference lack one."
+    ),
+    "weak_correlation": (
+        "The measurements and the long-term series correlate by under 0.8. Check that their "
+        "clocks agree, and look at the cross-validated errors."
     ),
 }
 

@@ -2,13 +2,15 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 from numpy.typing import NDArray
+
+from metocean_dist.core.errors import InputError
 
 Array = NDArray[Any]
 Arrays = dict[str, Array]
@@ -17,6 +19,11 @@ Window = tuple[slice, ...]
 
 MONTHLY = "monthly_values"
 """The attribute of a variable that has one value a month, which no analysis can use."""
+
+DERIVED, HEIGHT, WARNINGS = "derived", "height_m", "derived_warnings"
+"""The attributes of a derived variable: its table as JSON, a wind's height, and warnings' bits."""
+
+AVERAGING = "averaging_time"
 
 
 @dataclass(frozen=True)
@@ -59,13 +66,17 @@ class Field:
 
 @dataclass(frozen=True)
 class Layout:
-    """The time axis, site dimensions, variables and coordinates (all but time) of a hindcast."""
+    """The time axis, site dimensions, variables and coordinates (all but time) of a hindcast.
+
+    The layout to which an analysis is bound has those of the ``references`` too.
+    """
 
     time: TimeAxis
     sites: Mapping[str, int]
     fields: Mapping[str, Field]
     coords: Mapping[str, xr.Variable]
     attrs: Mapping[str, Any]
+    references: Mapping[str, "Layout"] = field(default_factory=dict)
 
     @property
     def site_count(self) -> int:
@@ -78,6 +89,15 @@ class Layout:
         sites = set(self.sites)
         return {name: coord for name, coord in self.coords.items() if set(coord.dims) <= sites}
 
+    def with_references(self, references: Mapping[str, "Layout"]) -> "Layout":
+        """This layout with those of some single series."""
+        for name, reference in references.items():
+            if (sites := reference.site_count) > 1:
+                raise InputError(
+                    f"references.{name}: this has {sites:,} sites. Give a single series."
+                )
+        return replace(self, references=dict(references))
+
     def trailing(self, name: str) -> dict[str, int]:
         """A variable's dimensions after the sites: time if it has it, then any others."""
         variable = self.fields[name]
@@ -86,6 +106,12 @@ class Layout:
     def site_bytes(self, name: str) -> int:
         """The size of one site of a variable."""
         return math.prod(self.trailing(name).values()) * self.fields[name].dtype.itemsize
+
+
+def describe_step(step: pd.Timedelta) -> str:
+    """A step in hours, or in minutes if it is shorter than one."""
+    minutes = step.total_seconds() / 60
+    return f"{minutes / 60:g} h" if minutes >= 60 else f"{minutes:g} min"
 
 
 def window_shape(window: Window) -> tuple[int, ...]:

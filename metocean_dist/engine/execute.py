@@ -66,6 +66,7 @@ class Update:
         monitor.note("Loading the kernels. The first run compiles them, which takes a moment.")
         for name in plan.grids:
             study.schemas[name].analysis.warm_up()
+        study.derived.warm_up()
         with failing_as_a_run(), self.pool.client(plan.calls) as client:
             monitor.note(f"Dashboard: {client.dashboard_link}")
             watch = Watch(
@@ -90,7 +91,8 @@ class Update:
         if mended := self.store.mend({name: schemas[name] for name in schemas if name in kept}):
             monitor.note(f"Repaired the metadata and coordinates of: {', '.join(mended)}")
         new = {n: (schemas[n], grid) for n, grid in self.plan.grids.items() if n not in kept}
-        self.store.lay_out(kept, new, self.identity, job, self.study.notes())
+        used = {name: self.study.tables_of(name) for name in new}
+        self.store.lay_out(kept, new, self.identity, job, self.study.notes(), used)
 
 
 @contextlib.contextmanager

@@ -2,9 +2,9 @@
 
 from typing import Any
 
+from metocean_dist.core.layout import describe_step
 from metocean_dist.engine.plan import Plan
 from metocean_dist.engine.work import Study
-from metocean_dist.hindcast.times import describe_step
 
 
 def describe_input(study: Study) -> str:

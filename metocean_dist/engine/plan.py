@@ -76,6 +76,8 @@ def task_bytes(study: Study, blocks: Mapping[str, Cut], sites: int) -> int:
         source.layout.site_count * sum(map(source.layout.site_bytes, source.layout.fields))
         for source in study.references.values()
     )
+    derived = study.derived.memory(study.wanted(blocks))
+    steps[0] += sites * derived.per_site + derived.per_task
     # What reading frees is not always given back in time for computing.
     return sites * sum(map(layout.site_bytes, variables)) + references + steps[0] + max(steps[1:])
 

@@ -143,9 +143,13 @@ class ResultStore:
         new: Mapping[str, tuple[Schema, Grid]],
         identity: Mapping[str, Any],
         job: Mapping[str, Any],
-        notes: Mapping[str, Sequence[str]] | None = None,
+        notes: Mapping[str, Sequence[str]],
+        used: Mapping[str, Sequence[str]],
     ) -> None:
-        """Delete our groups that are not ``kept``, and create the ``new`` ones."""
+        """Delete our groups that are not ``kept``, and create the ``new`` ones.
+
+        ``used`` names the tables of the ``identity`` that each of those rests on.
+        """
         software = {"metocean-dist": __version__, "python": platform.python_version()}
         software |= {library: version(library) for library in _LIBRARIES}
         if new or kept.keys() != self.groups.keys() or self.absent() or self.damaged:
@@ -159,15 +163,14 @@ class ResultStore:
                 "Conventions": "CF-1.11",
                 "job": json.dumps(job),
                 "input": json.dumps(identity),
-                "input_notes": json.dumps(notes or {}),
+                "input_notes": json.dumps(notes),
                 "software": json.dumps(software),
                 **synthetic_mark(*(schema.attrs() for schema, _ in new.values())),
             }
             self._write_root()
             self._named, self.damaged = list(job.get("analyses", {})), False
         for name, (schema, grid) in new.items():
-            used = ("hindcast", *(f"references.{r}" for r in schema.analysis.inputs().references))
-            provenance = {"input": {table: identity[table] for table in used}, "software": software}
+            provenance = {"input": {t: identity[t] for t in used[name]}, "software": software}
             self.groups[name] = ResultGroup.create(self.path / name, schema, grid, provenance)
         if not self.copies:
             self._consolidate()

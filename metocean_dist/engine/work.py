@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from metocean_dist.analyses.base import Block
+from metocean_dist.analyses.base import Block, Inputs
+from metocean_dist.analyses.derived import Derivations
 from metocean_dist.analyses.evaluate import Evaluation, Part, finish
 from metocean_dist.analyses.schema import Schema
 from metocean_dist.analyses.tile import Tile
@@ -18,7 +19,7 @@ from metocean_dist.core.layout import Array, window_shape
 from metocean_dist.engine.chunks import Counts
 from metocean_dist.engine.failures import Hopeless
 from metocean_dist.engine.group import ResultGroup
-from metocean_dist.hindcast.source import Source
+from metocean_dist.hindcast.source import Source, with_counts
 
 Share = tuple[list[Part], Counts]
 """Some of the replicates of a block, and the counts of their input."""
@@ -31,16 +32,31 @@ class Study:
     source: Source
     references: Mapping[str, Source]
     schemas: Mapping[str, Schema]
+    derived: Derivations
 
-    def variables(self, analyses: Iterable[str]) -> list[str]:
-        """What these analyses read of the hindcast."""
+    def wanted(self, analyses: Iterable[str]) -> list[str]:
+        """The variables that these analyses take, of which some may be derived."""
         inputs = (self.schemas[name].analysis.inputs() for name in analyses)
         return list(dict.fromkeys(variable for each in inputs for variable in each.names))
 
+    def variables(self, analyses: Iterable[str]) -> list[str]:
+        """What is read of the hindcast for these analyses."""
+        return list(self.derived.read_for(Inputs(tuple(self.wanted(analyses)))).names)
+
+    def references_of(self, name: str) -> tuple[str, ...]:
+        """The references that are read for an analysis."""
+        return self.derived.read_for(self.schemas[name].analysis.inputs()).references
+
+    def tables_of(self, name: str) -> list[str]:
+        """The parts of the `identity` that decide an analysis's input."""
+        references = [f"references.{each}" for each in self.references_of(name)]
+        return ["hindcast", *references, *self.derived.identity(self.wanted([name]))]
+
     def identity(self) -> dict[str, Any]:
-        """What decides the input's values, for the hindcast and each reference."""
+        """What decides the input's values: the hindcast, each reference and derived variable."""
         references = {f"references.{name}": s.identity() for name, s in self.references.items()}
-        return {"hindcast": self.source.identity()} | references
+        derived = self.derived.identity(self.derived.tables)
+        return {"hindcast": self.source.identity()} | references | derived
 
     def check_readable(self) -> None:
         """Raise if this process cannot read the hindcast or a reference."""
@@ -82,9 +98,12 @@ class Work:
 
     @cached_property
     def _references(self) -> dict[str, xr.Dataset]:
-        used = {r for s in self.study.schemas.values() for r in s.analysis.inputs().references}
-        sources = self.study.references
-        return {name: sources[name].to_dataset().compute(scheduler="sync") for name in used}
+        used = {each for name in self.study.schemas for each in self.study.references_of(name)}
+        sources = {name: self.study.references[name] for name in used}
+        return {
+            name: with_counts(s.to_dataset(), s).compute(scheduler="sync")
+            for name, s in sources.items()
+        }
 
     def sites(self, task: Task) -> dict[str, slice]:
         """Where a task's tile lies."""
@@ -105,11 +124,13 @@ class Work:
         reading = source.counted(self.study.variables(task.blocks), window)
         arrays = source.coordinates(window) | reading.values
         tile = Tile.of(source.layout, math.prod(window_shape(window)), arrays, self._references)
-        return replace(tile, counts=reading.counts)
+        tile = replace(tile, counts=reading.counts)
+        return self.study.derived.added_to(tile, self.study.wanted(task.blocks))
 
     def input_counts(self, name: str, tile: Tile) -> Counts:
         """What was removed from an analysis's variables in a tile, and added to them."""
-        variables = self.study.variables([name])
+        study = self.study
+        variables = [*study.variables([name]), *study.derived.needed(study.wanted([name]))]
         counts = {each: found for each in variables if (found := totals(tile.counts[each]))}
         # A group without receipts was begun when only listed codes were removed and gaps filled.
         codes = ["missing_code"] if self.study.source.options.missing_values else []

@@ -16,6 +16,7 @@ from metocean_dist.core.layout import (
     Layout,
     TimeAxis,
     Window,
+    describe_step,
     synthetic_mark,
 )
 from metocean_dist.core.variables import quantity
@@ -31,7 +32,6 @@ from metocean_dist.hindcast.resampling import onto_axis
 from metocean_dist.hindcast.screening import Screen
 from metocean_dist.hindcast.source import Need, Reading, Source
 from metocean_dist.hindcast.structure import PLACES
-from metocean_dist.hindcast.times import describe_step
 from metocean_dist.hindcast.timing import Timing, is_monthly
 
 _PROBED_BYTES, _PROBED_MAPS = 2**26, 6

@@ -10,7 +10,7 @@ import pandas as pd
 import xarray as xr
 
 from metocean_dist.core.errors import InputError
-from metocean_dist.core.layout import Array, TimeAxis
+from metocean_dist.core.layout import Array, Layout, TimeAxis
 from metocean_dist.core.paths import Location
 from metocean_dist.hindcast.assembly import assemble, finish
 from metocean_dist.hindcast.formats import OpenFile
@@ -20,9 +20,11 @@ from metocean_dist.hindcast.options import HindcastOptions, QualityOptions
 from metocean_dist.hindcast.placement import Indices, Rows, check_repeats, place
 from metocean_dist.hindcast.recognise import check_names, recognise
 from metocean_dist.hindcast.source import with_counts
-from metocean_dist.hindcast.structure import with_places_as_coords
+from metocean_dist.hindcast.structure import layout_of, with_places_as_coords
 from metocean_dist.hindcast.times import with_utc_time
 from metocean_dist.hindcast.timing import common_axis, is_regular
+
+Hindcast = xr.Dataset | pd.DataFrame
 
 _LABEL = "the hindcast"
 _UNSCREENED = QualityOptions(ranges="none", stuck_hours=0, flags=False)
@@ -54,6 +56,16 @@ def make_canonical(data: xr.Dataset | pd.DataFrame, options: HindcastOptions) ->
         return hindcast
     on_axis = _on_axis(hindcast, time, options)
     return _as_from_a_file(raw, options) if on_axis is None else on_axis
+
+
+def canonical_with_references(
+    hindcast: Hindcast, references: Mapping[str, Hindcast]
+) -> tuple[xr.Dataset, dict[str, xr.Dataset], Layout]:
+    """A canonical hindcast, its references in memory, and the layout of them all."""
+    data = make_canonical(hindcast, HindcastOptions())
+    series = {name: make_canonical(own, HindcastOptions()) for name, own in references.items()}
+    layout = layout_of(data).with_references({name: layout_of(own) for name, own in series.items()})
+    return data, {name: own.compute() for name, own in series.items()}, layout
 
 
 class _Held:

@@ -49,6 +49,8 @@ class SyntheticSource(Source):
             for name in (*SERIES, "depth")
             if (known := quantity(name))
         }
+        rain = {"long_name": "precipitation in an hour", "units": "m", "synthetic": MARK}
+        fields["total_precipitation"] = Field(True, np.dtype(np.float32), rain)
         sites = {"latitude": basin.rows, "longitude": basin.columns}
         self.layout = Layout(time, sites, fields, coords, {"synthetic": MARK})
         self.site_chunks = (1, 1)

@@ -22,7 +22,8 @@ SERIES = (
     *("hs", "hs_sea", "hs_swell", "tp", "t01", "t02", "te", "wave_direction", "peak_direction"),
     *("wind_speed", "wind_direction"),
     *(f"wind_{part}_{height}m" for height in _HEIGHTS for part in ("speed", "direction")),
-    *("water_level", "tide", "surge"),
+    *("water_level", "tide", "surge", "wave_direction_sea", "wave_direction_swell"),
+    *("wind_speed_std_100m", "air_temperature", "air_pressure", "relative_humidity"),
 )
 
 _CROSSING = 12  # hours that weather takes from the west side to the east
@@ -81,7 +82,7 @@ class Site:
         self.depth = 10 + 45 * (1 - math.exp(-self._offshore / 0.35)) + 12 * y
 
     def variable(self, name: str) -> Array:
-        """One of `SERIES`, or ``depth``."""
+        """One of `SERIES`, ``depth`` or ``total_precipitation``."""
         for height in _HEIGHTS:
             if name == f"wind_speed_{height}m":
                 shear = 0.09 + 0.025 * np.tanh(self._process("swell")) + 0.01 * self._season
@@ -197,6 +198,38 @@ class Site:
     @property
     def water_level(self) -> Array:
         return np.asarray(self.tide + self.surge)
+
+    @property
+    def wave_direction_sea(self) -> Array:
+        return _coming_from(*self._past_wind[:2])
+
+    @property
+    def wave_direction_swell(self) -> Array:
+        return np.full_like(self._season, math.degrees(_SWELL_FROM))
+
+    @property
+    def wind_speed_std_100m(self) -> Array:
+        scatter = np.exp(0.3 * np.sin(40 * self._process("east")))
+        return np.asarray((0.2 + 0.045 * self.variable("wind_speed_100m")) * scatter)
+
+    @property
+    def air_temperature(self) -> Array:
+        """Wind from the south is warm, and so is wind from the west in winter."""
+        east, north, _ = self._past_wind
+        return np.asarray(10.5 - 2 * self._y + self._season * (1.2 * east - 6.5) + 1.6 * north)
+
+    @property
+    def air_pressure(self) -> Array:
+        return np.asarray(1023 - 1.3 * self._past_wind[2] - 7 * self._process("storminess"))
+
+    @property
+    def relative_humidity(self) -> Array:
+        return np.asarray(80 + 17 * np.tanh(0.6 * self._past_wind[1]))
+
+    @property
+    def total_precipitation(self) -> Array:
+        """In m an hour, as in ERA5."""
+        return np.asarray(6e-5 * np.maximum(1008 - self.air_pressure, 0))
 
 
 def _coming_from(east: Array, north: Array) -> Array:

@@ -85,9 +85,3 @@ def chosen_rows(times: Times, options: HindcastOptions) -> NDArray[np.intp]:
     """The positions of the times from ``start`` to ``end``."""
     index = pd.DatetimeIndex(times)
     return np.flatnonzero((index >= options.first) & (index <= options.last))
-
-
-def describe_step(step: pd.Timedelta) -> str:
-    """A step in hours, or in minutes if it is shorter than one."""
-    minutes = step.total_seconds() / 60
-    return f"{minutes / 60:g} h" if minutes >= 60 else f"{minutes:g} min"

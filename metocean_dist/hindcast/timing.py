@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from metocean_dist.core.errors import InputError
-from metocean_dist.core.layout import Array, TimeAxis
+from metocean_dist.core.layout import Array, TimeAxis, describe_step
 from metocean_dist.hindcast.options import HindcastOptions
-from metocean_dist.hindcast.times import Times, chosen_rows, describe_step
+from metocean_dist.hindcast.times import Times, chosen_rows
 
 JITTER = 0.02
 """The share of a step by which a time may be off."""

@@ -12,7 +12,15 @@ _SHAPES = (0.01, 100.0)  # a fit that leaves this range has not converged
 
 @kernel
 def fit_likelihood(values: Floats, ended: Floats, cut: Floats) -> tuple[float, float]:
-    """Maximum-likelihood shape and scale, or NaN if there is no maximum.
+    """`fit_likelihood_from` a shape of 1."""
+    return fit_likelihood_from(values, ended, cut, 1.0)
+
+
+@kernel
+def fit_likelihood_from(
+    values: Floats, ended: Floats, cut: Floats, shape: float
+) -> tuple[float, float]:
+    """Maximum-likelihood shape and scale from a first shape, or NaN if there is no maximum.
 
     ``values`` ascend; ``ended`` and ``cut`` weigh the exact and the censored observations of each.
     With the scale profiled out, the score falls steadily with the shape, so Newton's method is
@@ -26,7 +34,6 @@ def fit_likelihood(values: Floats, ended: Floats, cut: Floats) -> tuple[float, f
         mean_log += ended[index] * logs[index]
     mean_log /= events
     low, high = _SHAPES
-    shape = 1.0
     for _ in range(_ITERATIONS):
         total = first = second = 0.0
         for index in range(len(values)):

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 import metocean_dist as md
+from metocean_dist.analyses.derived import Derivations
 from metocean_dist.analyses.schema import Schema
 from metocean_dist.engine.cluster import Resources
 from metocean_dist.engine.grid import Grid, cut_to
@@ -22,7 +23,8 @@ def study_of(table):
     parsed = Job.parse(table)
     source = open_source(parsed.hindcast, Path())
     analyses = parsed.parsed_analyses().items()
-    return Study(source, {}, {name: Schema.bind(a, source.layout, 0) for name, a in analyses})
+    schemas = {name: Schema.bind(a, source.layout, 0) for name, a in analyses}
+    return Study(source, {}, schemas, Derivations(source.layout))
 
 
 def chunks_of(tasks):

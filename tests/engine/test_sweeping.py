@@ -121,9 +121,8 @@ def test_blocks_share_preparations_within_the_estimate(
     study = study_of(job(basin=ONE_SITE, analyses={"x": table}))
     sites, store = study.source.layout.sites, ResultStore(tmp_path / "out")
     blocks = Cut({"factor": 3, "stride": 4}, {"factor": factors, "stride": 4})
-    store.lay_out(
-        {}, {"x": (study.schemas["x"], Grid(Cut(sites, sites), blocks))}, study.identity(), {}
-    )
+    new = {"x": (study.schemas["x"], Grid(Cut(sites, sites), blocks))}
+    store.lay_out({}, new, study.identity(), {}, {}, {"x": ["hindcast"]})
     work, task = Work(study, store.groups), Task(0, {"x": range(blocks.count)})
     work.read(task)
     CALLS.clear()

@@ -4,13 +4,13 @@ from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, StrictBool
 
+from metocean_dist.analyses.bins import Bins
 from metocean_dist.analyses.input_checks import require_series, require_units
 from metocean_dist.analyses.lists import bounded_list
 from metocean_dist.analyses.sectors import Sectors
 from metocean_dist.analyses.waves.jonswap import PeriodType
 from metocean_dist.analyses.waves.sea_state import PeriodSettings
 from metocean_dist.analyses.waves.spectra import Bands, FrequencyUnits, find_spectrum
-from metocean_dist.analyses.waves.tally import Bins
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.layout import Layout
 from metocean_dist.core.settings import Number, distinct

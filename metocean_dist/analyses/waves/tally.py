@@ -1,65 +1,10 @@
-"""Bins of height and period, and the waves of one site counted into them."""
+"""The waves of one site, counted into bins of height and period."""
 
-from collections.abc import Mapping, Sequence
-from typing import Annotated, Any
+from collections.abc import Sequence
 
 import numpy as np
-import xarray as xr
-from pydantic import AfterValidator, BeforeValidator, Field
 
-from metocean_dist.analyses.lists import bounded_list
 from metocean_dist.analyses.waves.simulation import Waves
-from metocean_dist.core.settings import Number, Settings
-
-_MOST_BINS = 400
-_TOO_MANY = f"that makes over {_MOST_BINS} bins. Make them wider."
-
-
-class _Even(Settings):
-    step: Number = Field(gt=0)
-    last: Number = Field(gt=0)
-
-
-def _expand(value: Any) -> list[Any]:
-    if not isinstance(value, Mapping):
-        return bounded_list(value)
-    even = _Even.parse(value)
-    if even.last / even.step > _MOST_BINS:
-        raise ValueError(_TOO_MANY)
-    return [round(even.step * at, 12) for at in range(int(even.last / even.step + 1e-9) + 1)]
-
-
-def _from_zero(edges: tuple[float, ...]) -> tuple[float, ...]:
-    edges = edges if edges[:1] == (0,) else (0.0, *edges)
-    if len(edges) < 2 or (np.diff(edges) <= 0).any():
-        raise ValueError(
-            "these are no bins. Give ascending edges, as in [0, 1, 2, 5], or a table such as "
-            "{ step = 0.5, last = 20 }."
-        )
-    if len(edges) > _MOST_BINS + 1:
-        raise ValueError(_TOO_MANY)
-    return edges
-
-
-Bins = Annotated[tuple[Number, ...], BeforeValidator(_expand), AfterValidator(_from_zero)]
-"""Lower edges, from zero. A bin holds its lower edge, and the last has no upper one."""
-
-
-def bin_coordinates(dim: str, bins: Sequence[float], units: str) -> dict[str, xr.Variable]:
-    """The centres and edges of bins. The last is labelled as if as wide as the one before."""
-    lower, widths = np.array(bins), np.diff(bins)
-    parts = {
-        "": ("centre", lower + np.append(widths, widths[-1]) / 2),
-        "_lower": ("lower edge", lower),
-        "_upper": ("upper edge", np.append(lower[1:], np.inf)),
-    }
-    what = dim.replace("_", " ")
-    return {
-        dim + suffix: xr.Variable(
-            dim, values.round(12), {"long_name": f"{what}, {part} of the bin", "units": units}
-        )
-        for suffix, (part, values) in parts.items()
-    }
 
 
 class Tally:

@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from metocean_dist.analyses.base import Analysis, Block, Inputs, Memory, Output
+from metocean_dist.analyses.bins import bin_coordinates
 from metocean_dist.analyses.periods import Calendar
 from metocean_dist.analyses.sectors import sector_coordinate, sector_of
 from metocean_dist.analyses.tile import Tile
@@ -15,7 +16,7 @@ from metocean_dist.analyses.waves import simulation
 from metocean_dist.analyses.waves.binned import LIBRARY_BYTES, add_binned
 from metocean_dist.analyses.waves.fatigue_settings import FatigueSettings
 from metocean_dist.analyses.waves.spectra import SHORTEST_PEAK, Bands
-from metocean_dist.analyses.waves.tally import Tally, bin_coordinates
+from metocean_dist.analyses.waves.tally import Tally
 from metocean_dist.core.flags import Status, WarningFlag, flag
 from metocean_dist.core.layout import Array, Arrays, Layout, TimeAxis
 from metocean_dist.kernels.compiler import Floats
@@ -196,6 +197,8 @@ class WaveByWave(FatigueSettings, Analysis[Tile]):
     def warm_up(self) -> None:
         simulation.simulate(simulation.jonswap_spectrum(1, 1, 1), 10, np.uint64(0), 0)
         add_scaled(np.zeros((2, 2)), np.zeros((2, 2)), np.zeros((2, 2)), np.zeros((2, 2, 2)))
+        for dtype in (np.float32, np.float64):
+            sector_of(np.zeros(1, dtype), 1)
 
     def prepare(self, tile: Tile) -> Tile:
         return tile

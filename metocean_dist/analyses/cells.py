@@ -1,0 +1,198 @@
+"""The samples of a series in cells of a month and a label, and statistics of groups of cells."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from metocean_dist.analyses.weighting import Months
+from metocean_dist.core.flags import Status
+from metocean_dist.core.layout import Array
+from metocean_dist.kernels import tables
+from metocean_dist.kernels.compiler import Counts, Floats, Ints
+
+FEWEST_FITTED = 10
+
+_CLASSES, _LEAST_POSITIVE = 512, 1e-7  # of a Weibull fit; the second is a share of the maximum
+_REACHED = 1 - 1e-10  # sums of weights are rounded
+
+
+@dataclass(frozen=True)
+class Groups:
+    """Which of ``size`` groups each cell is in, or -1, and the weight of its samples.
+
+    ``of`` and ``weights`` broadcast against the cells ``(month, label)``.
+    """
+
+    of: Array
+    size: int
+    weights: Floats
+
+    def total(self, cells: Array) -> Floats:
+        """The weighted sum over each group."""
+        return self.count(cells * self.weights)
+
+    def count(self, cells: Array) -> Floats:
+        """The plain sum over each group."""
+        of = np.broadcast_to(self.of, cells.shape).ravel()
+        return np.bincount(of + 1, cells.ravel(), self.size + 1)[1:].astype(float)
+
+
+class Cells:
+    """The valid samples by their month and one of ``size`` labels.
+
+    The months are the calendar's twelve, or ``by_year`` all those of the record's years.
+
+    Attributes:
+        counts: ``(month, label)``.
+        monthly: ``(12,)``, the counts of each calendar month.
+        weights: ``(month, 1)``, of a sample.
+    """
+
+    def __init__(
+        self,
+        months: Months,
+        valid: NDArray[np.bool_],
+        labels: Array | None = None,
+        size: int = 1,
+        by_year: bool = False,
+    ) -> None:
+        month = months.running if by_year else months.of_sample
+        shape = (months.possible.size if by_year else 12, size)
+        labels = np.zeros_like(month) if labels is None else labels.astype(np.int32, copy=False)
+        self.tags, counts = tables.tag_cells(month, labels, valid, shape)
+        self.counts: Ints = counts[:-1].reshape(shape)
+        self.monthly: Ints = self.counts.reshape(-1, 12, size).sum(axis=(0, 2))
+        self.weights = np.tile(months.weights(self.monthly), shape[0] // 12)[:, None]
+        self.warnings = months.warnings(self.monthly)
+
+    def sums(self, values: Array) -> Floats:
+        """The sums ``(month, label)`` of a series."""
+        sums = tables.add_up(self.tags, values, self.counts.size + 1)
+        return sums[:-1].reshape(self.counts.shape)
+
+    def total(self, values: Array | None = None) -> Floats:
+        """The weighted sums ``(label,)`` of a series, or of ones."""
+        cells = self.counts if values is None else self.sums(values)
+        return np.asarray((self.weights * cells).sum(axis=0))
+
+    def groups(self, of: Array | int = 0, size: int = 1) -> Groups:
+        """Groups with the weights of all valid samples. By default, there is one for all."""
+        return Groups(np.asarray(of), size, self.weights)
+
+
+def ratio(sums: Array, weights: Array | float) -> Floats:
+    """Means, which are NaN where there is no weight."""
+    return np.asarray(sums / np.where(np.greater(weights, 0), weights, np.nan))
+
+
+def deviation(sums: Array, squares: Array, weights: Array) -> Floats:
+    """Standard deviations about the means, with n in the denominator."""
+    return np.asarray(np.sqrt(np.maximum(ratio(squares, weights) - ratio(sums, weights) ** 2, 0)))
+
+
+def status_of(counts: Array | float) -> NDArray[np.uint8]:
+    """``ok`` where there are samples."""
+    return np.where(np.greater(counts, 0), Status.OK, Status.NO_DATA).astype(np.uint8)
+
+
+@dataclass(frozen=True)
+class Weibull:
+    """Fits ``(group,)``, with the reason for any NaN."""
+
+    shape: Floats
+    scale: Floats
+    status: NDArray[np.uint8]
+
+
+@dataclass(frozen=True)
+class Summary:
+    """Weighted statistics ``(group, ...)``, which are NaN in a group without samples."""
+
+    count: Floats
+    weight: Floats
+    mean: Floats
+    std: Floats
+    lowest: Floats
+    highest: Floats
+    percentiles: Floats
+    weibull: Weibull
+
+
+class Ranked:
+    """The valid samples of a series in ascending order. One sort serves any groups."""
+
+    def __init__(self, cells: Cells, values: Array) -> None:
+        self._counts = cells.counts
+        if values.dtype == np.float32:
+            bits, tags = tables.sort_tagged(values.view(np.int32), cells.tags, cells.counts.size)
+            values = bits.view(np.float32)
+        else:
+            kept = np.flatnonzero(cells.tags < cells.counts.size)
+            order = kept[np.argsort(values[kept], kind="stable")]
+            values, tags = values[order], cells.tags[order]
+        self.values: Array = values
+        self.tags: Counts = tags
+
+    @cached_property
+    def _class_edges(self) -> Ints:
+        """Where the calms end, and then each class of a Weibull fit."""
+        highest = float(self.values[-1])
+        first = np.searchsorted(self.values, self.values.dtype.type(_LEAST_POSITIVE * highest))
+        edges = np.geomspace(self.values[first], highest, _CLASSES, dtype=self.values.dtype)
+        inner = np.searchsorted(self.values, edges[:-1], "right")
+        return np.unique([first, *inner, len(self.values)])
+
+    def summary(
+        self, groups: Groups, percentiles: Sequence[float] = (), fit: bool = False
+    ) -> Summary:
+        """The statistics of each group, with a Weibull by maximum likelihood if ``fit``."""
+        count, weight = groups.count(self._counts), groups.total(self._counts)
+        shares, columns = np.unique([0, 100, *percentiles], return_inverse=True)
+        found, sums, centre = np.full((groups.size, len(shares)), np.nan), np.zeros((1, 1, 3)), 0.0
+        positive = fit and count.any() and self.values[-1] > 0
+        if count.any():
+            of, weights = (
+                np.broadcast_to(each, self._counts.shape).ravel()
+                for each in (np.where(groups.of < 0, groups.size, groups.of), groups.weights)
+            )
+            targets = np.full((groups.size + 1, len(shares) + 1), np.inf)
+            least = 0.5 * weights[self._counts.ravel() > 0].min()
+            reached = np.maximum(_REACHED * np.outer(weight, shares / 100), least)
+            targets[:-1, :-1] = np.minimum(reached, np.maximum(weight[:, None] - least, least))
+            stops = self._class_edges if positive else np.array([len(self.values)])
+            found, sums = tables.walk(
+                self.values, self.tags, of.astype(np.int32), weights.copy(), targets, stops
+            )
+            found, sums = found[:-1], sums[:, :-1]
+            centre = float(self.values[len(self.values) // 2])
+        mean = centre + ratio(sums[-1, :, 1], weight)
+        std = deviation(sums[-1, :, 1], sums[-1, :, 2], weight)
+        lowest, highest, *_ = found[:, columns].T
+        fits = np.zeros((2, groups.size))
+        if positive:
+            with np.errstate(all="ignore"):  # Justus's estimate, to start from
+                starts = np.clip(np.nan_to_num((std / mean) ** -1.086, nan=1), 0.1, 50)
+            fits = tables.fit_classes(np.ascontiguousarray(sums), centre, starts)
+        weibull = checked(fits[0], fits[1], count, lowest < -0.01 * np.abs(highest))
+        return Summary(count, weight, mean, std, lowest, highest, found[:, columns[2:]], weibull)
+
+
+def checked(shape: Floats, scale: Floats, count: Floats, signed: Array | bool = False) -> Weibull:
+    """Fits with their status. A shape of zero says that the values were too much alike."""
+    causes = [count == 0, (count < FEWEST_FITTED), signed, shape == 0, np.isnan(shape)]
+    few = Status.TOO_FEW_EVENTS
+    codes = [Status.NO_DATA, few, Status.OUT_OF_RANGE, few, Status.NOT_CONVERGED]
+    status = np.select(causes, codes, Status.OK).astype(np.uint8)
+    kept = np.where(status == Status.OK, 1, math.nan)
+    return Weibull(shape * kept, scale * kept, status)
+
+
+def circular(east: Array, north: Array, weights: Array) -> tuple[Floats, Floats]:
+    """The mean and the standard deviation of directions, from the sums of their unit vectors."""
+    length = np.clip(ratio(np.hypot(east, north), weights), 1e-12, 1)
+    mean = np.degrees(np.arctan2(east, north)).round(4) % 360  # so that north is never 360
+    return np.where(np.isnan(length), np.nan, mean), np.degrees(np.sqrt(2 * np.log(1 / length)))

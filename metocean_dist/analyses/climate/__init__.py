@@ -1,0 +1,1 @@
+"""Normal conditions: statistics, scatter tables, misalignment and the air."""

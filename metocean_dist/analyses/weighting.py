@@ -1,0 +1,70 @@
+"""Weighting by the mean of monthly means (C2Wind 2024, 4.2)."""
+
+from typing import Annotated, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import Field
+
+from metocean_dist.analyses.periods import Calendar
+from metocean_dist.core.flags import WarningFlag, flag
+from metocean_dist.core.layout import Array, TimeAxis
+from metocean_dist.kernels.compiler import Floats
+
+Weighting = Annotated[
+    Literal["monthly", "none"],
+    Field(
+        description=(
+            "monthly: each calendar month counts by its length, however much of it was observed. "
+            "none: each sample counts the same."
+        )
+    ),
+]
+
+DAYS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
+
+_WHOLE_YEAR = np.ones(12, bool)
+_FEWEST_DAYS = 14
+
+
+class Months:
+    """The month of each sample of a record, and the weights of samples.
+
+    Attributes:
+        of_sample: the calendar month, with January as 0.
+        running: the month, counted from the January of the record's first year.
+        possible: ``(year, 12)``, the samples that each month would have in an endless record.
+        spanned: ``(year, 12)``, those of them that lie between the record's ends.
+    """
+
+    def __init__(self, time: TimeAxis, weighting: str) -> None:
+        edges = Calendar(time, ["year"]).edges[12:-12]
+        self.possible = np.diff(edges).reshape(-1, 12)
+        self.spanned: Array = np.diff(np.clip(edges, 0, time.size)).reshape(-1, 12)
+        self.running = np.repeat(np.arange(len(edges) - 1, dtype=np.int32), self.spanned.ravel())
+        self.of_sample = self.running % 12
+        self._weighted, self._daily = weighting == "monthly", 24 / time.step_hours
+
+    def weights(self, counts: Array) -> Floats:
+        """The weight of a sample in each month, of which there are ``(..., 12)`` valid ones."""
+        if not self._weighted:
+            return np.ones(counts.shape)
+        return np.asarray(DAYS * self._daily / np.maximum(counts, 1) * (counts > 0))
+
+    def warnings(self, counts: Array, months: Array = _WHOLE_YEAR) -> NDArray[np.uint32]:
+        """What valid samples ``(..., 12)`` lack to stand for the ``months`` ``(..., 12)``."""
+        days = counts / self._daily
+        thin = days < _FEWEST_DAYS
+        if not self._weighted:
+            years = np.where(months, days / DAYS, 0)
+            thin = thin | (years < 0.49 * years.max(axis=-1, keepdims=True))
+        missing = flag(((counts == 0) & months).any(axis=-1), WarningFlag.MISSING_MONTH)
+        return missing | flag((thin & months).any(axis=-1), WarningFlag.UNEVEN_COVERAGE)
+
+    def mean(self, values: Array) -> float:
+        """The weighted mean of a series, or NaN if it has no valid sample."""
+        valid = np.isfinite(values)
+        counts = np.bincount(self.of_sample[valid], minlength=12)
+        weights = self.weights(counts)
+        sums = np.bincount(self.of_sample[valid], values[valid], 12)
+        return float(weights @ sums / (weights @ counts)) if valid.any() else np.nan

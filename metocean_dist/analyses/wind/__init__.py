@@ -1,0 +1,1 @@
+"""The wind site assessment: climate, shear, turbulence, long-term correction and extremes."""

@@ -1,0 +1,104 @@
+"""Turbulence at sea where none was measured (C2Wind 2024, appendix C)."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from pydantic import Field
+
+from metocean_dist.analyses.input_checks import require_series, require_units
+from metocean_dist.analyses.tabulation import Name, Site
+from metocean_dist.core.errors import InputError
+from metocean_dist.core.layout import Layout
+from metocean_dist.core.settings import Number, Settings
+from metocean_dist.kernels.compiler import Floats
+from metocean_dist.kernels.wind import boundary_layer
+
+_TOWNSEND_A, _BACKGROUND = 1.26, 0.2  # equations C-6 and C-7
+_SPREAD, _BACKGROUND_SPREAD = 0.3, 0.125  # equation C-8
+_STABLE = 0.03 / 10  # 1 / L, above which a model's boundary layer is halved
+_EARTH_ROTATION, _TROPICS = 7.2921e-5, 5
+
+
+@dataclass(frozen=True)
+class Modelled:
+    """The wind at the hub, the mean of its standard deviation, and the scatter about that."""
+
+    speeds: Floats
+    deviations: Floats
+    scatter: Floats
+
+
+class BoundaryLayer(Settings):
+    """The keys of the turbulence model."""
+
+    boundary_layer_height: Name | Number | None = Field(
+        None,
+        description="Model: a variable, such as blh, or a height in m. By default 0.1 u* / f.",
+    )
+    obukhov_length: Name | Number | None = Field(
+        None, description="Model: a variable, or a length in m. By default the air is neutral."
+    )
+    latitude: Number | None = Field(
+        None, ge=-90, le=90, description="Model: in degrees. By default each site's."
+    )
+    charnock: Number = Field(0.018, gt=0, le=0.1, description="Model: the Charnock parameter.")
+    townsend_b: Number = Field(0.6, ge=0, le=5, description="Model: the B of Townsend's law.")
+
+    @property
+    def model_names(self) -> tuple[str, ...]:
+        """The variables that the model reads besides the wind."""
+        keys = (self.boundary_layer_height, self.obukhov_length)
+        return tuple(key for key in keys if isinstance(key, str))
+
+    def check_model(self, layout: Layout) -> None:
+        """Refuse what the model cannot use."""
+        for name in self.model_names:
+            require_series(layout, name)
+            require_units(layout, name, "m", "length")
+        top = self.boundary_layer_height
+        if self.obukhov_length == 0 or (isinstance(top, float) and top <= 0):
+            raise InputError("give a boundary_layer_height above 0, and no obukhov_length of 0.")
+        if self.latitude is None and _latitude_name(layout) is None:
+            raise InputError("the sites have no latitude, which the model needs. Give latitude.")
+
+    def modelled(self, site: Site, name: str, heights: tuple[float, float]) -> Modelled | None:
+        """From a wind at the first height to the second; None too near the equator."""
+        latitude = self.latitude
+        if latitude is None:
+            latitude = float(site.tile.coords[str(_latitude_name(site.layout))][site.index])
+        if not abs(latitude) >= _TROPICS:
+            return None
+        speeds = site[name].astype(float)
+
+        def series(key: str | float | None, default: float) -> Floats:
+            return (
+                site[key].astype(float)
+                if isinstance(key, str)
+                else np.full_like(speeds, key or default)
+            )
+
+        with np.errstate(divide="ignore"):
+            stabilities, tops = (
+                1 / series(self.obukhov_length, np.inf),
+                series(self.boundary_layer_height, 0),
+            )
+            if isinstance(self.boundary_layer_height, str):
+                tops = np.where(tops > 0, tops, np.nan) / np.where(stabilities > _STABLE, 2, 1)
+            coriolis = 2 * _EARTH_ROTATION * abs(math.sin(math.radians(latitude)))
+            friction, tops, speeds = boundary_layer(
+                speeds, tops, stabilities, heights, coriolis, self.charnock
+            )
+            ratios = np.maximum(self.townsend_b - _TOWNSEND_A * np.log(heights[1] / tops), 0)
+        deviations = np.sqrt(ratios * friction**2 + _BACKGROUND**2)
+        return Modelled(speeds, deviations, np.hypot(_SPREAD * friction, _BACKGROUND_SPREAD))
+
+
+def warm_up_model() -> None:
+    """Compile the model."""
+    boundary_layer(np.ones(1), np.zeros(1), np.zeros(1), (10.0, 10.0), 1e-4, 0.018)
+
+
+def _latitude_name(layout: Layout) -> str | None:
+    coords = layout.site_coords.items()
+    return next((n for n, c in coords if c.attrs.get("standard_name", n) == "latitude"), None)

@@ -1,0 +1,205 @@
+"""The analysis ``wind_climate``."""
+
+from typing import Any, ClassVar, Literal, Self
+
+import numpy as np
+import xarray as xr
+from pydantic import Field
+from scipy.special import gamma, gammaln
+
+from metocean_dist.analyses.base import Inputs, Memory, Output
+from metocean_dist.analyses.bins import EDGES, Axis, Bins, even_edges
+from metocean_dist.analyses.cells import Cells, Groups, Ranked, Weibull, checked, ratio, status_of
+from metocean_dist.analyses.sectors import Sectors, sector_coordinate
+from metocean_dist.analyses.tabulation import (
+    Found,
+    Site,
+    Tabulation,
+    by_direction,
+    sector_groups,
+    sector_labels,
+    with_flags,
+)
+from metocean_dist.analyses.wind.power import PowerCurve
+from metocean_dist.analyses.wind.profile import HubWind, warm_up_profile
+from metocean_dist.core.flags import WarningFlag, earliest, flag
+from metocean_dist.core.layout import Array, Layout
+from metocean_dist.core.settings import Number
+from metocean_dist.kernels.tables import add_up
+
+STANDARD_DENSITY = 1.225
+
+_HOURS_A_YEAR = 24 * 365.2425
+_MEAN_OFF, _CUBE_OFF = 0.05, 0.1
+
+
+class WindClimate(HubWind, Tabulation):
+    """The distribution of the wind at a height, overall and by sector, and a turbine's energy.
+
+    A calm is in no sector. Maximum likelihood fits the speeds above zero; the WAsP fit keeps the
+    mean cube and the share above the mean of all. The energy is that of the record, not of the fit.
+    """
+
+    kind: ClassVar[str] = "wind_climate"
+    flag_dims: ClassVar[tuple[str, ...]] = ()
+    file_keys: ClassVar[tuple[str, ...]] = ("power_curve",)
+    examples: ClassVar[tuple[dict[str, Any], ...]] = (
+        {"hub_height": 120, "power_curve": "nrel_5mw", "fit": "wasp"},
+        {"variable": "wind_speed"},
+    )
+
+    sectors: Sectors = 12
+    fit: Literal["ml", "wasp"] = Field("ml", description="ml (maximum likelihood) or wasp.")
+    bins: Bins = Field(even_edges(0, 1, 40), description=f"In m/s: {EDGES}")
+    power_curve: PowerCurve | None = Field(
+        None,
+        description=(
+            "nrel_5mw; a CSV file with columns of speed and power; or a table with the lists "
+            "speed (m/s) and power (kW)."
+        ),
+    )
+    air_density: Number = Field(
+        STANDARD_DENSITY,
+        ge=0.7,
+        le=1.6,
+        description="In kg/m3, for the power density. The power curve is taken to be for 1.225.",
+    )
+
+    def for_hindcast(self, layout: Layout) -> Self:
+        return self.with_wind(layout)
+
+    def inputs(self) -> Inputs:
+        return Inputs(self.wind_names)
+
+    def notes(self) -> dict[str, str]:
+        return self.wind_notes()
+
+    def outputs(self) -> dict[str, Output]:
+        outputs = self._of_group("", ()) | {
+            "calm_frequency": Output((), "%", "share of the time without wind"),
+            "speed_frequency": Output(("speed",), "%", "share of the time"),
+        }
+        if self.power_curve:
+            outputs["capacity_factor"] = Output((), "%", "gross energy over that at rated power")
+        if self.direction:
+            dims = ("sector",)
+            shares = {
+                "sector_frequency": Output(dims, "%", "share of the time"),
+                "sector_speed_frequency": Output((*dims, "speed"), "%", "share of all the time"),
+            }
+            outputs |= with_flags("sector", dims, self._of_group("sector_", dims) | shares, True)
+        return outputs
+
+    def _of_group(self, prefix: str, dims: tuple[str, ...]) -> dict[str, Output]:
+        outputs = {
+            "wind_mean": Output(dims, "m s-1", "mean wind speed"),
+            "weibull_scale": Output(dims, "m s-1", "Weibull scale A"),
+            "weibull_shape": Output(dims, "1", "Weibull shape k"),
+            "power_density": Output(dims, "W m-2", "mean power of the wind"),
+        }
+        if self.power_curve:
+            outputs["gross_energy"] = Output(dims, "MWh", "energy a year, without wakes or losses")
+        return {prefix + name: output for name, output in outputs.items()}
+
+    def coordinates(self, layout: Layout) -> dict[str, xr.Variable]:
+        self.check_wind(layout)
+        coords = Axis(self.bins).coordinates("speed", "m s-1", "wind speed")
+        if self.direction:
+            coords["sector"] = sector_coordinate(self.sectors, str(self.direction))
+        return coords
+
+    def memory(self, layout: Layout) -> Memory:
+        profile = 12 * len(self.profile_names) * layout.time.size
+        return Memory(per_task=super().memory(layout).per_task + profile)
+
+    def warm_up(self) -> None:
+        super().warm_up()
+        warm_up_profile()
+
+    def tabulate(self, site: Site) -> Found:
+        (speeds, faulty), count = self.hub_speeds(site.__getitem__, site.layout), self.sectors
+        directions = site[self.direction] if self.direction else np.zeros_like(speeds)
+        valid, labels = np.isfinite(speeds), sector_labels(directions, count, speeds)
+        cells, axis = Cells(site.months, valid, labels, count + 2), Axis(self.bins)
+        ranked = Ranked(cells, speeds)
+        cubes = _sums(ranked, cells, np.square(ranked.values, dtype=float) * ranked.values)
+        energy = np.zeros_like(cubes)
+        if self.power_curve:
+            denser = (self.air_density / STANDARD_DENSITY) ** (1 / 3)
+            power = self.power_curve.at(ranked.values * denser)
+            energy = _sums(ranked, cells, power) * _HOURS_A_YEAR / 1000
+        binned = Cells(
+            site.months, valid, labels * axis.size + axis.labels(speeds), (count + 2) * axis.size
+        )
+        counts = binned.counts.reshape(12, count + 2, axis.size)
+
+        found = self._describe(ranked, cells, cells.groups(), cubes)
+        time = cells.total().sum()
+        frequency = 100 * ratio(binned.total().reshape(count + 2, -1).sum(axis=0), time)
+        gross = ratio((cells.weights * energy).sum(), time)
+        general = flag(faulty > 0, WarningFlag.IMPLAUSIBLE_VALUES)
+        found["warnings"] |= general | cells.warnings | np.uint32(axis.beyond(frequency))
+        found |= {
+            "speed_frequency": frequency,
+            "calm_frequency": 100 * ratio(cells.total()[count], time),
+            "gross_energy": gross,
+        }
+        if self.power_curve:
+            found["capacity_factor"] = 1e5 * gross / (_HOURS_A_YEAR * self.power_curve.rated)
+        if self.direction:
+            weights, warnings = by_direction(site.months, cells.counts)
+            groups = Groups(sector_groups(count), count, weights[:, None])
+            time = weights @ cells.counts[:, :-1].sum(axis=1)
+            table = 100 * ratio(np.einsum("m,msb->sb", weights, counts[:, :count]), time)
+            by_sector: Found = self._describe(ranked, cells, groups, cubes) | {
+                "frequency": table.sum(axis=1),
+                "speed_frequency": table,
+                "gross_energy": ratio(groups.total(energy), time),
+            }
+            by_sector["warnings"] |= general | np.uint32(warnings)
+            found |= {f"sector_{name}": values for name, values in by_sector.items()}
+        return found
+
+    def _describe(self, ranked: Ranked, cells: Cells, groups: Groups, cubes: Array) -> Found:
+        summary = ranked.summary(groups, fit=self.fit == "ml")
+        cube, weibull = ratio(groups.total(cubes), summary.weight), summary.weibull
+        if self.fit == "wasp":
+            of = np.broadcast_to(groups.of, cells.counts.shape).ravel()
+            above = ranked.values > summary.mean[of][ranked.tags]
+            share = ratio(groups.total(_sums(ranked, cells, above.astype(float))), summary.weight)
+            weibull = wasp_fit(summary.mean, cube, share, summary.count)
+        fitted_mean, fitted_cube = (weibull.scale**n * gamma(1 + n / weibull.shape) for n in (1, 3))
+        poor = np.abs(fitted_mean - summary.mean) > _MEAN_OFF * summary.mean
+        poor |= np.abs(fitted_cube - cube) > _CUBE_OFF * cube
+        return {
+            "wind_mean": summary.mean,
+            "weibull_scale": weibull.scale,
+            "weibull_shape": weibull.shape,
+            "power_density": 0.5 * self.air_density * cube,
+            "status": earliest(status_of(summary.count), weibull.status),
+            "warnings": flag(poor, WarningFlag.POOR_FIT),
+        }
+
+
+def wasp_fit(mean: Array, cube: Array, above: Array, count: Array) -> Weibull:
+    """The Weibull with this mean cube, and this share ``above`` this mean."""
+    with np.errstate(all="ignore"):
+        wanted, excess = np.log(-np.log(above)), np.log(mean) - np.log(cube) / 3
+
+        def miss(shape: Array) -> Array:  # it falls as the shape grows
+            return np.asarray(shape * (excess + gammaln(1 + 3 / shape) / 3) - wanted)
+
+        low, high = np.full(len(mean), 0.1), np.full(len(mean), 100.0)
+        bracketed = (miss(low) > 0) & (miss(high) < 0)
+        for _ in range(45):
+            shape = np.sqrt(low * high)
+            higher = miss(shape) > 0
+            low, high = np.where(higher, shape, low), np.where(higher, high, shape)
+        scale = np.cbrt(cube / gamma(1 + 3 / shape))
+    alike = ~(excess < -1e-9)
+    return checked(np.where(alike, 0, np.where(bracketed, shape, np.nan)), scale, count)
+
+
+def _sums(ranked: Ranked, cells: Cells, values: Array) -> Array:
+    """The sums ``(month, label)`` of values that are in the order of the ranks."""
+    return add_up(ranked.tags, values, cells.counts.size).reshape(cells.counts.shape)

@@ -1,0 +1,286 @@
+"""Measure, correlate, predict: the series, their common times, and a line for each sector."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+from pydantic import Field
+
+from metocean_dist.analyses.base import Inputs
+from metocean_dist.analyses.companions import direction_for, nearest_wind
+from metocean_dist.analyses.input_checks import require_direction, require_speed
+from metocean_dist.analyses.sectors import Sectors, sector_of
+from metocean_dist.analyses.tabulation import Name
+from metocean_dist.analyses.tile import Tile
+from metocean_dist.analyses.weighting import Months
+from metocean_dist.core.counts import stated_counts, warnings_of
+from metocean_dist.core.errors import InputError, suggest
+from metocean_dist.core.flags import WarningFlag
+from metocean_dist.core.layout import Array, Layout, TimeAxis
+from metocean_dist.core.settings import Number, Settings, Whole, distinct
+from metocean_dist.kernels.compiler import Floats
+
+REGRESSIONS = ("variance_ratio", "linear_regression")
+SERIES = 'A variable of the hindcast, or of a reference as in "mast:wind_speed_80m" or just "mast".'
+
+_WEAK = 0.8
+
+
+@dataclass(frozen=True)
+class Place:
+    """A variable of the hindcast, or of a ``reference``."""
+
+    reference: str
+    name: str
+
+    @classmethod
+    def of(cls, text: str) -> "Place":
+        """From the spelling of a job file."""
+        reference, _, name = text.rpartition(":")
+        return cls(reference, name)
+
+    @classmethod
+    def found(cls, text: str, layout: Layout, key: str) -> "Place":
+        """A wind speed that is there. A reference's bare name stands for its highest."""
+        place = cls.of(text)
+        if text in layout.references and text not in layout.fields:
+            place = cls(text, nearest_wind(layout.references[text], None) or "wind_speed")
+        if place.reference and place.reference not in layout.references:
+            raise InputError(f"{key}: there is no table [references.{place.reference}]. Add it.")
+        if place.name not in place.layout(layout).fields:
+            known = [*place.layout(layout).fields, *([] if place.reference else layout.references)]
+            raise InputError(f"{key}: there is no '{place}'. {suggest(place.name, known)}")
+        require_speed(place.layout(layout), place.name)
+        return place
+
+    def __str__(self) -> str:
+        return f"{self.reference}:{self.name}" if self.reference else self.name
+
+    def layout(self, hindcast: Layout) -> Layout:
+        """The layout in which it lies."""
+        return hindcast.references[self.reference] if self.reference else hindcast
+
+    def warnings(self, tile: Tile) -> int:
+        """What the values of a reference warn of. Those of the hindcast are surveyed anyway."""
+        if not self.reference or not self.name:
+            return 0
+        values = tile.references[self.reference][self.name]
+        return int(warnings_of(stated_counts(values.attrs), values.size)[0])
+
+    def read(self, tile: Tile, site: int) -> "Series":
+        """Its values at a site."""
+        if not self.reference:
+            return Series(tile.time, tile.series[self.name][site].astype(float))
+        data = tile.references[self.reference]
+        index = data.indexes["time"]
+        time = TimeAxis(index[0], index[1] - index[0], len(index))
+        return Series(time, data[self.name].to_numpy().ravel().astype(float))
+
+
+@dataclass(frozen=True)
+class Series:
+    """Values on their own time axis."""
+
+    time: TimeAxis
+    values: Floats
+
+    def on(self, time: TimeAxis, alignment: str = "centre", coverage: float = 0) -> Floats:
+        """The means over the steps of an axis that is no finer, where they are well covered."""
+        if time == self.time:
+            return self.values
+        valid, step = np.flatnonzero(np.isfinite(self.values)), time.step.value
+        since = (self.time.start - time.start).value + valid * self.time.step.value
+        slots = (since + {"start": 0, "centre": step // 2, "end": step - 1}[alignment]) // step
+        inside = (slots >= 0) & (slots < time.size)
+        counts = np.bincount(slots[inside], minlength=time.size)
+        sums = np.bincount(slots[inside], self.values[valid[inside]], time.size)
+        needed = max(coverage * (step // self.time.step.value) * (1 - 1e-9), 1)
+        return np.asarray(sums / np.where(counts >= needed, counts, np.nan))
+
+
+@dataclass(frozen=True)
+class Pairs:
+    """Concurrent long-term speeds ``x``, measured ones ``y`` and their sectors, in time's order."""
+
+    x: Floats
+    y: Floats
+    sectors: Array
+
+    def where(self, chosen: Array) -> "Pairs":
+        """Some of them."""
+        return Pairs(self.x[chosen], self.y[chosen], self.sectors[chosen])
+
+
+@dataclass(frozen=True)
+class Lines:
+    """Slopes and intercepts ``(regression, sector)``, and then those of all sectors together.
+
+    A sector that is not ``own`` has the overall line, as a sample without a direction does.
+    """
+
+    slopes: Floats
+    intercepts: Floats
+    own: Array
+    correlation: float
+
+    def predict(self, regression: int, speeds: Array, sectors: Array) -> Floats:
+        """Speeds at the measurement, which may be negative."""
+        return np.asarray(
+            self.intercepts[regression][sectors] + self.slopes[regression][sectors] * speeds
+        )
+
+
+@dataclass(frozen=True)
+class Correlated:
+    """A long-term series with the sector of each sample, and its fit to the measurements."""
+
+    speeds: Series
+    sectors: Array
+    pairs: Pairs
+    hours: float
+    lines: Lines | None
+    warnings: int
+
+
+class Correlation(Settings):
+    """How measurements are correlated with a long series."""
+
+    measured: Name = Field(description=f"The short series. {SERIES}")
+    sectors: Sectors = 12
+    alignment: Literal["centre", "start", "end"] = Field(
+        "centre",
+        description=(
+            "The finer series is averaged over the steps of the coarser, whose times are at their "
+            "centre, start or end."
+        ),
+    )
+    min_coverage: Number = Field(0.9, gt=0, le=1, description="The valid share that a mean needs.")
+    min_samples: Whole = Field(30, ge=3, description="A sector with fewer has the overall line.")
+    origin: Name | None = Field(
+        None,
+        description=(
+            'The hindcast at the measurement, as a reference: "at_mast:wind_speed_100m". Each '
+            "site's wind is then scaled by its mean of that variable over the reference's."
+        ),
+    )
+
+    def placed(self, layout: Layout) -> dict[str, str | None]:
+        """The keys ``measured`` and ``origin`` in full."""
+        origin = Place.found(self.origin, layout, "origin") if self.origin else None
+        if origin and not origin.reference:
+            raise InputError(
+                "origin: name a reference, which holds the hindcast at the measurement."
+            )
+        if origin:
+            here = Place.found(origin.name, layout, "origin")
+            require_overlap(origin, here, layout)
+            if origin.layout(layout).time.step != layout.time.step:
+                raise InputError(
+                    "origin: it has another step than the hindcast. Use the same files."
+                )
+        measured = Place.found(self.measured, layout, "measured")
+        return {"measured": str(measured), "origin": str(origin) if origin else None}
+
+    def direction_of(self, long_term: Place, given: str | None, layout: Layout) -> str:
+        """The direction that gives a long series's sectors, or nothing for one sector."""
+        measured, own = Place.found(self.measured, layout, "measured"), long_term.layout(layout)
+        if measured == long_term:
+            raise InputError(f"'{measured}' is both measured and long_term. Name two series.")
+        require_overlap(measured, long_term, layout)
+        if self.sectors == 1:
+            return ""
+        name = given or direction_for(long_term.name, own)
+        if name is None or name not in own.fields:
+            raise InputError(
+                f"there is no direction for '{long_term}'. Name one, or set sectors = 1."
+            )
+        require_direction(own, name)
+        return name
+
+    def reading(self, long_terms: list[tuple[str, str]]) -> Inputs:
+        """What is read for some long series, each with its direction."""
+        places = [Place.of(self.measured)]
+        for text, direction in long_terms:
+            places += [Place.of(text), replace(Place.of(text), name=direction)]
+        if self.origin:
+            places += [Place.of(self.origin), replace(Place.of(self.origin), reference="")]
+        names = (place.name for place in places if place.name and not place.reference)
+        references = (place.reference for place in places if place.reference)
+        return Inputs(distinct(tuple(names)), references=distinct(tuple(references)))
+
+    def correlate(self, tile: Tile, site: int, long_term: str, direction: str) -> Correlated:
+        """Fit one long series to the measurements."""
+        place, measured = Place.of(long_term), Place.of(self.measured).read(tile, site)
+        speeds = place.read(tile, site)
+        angles = (
+            replace(place, name=direction).read(tile, site).values
+            if direction
+            else 0 * speeds.values
+        )
+        sectors = np.where(speeds.values > 0, sector_of(angles, self.sectors), -1)
+        time, common = max(speeds.time, measured.time, key=lambda each: each.step), sectors
+
+        def mean(series: Series) -> Floats:
+            return series.on(time, self.alignment, self.min_coverage)
+
+        if time != speeds.time:
+            east, north = (
+                mean(Series(speeds.time, f(np.radians(angles)))) for f in (np.sin, np.cos)
+            )
+            common = sector_of(np.degrees(np.arctan2(east, north)), self.sectors)
+        pairs = Pairs(mean(speeds), mean(measured), common)
+        both = np.isfinite(pairs.x + pairs.y)
+        pairs, months = pairs.where(both), Months(time, "monthly")
+        warnings = int(months.warnings(np.bincount(months.of_sample[both], minlength=12)))
+        for each in (Place.of(self.measured), place, replace(place, name=direction)):
+            warnings |= each.warnings(tile)
+        if lines := self.fit(pairs):
+            warnings |= WarningFlag.WEAK_CORRELATION * (lines.correlation < _WEAK)
+            warnings |= WarningFlag.BORROWED_FIT * (not lines.own[sectors].all())
+        return Correlated(speeds, sectors, pairs, both.sum() * time.step_hours, lines, warnings)
+
+    def fit(self, pairs: Pairs) -> Lines | None:
+        """The lines, or None if there is not even one for all sectors."""
+        if len(pairs.x) < self.min_samples:
+            return None
+        middle = np.array([pairs.x.mean(), pairs.y.mean()])
+        x, y, sector = pairs.x - middle[0], pairs.y - middle[1], pairs.sectors.astype(int) + 1
+        sums = np.array(
+            [
+                np.bincount(sector, each, self.sectors + 1)
+                for each in (None, x, y, x * x, y * y, x * y)
+            ]
+        )
+        sums = np.column_stack([sums[:, 1:], sums.sum(axis=1)])
+        mean_x, mean_y, xx, yy, xy = sums[1:] / np.maximum(sums[0], 1)
+        xx, yy, xy = xx - mean_x**2, yy - mean_y**2, xy - mean_x * mean_y
+        own = (sums[0] >= self.min_samples) & (xx > 1e-9) & (yy > 1e-9)
+        if not own[-1]:
+            return None
+        at = np.where(own, np.arange(len(own)), -1)
+        slopes = np.array([np.sqrt(yy[at] / xx[at]), xy[at] / xx[at]])
+        intercepts = middle[1] + mean_y[at] - slopes * (middle[0] + mean_x[at])
+        return Lines(slopes, intercepts, own, xy[-1] / math.sqrt(xx[-1] * yy[-1]))
+
+    def speed_up(self, tile: Tile, site: int) -> float:
+        """A site's mean wind over that at the origin, at their common times (C2Wind 2024, A.2)."""
+        if not self.origin:
+            return 1.0
+        origin = Place.of(self.origin)
+        there, here = origin.read(tile, site).on(tile.time), tile.series[origin.name][site]
+        months, gaps = Months(tile.time, "monthly"), 0 * (there + here)
+        at_origin = months.mean(there + gaps)
+        return months.mean(here + gaps) / at_origin if at_origin > 0 else math.nan
+
+
+def require_overlap(one: Place, other: Place, layout: Layout) -> None:
+    """Refuse series whose records have no time in common."""
+    times = [place.layout(layout).time for place in (one, other)]
+    if min(time.end for time in times) - max(time.start for time in times) <= pd.Timedelta(0):
+        spans = [f"{time.start:%Y-%m-%d} to {time.end:%Y-%m-%d}" for time in times]
+        raise InputError(
+            f"'{one}' ({spans[0]}) and '{other}' ({spans[1]}) do not overlap in time. Give a long "
+            "series that covers the measurements."
+        )

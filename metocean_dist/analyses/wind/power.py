@@ -1,0 +1,83 @@
+"""Power curves."""
+
+import re
+from collections.abc import Mapping
+from typing import Annotated, Any, Self
+
+import numpy as np
+from pydantic import BeforeValidator, Field, model_validator
+
+from metocean_dist.analyses.lists import bounded_list
+from metocean_dist.core.layout import Array
+from metocean_dist.core.settings import Number, Settings
+
+_Column = Annotated[tuple[Annotated[Number, Field(ge=0)], ...], BeforeValidator(bounded_list)]
+
+# Jonkman et al. (2009), NREL/TP-500-38060.
+_NREL_5MW = {
+    "speed": (3, 4, 5, 6, 7, 8, 9, 10, 11, 11.4, 25),
+    "power": (40.5, 177.7, 403.9, 737.6, 1187.2, 1771.2, 2518.6, 3448.4, 4562.5, 5000, 5000),
+}
+_KILOWATTS = {"w": 1e-3, "kw": 1.0, "mw": 1e3}
+_RATED = (100, 100_000)  # kW, unless the unit is stated
+_ON_THE_END = 1e-6
+
+
+class PowerCurve(Settings):
+    """Power in kW at speeds in m/s. It is linear between them, and zero outside."""
+
+    speed: _Column
+    power: _Column
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_keys(cls, table: Any) -> Any:
+        """Take the columns of a table by their headings, in place of keys."""
+        if isinstance(table, str):
+            if table.lower() != "nrel_5mw":
+                raise ValueError(f"'{table}' is no power curve. Give nrel_5mw, or a CSV file.")
+            return _NREL_5MW
+        if not isinstance(table, Mapping) or set(table) == {"speed", "power"}:
+            return table
+        speed = _heading(table, r"speed|^(wind|ws|u|v)\b|m/s", "speed")
+        power = _heading(table, r"^(?!.*(coef|norm|%))(.*power|p\b|.*\b[km]w\b)", "power")
+        if re.search(r"(?i)\b(kn|kts?|knots?|mph|km/?h|kph|ft)\b", speed.replace("_", " ")):
+            raise ValueError(f"'{speed}' is not in m/s. Convert it.")
+        unit = re.search(r"(?i)\b[km]?w\b", power.replace("_", " "))
+        factor = _KILOWATTS[unit[0].lower()] if unit else 1
+        return {"speed": table[speed], "power": [factor * each for each in table[power]]}
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if len(self.speed) != len(self.power) or len(self.speed) < 2:
+            raise ValueError("give as many powers as speeds, and at least two.")
+        for before, after in zip(self.speed, self.speed[1:], strict=False):
+            if after <= before:
+                raise ValueError(f"the speed {after:g} follows {before:g}. Let the speeds ascend.")
+        if not _RATED[0] <= self.rated <= _RATED[1]:
+            raise ValueError(
+                f"the highest power is {self.rated:g} kW, which is no wind turbine's. Give kW, or "
+                "state the unit in the file's heading, as in 'power (MW)'."
+            )
+        return self
+
+    @property
+    def rated(self) -> float:
+        """The highest power."""
+        return max(self.power)
+
+    def at(self, speeds: Array) -> Array:
+        """The power at some speeds."""
+        ends = self.speed[0] * (1 - _ON_THE_END), self.speed[-1] * (1 + _ON_THE_END)
+        power = np.interp(speeds, self.speed, self.power)
+        return np.where((speeds < ends[0]) | (speeds > ends[1]), 0, power)
+
+
+def _heading(table: Mapping[Any, Any], pattern: str, what: str) -> str:
+    found = [key for key in table if re.search(pattern, str(key).lower().replace("_", " "))]
+    if len(found) != 1:
+        raise ValueError(
+            f"{'several' if found else 'none'} of {', '.join(map(repr, table))} could be the "
+            f"{what}. Keep one column 'speed (m/s)' and one 'power (kW)'."
+        )
+    return str(found[0])
