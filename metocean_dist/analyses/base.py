@@ -138,6 +138,9 @@ class Analysis(Settings, Generic[Prepared]):
     file_keys: ClassVar[tuple[str, ...]] = ()
     """Keys that may name a CSV file. They get its columns as lists, by their headings."""
 
+    warns_by_variable: ClassVar[bool] = False
+    """Whether it puts the warnings of its inputs where they belong itself, by `Tile.survey`."""
+
     examples: ClassVar[tuple[dict[str, Any], ...]] = ()
     """Tables that suit the synthetic basin and together give every output, for docs and tests."""
 

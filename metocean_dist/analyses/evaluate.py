@@ -128,7 +128,7 @@ def _finish(variant: Variant, block: Block, parts: Sequence[Part]) -> Arrays:
             arrays = variant.analysis.combine([part.arrays for part in parts], block)
         for name, values in result.items():
             values[has_data] = arrays[name]
-        for name in _flags(block, "warnings"):
+        for name in () if variant.analysis.warns_by_variable else _flags(block, "warnings"):
             np.moveaxis(result[name], 0, -1)[...] |= warnings
     return result
 

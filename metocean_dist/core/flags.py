@@ -78,7 +78,8 @@ MEANINGS = {
     ),
     "out_of_range": (
         "The input lies outside the range in which a formula holds. A direction, or a variable "
-        "with negative values, has no Weibull distribution."
+        "with negative values, has no Weibull distribution. Precipitation is a daily running "
+        "total: give the amount of each step."
     ),
     "gaps_at_events": (
         "An associated variable is missing at over 10% of the events, or of the largest ones. "
@@ -96,7 +97,8 @@ MEANINGS = {
         "inflate the rate of events, or directions are missing at them. Bridge short gaps with "
         "fill_gaps. Or over a tenth of a variable is interpolated from a longer step, which hides "
         "peaks and lulls: keep to the years with the short step, or accept the long one as step. "
-        "Of a table: over 5% of the samples lack a direction. "
+        "Of a table: over 5% of the samples lack a direction, or a modelled turbulence. Of a "
+        "long-term correction: the long series lacks those directions, or 10% of the period. "
         "Of a contour: the associated variable is missing or zero in over 5% of the states, or of "
         "the highest ones."
     ),
@@ -107,7 +109,7 @@ MEANINGS = {
     "few_events": (
         "A distribution was fitted to fewer than 20 intervals or events, or the record holds fewer "
         "events than were asked for. Of a contour: there are few bins, or one had too few "
-        "different values."
+        "different values. Of shear: a bin has under 20 samples. Of air: strong wind has under 100."
     ),
     "extrapolated": (
         "The mission is longer than any low interval that the model was fitted to, or the return "
@@ -185,7 +187,8 @@ MEANINGS = {
     ),
     "missing_month": (
         "A calendar month of the period has no data at all, which no weighting makes up for. In "
-        "a long-term correction, the measurements that overlap the reference lack one."
+        "a long-term correction, the measurements that overlap the reference lack one, or the "
+        "origin does."
     ),
     "weak_correlation": (
         "The measurements and the long-term series correlate by under 0.8. Check that their "

@@ -157,7 +157,9 @@ class Air(Tabulation):
 
     def tabulate(self, site: Site) -> Found:
         series = {
-            what: site[name].astype(float) for what in _USUAL if (name := getattr(self, what))
+            what: np.where(np.isinf(site[name]), np.nan, site[name]).astype(float)
+            for what in _USUAL
+            if (name := getattr(self, what))
         }
         found: Found = {}
         if self.precipitation:

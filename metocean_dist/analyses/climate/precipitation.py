@@ -10,7 +10,7 @@ from metocean_dist.analyses.periods import MONTH_DAYS
 from metocean_dist.analyses.tabulation import Found, with_flags
 from metocean_dist.analyses.weighting import Months
 from metocean_dist.core.errors import InputError
-from metocean_dist.core.flags import Status, earliest
+from metocean_dist.core.flags import Status, WarningFlag, earliest, flag
 from metocean_dist.core.layout import Array, Layout
 
 PERIODS = (
@@ -33,6 +33,11 @@ ERA5_NAME = "total_precipitation"
 _MILLIMETRES = {"m": 1000.0, "mm": 1.0, "cm": 10.0, "in": 25.4, "kgm-2": 1.0, "kg/m2": 1.0}
 _HOURS = {"s": 1 / 3600, "min": 1 / 60, "h": 1.0, "hr": 1.0, "d": 24.0, "day": 24.0}
 _COVERED = 0.9
+_POSSIBLE = (
+    -0.1,
+    500,
+)  # mm in a step or an hour, whichever is shorter; packing gives negative ones
+_RESET_SHARE, _FEWEST_RESETS, _LONGEST_STEP = 0.95, 10, 6
 
 
 def rate_factor(layout: Layout, name: str, hours: float | None) -> float:
@@ -68,7 +73,11 @@ def precipitation_outputs() -> dict[str, Output]:
 
 def precipitation_sums(rates: Array, months: Months, step_hours: float) -> Found:
     """For the `PERIODS`, from rates in mm/h. A gap has the mean rate of its month."""
-    valid, shape = np.isfinite(rates), months.possible.shape
+    amounts, shape = rates * min(step_hours, 1), months.possible.shape
+    impossible = (amounts < _POSSIBLE[0]) | (amounts > _POSSIBLE[1])
+    valid = np.isfinite(rates) & ~impossible
+    if _accumulates(np.where(valid, rates, np.nan), step_hours):
+        return {"precipitation_status": np.full(len(PERIODS), Status.OUT_OF_RANGE)}
     counts, sums = (
         np.bincount(months.running[valid], each, months.possible.size).reshape(shape)
         for each in (None, np.maximum(rates[valid], 0))
@@ -84,5 +93,14 @@ def precipitation_sums(rates: Array, months: Months, step_hours: float) -> Found
         "precipitation_min": lowest,
         "precipitation_max": np.fmax.reduce(each),
         "precipitation_status": earliest(status_of(np.isfinite(mean)), ranged),
-        "precipitation_warnings": months.warnings(counts.sum(axis=0), masks),
+        "precipitation_warnings": months.warnings(counts.sum(axis=0), masks)
+        | flag(impossible.any(), WarningFlag.IMPLAUSIBLE_VALUES),
     }
+
+
+def _accumulates(rates: Array, step_hours: float) -> bool:
+    """Whether the values fall at just one time of the day, as a daily running total does."""
+    falls = np.flatnonzero(np.diff(rates) < _POSSIBLE[0])
+    if step_hours > _LONGEST_STEP or len(falls) < _FEWEST_RESETS:
+        return False
+    return bool(np.bincount(falls % round(24 / step_hours)).max() > _RESET_SHARE * len(falls))

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from metocean_dist.analyses.base import Inputs, Output
+from metocean_dist.analyses.base import Block, Inputs, Output
 from metocean_dist.analyses.cells import Cells, Groups, Ranked, circular, ratio, status_of
 from metocean_dist.analyses.companions import direction_for, is_calm_of
 from metocean_dist.analyses.input_checks import is_in_degrees, require_direction, require_series
@@ -30,9 +30,10 @@ from metocean_dist.analyses.tabulation import (
     sector_labels,
     with_flags,
 )
+from metocean_dist.analyses.tile import Tile
 from metocean_dist.core.errors import InputError, suggest
 from metocean_dist.core.flags import Status
-from metocean_dist.core.layout import Array, Layout
+from metocean_dist.core.layout import Array, Arrays, Layout
 from metocean_dist.core.settings import distinct
 from metocean_dist.core.variables import quantity
 
@@ -51,6 +52,7 @@ class Statistics(Tabulation):
 
     kind: ClassVar[str] = "statistics"
     flag_dims: ClassVar[tuple[str, ...]] = ("variable", "period")
+    warns_by_variable: ClassVar[bool] = True
     examples: ClassVar[tuple[dict[str, Any], ...]] = (
         {"variables": ["hs", "wave_direction"], "direction": {"hs": "wave_direction"}},
     )
@@ -154,6 +156,16 @@ class Statistics(Tabulation):
             years = np.arange(layout.time.start.year, layout.time.end.year + 1)
             coords["year"] = xr.Variable("year", years, {"long_name": "calendar year"})
         return coords
+
+    def compute(self, prepared: Tile, block: Block) -> Arrays:
+        out = super().compute(prepared, block)
+        warnings = {name: prepared.survey((name,))[1][:, None] for name in self.inputs().names}
+        for at, name in enumerate(self.variables or ()):
+            for output in out.keys() & {"warnings", "sector_warnings", "annual_warnings"}:
+                out[output][:, at] |= warnings[name]
+            if direction := self._directions.get(name):
+                out["sector_warnings"][:, at] |= warnings[direction]
+        return out
 
     def tabulate(self, site: Site) -> Found:
         each = [self._describe(site, name) for name in self.variables or ()]

@@ -25,7 +25,7 @@ from metocean_dist.kernels.compiler import Floats
 REGRESSIONS = ("variance_ratio", "linear_regression")
 SERIES = 'A variable of the hindcast, or of a reference as in "mast:wind_speed_80m" or just "mast".'
 
-_WEAK = 0.8
+_WEAK, _UNDIRECTED_SHARE = 0.8, 0.05
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,9 @@ class Place:
         if not self.reference or not self.name:
             return 0
         values = tile.references[self.reference][self.name]
-        return int(warnings_of(stated_counts(values.attrs), values.size)[0])
+        own = Tile(self.layout(tile.layout), 1, {self.name: values.to_numpy()})
+        counted = warnings_of(stated_counts(values.attrs), values.size)
+        return int((counted | own.survey((self.name,))[1])[0])
 
     def read(self, tile: Tile, site: int) -> "Series":
         """Its values at a site."""
@@ -236,6 +238,9 @@ class Correlation(Settings):
         warnings = int(months.warnings(np.bincount(months.of_sample[both], minlength=12)))
         for each in (Place.of(self.measured), place, replace(place, name=direction)):
             warnings |= each.warnings(tile)
+        moving = (speeds.values > 0) & np.isfinite(speeds.values)
+        undirected = (moving & (sectors < 0)).sum() > _UNDIRECTED_SHARE * moving.sum()
+        warnings |= WarningFlag.MANY_GAPS * bool(undirected) | self._origin_warnings(tile, site)
         if lines := self.fit(pairs):
             warnings |= WarningFlag.WEAK_CORRELATION * (lines.correlation < _WEAK)
             warnings |= WarningFlag.BORROWED_FIT * (not lines.own[sectors].all())
@@ -268,11 +273,22 @@ class Correlation(Settings):
         """A site's mean wind over that at the origin, at their common times (C2Wind 2024, A.2)."""
         if not self.origin:
             return 1.0
-        origin = Place.of(self.origin)
+        at_origin, here = map(Months(tile.time, "monthly").mean, self._with_origin(tile, site))
+        return here / at_origin if at_origin > 0 else math.nan
+
+    def _with_origin(self, tile: Tile, site: int) -> tuple[Array, Array]:
+        """The wind at the origin and at a site, each with the gaps of both."""
+        origin = Place.of(str(self.origin))
         there, here = origin.read(tile, site).on(tile.time), tile.series[origin.name][site]
-        months, gaps = Months(tile.time, "monthly"), 0 * (there + here)
-        at_origin = months.mean(there + gaps)
-        return months.mean(here + gaps) / at_origin if at_origin > 0 else math.nan
+        gaps = 0 * (there + here)
+        return there + gaps, here + gaps
+
+    def _origin_warnings(self, tile: Tile, site: int) -> int:
+        if not self.origin:
+            return 0
+        months, common = Months(tile.time, "monthly"), np.isfinite(self._with_origin(tile, site)[0])
+        counts = np.bincount(months.of_sample[common], minlength=12)
+        return int(months.warnings(counts)) | Place.of(self.origin).warnings(tile)
 
 
 def require_overlap(one: Place, other: Place, layout: Layout) -> None:

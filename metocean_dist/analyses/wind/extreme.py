@@ -94,6 +94,10 @@ class ExtremeWind(Extremes):
             raise ValueError("a design wind is an upper tail. Remove tail.")
         if self.factor != 1 and not self.averaging_time:
             raise ValueError('say what the factor gives, as in averaging_time = "10 min".')
+        if self.averaging_time and "factor" not in self.model_fields_set:
+            raise ValueError(
+                "averaging_time alone converts nothing. Give the factor, or factor = 1."
+            )
         if self.anchor_speed and self.anchor_period not in self.return_periods:
             raise ValueError(f"add the anchor_period of {self.anchor_period:g} to return_periods.")
         return self

@@ -22,7 +22,7 @@ from metocean_dist.analyses.wind.correlation import (
     Place,
 )
 from metocean_dist.core.errors import InputError
-from metocean_dist.core.flags import Status, earliest
+from metocean_dist.core.flags import Status, WarningFlag, earliest
 from metocean_dist.core.layout import Layout, TimeAxis
 from metocean_dist.core.settings import Whole, distinct
 
@@ -34,6 +34,7 @@ _Years = Annotated[
     AfterValidator(distinct),
 ]
 _CASES = ("regression", "reference", "reference_period")
+_COVERED = 0.9
 _SLACK = pd.Timedelta(days=1)  # a record that begins this late still has its first year
 
 
@@ -185,7 +186,8 @@ class LongTermCorrection(Correlation, Tabulation):
                     found[name][at] = value
                 found["clipped_count"][at] = (inside & (raw < 0)).sum()
                 found["status"][at] = earliest(status_of(summary.count), summary.weibull.status)[0]
-                found["warnings"][at] = fit.warnings | int(cells.warnings)
+                gappy = WarningFlag.MANY_GAPS * bool(cells.monthly.sum() < _COVERED * inside.sum())
+                found["warnings"][at] = fit.warnings | int(cells.warnings) | gappy
         return found | {
             "slope": fit.lines.slopes[:, :-1],
             "intercept": fit.lines.intercepts[:, :-1],

@@ -19,7 +19,8 @@ _NREL_5MW = {
     "power": (40.5, 177.7, 403.9, 737.6, 1187.2, 1771.2, 2518.6, 3448.4, 4562.5, 5000, 5000),
 }
 _KILOWATTS = {"w": 1e-3, "kw": 1.0, "mw": 1e3}
-_RATED = (100, 100_000)  # kW, unless the unit is stated
+_RATED = (100, 100_000)  # kW
+_LOWEST_CUT_OUT = 15  # m/s
 _ON_THE_END = 1e-6
 
 
@@ -43,8 +44,8 @@ class PowerCurve(Settings):
         power = _heading(table, r"^(?!.*(coef|norm|%))(.*power|p\b|.*\b[km]w\b)", "power")
         if re.search(r"(?i)\b(kn|kts?|knots?|mph|km/?h|kph|ft)\b", speed.replace("_", " ")):
             raise ValueError(f"'{speed}' is not in m/s. Convert it.")
-        unit = re.search(r"(?i)\b[km]?w\b", power.replace("_", " "))
-        factor = _KILOWATTS[unit[0].lower()] if unit else 1
+        unit = re.search(r"(?i)\b([km] ?)?w\b", power.replace("_", " "))
+        factor = _KILOWATTS[unit[0].lower().replace(" ", "")] if unit else 1
         return {"speed": table[speed], "power": [factor * each for each in table[power]]}
 
     @model_validator(mode="after")
@@ -58,6 +59,17 @@ class PowerCurve(Settings):
             raise ValueError(
                 f"the highest power is {self.rated:g} kW, which is no wind turbine's. Give kW, or "
                 "state the unit in the file's heading, as in 'power (MW)'."
+            )
+        for before, after in zip(self.power, self.power[1:], strict=False):
+            if 0 < after < before / 100:
+                raise ValueError(
+                    f"the power falls from {before:g} to {after:g} kW. Write the numbers without "
+                    "a mark between the thousands."
+                )
+        if self.speed[-1] < _LOWEST_CUT_OUT and self.power[-1] > 0:
+            raise ValueError(
+                f"the curve ends at {self.speed[-1]:g} m/s, so stronger wind would give nothing. "
+                "Add the cut-out speed with its power, or end with a power of 0."
             )
         return self
 

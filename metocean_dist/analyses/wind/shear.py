@@ -62,7 +62,7 @@ class Shear(HubWind, Tabulation):
             "profile_exponent": Output((), "1", "exponent of those mean speeds"),
         }
         normal = {"normal_profile_exponent": Output((), "1", "exponent of the normal wind profile")}
-        outputs = _outputs("", ()) | with_flags("profile", (), profile)
+        outputs = _outputs("", ()) | with_flags("profile", (), profile, warns=True)
         outputs |= with_flags("normal_profile", (), normal, warns=True)
         tables = [("speed",), *([("sector",), ("sector", "speed")] if self.direction else [])]
         for dims in tables:
@@ -129,7 +129,7 @@ class Shear(HubWind, Tabulation):
         general = flag(profile.faulty.any(), WarningFlag.IMPLAUSIBLE_VALUES)
         few = flag((counts[self._normal_bins] < _FEW_SAMPLES).any(), WarningFlag.FEW_EVENTS)
         normal = found["speed_shear_absolute_mean"][self._normal_bins].mean()
-        found |= self._mean_profile(site, whole) | {
+        found |= self._mean_profile(site, whole, int(general)) | {
             "warnings": observed.warnings
             | general
             | axis.beyond(100 * ratio(counts, counts.sum())),
@@ -145,7 +145,7 @@ class Shear(HubWind, Tabulation):
             found["sector_warnings"] = np.full(count, general | warnings)
         return found
 
-    def _mean_profile(self, site: Site, whole: Array) -> Found:
+    def _mean_profile(self, site: Site, whole: Array, warnings: int) -> Found:
         cells = Cells(site.months, whole)
         means = np.array(
             [ratio(cells.total(site[n]), cells.total())[0] for n in self.profile_names]
@@ -153,7 +153,12 @@ class Shear(HubWind, Tabulation):
         if not (means > 0).all():
             return {"profile_status": Status.NO_DATA}
         exponent = np.polyfit(np.log(self.heights or ()), np.log(means), 1)[0]
-        return {"profile_speed": means, "profile_exponent": exponent, "profile_status": Status.OK}
+        return {
+            "profile_speed": means,
+            "profile_exponent": exponent,
+            "profile_status": Status.OK,
+            "profile_warnings": warnings | int(cells.warnings),
+        }
 
 
 def _outputs(prefix: str, dims: tuple[str, ...]) -> dict[str, Output]:

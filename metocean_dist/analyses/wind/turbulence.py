@@ -31,6 +31,7 @@ from metocean_dist.core.layout import DERIVED, Array, Layout, describe_step
 from metocean_dist.core.settings import Number, Whole, distinct
 
 _JUMP, _TURBULENT = 1.4, 0.08
+_UNMODELLED_SHARE = 0.05
 _NORMAL_P90 = 1.2815515655446004
 _STD, _CLASS = "wind_speed_std", r"(I{1,3})(A\+|A|B|C)"
 _LONGEST_STEP = 0.5  # hours: beyond it, a sample says little of the next
@@ -183,7 +184,7 @@ class Turbulence(BoundaryLayer, HubWind, Tabulation):
         return np.asarray((centres >= self.speed_range[0]) & (centres <= self.speed_range[1]))
 
     def tabulate(self, site: Site) -> Found:
-        scatter, faulty = None, 0
+        scatter, faulty, gappy = None, 0, False
         if self.method == "model":
             height = require_height(str(self.variable), site.layout)
             model = self.modelled(site, str(self.variable), (height, self.hub_height or height))
@@ -195,6 +196,8 @@ class Turbulence(BoundaryLayer, HubWind, Tabulation):
                     for name in statuses
                 }
             speeds, deviations, scatter = model.speeds, model.deviations, model.scatter
+            known = np.isfinite(site[self.variable]).sum()
+            gappy = np.isfinite(speeds).sum() < (1 - _UNMODELLED_SHARE) * known
         else:
             (speeds, faulty), deviations = (
                 self.hub_speeds(site.__getitem__, site.layout),
@@ -205,7 +208,9 @@ class Turbulence(BoundaryLayer, HubWind, Tabulation):
         intensities = detrended(raw) if self.detrend else raw
         variances = None if scatter is None else np.square(scatter / moving)
         found = self._tables(site, speeds, intensities, variances)
-        found["warnings"] |= flag(faulty > 0, WarningFlag.IMPLAUSIBLE_VALUES)
+        lost = flag(faulty > 0, WarningFlag.IMPLAUSIBLE_VALUES) | flag(gappy, WarningFlag.MANY_GAPS)
+        for name in found.keys() & {"warnings", "sector_warnings"}:
+            found[name] = found[name] | lost
         found["detrended_fraction"] = ratio((intensities < raw).sum(), np.isfinite(raw).sum())
         return found | self._classes(site.months.mean(speeds), found)
 

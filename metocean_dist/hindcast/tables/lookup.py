@@ -8,12 +8,14 @@ import pandas as pd
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.paths import Location
 from metocean_dist.hindcast.options import HindcastOptions
-from metocean_dist.hindcast.tables.cells import Cells, Table
+from metocean_dist.hindcast.tables.cells import ERROR_CELLS, Cells, Table
 from metocean_dist.hindcast.tables.decoding import text_lines
 from metocean_dist.hindcast.tables.headings import tidy
 from metocean_dist.hindcast.tables.numbers import with_numbers
 
 _MOST_BYTES = 2**20
+_NUMBER = r"[-+]?[.,]?\d[\d.,' ]*(e[-+]?\d+)?"
+_UNIT = r"[\[(]?(\w{1,2} ?/ ?\w{1,3}|m ?s\^?-1|[km]?w|kn|kts?|knots?|[km]ph|[msh%-])[\])]?"
 
 
 def read_lookup(path: Location) -> dict[str, list[float]]:
@@ -28,24 +30,40 @@ def read_lookup(path: Location) -> dict[str, list[float]]:
         raise InputError(f"{path}: {error}") from None
 
 
+def _numbers(row: list[str]) -> int:
+    return sum(bool(re.fullmatch(_NUMBER, cell.lower())) for cell in row)
+
+
+def _is_comment(cell: str) -> bool:
+    return cell.startswith("#") and cell.lower() not in ERROR_CELLS
+
+
 def _columns(lines: list[str]) -> dict[str, list[float]]:
     numbered = [(number, line) for number, line in enumerate(lines, 1) if re.search(r"\w", line)]
-    body = [(number, line) for number, line in numbered if re.match(r"""[\s"',;]*[-+.]?\d""", line)]
-    delimiter = next((mark for mark in "\t;|," if body and mark in body[-1][1]), " ")
+    body = [line for _, line in numbered if re.search(r"""\d["' ]*[\s;|,][\s"']*[-+.]?\d""", line)]
+    delimiter = next((mark for mark in "\t;|," if body and mark in body[-1]), " ")
     rows = {
         number: list(
             map(tidy, next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)))
         )
         for number, line in numbered
     }
-    first = next((n for n, _ in body if sum(map(bool, rows[n])) > 1), 0)
-    above = [row for number, row in rows.items() if number < first and sum(map(bool, row)) > 1]
-    if not above:
-        raise InputError("there is no header over rows of numbers. Add one that names the columns.")
-    has_units = len(above) > 1 and all(len(cell) <= 6 for cell in above[-1])
-    header = above[-2 if has_units else -1]
-    units = [*(above[-1] if has_units else ()), *[""] * len(header)]
-    data = {n: row for n, row in rows.items() if n >= first and not row[0].startswith("#")}
+    first = next((n for n, row in rows.items() if _numbers(row) > 1), 0)
+    wide = [n for n, row in rows.items() if n < first and sum(map(bool, row)) > 1]
+    if not (above := [n for n in wide if not _numbers(rows[n])]):
+        raise InputError(
+            "there is no header over two or more columns of numbers. Give the columns, under a "
+            "row that names them."
+        )
+    last = rows[above[-1]]
+    has_units = len(above) > 1 and any(re.fullmatch(_UNIT, cell.lower()) for cell in last)
+    header = rows[above[-2]] if has_units else last
+    units = [*(last if has_units else ()), *[""] * len(header)]
+    data = {
+        n: row
+        for n, row in rows.items()
+        if n > above[-1] and (n >= first or _numbers(row)) and not _is_comment(row[0])
+    }
     for number in (number for number, row in data.items() if any(row[len(header) :])):
         raise InputError(f"line {number} has more cells than the header. Mend it.")
     columns = []
@@ -54,7 +72,17 @@ def _columns(lines: list[str]) -> dict[str, list[float]]:
         if (cells != "").any():
             name = f"{heading} {units[at]}".strip("# ")
             columns.append(Cells(name, name, "", cells))
-    found = with_numbers(Table(pd.DatetimeIndex([]), columns), HindcastOptions()).columns
+    try:
+        found = with_numbers(Table(pd.DatetimeIndex([]), columns), HindcastOptions()).columns
+    except InputError as error:  # whose remedies are those of a hindcast, with its keys and gaps
+        text = re.sub("State the decimal mark.*", "Write it as in 1234.5.", str(error))
+        raise InputError(text.replace("leave the cell empty", "remove the line")) from None
+    for column in found if len(found) == 2 else ():  # of more columns, some may not be used
+        for line in pd.Index(data)[column.cells.isna().to_numpy()]:
+            raise InputError(
+                f"line {line} has no finite number under '{column.name}'. Add one, or remove the "
+                "line."
+            )
     if len({column.name for column in found}) < len(found):
         raise InputError("two columns have one heading. Rename or remove one of them.")
     return {column.name: column.cells.tolist() for column in found}

@@ -84,3 +84,29 @@ def test_what_is_unclear_is_refused():
     data["rain"].attrs["units"] = "mm"
     with pytest.raises(md.InputError, match="precipitation_hours"):
         md.air(data, hub_height=100, precipitation="rain")
+
+
+def test_an_infinity_is_no_sample():
+    result = md.air(frame_of(air_temperature=[5, np.inf, 7, -np.inf]), **NO_LAPSE)
+    assert [result[f"temperature_{name}"] for name in ("min", "mean", "max")] == [5, 6, 7]
+
+
+def january_of(millimetres):
+    data = frame_of(rain=millimetres).rename_axis("time").to_xarray()
+    data["rain"].attrs["units"] = "mm/h"
+    return md.air(data, precipitation="rain", **NO_LAPSE).sel(period="Jan")
+
+
+@pytest.mark.parametrize("code", [-999, 999])
+def test_a_code_is_no_precipitation(code):
+    result = january_of([0.5] * 743 + [code])
+    assert result["precipitation_mean"] == pytest.approx(372)
+    assert result["precipitation_warnings"] == md.WarningFlag.IMPLAUSIBLE_VALUES
+
+
+def test_daily_running_totals_are_not_summed():
+    hourly = np.random.default_rng(0).exponential(0.3, (31, 24))
+    assert january_of(hourly.ravel())["precipitation_mean"] == pytest.approx(hourly.sum())
+    totals = january_of(hourly.cumsum(axis=1).ravel())
+    assert totals["precipitation_status"] == md.Status.OUT_OF_RANGE
+    assert np.isnan(totals["precipitation_mean"])

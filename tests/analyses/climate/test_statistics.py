@@ -142,3 +142,12 @@ def test_directions_are_circular_and_calms_have_none():
 def test_bad_keys(basin, keys, message):
     with pytest.raises(md.InputError, match=message):
         md.statistics(basin, **keys)
+
+
+def test_a_warning_of_the_input_stays_with_its_variable():
+    frame = frame_of(step="24h", hs=[1.0] * 365, tp=8, wind_speed=5, wind_direction=90)
+    frame.iloc[3, [0, 3]] = -999
+    result = md.statistics(frame, variables=["hs", "tp", "wind_speed"], periods="year")
+    for name, expected in (("", [1, 0, 0]), ("annual_", [1, 0, 0]), ("sector_", [1, 0, 1])):
+        flags = result[f"{name}warnings"].values[:, 0]
+        assert (flags // md.WarningFlag.IMPLAUSIBLE_VALUES).tolist() == expected

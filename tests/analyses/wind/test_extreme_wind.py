@@ -39,3 +39,12 @@ def test_every_extreme_wind_states_its_averaging_time(basin, kind):
     scaled = getattr(md, kind)(md.derive(site, design=table), variable="design", **keys)
     assert scaled["return_level"].attrs["averaging_time"] == "10 min"
     np.testing.assert_allclose(scaled["return_level"], 1.1 * level, 1e-4)
+
+
+def test_an_averaging_time_needs_its_factor(basin):
+    site = basin[["wind_speed"]].isel(latitude=1, longitude=1)
+    keys = {"variable": "wind_speed", "resamples": 0, "averaging_time": "10 min"}
+    with pytest.raises(md.InputError, match="converts nothing"):
+        md.extreme_wind(site, **keys)
+    speeds = md.extreme_wind(site, sweep={"factor": [1, 1.1]}, **keys)["design_speed"]
+    assert speeds[1].values == pytest.approx(1.1 * speeds[0].values)

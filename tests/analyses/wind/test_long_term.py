@@ -131,3 +131,25 @@ def test_a_grid_takes_the_measurements_by_its_speed_up(basin):
     )
     with pytest.raises(md.InputError, match="every site would get the wind of the measurement"):
         md.derive(grid, references=references, corrected=table | {"origin": None})
+
+
+def test_what_the_series_lack_is_flagged(long):
+    def warnings(data, measured=long["wind_speed"], **keys):
+        result = md.long_term_correction(data, references=mast_of(measured), **KEYS | keys)
+        own = result.isel(regression=0, reference=0)
+        return [warned(own.sel(reference_period=each)) for each in own["reference_period"]]
+
+    early = long.index.year < 2004
+    gappy = long.assign(wind_speed=long["wind_speed"].mask(early))
+    assert warnings(gappy, reference_periods=[3, 6]) == [set(), {"many_gaps"}]
+    undirected = long.assign(wind_direction=long["wind_direction"].mask(early))
+    assert warnings(undirected) == [{"many_gaps"}]
+    assert warnings(undirected, sectors=1) == [set()]
+    coded = long["wind_speed"].mask(long.index == "2006-05-01", -9.0)
+    assert warnings(long, coded) == [{"implausible_values"}]
+
+
+def test_a_speed_up_from_one_season_is_flagged(long):
+    references = mast_of(long["wind_speed"]) | {"here": long.loc["2006-06":"2006-08"]}
+    result = md.long_term_correction(long, references=references, origin="here", **KEYS)
+    assert "missing_month" in warned(result.isel(regression=0).squeeze())

@@ -64,3 +64,11 @@ def test_a_single_height_is_named():
         md.shear(frame_of(wind_speed=[5, 6]))
     with pytest.raises(md.InputError, match="no wind speed at 70 m"):
         md.shear(frame_of(wind_speed=[5, 6]), heights=[10, 70])
+
+
+def test_a_mean_profile_from_half_a_year_is_flagged():
+    top = np.where(np.arange(365) < 180, 12, np.nan)
+    frame = frame_of(step="24h", wind_speed_40m=10, wind_speed_60m=11, wind_speed_80m=top)
+    result = md.shear(frame, variable="wind_speed_60m")
+    assert not warned(result)
+    assert int(result["profile_warnings"]) & md.WarningFlag.MISSING_MONTH

@@ -144,3 +144,10 @@ def test_the_model_takes_calms_and_not_the_equator():
 def test_bad_keys(keys, message):
     with pytest.raises(md.InputError, match=message):
         md.turbulence(frame_of(wind_speed=[5, 6]), **keys)
+
+
+def test_winds_that_the_model_leaves_out_are_flagged():
+    frame = frame_of(wind_speed=[10] * 20, blh=[500] * 18 + [np.nan] * 2)
+    keys = {"method": "model", "latitude": 55, "boundary_layer_height": "blh"}
+    assert int(md.turbulence(frame, **keys)["warnings"]) & md.WarningFlag.MANY_GAPS
+    assert not int(md.turbulence(frame[:18], **keys)["warnings"]) & md.WarningFlag.MANY_GAPS

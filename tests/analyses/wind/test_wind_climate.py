@@ -71,6 +71,8 @@ def test_the_hubs_wind():
         "speed,power\n3,0\n13,2000\n25,2000",
         "\ufeffType X\r\nWind Speed [m/s];Power [MW];Cp\r\n3,0;0;0\r\n13;2,0;0,4\r\n25;2;0,1\r\n",
         "Power\tWind speed\nW\tm/s\n\n0\t3\n2000000\t13\n2e6\t25\n",
+        "2 MW, rev 2\nRated power,2 MW\nspeed,power\n3,0\n13,2000\n25,2000",
+        "type,speed,Power (K W)\nV80,3,0\nV80,13,2000\nV80,25,2000",
         "windspeed_ms power_kw\n3 0\n13  2000\n25 2000\n",
     ],
 )
@@ -89,6 +91,12 @@ def test_a_power_curve_from_a_file(tmp_path, text):
         ("speed (kn),power\n3,0\n13,2000", "not in m/s"),
         ("speed,power A,power B\n3,0,0\n13,2000,3000", "several of"),
         ("3,0\n13,2000", "no header"),
+        ("speed,power\n,0\n13,2000\n25,2000", "line 2 has no finite number under 'speed'"),
+        ("speed,power\n#DIV/0!,0\n13,2000\n25,2000", "line 2 has no finite"),
+        ("speed,power\nabout 3,0\n13,2000\n25,2000", "line 2.*remove the line"),
+        ("speed;power\n3;0\n8;700\n13;2.000\n25;2.000", "falls from 700 to 2"),
+        ('speed,power\n3,0\n13,"2,000"\n25,"2,000"', "thousands. Write it as"),
+        ("speed,power\n3,0\n13,2000", "ends at 13 m/s"),
     ],
 )
 def test_a_bad_power_curve(tmp_path, text, message):
