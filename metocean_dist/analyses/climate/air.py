@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 from pydantic import Field
 
-from metocean_dist.analyses.base import Inputs, Output
+from metocean_dist.analyses.base import Block, Inputs, Output
 from metocean_dist.analyses.cells import FEWEST_FITTED, status_of
 from metocean_dist.analyses.climate import precipitation as rain
 from metocean_dist.analyses.companions import height_of, nearest_wind
@@ -19,11 +19,12 @@ from metocean_dist.analyses.extremes.tail import Tail
 from metocean_dist.analyses.input_checks import require_series, require_speed, require_units
 from metocean_dist.analyses.periods import Calendar, period_coordinate
 from metocean_dist.analyses.tabulation import Choice, Found, Site, Tabulation, with_flags
+from metocean_dist.analyses.tile import Tile
 from metocean_dist.analyses.wind.extreme import scale_to_height
 from metocean_dist.analyses.wind.profile import Height
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.flags import Status, WarningFlag, earliest, flag
-from metocean_dist.core.layout import Array, Layout, TimeAxis
+from metocean_dist.core.layout import Array, Arrays, Layout, TimeAxis
 from metocean_dist.core.settings import Number, distinct
 
 _GAS_CONSTANT, _MOLAR_MASS, _KELVIN = 8.3144, 0.02896, 273.15  # J/(mol K), kg/mol
@@ -53,6 +54,7 @@ class Air(Tabulation):
     kind: ClassVar[str] = "air"
     flag_dims: ClassVar[tuple[str, ...]] = ()
     sample_bytes: ClassVar[int] = 140
+    warns_by_variable: ClassVar[bool] = True
     examples: ClassVar[tuple[dict[str, Any], ...]] = ({"hub_height": 150},)
 
     hub_height: Height = Field(description="The height in m of the results.")
@@ -154,6 +156,19 @@ class Air(Tabulation):
         keys |= {"declustering": "runs", "separation": 24, "events_per_year": self.events_per_year}
         keys |= {"return_periods": [self.normal_period, self.extreme_period]}
         return [Extremes.parse(keys | {"tail": tail}) for tail in ("lower", "upper")]
+
+    def compute(self, prepared: Tile, block: Block) -> Arrays:
+        out = super().compute(prepared, block)
+        sources = {
+            "warnings": (self.temperature, self.pressure, self.humidity),
+            "range_warnings": (self.temperature,),
+            "strong_wind_warnings": (self.temperature, self.pressure, self.wind),
+            "precipitation_warnings": (self.precipitation,),
+        }
+        for output in sources.keys() & out.keys():
+            names = tuple(str(name) for name in sources[output] if name)
+            out[output].T[...] |= prepared.survey(names)[1]
+        return out
 
     def tabulate(self, site: Site) -> Found:
         series = {

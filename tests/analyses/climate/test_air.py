@@ -110,3 +110,9 @@ def test_daily_running_totals_are_not_summed():
     totals = january_of(hourly.cumsum(axis=1).ravel())
     assert totals["precipitation_status"] == md.Status.OUT_OF_RANGE
     assert np.isnan(totals["precipitation_mean"])
+
+
+def test_a_warning_of_the_pressure_is_not_the_temperatures():
+    result = md.air(frame_of(air_temperature=[5, 6], air_pressure=[1000, -999]), **NO_LAPSE)
+    assert int(result["warnings"]) & md.WarningFlag.IMPLAUSIBLE_VALUES
+    assert not (result["range_warnings"] & md.WarningFlag.IMPLAUSIBLE_VALUES).any()
