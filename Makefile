@@ -36,6 +36,7 @@ benchmark: $(VENV)/installed-plot
 	$(BIN)/python -m benchmarks.wave_by_wave
 	$(BIN)/python -m benchmarks.contours
 	$(BIN)/python -m benchmarks.climate
+	$(BIN)/python -m benchmarks.maintenance
 
 coverage-study: $(VENV)/installed-plot
 	$(BIN)/python -m benchmarks.coverage

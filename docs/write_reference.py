@@ -9,6 +9,9 @@ from metocean_dist.analyses.base import TIME_UNITS, Analysis, Output
 from metocean_dist.analyses.derived import KINDS
 from metocean_dist.analyses.extremes.overall import Extremes
 from metocean_dist.analyses.extremes.subsets import SubsetExtremes
+from metocean_dist.analyses.maintenance.farm import Failure, Service
+from metocean_dist.analyses.maintenance.steps import Step
+from metocean_dist.analyses.maintenance.vessels import Hull, Vessel
 from metocean_dist.analyses.registry import BUILT_IN
 from metocean_dist.analyses.schema import flag_outputs
 from metocean_dist.analyses.wind.extreme import ExtremeWind
@@ -31,6 +34,15 @@ TABLES = {
     "`[[hindcast.exclude]]`": Exclusion,
     "`[hindcast.synthetic]`": SyntheticOptions,
     "`[execution]`": Execution,
+}
+PARTS = {
+    "campaign": {"Each of `steps`": Step},
+    "maintenance": {
+        "Each of `failures`": Failure,
+        "`service`": Service,
+        "Each of `vessels`": Vessel,
+        "A vessel's `hull`": Hull,
+    },
 }
 
 
@@ -62,6 +74,17 @@ def unit(output: Output) -> str:
     return "a date" if output.units == TIME_UNITS else output.units or ""
 
 
+def is_told_by_the_docstring(
+    record: type[Analysis[Any]], name: str, names: Collection[str]
+) -> bool:
+    """Whether this is the error or the percentile that each figure of maintenance has."""
+    return (
+        record.kind == "maintenance"
+        and name.rpartition("_")[0] in names
+        and name.endswith(("_error", "_percentile"))
+    )
+
+
 def outputs(record: type[Analysis[Any]]) -> str:
     """The outputs of all of an analysis's examples."""
     found = {}
@@ -70,6 +93,7 @@ def outputs(record: type[Analysis[Any]]) -> str:
     rows = [
         (f"`{name}`", ", ".join(output.dims), unit(output), output.long_name)
         for name, output in (found | flag_outputs(record.flag_dims)).items()
+        if not is_told_by_the_docstring(record, name, found)
     ]
     return table(("Output", "Dimensions besides the sites'", "Unit", "Meaning"), rows)
 
@@ -99,6 +123,8 @@ for record in BUILT_IN:
         parts += ["It takes the keys of `extremes`, and:", keys(record, Extremes.model_fields)]
     else:
         parts += [keys(record)]
+    for title, settings in PARTS.get(record.kind, {}).items():
+        parts += [f"{title}:", keys(settings)]
     parts += [outputs(record)]
 parts += ["## Statuses", flags("Code", Status), "## Warnings", flags("Bit", WarningFlag)]
 print("\n\n".join(parts))

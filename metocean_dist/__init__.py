@@ -11,6 +11,7 @@ __version__ = "0.1.0"
 if TYPE_CHECKING:
     from metocean_dist.analyses.base import Analysis, Block, Inputs, Memory, Output
     from metocean_dist.analyses.contours.from_parameters import contours_from_parameters
+    from metocean_dist.analyses.maintenance.record_length import record_length_error
     from metocean_dist.analyses.operability.from_intervals import waiting_time_from_intervals
     from metocean_dist.analyses.registry import register
     from metocean_dist.analyses.tile import Tile
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from metocean_dist.functions import (
         air,
         as_function,
+        campaign,
         contours,
         derive,
         directional_extremes,
@@ -27,6 +29,7 @@ if TYPE_CHECKING:
         extremes,
         joint_extremes,
         long_term_correction,
+        maintenance,
         maximum_waves,
         misalignment,
         monthly_extremes,
@@ -59,6 +62,7 @@ __all__ = [
     "WarningFlag",
     "air",
     "as_function",
+    "campaign",
     "contours",
     "contours_from_parameters",
     "derive",
@@ -70,12 +74,14 @@ __all__ = [
     "inspect",
     "joint_extremes",
     "long_term_correction",
+    "maintenance",
     "maximum_waves",
     "misalignment",
     "monthly_extremes",
     "open_hindcast",
     "open_results",
     "persistence",
+    "record_length_error",
     "register",
     "run",
     "scale_by_ratio",
@@ -105,6 +111,7 @@ _MODULES = {
     "contours_from_parameters": "analyses.contours.from_parameters",
     "open_hindcast": "hindcast.opening",
     "open_results": "report.results",
+    "record_length_error": "analyses.maintenance.record_length",
     "register": "analyses.registry",
     "run": "runner",
     "to_pyextremes": "peers",

@@ -22,6 +22,8 @@ from metocean_dist.analyses.extremes.directional import DirectionalExtremes
 from metocean_dist.analyses.extremes.monthly import MonthlyExtremes
 from metocean_dist.analyses.extremes.overall import Extremes
 from metocean_dist.analyses.joint.joint_extremes import JointExtremes
+from metocean_dist.analyses.maintenance.campaign import Campaign
+from metocean_dist.analyses.maintenance.lifetimes import Maintenance
 from metocean_dist.analyses.mapping import over_sites
 from metocean_dist.analyses.operability.persistence import Persistence
 from metocean_dist.analyses.operability.waiting_time import WaitingTime
@@ -188,3 +190,5 @@ shear = as_function(Shear)
 turbulence = as_function(Turbulence)
 long_term_correction = as_function(LongTermCorrection)
 extreme_wind = as_function(ExtremeWind)
+campaign = as_function(Campaign)
+maintenance = as_function(Maintenance)

@@ -62,6 +62,14 @@ def test_the_examples_of_normal_conditions_and_wind():
     assert md.derive(names["site"], **derived)["wind_design"].attrs["averaging_time"] == "10 min"
 
 
+def test_the_examples_of_campaigns_and_maintenance():
+    names = {}
+    for block in blocks("docs/campaigns.md", "python") + blocks("docs/maintenance.md", "python"):
+        exec(block, names)
+    assert names["days_from_may"] > 30 * 15 / 24
+    assert names["availability"][0] < names["availability"][1]
+
+
 def test_a_users_script_adds_an_analysis(tmp_path):
     (script,) = blocks("docs/developing.md", "python")
     (tmp_path / "script.py").write_text(script)

@@ -72,3 +72,9 @@ def is_magnitude(name: str, layout: Layout) -> bool:
     """Whether a variable is known never to be negative."""
     known = quantity(name)
     return abs(known.lowest) < 1 if known else height_of(name, layout) is not None
+
+
+def place_name(layout: Layout, axis: str) -> str | None:
+    """The coordinate that gives the sites' ``latitude`` or ``longitude``."""
+    coords = layout.site_coords.items()
+    return next((name for name, c in coords if c.attrs.get("standard_name", name) == axis), None)

@@ -13,6 +13,8 @@ from metocean_dist.analyses.extremes.directional import DirectionalExtremes
 from metocean_dist.analyses.extremes.monthly import MonthlyExtremes
 from metocean_dist.analyses.extremes.overall import Extremes
 from metocean_dist.analyses.joint.joint_extremes import JointExtremes
+from metocean_dist.analyses.maintenance.campaign import Campaign
+from metocean_dist.analyses.maintenance.lifetimes import Maintenance
 from metocean_dist.analyses.operability.persistence import Persistence
 from metocean_dist.analyses.operability.waiting_time import WaitingTime
 from metocean_dist.analyses.operability.weather_windows import WeatherWindows
@@ -45,6 +47,8 @@ BUILT_IN: tuple[type[Analysis[Any]], ...] = (
     Turbulence,
     LongTermCorrection,
     ExtremeWind,
+    Campaign,
+    Maintenance,
 )
 
 _KINDS = {record.kind: record for record in BUILT_IN}

@@ -10,7 +10,7 @@ from typing import Any, Literal, get_origin
 import numpy as np
 
 from metocean_dist.analyses.base import Analysis, Inputs
-from metocean_dist.analyses.sweep_table import Scalar, as_json, read_sweep
+from metocean_dist.analyses.sweep_table import Scalar, as_json, read_sweep, with_values
 from metocean_dist.core.errors import InputError, suggest
 from metocean_dist.core.layout import Layout
 from metocean_dist.core.settings import distinct
@@ -115,7 +115,7 @@ class Sweep:
         lowest: list[Iterable[int]] = []
         highest: list[Iterable[int]] = []
         for key, values in self.values.items():
-            listed = get_origin(fields[key].annotation) is Literal
+            listed = key in fields and get_origin(fields[key].annotation) is Literal
             choice = listed or any(isinstance(value, str | bool) for value in values)
             lowest.append(range(len(values)) if choice else [int(np.argmin(values))])
             highest.append(range(len(values)) if choice else [int(np.argmax(values))])
@@ -156,18 +156,24 @@ def _expand(
     shared: dict[str, Any] = {}
     for combination in combinations:
         try:
-            variant = record.parse({**rest, **combination}, where)
+            filled = with_values(rest, combination)
+        except InputError as error:
+            raise InputError(f"{where}.{SWEEP}: {error}") from None
+        try:
+            variant = record.parse(filled, where)
         except InputError as error:
             raise _blame(str(error), record, rest, combination, combinations, where) from None
         table = variant.model_dump(mode="json")
         _check_size(table, len(combinations), where)
         for key in given:
-            validated[key].append(table.pop(key, None))
+            validated[key].append(combination[key] if "." in key else table.pop(key, None))
         shared = {k: v for k, v in shared.items() if table[k] == v} if variants else table
         if variants:  # thousands of variants need not each hold a copy of a long list
             same = {key: getattr(variants[0], key) for key in rest if key in shared}
             variant = variant.model_copy(update=same)
         variants.append(variant)
+    nested = {key.partition(".")[0] for key in given if "." in key}
+    shared = {key: value for key, value in shared.items() if key not in nested}
     shared |= {key: as_json(value) for key, value in rest.items() if key not in shared}
 
     index = np.arange(len(variants)).reshape([len(values) for values in given.values()])
@@ -212,7 +218,7 @@ def _blame(
     if fault.startswith(tuple(f".{key}{end}" for key in combination for end in ":.")):
         return InputError(f"{where}.{SWEEP}{fault}")
     places = np.unique(np.linspace(0, len(combinations) - 1, _WITNESSES).round().astype(int))
-    if all(_fault(record, {**rest, **combinations[at]}, where) == message for at in places):
+    if all(_fault(record, with_values(rest, combinations[at]), where) == message for at in places):
         return InputError(message)
     return InputError(f"{where}.{SWEEP}: with {_in_words(combination)}: {fault.lstrip('.: ')}")
 

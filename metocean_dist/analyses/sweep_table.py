@@ -1,7 +1,7 @@
 """The ``sweep`` table as it is given: its keys, and the values of each."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from types import NoneType, UnionType
 from typing import Annotated, Any, Union, get_args, get_origin
 
@@ -23,12 +23,10 @@ def read_sweep(record: type[Settings], table: Any, where: str) -> dict[str, list
     if not isinstance(table, Mapping):
         raise InputError(f"{where}: {table!r} is not a table. Give keys with lists of values.")
     given = {}
-    for key, values in table.items():
-        if key not in record.model_fields:
-            raise InputError(
-                f"{where}: unknown key '{key}'. {suggest(str(key), record.model_fields)}"
-            )
-        if _holds_lists(record.model_fields[key].annotation):
+    for key, values in _flattened(table):
+        if (root := key.partition(".")[0]) not in record.model_fields:
+            raise InputError(f"{where}: unknown key '{root}'. {suggest(root, record.model_fields)}")
+        if key == root and _holds_lists(record.model_fields[key].annotation):
             raise InputError(
                 f"{where}.{key}: this key takes a list, which is a dimension already. "
                 "Give its values outside the sweep."
@@ -39,6 +37,39 @@ def read_sweep(record: type[Settings], table: Any, where: str) -> dict[str, list
             f"{where}: these are over {MOST_VARIANTS:,} combinations. Give fewer values."
         )
     return given
+
+
+def with_values(table: Mapping[str, Any], combination: Mapping[str, Scalar]) -> dict[str, Any]:
+    """A table with some keys set. A dotted one reaches into tables, and into lists by name."""
+    filled = dict(table)
+    for key, value in combination.items():
+        filled = _with_value(filled, key.split("."), value, key)
+    return filled
+
+
+def _with_value(table: Any, path: list[str], value: Scalar, key: str) -> Any:
+    if not path:
+        return value
+    if isinstance(table, list | tuple):
+        names = [str(each.get("name")) if isinstance(each, Mapping) else "" for each in table]
+        if path[0] in names:
+            at = names.index(path[0])
+            return [*table[:at], _with_value(table[at], path[1:], value, key), *table[at + 1 :]]
+    else:
+        names = list(map(str, table)) if isinstance(table, Mapping) else []
+        if isinstance(table, Mapping) and (len(path) == 1 or path[0] in table):
+            return {**table, path[0]: _with_value(table.get(path[0]), path[1:], value, key)}
+    hint = suggest(path[0], names) if any(names) else "Give its table outside the sweep."
+    raise InputError(f"the swept key '{key}' finds no '{path[0]}'. {hint}")
+
+
+def _flattened(table: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """TOML reads a dotted key as nested tables."""
+    for key, values in table.items():
+        if isinstance(values, Mapping) and values:
+            yield from _flattened(values, f"{prefix}{key}.")
+        else:
+            yield f"{prefix}{key}", values
 
 
 def as_json(value: Any) -> Any:

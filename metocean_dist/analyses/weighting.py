@@ -38,10 +38,11 @@ class Months:
     """
 
     def __init__(self, time: TimeAxis, weighting: str) -> None:
-        edges = Calendar(time, ["year"]).edges[12:-12]
+        edges: Array = Calendar(time, ["year"]).edges[12:-12]
         self.possible = np.diff(edges).reshape(-1, 12)
         self.spanned: Array = np.diff(np.clip(edges, 0, time.size)).reshape(-1, 12)
-        self.running = np.repeat(np.arange(len(edges) - 1, dtype=np.int32), self.spanned.ravel())
+        lengths: Array = self.spanned.ravel()
+        self.running = np.repeat(np.arange(len(lengths), dtype=np.int32), lengths)
         self.of_sample = self.running % 12
         self._weighted, self._daily = weighting == "monthly", 24 / time.step_hours
 

@@ -49,13 +49,15 @@ class WarningFlag(IntFlag):
     STUCK_VALUES = 4194304
     MISSING_MONTH = 8388608
     WEAK_CORRELATION = 16777216
+    FEW_YEARS = 33554432
+    BACKLOG = 67108864
 
 
 MEANINGS = {
     "not_computed": "The run has not reached this site. Run the job again.",
     "ok": "Every value is given.",
     "no_data": "Land, or no valid sample in the period, sector or bin.",
-    "no_window": "The limits are never met for long enough.",
+    "no_window": "The limits are never met for long enough, or a shift never allows the trip.",
     "too_few_events": (
         "Too few intervals, events or samples for a fit, or they are nearly all equal. "
         "Give a longer record, or for extremes a lower threshold. A variable that stays far from "
@@ -64,7 +66,8 @@ MEANINGS = {
     "not_converged": "A fit did not settle, or windows are too rare to simulate.",
     "too_few_years": (
         "Fewer than two years have 90% of their samples valid in the period. A design temperature "
-        "needs each day of the year in five years, and extremes of precipitation one such year."
+        "needs each day of the year in five years, extremes of precipitation and a simulation one "
+        "such year."
     ),
     "absurd_shape": (
         "The best fit has a shape that no real tail has, such as one without a mean. Take more "
@@ -79,7 +82,7 @@ MEANINGS = {
     "out_of_range": (
         "The input lies outside the range in which a formula holds. A direction, or a variable "
         "with negative values, has no Weibull distribution. Precipitation is a daily running "
-        "total: give the amount of each step."
+        "total: give the amount of each step. A farm makes no energy: check its wind and curve."
     ),
     "gaps_at_events": (
         "An associated variable is missing at over 10% of the events, or of the largest ones. "
@@ -99,6 +102,7 @@ MEANINGS = {
         "peaks and lulls: keep to the years with the short step, or accept the long one as step. "
         "Of a table: over 5% of the samples lack a direction, or a modelled turbulence. Of a "
         "long-term correction: the long series lacks those directions, or 10% of the period. "
+        "Of a simulation: over 2% of the weather is missing. "
         "Of a contour: the associated variable is missing or zero in over 5% of the states, or of "
         "the highest ones."
     ),
@@ -113,7 +117,9 @@ MEANINGS = {
     ),
     "extrapolated": (
         "The mission is longer than any low interval that the model was fitted to, or the return "
-        "period is over ten times as long as the record, or a contour reaches far beyond the data."
+        "period is over ten times as long as the record, or a contour reaches far beyond the data. "
+        "Of a vessel: its Froude number is over 0.43, where the added resistance is not to be "
+        "trusted. Give a speed_table."
     ),
     "implausible_values": (
         "The input holds physically impossible values. They were removed if they are a minority "
@@ -193,6 +199,14 @@ MEANINGS = {
     "weak_correlation": (
         "The measurements and the long-term series correlate by under 0.8. Check that their "
         "clocks agree, and look at the cross-validated errors."
+    ),
+    "few_years": (
+        "The weather rests on under five years. Their chance adds an error that the standard "
+        "errors do not show."
+    ),
+    "backlog": (
+        "Over a tenth of the services that fell due were not done, which flatters availability and "
+        "cost. Add technicians or vessels."
     ),
 }
 

@@ -1,16 +1,11 @@
 """Where a hindcast's sites lie on the globe."""
 
-from typing import Any
-
 import numpy as np
 import xarray as xr
 
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.layout import Array, Layout
 from metocean_dist.hindcast.places import axis_of
-
-EARTH_RADIUS = 6371.0
-"""In km."""
 
 
 def place_names(layout: Layout) -> tuple[str, str] | None:
@@ -41,18 +36,6 @@ def require_places_only(layout: Layout, what: str) -> None:
 def spread(coord: xr.Variable, layout: Layout) -> Array:
     """A coordinate's value at every site."""
     return np.asarray(coord.set_dims(dict(layout.sites)))
-
-
-def on_sphere(latitude: Any, longitude: Any) -> Array:
-    """Places as flat unit vectors ``(place, 3)``. One that is unknown lies far from all others."""
-    north, east = np.radians(np.ravel(latitude)), np.radians(np.ravel(longitude))
-    parts = (np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north))
-    return np.asarray(np.nan_to_num(np.stack(parts, axis=1), nan=1e3))
-
-
-def kilometres(chord: Any) -> Array:
-    """The distance along the surface between places whose unit vectors differ by ``chord``."""
-    return np.asarray(2 * EARTH_RADIUS * np.arcsin(np.minimum(np.asarray(chord) / 2, 1)))
 
 
 def describe_extent(latitude: Array, longitude: Array) -> str:

@@ -10,7 +10,7 @@ from shapely.geometry import shape
 
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.layout import Array
-from metocean_dist.hindcast.options import Point
+from metocean_dist.core.sphere import Point
 
 _EDGE = 1e-5  # in degrees: what single precision does to a site that lies on an edge
 

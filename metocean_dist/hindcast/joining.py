@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 from scipy.spatial import KDTree
 
+from metocean_dist.core import sphere
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.layout import Array, Layout, Window, synthetic_mark
 from metocean_dist.hindcast import geography
@@ -74,10 +75,10 @@ def _nearest(other: FileSource, main: FileSource) -> Source:
     series = ", ".join(name for name, field in other.layout.fields.items() if field.timed)
     if ours is not None and theirs is not None:
         geography.require_places_only(other.layout, f"{other.members[0].path}: the nearest cell")
-        cells = geography.on_sphere(*theirs)
+        cells = sphere.on_sphere(*theirs)
         tree = KDTree(cells)
-        chords, picks = tree.query(geography.on_sphere(*ours))
-        distances = geography.kilometres(chords)
+        chords, picks = tree.query(sphere.on_sphere(*ours))
+        distances = sphere.kilometres(chords)
         near = distances <= _reach(other.layout, tree, cells[picks])
         if not near.any():
             raise InputError(
@@ -106,11 +107,11 @@ def _reach(layout: Layout, tree: Any, cells: Array) -> Array:
     if layout.site_count == 1:
         return np.array(_REACH_OF_A_POINT)
     chords = tree.query(cells, [min(_NEIGHBOURS + 1, layout.site_count)])[0][:, 0]
-    reach = 0.75 * geography.kilometres(chords)
+    reach = 0.75 * sphere.kilometres(chords)
     north = layout.coords[(geography.place_names(layout) or ("",))[0]]
     if len(layout.sites) > 1 and north.ndim == 1 and north.size > 1:
         # Near a pole, all of a cell's nearest neighbours lie in its own row.
-        row = np.radians(np.abs(np.diff(north.to_numpy())).max()) * geography.EARTH_RADIUS
+        row = np.radians(np.abs(np.diff(north.to_numpy())).max()) * sphere.EARTH_RADIUS
         return np.asarray(np.maximum(reach, 0.75 * row))
     # Stations far apart say nothing of the sea between them.
     return reach if len(layout.sites) > 1 else np.minimum(reach, _REACH_OF_A_POINT)

@@ -12,6 +12,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.settings import Number, PathText, Seed, Settings, Whole, as_list
+from metocean_dist.core.sphere import Latitude, Longitude, Point
 
 
 class SyntheticOptions(Settings):
@@ -61,8 +62,6 @@ def _codes(value: Any) -> dict[Any, list[Any]]:
 _Time = Annotated[str, BeforeValidator(_time_text)]
 
 
-_Latitude = Annotated[Number, Field(ge=-90, le=90)]
-_Longitude = Annotated[Number, Field(ge=-180, le=360)]
 _Bearing = Annotated[Number, Field(ge=0, le=360)]
 _Hours = Annotated[Number, Field(ge=0)]
 
@@ -92,13 +91,6 @@ class _Span(Settings):
         return pd.Period(self.end).end_time if len(self.end) <= 10 else _in_utc(self.end)
 
 
-class Point(Settings):
-    """A place in degrees north and east."""
-
-    latitude: _Latitude
-    longitude: _Longitude
-
-
 def _points(value: Any) -> Any:
     if isinstance(value, Mapping) and all(isinstance(v, Mapping) for v in value.values()):
         try:
@@ -116,10 +108,10 @@ def _points(value: Any) -> Any:
 class RegionOptions(Settings):
     """The sites to use: a box, a polygon or points. Longitudes may run to 180 or to 360."""
 
-    west: _Longitude | None = Field(None, description="A box runs eastwards from here.")
-    east: _Longitude | None = Field(None, description="The box's eastern edge.")
-    south: _Latitude | None = Field(None, description="The box's southern edge.")
-    north: _Latitude | None = Field(None, description="The box's northern edge.")
+    west: Longitude | None = Field(None, description="A box runs eastwards from here.")
+    east: Longitude | None = Field(None, description="The box's eastern edge.")
+    south: Latitude | None = Field(None, description="The box's southern edge.")
+    north: Latitude | None = Field(None, description="The box's northern edge.")
     polygon: PathText | None = Field(None, description="A GeoJSON file of polygons.")
     points: Annotated[dict[str, Point] | str, BeforeValidator(_points)] | None = Field(
         None,

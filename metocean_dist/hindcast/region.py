@@ -10,11 +10,13 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from metocean_dist.core import sphere
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.layout import Array, Layout
 from metocean_dist.core.paths import local_path
+from metocean_dist.core.sphere import Point
 from metocean_dist.hindcast import geography, geojson
-from metocean_dist.hindcast.options import Point, RegionOptions
+from metocean_dist.hindcast.options import RegionOptions
 from metocean_dist.hindcast.selection import SelectedSource
 from metocean_dist.hindcast.source import Source
 
@@ -105,7 +107,7 @@ def _at_points(
     reach: float,
     identity: Mapping[str, Any],
 ) -> Source:
-    layout, cells = source.layout, geography.on_sphere(*places)
+    layout, cells = source.layout, sphere.on_sphere(*places)
     shape = tuple(layout.sites.values())
     geography.require_places_only(layout, "region: a point")
 
@@ -121,10 +123,8 @@ def _at_points(
 
     picks, distances = [], []
     for name, point in points.items():
-        chords = np.linalg.norm(
-            cells - geography.on_sphere(point.latitude, point.longitude), axis=1
-        )
-        near = np.flatnonzero(chords <= 2 * math.sin(min(reach / geography.EARTH_RADIUS, 3.14) / 2))
+        chords = np.linalg.norm(cells - sphere.on_sphere(point.latitude, point.longitude), axis=1)
+        near = np.flatnonzero(chords <= 2 * math.sin(min(reach / sphere.EARTH_RADIUS, 3.14) / 2))
         site = next(filter(is_sea, near[np.argsort(chords[near], kind="stable")].tolist()), None)
         if site is None:
             raise InputError(
@@ -133,7 +133,7 @@ def _at_points(
                 f"{geography.describe_extent(*places)}. Check the point, or raise max_distance."
             )
         picks.append(site)
-        distances.append(float(geography.kilometres(chords[site])))
+        distances.append(float(sphere.kilometres(chords[site])))
 
     def along(values: Any, **attrs: str) -> xr.Variable:
         return xr.Variable("point", np.array(values), attrs)

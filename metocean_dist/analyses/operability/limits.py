@@ -74,6 +74,16 @@ Limits = Annotated[
 ]
 
 
+def _parse_one(value: Any) -> Limit:
+    limits = [{}] if value == {} else _parse(value)
+    if len(limits) > 1:
+        raise ValueError("this is more than one set of limits. Give single values, or sweep them.")
+    return limits[0]
+
+
+OneLimit = Annotated[Limit, PlainValidator(_parse_one, json_schema_input_type=Any)]
+
+
 def limited_variables(limits: Sequence[Limit]) -> tuple[str, ...]:
     """Every variable that any of the sets limits."""
     return tuple(dict.fromkeys(name for limit in limits for name in limit))

@@ -1,7 +1,7 @@
 """Which samples are workable, rough or missing under each set of limits."""
 
 import functools
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -108,6 +108,16 @@ class Workability:
         by_period = self.calendar.by_period(monthly)
         warnings = flag(self.calendar.uneven(monthly), WarningFlag.UNEVEN_COVERAGE)
         return Coverage(bits, segments, monthly, by_period, warnings)
+
+
+def meets(series: Mapping[str, Array], limit: Limit) -> Any:
+    """Which samples are workable under one set of limits. A missing one is not."""
+    workable: Any = True
+    for name, sides in limit.items():
+        values = series[name]
+        workable &= values <= _highest_allowed(sides.get("max", np.inf), values.dtype)
+        workable &= values >= -_highest_allowed(-sides.get("min", -np.inf), values.dtype)
+    return workable
 
 
 def _all(masks: Iterable[Bits]) -> Bits:

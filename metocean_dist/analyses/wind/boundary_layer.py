@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from pydantic import Field
 
+from metocean_dist.analyses.companions import place_name
 from metocean_dist.analyses.input_checks import require_series, require_units
 from metocean_dist.analyses.tabulation import Name, Site
 from metocean_dist.core.errors import InputError
@@ -59,14 +60,14 @@ class BoundaryLayer(Settings):
         top = self.boundary_layer_height
         if self.obukhov_length == 0 or (isinstance(top, float) and top <= 0):
             raise InputError("give a boundary_layer_height above 0, and no obukhov_length of 0.")
-        if self.latitude is None and _latitude_name(layout) is None:
+        if self.latitude is None and place_name(layout, "latitude") is None:
             raise InputError("the sites have no latitude, which the model needs. Give latitude.")
 
     def modelled(self, site: Site, name: str, heights: tuple[float, float]) -> Modelled | None:
         """From a wind at the first height to the second; None too near the equator."""
         latitude = self.latitude
         if latitude is None:
-            latitude = float(site.tile.coords[str(_latitude_name(site.layout))][site.index])
+            latitude = float(site.tile.coords[str(place_name(site.layout, "latitude"))][site.index])
         if not abs(latitude) >= _TROPICS:
             return None
         speeds = site[name].astype(float)
@@ -97,8 +98,3 @@ class BoundaryLayer(Settings):
 def warm_up_model() -> None:
     """Compile the model."""
     boundary_layer(np.ones(1), np.zeros(1), np.zeros(1), (10.0, 10.0), 1e-4, 0.018)
-
-
-def _latitude_name(layout: Layout) -> str | None:
-    coords = layout.site_coords.items()
-    return next((n for n, c in coords if c.attrs.get("standard_name", n) == "latitude"), None)

@@ -1,0 +1,1 @@
+"""Monte Carlo of marine campaigns and of a wind farm's maintenance."""

@@ -1,0 +1,1 @@
+"""Kernels of marine campaigns, of a wind farm's life, and of synthetic weather."""
