@@ -37,8 +37,14 @@ class Groups:
 
     def count(self, cells: Array) -> Floats:
         """The plain sum over each group."""
-        of = np.broadcast_to(self.of, cells.shape).ravel()
-        return np.bincount(of + 1, cells.ravel(), self.size + 1)[1:].astype(float)
+        places, values = self.places(cells.shape), cells.astype(float, copy=False).ravel()
+        return tables.add_up(places, values, self.size + 1)[:-1]
+
+    def places(self, shape: tuple[int, ...]) -> Counts:
+        """The group of each cell, with one further group for those in none."""
+        places = np.empty(shape, np.int32)
+        places[...] = np.where(self.of < 0, self.size, self.of)
+        return places.ravel()
 
 
 class Cells:
@@ -62,7 +68,11 @@ class Cells:
     ) -> None:
         month = months.running if by_year else months.of_sample
         shape = (months.possible.size if by_year else 12, size)
-        labels = np.zeros_like(month) if labels is None else labels.astype(np.int32, copy=False)
+        labels = (
+            np.zeros(len(month), np.int32)
+            if labels is None
+            else labels.astype(np.int32, copy=False)
+        )
         self.tags, counts = tables.tag_cells(month, labels, valid, shape)
         self.counts: Ints = counts[:-1].reshape(shape)
         self.monthly: Ints = self.counts.reshape(-1, 12, size).sum(axis=(0, 2))
@@ -151,22 +161,19 @@ class Ranked:
     ) -> Summary:
         """The statistics of each group, with a Weibull by maximum likelihood if ``fit``."""
         count, weight = groups.count(self._counts), groups.total(self._counts)
-        shares, columns = np.unique([0, 100, *percentiles], return_inverse=True)
+        shares = np.array(sorted({0, 100, *percentiles}), float)
+        columns = np.searchsorted(shares, [0, 100, *percentiles])
         found, sums, centre = np.full((groups.size, len(shares)), np.nan), np.zeros((1, 1, 3)), 0.0
         positive = fit and count.any() and self.values[-1] > 0
         if count.any():
-            of, weights = (
-                np.broadcast_to(each, self._counts.shape).ravel()
-                for each in (np.where(groups.of < 0, groups.size, groups.of), groups.weights)
-            )
+            of, weights = groups.places(self._counts.shape), np.empty(self._counts.shape)
+            weights[...] = groups.weights
             targets = np.full((groups.size + 1, len(shares) + 1), np.inf)
-            least = 0.5 * weights[self._counts.ravel() > 0].min()
+            least = 0.5 * weights[self._counts > 0].min()
             reached = np.maximum(_REACHED * np.outer(weight, shares / 100), least)
             targets[:-1, :-1] = np.minimum(reached, np.maximum(weight[:, None] - least, least))
             stops = self._class_edges if positive else np.array([len(self.values)])
-            found, sums = tables.walk(
-                self.values, self.tags, of.astype(np.int32), weights.copy(), targets, stops
-            )
+            found, sums = tables.walk(self.values, self.tags, of, weights.ravel(), targets, stops)
             found, sums = found[:-1], sums[:, :-1]
             centre = float(self.values[len(self.values) // 2])
         mean = centre + ratio(sums[-1, :, 1], weight)
@@ -183,10 +190,12 @@ class Ranked:
 
 def checked(shape: Floats, scale: Floats, count: Floats, signed: Array | bool = False) -> Weibull:
     """Fits with their status. A shape of zero says that the values were too much alike."""
-    causes = [count == 0, (count < FEWEST_FITTED), signed, shape == 0, np.isnan(shape)]
-    few = Status.TOO_FEW_EVENTS
-    codes = [Status.NO_DATA, few, Status.OUT_OF_RANGE, few, Status.NOT_CONVERGED]
-    status = np.select(causes, codes, Status.OK).astype(np.uint8)
+    status = np.full(len(count), Status.OK, np.uint8)
+    status[np.isnan(shape)] = Status.NOT_CONVERGED
+    status[shape == 0] = Status.TOO_FEW_EVENTS
+    status[signed] = Status.OUT_OF_RANGE
+    status[count < FEWEST_FITTED] = Status.TOO_FEW_EVENTS
+    status[count == 0] = Status.NO_DATA
     kept = np.where(status == Status.OK, 1, math.nan)
     return Weibull(shape * kept, scale * kept, status)
 

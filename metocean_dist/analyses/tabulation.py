@@ -19,6 +19,7 @@ from metocean_dist.analyses.weighting import Months, Weighting
 from metocean_dist.core.flags import WarningFlag
 from metocean_dist.core.layout import Array, Arrays, Layout, TimeAxis
 from metocean_dist.kernels.compiler import Counts
+from metocean_dist.kernels.tables import label_sectors
 
 Name = Annotated[str, Field(min_length=1)]
 Choice = Name | StrictBool
@@ -68,6 +69,7 @@ class Tabulation(Analysis[Tile]):
             values = np.arange(20, dtype=dtype)
             cells = Cells(months, sector_of(values, 4) == 0, Axis((0, 1)).labels(values), 2)
             cells.sums(values)
+            sector_labels(values, 4, values)
             Ranked(cells, values).summary(cells.groups(), fit=True)
 
     def prepare(self, tile: Tile) -> Tile:
@@ -97,11 +99,8 @@ def with_flags(
 
 def sector_labels(directions: Array, sectors: int, magnitudes: Array | None = None) -> Counts:
     """The sector of each sample, ``sectors`` for a calm, and one more for no direction."""
-    labels = sector_of(directions, sectors).astype(np.int32)
-    labels[labels < 0] = sectors + 1
-    if magnitudes is not None:
-        labels[magnitudes <= 0] = sectors
-    return labels
+    calms = np.empty(0) if magnitudes is None else magnitudes
+    return label_sectors(sector_of(directions, sectors), sectors, calms)
 
 
 def by_direction(months: Months, counts: Array) -> tuple[Array, int]:

@@ -19,15 +19,14 @@ def find_bins(values: Values, edges: Floats) -> Counts:
     """How many of the ascending edges lie at or below each value; -1 unless it is finite."""
     bins, count = np.empty(len(values), np.int32), len(edges)
     scale = (count - 1) / (edges[-1] - edges[0]) if count > 1 else 0.0
+    for index in range(len(values)):  # a guess, which is right for even bins
+        guess = min(max((values[index] - edges[0]) * scale + 1, 0), count)
+        bins[index] = np.int32(guess if abs(values[index]) < math.inf else -1.0)
+    bounds = np.concatenate((np.array([-math.inf]), edges, np.array([math.inf])))
     for index in range(len(values)):
-        value, at = values[index], -1
-        if abs(value) < math.inf:
-            at = int(min(max((value - edges[0]) * scale + 1, 0), count))  # right for even bins
-            while at > 0 and value < edges[unsigned(at - 1)]:
-                at -= 1
-            while at < count and value >= edges[unsigned(at)]:
-                at += 1
-        bins[index] = at
+        value, at = values[index], bins[index]
+        if at >= 0 and not (bounds[unsigned(at)] <= value < bounds[unsigned(at + 1)]):
+            bins[index] = np.searchsorted(edges, value, "right")
     return bins
 
 
@@ -54,19 +53,41 @@ def tag_cells(
     tags, outside = np.empty(len(months), np.int32), shape[0] * shape[1]
     for index in range(len(months)):
         tags[index] = months[index] * shape[1] + labels[index] if valid[index] else outside
-    counts = np.zeros(outside + 1, np.int64)
-    for tag in tags:
-        counts[unsigned(tag)] += 1
-    return tags, counts
+    counts = np.zeros((_lanes(outside), outside + 1), np.int32)
+    for index in range(len(tags)):
+        counts[unsigned(index & (len(counts) - 1)), unsigned(tags[index])] += 1
+    total = np.zeros(outside + 1, np.int64)
+    for lane in counts:
+        total += lane
+    return tags, total
 
 
 @kernel
 def add_up(tags: Counts, values: Values, size: int) -> Floats:
     """The sum of the values with each tag."""
-    sums = np.zeros(size)
+    sums = np.zeros((_lanes(size), size))
     for index in range(len(tags)):
-        sums[unsigned(tags[index])] += values[index]
-    return sums
+        sums[unsigned(index & (len(sums) - 1)), unsigned(tags[index])] += values[index]
+    for lane in sums[1:]:
+        sums[0] += lane
+    return np.asarray(sums[0])
+
+
+@kernel
+def _lanes(size: int) -> int:
+    """Neighbours mostly share a tag. With a sum each, they need not wait for each other."""
+    return 4 if size < 2**14 else 1
+
+
+@kernel
+def label_sectors(sectors: NDArray[np.int8], count: int, magnitudes: Values) -> Counts:
+    """The sectors, with ``count`` where the magnitude is zero, and one more for no sector."""
+    labels = np.empty(len(sectors), np.int32)
+    for index in range(len(sectors)):
+        labels[index] = sectors[index] if sectors[index] >= 0 else count + 1
+    for index in range(len(magnitudes)):
+        labels[index] = count if magnitudes[index] <= 0 else labels[index]
+    return labels
 
 
 @kernel
@@ -75,7 +96,7 @@ def sort_tagged(
 ) -> tuple[NDArray[np.int32], Counts]:
     """The bits of single-precision values in ascending order, with their tags but ``outside``.
 
-    It is a stable radix sort, which takes a fifth of the time of NumPy's sort of such pairs.
+    It is a stable radix sort, which takes a quarter of the time of NumPy's sort of such pairs.
     """
     keys, count = np.empty(len(bits), np.uint64), 0
     starts = np.zeros((3, _DIGITS), np.uint32)

@@ -223,7 +223,7 @@ class _Series:
         self._counts, self._percentiles = cells.counts, percentiles
         self._ranked = None if angle else Ranked(cells, values)
         if angle:
-            radians = np.radians(values)
+            radians = values * values.dtype.type(np.pi / 180)  # np.radians is not vectorised
             self._parts = [cells.sums(np.sin(radians)), cells.sums(np.cos(radians))]
 
     def table(self, groups: Groups) -> Found:

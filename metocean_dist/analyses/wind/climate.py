@@ -164,8 +164,8 @@ class WindClimate(HubWind, Tabulation):
         summary = ranked.summary(groups, fit=self.fit == "ml")
         cube, weibull = ratio(groups.total(cubes), summary.weight), summary.weibull
         if self.fit == "wasp":
-            of = np.broadcast_to(groups.of, cells.counts.shape).ravel()
-            above = ranked.values > summary.mean[of][ranked.tags]
+            of = groups.places(cells.counts.shape)
+            above = ranked.values > np.append(summary.mean, 0)[of][ranked.tags]
             share = ratio(groups.total(_sums(ranked, cells, above.astype(float))), summary.weight)
             weibull = wasp_fit(summary.mean, cube, share, summary.count)
         fitted_mean, fitted_cube = (weibull.scale**n * gamma(1 + n / weibull.shape) for n in (1, 3))
