@@ -1,6 +1,5 @@
 """The job file."""
 
-import os
 import re
 from collections.abc import Mapping
 from pathlib import Path
@@ -11,6 +10,7 @@ from pydantic import Field
 from metocean_dist.analyses.base import Analysis
 from metocean_dist.analyses.registry import BUILT_IN, find_kind
 from metocean_dist.analyses.sweep import Sweep, parse_analysis
+from metocean_dist.analyses.sweep_table import names_file
 from metocean_dist.core.errors import InputError, suggest
 from metocean_dist.core.paths import locate
 from metocean_dist.core.settings import PathText, Seed, Settings, Whole
@@ -80,8 +80,8 @@ def with_files(
     """A table with the columns of the files that it names, which thus enter its identity."""
     filled = dict(table)
     for key in record.file_keys:
-        value = table.get(key)
-        if isinstance(value, os.PathLike) or (isinstance(value, str) and "." in value):
+        value: Any = table.get(key)
+        if names_file(value):
             from metocean_dist.hindcast.tables.lookup import read_lookup  # which imports pyarrow
 
             try:

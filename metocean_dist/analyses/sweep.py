@@ -1,5 +1,6 @@
 """An analysis for every combination of the values in its ``sweep`` table."""
 
+import contextlib
 import itertools
 import json
 from collections.abc import Hashable, Iterable, Mapping, Sequence
@@ -174,6 +175,11 @@ def _expand(
         variants.append(variant)
     nested = {key.partition(".")[0] for key in given if "." in key}
     shared = {key: value for key, value in shared.items() if key not in nested}
+    # As validated, a table does not depend on its spelling, nor on values that the sweep replaces.
+    with contextlib.suppress(InputError):  # unless that has lost the path of a swept key
+        first = variants[0].model_dump(mode="json")
+        with_values(first, {key: value for key, value in combinations[0].items() if "." in key})
+        shared |= {key: first[key] for key in rest if key in nested}
     shared |= {key: as_json(value) for key, value in rest.items() if key not in shared}
 
     index = np.arange(len(variants)).reshape([len(values) for values in given.values()])

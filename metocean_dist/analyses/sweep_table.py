@@ -1,6 +1,7 @@
 """The ``sweep`` table as it is given: its keys, and the values of each."""
 
 import math
+import os
 from collections.abc import Iterable, Iterator, Mapping
 from types import NoneType, UnionType
 from typing import Annotated, Any, Union, get_args, get_origin
@@ -26,17 +27,26 @@ def read_sweep(record: type[Settings], table: Any, where: str) -> dict[str, list
     for key, values in _flattened(table):
         if (root := key.partition(".")[0]) not in record.model_fields:
             raise InputError(f"{where}: unknown key '{root}'. {suggest(root, record.model_fields)}")
+        if "/" in key:
+            raise InputError(f"{where}: '{key}' cannot name a dimension. Take the '/' out of it.")
         if key == root and _holds_lists(record.model_fields[key].annotation):
             raise InputError(
                 f"{where}.{key}: this key takes a list, which is a dimension already. "
                 "Give its values outside the sweep."
             )
         given[key] = _values(values, f"{where}.{key}")
+        if key in getattr(record, "file_keys", ()) and any(map(names_file, given[key])):
+            raise InputError(f"{where}.{key}: files cannot be swept. Give an analysis for each.")
     if math.prod(map(len, given.values())) > MOST_VARIANTS:
         raise InputError(
             f"{where}: these are over {MOST_VARIANTS:,} combinations. Give fewer values."
         )
     return given
+
+
+def names_file(value: Any) -> bool:
+    """Whether the value of a key that may name a file does so."""
+    return isinstance(value, os.PathLike) or (isinstance(value, str) and "." in value)
 
 
 def with_values(table: Mapping[str, Any], combination: Mapping[str, Scalar]) -> dict[str, Any]:
@@ -49,6 +59,11 @@ def with_values(table: Mapping[str, Any], combination: Mapping[str, Scalar]) -> 
 
 def _with_value(table: Any, path: list[str], value: Scalar, key: str) -> Any:
     if not path:
+        if isinstance(table, Mapping) and len(table) > 1:
+            raise InputError(
+                f"the swept key '{key}' would replace a table with {', '.join(map(str, table))}. "
+                "Sweep one of those keys, or remove the table."
+            )
         return value
     if isinstance(table, list | tuple):
         names = [str(each.get("name")) if isinstance(each, Mapping) else "" for each in table]
@@ -59,8 +74,10 @@ def _with_value(table: Any, path: list[str], value: Scalar, key: str) -> Any:
         names = list(map(str, table)) if isinstance(table, Mapping) else []
         if isinstance(table, Mapping) and (len(path) == 1 or path[0] in table):
             return {**table, path[0]: _with_value(table.get(path[0]), path[1:], value, key)}
-    hint = suggest(path[0], names) if any(names) else "Give its table outside the sweep."
-    raise InputError(f"the swept key '{key}' finds no '{path[0]}'. {hint}")
+    hint = "Give its table outside the sweep, or a list of values for a key that has none."
+    if any(names) and len(path) <= key.count("."):
+        hint = suggest(path[0], names)
+    raise InputError(f"'{key}' cannot be swept, as its path finds no '{path[0]}'. {hint}")
 
 
 def _flattened(table: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

@@ -8,12 +8,17 @@ import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
 from metocean_dist.analyses.lists import bounded_list
+from metocean_dist.core.errors import InputError
 from metocean_dist.core.settings import Number, Settings
 
 Factor = Annotated[Number, Field(gt=0, le=1)]
 
 _Column = Annotated[tuple[Annotated[Number, Field(gt=0)], ...], BeforeValidator(bounded_list)]
-_COLUMNS = ("duration", "limit", "alpha")
+_COLUMNS = {
+    "duration": ("a time in hours", r"in|h|hrs?|hours?"),
+    "limit": ("an Hs in m", r"in|of|hs|m|met(er|re)s?"),
+    "alpha": ("a factor of Hs", r"of|hs|factor|1"),
+}
 _FORECAST = r"hs(_sea|_swell)?|wind_speed(_[\d.]+m)?"
 
 
@@ -45,15 +50,54 @@ class AlphaTable(Settings):
         return float(np.interp(limit, limits, factors))
 
 
+class _One(Settings):
+    alpha: Factor
+
+
+def _factor(value: Any, where: str = "") -> float:
+    """Left to pydantic, a fault would be named after the members of the union."""
+    try:
+        return _One.parse({"alpha": value}).alpha
+    except InputError:
+        raise ValueError(
+            f"{where}{value!r} is no factor. Give a number above 0 and up to 1, or a table or a "
+            "CSV file with the columns duration, limit and alpha."
+        ) from None
+
+
+def _words(heading: Any) -> list[str]:
+    return re.findall(r"[^\W_]+(?:/\w+)?|%", str(heading).lower())
+
+
+def _table_of_hs(columns: Mapping[Any, Any]) -> dict[str, Any]:
+    """The columns by the first words of their headings. What follows may only confirm them."""
+    table = {}
+    for name, (meaning, known) in _COLUMNS.items():
+        found = [heading for heading in columns if _words(heading)[:1] == [name]]
+        if len(found) != 1:
+            raise ValueError(
+                f"{'several' if found else 'none'} of {', '.join(map(repr, columns))} could be "
+                f"the {name}. Keep one column each of 'duration (h)', 'limit (m)' and 'alpha'."
+            )
+        if not all(re.fullmatch(known, word) for word in _words(found[0])[1:]):
+            raise ValueError(
+                f"'{found[0]}' may not be {meaning}. Convert it if need be, and call it '{name}'. "
+                "The table of another variable goes under that variable's name in the job."
+            )
+        table[name] = columns[found[0]]
+    return table
+
+
 def _by_variable(value: Any) -> Any:
     """A bare table, as from a file, is that of Hs."""
     if not isinstance(value, Mapping):
-        return value
-    columns = {re.split(r"[\W_]", str(key).lower())[0]: own for key, own in value.items()}
-    if set(columns) & set(_COLUMNS):
-        value = {"hs": columns}
+        return _factor(value)
+    if any(np.ndim(own) for own in value.values()):
+        return {"hs": AlphaTable.parse(_table_of_hs(value))}
     return {
-        name: AlphaTable.parse(own, str(name)) if isinstance(own, Mapping) else own
+        name: AlphaTable.parse(own, str(name))
+        if isinstance(own, Mapping | AlphaTable)
+        else _factor(own, f"{name}: ")
         for name, own in value.items()
     }
 
@@ -61,9 +105,14 @@ def _by_variable(value: Any) -> Any:
 Alpha = Annotated[Factor | dict[str, Factor | AlphaTable], BeforeValidator(_by_variable)]
 
 
+def is_forecast(name: str) -> bool:
+    """Whether a single factor lowers this variable's limit: by its name, it is an Hs or a wind."""
+    return bool(re.fullmatch(_FORECAST, name))
+
+
 def alpha_for(alpha: Alpha | None, name: str, hours: float, limit: float) -> float:
     """The factor of a variable's upper limit, for work that is planned to last so long."""
     if not isinstance(alpha, Mapping):
-        return alpha if alpha and re.fullmatch(_FORECAST, name) else 1.0
+        return alpha if alpha and is_forecast(name) else 1.0
     own = alpha.get(name, 1.0)
     return own.at(hours, limit) if isinstance(own, AlphaTable) else own

@@ -9,10 +9,17 @@ from pydantic import Field, model_validator
 
 from metocean_dist.analyses.base import Analysis, Block, Inputs, Memory, Output
 from metocean_dist.analyses.cells import ratio
-from metocean_dist.analyses.maintenance.alpha import Alpha, alpha_for
+from metocean_dist.analyses.companions import height_of
+from metocean_dist.analyses.maintenance.alpha import Alpha, alpha_for, is_forecast
 from metocean_dist.analyses.maintenance.autoregressive import warm_up_model
 from metocean_dist.analyses.maintenance.steps import Part, Step
-from metocean_dist.analyses.maintenance.weather import DAY, HOUR, WeatherSettings, YearGrid
+from metocean_dist.analyses.maintenance.weather import (
+    DAY,
+    HOUR,
+    WeatherSettings,
+    YearGrid,
+    few_years,
+)
 from metocean_dist.analyses.operability.limits import limited_variables
 from metocean_dist.analyses.percentiles import (
     DEFAULT_PERCENTILES,
@@ -25,12 +32,13 @@ from metocean_dist.analyses.tile import Tile
 from metocean_dist.analyses.weighting import Months
 from metocean_dist.core.errors import InputError, suggest
 from metocean_dist.core.flags import Status, WarningFlag, flag
-from metocean_dist.core.layout import Array, Arrays, Layout, TimeAxis
+from metocean_dist.core.layout import DERIVED, Array, Arrays, Layout, TimeAxis
 from metocean_dist.core.settings import Whole
 from metocean_dist.kernels import kaplan_meier as km
 from metocean_dist.kernels.maintenance.campaign import run_campaigns
 
 _REMAINING_MASS, _BLIND_SHARE = 0.01, 0.1
+_FIRST_DAY = pd.Timestamp(2001, 1, 1)
 _EXAMPLE = [
     {"name": "transit", "duration": 8, "limits": {"hs": 2.5}, "pausable": True},
     {"name": "lift", "duration": 6, "window": 12, "limits": {"hs": 1.5, "wind_speed": 12}},
@@ -136,6 +144,7 @@ class Campaign(WeatherSettings, Analysis[Tile]):
 
     def coordinates(self, layout: Layout) -> dict[str, xr.Variable]:
         self.check_weather(layout, self.inputs().names)
+        self._check_alpha(layout)
         time = self._fine(self.local(layout.time))
         for part in self._parts():
             if not part.fits_its_hours(time):
@@ -155,15 +164,35 @@ class Campaign(WeatherSettings, Analysis[Tile]):
             "percentile": percentile_coordinate(self.percentiles),
         }
 
+    def _check_alpha(self, layout: Layout) -> None:
+        """A single factor goes by the variables' names, and must not miss any in silence."""
+        factors = [(step, step.alpha or self.alpha) for step in self.steps]
+        names = [
+            name
+            for step, alpha in factors
+            if isinstance(alpha, float) and alpha < 1
+            for name, sides in step.limits.items()
+            if "max" in sides
+        ]
+        missed = [name for name in names if not is_forecast(name)]
+        for name in missed:
+            attrs = layout.fields[name].attrs
+            alike = height_of(name, layout) or (DERIVED in attrs and attrs.get("units") == "m")
+            if alike or len(missed) == len(names):
+                raise InputError(
+                    f"a single alpha lowers only the limits of hs and wind_speed, not that of "
+                    f"'{name}'. Give alpha by variable, as in alpha = {{ {name} = 0.8 }}."
+                )
+
     def memory(self, layout: Layout) -> Memory:
         time, names = self._fine(layout.time), len(self.inputs().names)
-        size = time.size if self.weather == "record" else self.years * 365 * DAY // time.step
+        size = time.size if self.weather == "record" else self.years * 365 * (DAY // time.step)
         fitted = 0 if self.weather == "record" else (40 + 50 * names) * layout.time.size
         drawn = (24 * names + 40) * size * (self.weather == "synthetic")
         return Memory(per_task=size * (40 + 10 * names + 8 * len(self.steps)) + fitted + drawn)
 
     def warm_up(self) -> None:
-        time = TimeAxis(pd.Timestamp(2001, 1, 1), HOUR, 48)
+        time = TimeAxis(_FIRST_DAY, HOUR, 48)
         steps = [Step.parse(step) for step in _EXAMPLE]
         example = self.model_copy(update={"steps": steps, "alpha": None, "units": 1})
         example._summarise(dict.fromkeys(("hs", "wind_speed"), np.zeros(48)), time, None)
@@ -174,17 +203,20 @@ class Campaign(WeatherSettings, Analysis[Tile]):
 
     def compute(self, prepared: Tile, block: Block) -> Arrays:
         out, time = block.allocate(prepared.size), self.local(prepared.time)
-        grid = YearGrid(time)
+        grid = YearGrid(prepared.time)
         samples = None if self.weather == "record" else grid.samples(self.chosen_years(grid))
         for name, limits in self._upper_limits().items():
             out[f"{name}_max"][:] = limits
         for site in range(prepared.size):
             series = {name: prepared.series[name][site] for name in self.inputs().names}
-            if samples is None:
+            if any(np.isnan(values).all() for values in series.values()):
+                found: Found = {"status": Status.NO_DATA}
+            elif samples is None:
                 found = self._summarise(series, time, None)
             elif climate := self.climate(series, samples, grid):
                 years = self.drawn(climate, self.years, block.seed, 0)
-                axis = TimeAxis(time.start.floor("D"), time.step, self.years * samples.shape[1])
+                axis = TimeAxis(_FIRST_DAY + grid.lag, time.step, self.years * samples.shape[1])
+                axis = self.local(axis)
                 found = self._summarise({n: v.ravel() for n, v in years.items()}, axis, grid.months)
                 found["warnings"] |= np.uint32(climate.warnings)
             else:
@@ -204,14 +236,15 @@ class Campaign(WeatherSettings, Analysis[Tile]):
         return first, np.arange(-((time.start - first) // time.step), time.size, DAY // time.step)
 
     def _summarise(self, series: Arrays, coarse: TimeAxis, day_months: Array | None) -> Found:
-        """``day_months`` are those of a year of 365 days, if the series is made of such."""
+        """``day_months`` are those of a year of 365 days, if such follow from `_FIRST_DAY`."""
         time, parts = self._fine(coarse), self._parts()
         if time != coarse:
             series = {name: v.repeat(time.size // coarse.size) for name, v in series.items()}
         valid = np.all([np.isfinite(values) for values in series.values()], axis=0)
         gaps, (first, starts) = np.append(np.flatnonzero(~valid), time.size), self._starts(time)
         months = pd.date_range(first, periods=len(starts), freq="D", unit="s").month.to_numpy() - 1
-        months = months if day_months is None else np.resize(day_months, len(starts))
+        if day_months is not None:
+            months = day_months[((first - _FIRST_DAY).days + np.arange(len(starts))) % 365]
         spent = run_campaigns(
             np.array([part.ends(series, time) for part in parts]), starts, self.units
         )
@@ -245,6 +278,8 @@ class Campaign(WeatherSettings, Analysis[Tile]):
             np.bincount(months[valid[starts]], minlength=12), month_mask(self.periods)
         )
         warnings |= flag(found[:, km.REMAINING] > _REMAINING_MASS, WarningFlag.CENSORED_TAIL)
+        if day_months is None:
+            warnings |= np.uint32(few_years(valid.sum() * hours / 8760))
         status = np.where(np.isnan(found[:, km.MEAN]), Status.NO_WINDOW, Status.OK)
         return {
             "duration_mean": (found[:, km.MEAN] + nets.sum()) * hours,

@@ -61,7 +61,7 @@ class FarmSettings(Settings):
     vessels: Annotated[dict[Name, Vessel], AfterValidator(_by_name)] = Field(
         min_length=1, description="The types of vessel by name."
     )
-    technicians: Whole = Field(ge=1, description="How many are on duty each day.")
+    technicians: Whole = Field(ge=1, le=10**9, description="How many are on duty each day.")
     shift: Shift = Field((7, 19), description="The hours between which vessels may be out.")
     transfer: Amount = Field(0, description="Hours from a vessel's arrival to work, and back.")
     min_work: Positive = Field(1, description="No vessel sails for fewer hours of work.")
@@ -92,9 +92,14 @@ class FarmSettings(Settings):
         sailing = not all(vessel.offshore for vessel in self.vessels.values())
         if (self.distance is not None) + bool(self.ports) not in ((1,) if sailing else (0, 1)):
             raise ValueError("give either the distance to port in km, or ports.")
+        if self.detour != 1 and not self.ports:
+            raise ValueError("detour applies only to ports. Remove it, and include it in distance.")
         for name, vessel in self.vessels.items():
             if (hours := vessel.shift or self.shift)[0] >= hours[1]:
-                raise ValueError(f"the shift of '{name}' does not end after it begins. Swap them.")
+                raise ValueError(
+                    f"the shift of '{name}' does not end after it begins. Give hours within one "
+                    "day, such as [7, 19], and move the clock of a night shift with utc_offset."
+                )
         for name, task in self.tasks.items():
             if problem := self._obstacle(task):
                 raise ValueError(f"'{name}' can never be done: {problem}")

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Self
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 from pydantic import Field
 
@@ -16,9 +17,11 @@ from metocean_dist.analyses.maintenance.accounts import CATEGORIES, CAUSES, figu
 from metocean_dist.analyses.maintenance.autoregressive import warm_up_model
 from metocean_dist.analyses.maintenance.farm import FarmSettings
 from metocean_dist.analyses.maintenance.weather import (
+    HOUR,
     Climate,
     WeatherSettings,
     YearGrid,
+    few_years,
     record_years,
 )
 from metocean_dist.analyses.operability.workability import meets
@@ -32,7 +35,7 @@ from metocean_dist.analyses.periods import month_coordinate
 from metocean_dist.analyses.tile import Tile
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.flags import Status, WarningFlag, flag
-from metocean_dist.core.layout import Array, Arrays, Layout
+from metocean_dist.core.layout import Array, Arrays, Layout, TimeAxis
 from metocean_dist.core.settings import Whole, distinct
 from metocean_dist.core.sphere import kilometres, on_sphere
 from metocean_dist.kernels.maintenance.access import working_hours
@@ -135,7 +138,9 @@ class Maintenance(WeatherSettings, FarmSettings, Analysis[Prepared]):
         )
         record = 8 * 365 * years * (25 + 2 * len(self.vessels)) * (self.weather != "synthetic")
         drawn = 8760 * self.years * (100 + 24 * names) * (self.weather == "synthetic")
-        return Memory(record + 3 * figures + 2**16 * names, (70 + 50 * names) * samples + drawn)
+        return Memory(
+            record + 3 * figures + 2**16 * (1 + names), (70 + 50 * names) * samples + drawn
+        )
 
     def replicate_blocks(self) -> Sequence[range]:
         return [
@@ -143,12 +148,13 @@ class Maintenance(WeatherSettings, FarmSettings, Analysis[Prepared]):
         ]
 
     def warm_up(self) -> None:
-        months, calm = np.arange(365) % 12, dict.fromkeys(self.inputs().names, np.ones((1, 365)))
-        simulate(self.for_kernel(0, months), self._days(calm, months, 0, 1), np.arange(365), 0)
+        grid = YearGrid(TimeAxis(pd.Timestamp(2001, 1, 1), 24 * HOUR, 365))
+        calm = dict.fromkeys(self.inputs().names, np.ones((1, 365)))
+        simulate(self.for_kernel(0, grid.months), self._days(calm, grid, 0, 1), np.arange(365), 0)
         warm_up_model()
 
     def prepare(self, tile: Tile) -> Prepared:
-        grid, places = YearGrid(self.local(tile.time)), []
+        grid, places = YearGrid(tile.time), []
         factor = (self.hub_height / require_height(str(self.wind), tile.layout)) ** self.exponent
         samples = grid.samples(self.chosen_years(grid))
         needed = [list(self.vessels).index(task.vessel) for task in self.tasks.values()]
@@ -157,7 +163,7 @@ class Maintenance(WeatherSettings, FarmSettings, Analysis[Prepared]):
             if np.isnan(distance) or any(np.isnan(values).all() for values in series.values()):
                 places.append(Place(Status.NO_DATA, distance))
             elif climate := self.climate(series, samples, grid):
-                days = self._days(climate.years, grid.months, distance, factor)
+                days = self._days(climate.years, grid, distance, factor)
                 reachable = days.access[:, needed, 1].any(axis=0).all()
                 status = Status.OK if reachable else Status.NO_WINDOW
                 kept = replace(climate, years={}), None if climate.model else days
@@ -180,22 +186,23 @@ class Maintenance(WeatherSettings, FarmSettings, Analysis[Prepared]):
         )
         return np.asarray(self.detour * kilometres(chords.min(axis=1)) + 0 * (north + east))
 
-    def _days(self, years: Arrays, months: Array, distance: float, to_hub: float) -> Days:
+    def _days(self, years: Arrays, grid: YearGrid, distance: float, to_hub: float) -> Days:
         """What years ``(year, sample)`` of weather allow and yield, hour by hour."""
         shape, access = next(iter(years.values())).shape, []
+        months, late = grid.months, grid.lag // HOUR + self.utc_offset
         for vessel in self.vessels.values():
             speeds = vessel.speeds(years, shape)
             workable = meets(years, vessel.limits) & ~np.isnan(speeds)
             hours = working_hours(
-                _hourly(workable, np.all),
-                _hourly(speeds, np.mean),
+                _hourly(workable, np.all, late),
+                _hourly(speeds, np.mean, late),
                 vessel.shift or self.shift,
                 0.0 if vessel.offshore else float(distance),
             )
             hours += [self.transfer, -self.transfer]
             access.append(hours * (np.diff(hours) >= self.min_work - 1e-9))
         power = self.power_curve.at(to_hub * years[str(self.wind)].astype(float))
-        power = _hourly(power * (1 - self.losses) / 1000, np.mean)
+        power = _hourly(power * (1 - self.losses) / 1000, np.mean, late)
         if (gaps := np.isnan(power)).any():  # they have the mean power of their month
             of_day = np.resize(months, len(power))
             known, sums = (
@@ -217,11 +224,13 @@ class Maintenance(WeatherSettings, FarmSettings, Analysis[Prepared]):
             for lifetime in block.replicates:
                 weather, days = place.days, np.arange(365 * self.years)
                 if weather:
-                    order = self.year_order(place.climate, self.years, block.seed, lifetime)
+                    order = self.year_order(
+                        place.climate, self.years, block.seed, lifetime, self.lifetimes
+                    )
                     days = (365 * order[:, None] + np.arange(365)).ravel()
                 else:
                     years = self.drawn(place.climate, self.years, block.seed, lifetime)
-                    weather = self._days(years, grid.months, place.distance, to_hub)
+                    weather = self._days(years, grid, place.distance, to_hub)
                 ledgers.append(simulate(farm, weather, days, lifetime))
                 possible.append(weather.energy[days, 24].sum())
             for name, values in figures(self, ledgers, np.array(possible), grid.months).items():
@@ -245,6 +254,8 @@ class Maintenance(WeatherSettings, FarmSettings, Analysis[Prepared]):
             out[name][:] = parts[0][name]
         fast = any(vessel.is_too_fast for vessel in self.vessels.values())
         for site in np.flatnonzero(out["status"] == Status.OK):
+            out["weather_years"][site] = min(out["weather_years"][site], self._most_years)
+            out["warnings"][site] |= np.uint32(few_years(out["weather_years"][site]))
             names = (*figure_outputs(self), "annual", "services_left")
             own = {name: np.concatenate([part[name][site] for part in parts]) for name in names}
             if not np.isfinite(own["cost_per_mwh"]).all():
@@ -264,14 +275,24 @@ class Maintenance(WeatherSettings, FarmSettings, Analysis[Prepared]):
             out["warnings"][site] |= flag(fast, WarningFlag.EXTRAPOLATED)
         return out
 
+    @property
+    def _most_years(self) -> float:
+        """How many years of a record the lifetimes can reach."""
+        return np.inf if self.weather == "synthetic" else self.years * self.lifetimes
+
     def _percentiles(self, values: Array) -> Array:
         ranks = percentile_ranks(self.percentiles, len(values))
         return np.moveaxis(np.sort(values, axis=0)[ranks], 0, -1)
 
 
-def _hourly(values: Array, reduce: Any) -> Array:
-    """Years ``(year, sample)`` as ``(day, hour)``. A sample stands for each hour of its step."""
+def _hourly(values: Array, reduce: Any, late: int) -> Array:
+    """Years ``(year, sample)`` as ``(day, hour)``. A sample stands for each hour of its step.
+
+    The first falls on the hour ``late``. The hours that this pushes out come in at the other end.
+    """
     days = values.reshape(365 * len(values), -1)
     if days.shape[1] > 24:
-        return np.asarray(reduce(days.reshape(len(days), 24, -1), axis=2))
-    return days.repeat(24 // days.shape[1], axis=1) if days.shape[1] < 24 else days
+        days = reduce(days.reshape(len(days), 24, -1), axis=2)
+    elif days.shape[1] < 24:
+        days = days.repeat(24 // days.shape[1], axis=1)
+    return np.roll(days, late) if late else days

@@ -30,10 +30,17 @@ def record_length_error(
             "this needs a sweep of first_year over all N years of the record, and of year_count "
             "over some lengths and N itself. Add those to the job."
         )
+    figures = [figures] if isinstance(figures, str) else figures
     for name in (name for name in figures if name not in data):
         raise InputError(f"there is no figure '{name}'. {suggest(name, map(str, data))}")
     values = data[list(figures)].to_array("figure")
-    truth = values.sel(year_count=whole, drop=True).mean("first_year", skipna=False)
+    longest = values.sel(year_count=whole, drop=True)
+    truth = longest.isel(first_year=0, drop=True)
+    if (abs(longest - truth) > 0).any():  # all of a record's years are the same from any first one
+        raise InputError(
+            f"the record is longer than the sweep's {whole} years. Sweep over all of its years, or "
+            "cut it to those with the hindcast's start and end."
+        )
     off = 100 * (values.drop_sel(year_count=whole) / truth - 1)
     deviation = (off**2).mean("first_year", skipna=False) ** 0.5
     errors = {

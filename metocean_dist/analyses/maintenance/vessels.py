@@ -78,13 +78,17 @@ class Vessel(Settings):
 
     number: Whole = Field(1, ge=0, le=1000, description="How many there are, or come at a charter.")
     limits: OneLimit = Field(description="One set of limits, for the transit and for the work.")
-    seats: Whole = Field(12, ge=1, description="The technicians that each carries.")
-    teams: Whole = Field(4, ge=1, description="The most turbines that each serves in a shift.")
+    seats: Whole = Field(12, ge=1, le=10**9, description="The technicians that each carries.")
+    teams: Whole = Field(
+        4, ge=1, le=10**9, description="The most turbines that each serves in a shift."
+    )
     day_rate: Amount = Field(0, description="The cost of each, for every day on hire.")
     charter_days: Whole | None = Field(
-        None, ge=1, description="If given, it is chartered for so long when it is needed."
+        None, ge=1, le=10**9, description="If given, it is chartered for so long when it is needed."
     )
-    mobilisation_days: Whole = Field(0, ge=0, description="From the order to the first day.")
+    mobilisation_days: Whole = Field(
+        0, ge=0, le=10**9, description="From the order to the first day."
+    )
     mobilisation_cost: Amount = Field(0, description="For each vessel and charter.")
     shift: Shift | None = Field(None, description="Its own hours, such as [0, 24].")
     offshore: StrictBool = Field(

@@ -25,26 +25,30 @@ _COVERED, _GAPPY, _FEW_YEARS = 0.9, 0.02, 5
 class YearGrid:
     """A record cut into years of 365 days, without the 29th of February.
 
-    They are calendar years, unless the record holds none; then they begin with its first day.
+    They are calendar years in UTC. If the record holds none, or only one that it lacks over a week
+    of, its year begins with its first day.
 
     Attributes:
         labels: the calendar year in which each begins.
         months: the month of each day of a year, with January as 0.
+        lag: from midnight to the first sample of each day.
     """
 
     def __init__(self, time: TimeAxis) -> None:
         self._time, self.daily = time, DAY // time.step
         years = range(time.start.year, time.end.year + 1)
         self._firsts = [
-            each for year in years if self._is_covered(each := pd.Timestamp(year, 1, 1))
+            each for year in years if self._share(each := pd.Timestamp(year, 1, 1)) >= _COVERED
         ]
-        self._firsts = self._firsts or [time.start.ceil("D")]
+        if len(self._firsts) < 2 and sum(map(self._share, self._firsts)) < 1 - _GAPPY:
+            self._firsts = [time.start.ceil("D")]
+        self.lag = (time.start - time.start.floor("D")) % time.step
         self.labels = [first.year for first in self._firsts]
         self.months: Array = _days_from(self._firsts[0]).month.to_numpy(np.int64) - 1
 
-    def _is_covered(self, first: pd.Timestamp) -> bool:
+    def _share(self, first: pd.Timestamp) -> float:
         inside = min(self._time.end, first + 365 * DAY) - max(self._time.start, first)
-        return bool(inside >= _COVERED * 365 * DAY)
+        return float(inside / (365 * DAY))
 
     def samples(self, labels: Sequence[int]) -> Array:
         """The samples ``(year, sample)`` of some years, which may reach beyond the record."""
@@ -105,7 +109,7 @@ class WeatherSettings(Settings):
             raise InputError("synthetic weather needs a step of an hour or more. Give step = 1.")
         for name in names:
             (require_linear_series if self.weather == "synthetic" else require_series)(layout, name)
-        self.chosen_years(YearGrid(self.local(time)))
+        self.chosen_years(YearGrid(time))
 
     def chosen_years(self, grid: YearGrid) -> list[int]:
         """The labels of the years to use, ascending."""
@@ -135,13 +139,19 @@ class WeatherSettings(Settings):
             model = Autoregressive.fit(years, grid.months.repeat(grid.daily))
             if model is None:
                 return None
-        warnings |= WarningFlag.FEW_YEARS * bool(usable.sum() < _FEW_YEARS)
+        warnings |= few_years(usable.sum())
         return Climate(years, int(usable.sum()), model, warnings)
 
-    def year_order(self, climate: Climate, count: int, seed: int, replicate: int) -> Array:
-        """Which of the record's years follow each other. In order, each replicate begins later."""
+    def year_order(
+        self, climate: Climate, count: int, seed: int, replicate: int, replicates: int = 1
+    ) -> Array:
+        """Which of the record's years follow each other.
+
+        In order, each replicate begins later: by a year, or by as many as spread them over all.
+        """
         if self.weather == "record":
-            return np.asarray((replicate + np.arange(count)) % climate.count)
+            first = replicate * max(climate.count, replicates) // replicates
+            return np.asarray((first + np.arange(count)) % climate.count)
         return np.asarray(weather_stream(seed, replicate).random(count) * climate.count, np.int64)
 
     def drawn(self, climate: Climate, count: int, seed: int, replicate: int) -> Arrays:
@@ -150,6 +160,11 @@ class WeatherSettings(Settings):
             return climate.model.draw(count, weather_stream(seed, replicate))
         order = self.year_order(climate, count, seed, replicate)
         return {name: values[order] for name, values in climate.years.items()}
+
+
+def few_years(valid_years: float) -> int:
+    """The warning for weather of so many years, of which a tenth may be missing."""
+    return WarningFlag.FEW_YEARS * bool(valid_years < _COVERED * _FEW_YEARS)
 
 
 def weather_stream(seed: int, replicate: int) -> np.random.Generator:

@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -170,3 +171,93 @@ def test_a_steps_limit_can_be_swept(basin):
 def test_bad_steps(basin, step, keys, message):
     with pytest.raises(md.InputError, match=message):
         md.campaign(basin, steps=[{"name": "a", "duration": 6, "limits": {"hs": 1}} | step], **keys)
+
+
+ONE = [{"name": "a", "duration": 6, "limits": {"hs": 1}}]
+TABLE = {"duration": [12], "limit": [1], "alpha": [0.7]}
+
+
+@pytest.mark.parametrize("utc_offset", [-5, 2])
+def test_the_working_clock_makes_no_gap_between_drawn_years(utc_offset):
+    keys = {"steps": ONE, "units": 200, "weather": "resampled", "years": 3}
+    result = md.campaign(frame_of(hs=np.zeros(8760)), utc_offset=utc_offset, **keys)
+    np.testing.assert_allclose(result["duration_mean"], 1200)
+
+
+@pytest.mark.parametrize("utc_offset", [-5, 0, 2])
+def test_a_year_drawn_once_is_the_record_on_any_clock(utc_offset):
+    frame = weather(1, "6h")[:1460]
+    frame.index = pd.date_range("2001-01-01 03:00", periods=1460, freq="6h")
+    keys = {"steps": [ONE[0] | {"hours": [7, 19]}], "utc_offset": utc_offset, "periods": "months"}
+    xr.testing.assert_equal(
+        md.campaign(frame, weather="resampled", years=1, **keys)["duration_mean"],
+        md.campaign(frame, **keys)["duration_mean"],
+    )
+
+
+def test_a_thousand_years_can_be_drawn():
+    frame = frame_of(step="24h", hs=np.zeros(365))
+    result = md.campaign(frame, steps=ONE, weather="resampled", years=1000, periods="year")
+    assert result["start_count"] == 365_000
+
+
+@pytest.mark.parametrize("kind", ["record", "resampled", "synthetic"])
+def test_land_with_wind_has_no_data(kind):
+    steps = [ONE[0] | {"limits": {"hs": 1, "wind_speed": 12}}]
+    land = frame_of(hs=np.nan, wind_speed=np.ones(8760))
+    assert status(md.campaign(land, steps=steps, weather=kind).sel(period="year")) == "no_data"
+
+
+@pytest.mark.parametrize(("years", "few"), [(4, True), (5, False)])
+def test_a_short_record_is_flagged(years, few):
+    result = md.campaign(frame_of(step="6h", hs=np.zeros(1460 * years)), steps=ONE)
+    assert ("few_years" in warned(result.sel(period="May"))) == few
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"alpha": 1.2}, "^campaign.alpha: 1.2 is no factor"),
+        ({"alpha": {"hs": 80}}, "^campaign.alpha: hs: 80 is no factor"),
+        ({"alpha": {"Hours": [12], "Hs": [1], "Factor": [0.7]}}, "none of 'Hours'"),
+        ({"alpha": TABLE | {"alpha (wind)": [0.9]}}, "several of .* could be the alpha"),
+        ({"alpha": {"duration (min)": [60], "limit": [1], "alpha": [0.7]}}, "a time in hours"),
+        ({"alpha": {"duration": [12], "limit (m/s)": [1], "alpha": [0.7]}}, "an Hs in m"),
+        ({"alpha": 0.8, "steps": [ONE[0] | {"limits": {"tp": 9}}]}, "not that of 'tp'"),
+        ({"sweep": {"alpha": ["a.csv", "b.csv"]}}, "files cannot be swept"),
+        ({"sweep": {"steps.a/b.duration": [1]}}, "Take the '/' out"),
+        (
+            {
+                "steps": [ONE[0] | {"limits": {"tp": {"min": 4, "max": 9}}}],
+                "sweep": {"steps.a.limits.tp": [8, 9]},
+            },
+            "would replace a table with min, max",
+        ),
+    ],
+)
+def test_what_would_be_misread_is_refused(basin, keys, message):
+    with pytest.raises(md.InputError, match=message):
+        md.campaign(basin, **{"steps": ONE} | keys)
+
+
+def job_of(**keys):
+    hindcast = {"synthetic": {"rows": 1, "columns": 1, "years": 2}}
+    return {"hindcast": hindcast, "analyses": {"x": {"kind": "campaign", **keys}}}
+
+
+def test_a_single_alpha_does_not_pass_over_a_derived_wind(run):
+    job = job_of(steps=[ONE[0] | {"limits": {"hs": 1, "hook": 12}}], alpha=0.8)
+    hook = {"kind": "power_law", "variable": "wind_speed", "height": 120, "exponent": 0.1}
+    with pytest.raises(md.InputError, match="not that of 'hook'"):
+        run(job | {"derived": {"hook": hook}})
+
+
+def test_a_dotted_sweep_resumes_if_and_only_if_it_is_the_same(run):
+    def job(values=(1, 2), **step):
+        return job_of(steps=[ONE[0] | step], sweep={"steps.a.limits.hs": list(values)})
+
+    run(job())
+    assert run(job(limits={"hs": 3}, pausable=False))["tasks"] == 0
+    for changed in (job(duration=7), job((1, 3)), job(limits={"hs": 1, "tp": 9})):
+        with pytest.raises(md.InputError, match="overwrite"):
+            run(changed)

@@ -309,6 +309,8 @@ def test_the_base_case_is_near_the_published_models(coastdat):
         ({"vessels": {"boat": SAILING}}, "give either the distance"),
         ({"failures": {"any": SIMPLE["failures"]["any"] | {"rate": -1}}}, "failures.any.rate: -1"),
         ({"power_curve": {"speed": [3, 25, 12], "power": [0, 900, 900]}}, "12 follows 25"),
+        ({"distance": 9, "detour": 1.2}, "detour applies only to ports"),
+        ({"technicians": 10**30}, "technicians: .* is not allowed"),
         ({"first_year": 1999}, "from 2001 to 2001"),
         ({"sweep": {"vessels.baot.number": [1]}}, "finds no 'baot'. Did you mean 'boat'"),
         ({"sweep": {"vessels.boat.numbr": [1]}}, "Did you mean 'number'"),

@@ -7,7 +7,7 @@ from benchmarks.north_sea import synthetic_like, traits
 from metocean_dist.kernels.maintenance.autoregression import autoregress, yule_walker
 from tests.analyses.maintenance.test_maintenance import SIMPLE
 from tests.climate_oracles import frame_of
-from tests.comparing import status
+from tests.comparing import status, warned
 
 
 def test_a_known_process_is_found_and_run():
@@ -63,3 +63,39 @@ def test_the_error_of_a_short_record_by_hand():
     assert found["expected_error"][0] == pytest.approx(np.std(values[0], ddof=1))
     with pytest.raises(md.InputError, match="all N years"):
         md.record_length_error(study.isel(first_year=[0, 1]), ["energy"])
+
+
+def test_a_sweep_over_part_of_the_record_gives_no_error_to_expect():
+    frame = frame_of(step="6h", hs=0.5, wind_speed=np.repeat([4, 7, 10], 1460))
+    sweep = {"year_count": [1, 2], "first_year": [2001, 2002]}
+    with pytest.raises(md.InputError, match="longer than the sweep's 2 years"):
+        md.record_length_error(md.maintenance(frame, **SIMPLE, sweep=sweep), "energy")
+
+
+def test_a_year_from_february_has_its_january():
+    frame = frame_of("2001-02-01", hs=np.full(8760, 0.5), wind_speed=10)
+    for weather in ("record", "synthetic"):
+        result = md.maintenance(frame, weather=weather, **SIMPLE)
+        assert warned(result) == {"few_years"}
+        assert result["monthly_availability"].min() > 96
+
+
+def test_few_lifetimes_are_spread_over_a_long_record():
+    frame = frame_of(step="24h", hs=0.5, wind_speed=np.repeat([4, 10], [1461, 1461]))
+    result = md.maintenance(frame, **SIMPLE | {"years": 2, "lifetimes": 2})
+    kilowatts = (result["energy"] + result["lost_energy"]) / 87.6
+    assert kilowatts == pytest.approx((177.7 + 3448.4) / 2)
+    assert result["weather_years"] == 4
+    assert "few_years" in warned(result)
+
+
+@pytest.mark.parametrize(("start", "utc_offset"), [("00:00", 2), ("00:00", -5), ("03:00", 0)])
+def test_coarse_samples_keep_their_place_on_the_working_clock(start, utc_offset):
+    """One sample of each day is calm, and a shift of just those hours can use all six."""
+    frame = frame_of(f"2001-01-01 {start}", "6h", hs=np.tile([3, 1, 3, 3], 365), wind_speed=10)
+    first = 6 + int(start[:2]) + utc_offset
+    vessels = {"boat": SIMPLE["vessels"]["boat"] | {"shift": [first, first + 6]}}
+    keys = SIMPLE | {"vessels": vessels, "min_work": 6, "utc_offset": utc_offset}
+    result = md.maintenance(frame, **keys)
+    assert status(result) == "ok"
+    assert result["downtime"].sel(cause="weather") == 0
