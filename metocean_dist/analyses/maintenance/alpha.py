@@ -84,7 +84,10 @@ def _table_of_hs(columns: Mapping[Any, Any]) -> dict[str, Any]:
                 f"'{found[0]}' may not be {meaning}. Convert it if need be, and call it '{name}'. "
                 "The table of another variable goes under that variable's name in the job."
             )
-        table[name] = columns[found[0]]
+        table[name] = bounded_list(columns[found[0]])
+        for row, cell in enumerate(table[name], 1):
+            if isinstance(cell, float) and not np.isfinite(cell):
+                raise ValueError(f"row {row} has no number under '{found[0]}'. Add one.")
     return table
 
 

@@ -220,6 +220,7 @@ def test_a_short_record_is_flagged(years, few):
         ({"alpha": 1.2}, "^campaign.alpha: 1.2 is no factor"),
         ({"alpha": {"hs": 80}}, "^campaign.alpha: hs: 80 is no factor"),
         ({"alpha": {"Hours": [12], "Hs": [1], "Factor": [0.7]}}, "none of 'Hours'"),
+        ({"alpha": TABLE | {"limit": [np.nan]}}, "row 1 has no number under 'limit'"),
         ({"alpha": TABLE | {"alpha (wind)": [0.9]}}, "several of .* could be the alpha"),
         ({"alpha": {"duration (min)": [60], "limit": [1], "alpha": [0.7]}}, "a time in hours"),
         ({"alpha": {"duration": [12], "limit (m/s)": [1], "alpha": [0.7]}}, "an Hs in m"),
