@@ -10,7 +10,7 @@ demo: $(VENV)/installed-plot
 	$(BIN)/python jobs/demo_map.py jobs/demo.zarr jobs/demo.png
 
 test: $(VENV)/installed-dev
-	$(BIN)/pytest
+	$(BIN)/pytest -n auto --maxprocesses 4
 
 test-faults: $(VENV)/installed-dev
 	$(BIN)/pytest -m faults

@@ -3,25 +3,22 @@
 from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
-import xarray as xr
 from pydantic import Field
 from scipy.special import gamma, gammaln
 
-from metocean_dist.analyses.base import Inputs, Memory, Output
+from metocean_dist.analyses.base import Output
 from metocean_dist.analyses.bins import EDGES, Axis, Bins, even_edges
 from metocean_dist.analyses.cells import Cells, Groups, Ranked, Weibull, checked, ratio, status_of
-from metocean_dist.analyses.sectors import Sectors, sector_coordinate
 from metocean_dist.analyses.tabulation import (
     Found,
     Site,
-    Tabulation,
     by_direction,
     sector_groups,
     sector_labels,
     with_flags,
 )
+from metocean_dist.analyses.wind.base import WindTable
 from metocean_dist.analyses.wind.power import PowerCurve
-from metocean_dist.analyses.wind.profile import HubWind, warm_up_profile
 from metocean_dist.core.flags import WarningFlag, earliest, flag
 from metocean_dist.core.layout import Array, Layout
 from metocean_dist.core.settings import Number
@@ -33,7 +30,7 @@ _HOURS_A_YEAR = 24 * 365.2425
 _MEAN_OFF, _CUBE_OFF = 0.05, 0.1
 
 
-class WindClimate(HubWind, Tabulation):
+class WindClimate(WindTable):
     """The distribution of the wind at a height, overall and by sector, and a turbine's energy.
 
     A calm is in no sector. Maximum likelihood fits the speeds above zero; the WAsP fit keeps the
@@ -41,14 +38,12 @@ class WindClimate(HubWind, Tabulation):
     """
 
     kind: ClassVar[str] = "wind_climate"
-    flag_dims: ClassVar[tuple[str, ...]] = ()
     file_keys: ClassVar[tuple[str, ...]] = ("power_curve",)
     examples: ClassVar[tuple[dict[str, Any], ...]] = (
         {"hub_height": 120, "power_curve": "nrel_5mw", "fit": "wasp"},
         {"variable": "wind_speed"},
     )
 
-    sectors: Sectors = 12
     fit: Literal["ml", "wasp"] = Field("ml", description="ml (maximum likelihood) or wasp.")
     bins: Bins = Field(even_edges(0, 1, 40), description=f"In m/s: {EDGES}")
     power_curve: PowerCurve | None = Field(
@@ -67,12 +62,6 @@ class WindClimate(HubWind, Tabulation):
 
     def for_hindcast(self, layout: Layout) -> Self:
         return self.with_wind(layout)
-
-    def inputs(self) -> Inputs:
-        return Inputs(self.wind_names)
-
-    def notes(self) -> dict[str, str]:
-        return self.wind_notes()
 
     def outputs(self) -> dict[str, Output]:
         outputs = self._of_group("", ()) | {
@@ -100,21 +89,6 @@ class WindClimate(HubWind, Tabulation):
         if self.power_curve:
             outputs["gross_energy"] = Output(dims, "MWh", "energy a year, without wakes or losses")
         return {prefix + name: output for name, output in outputs.items()}
-
-    def coordinates(self, layout: Layout) -> dict[str, xr.Variable]:
-        self.check_wind(layout)
-        coords = Axis(self.bins).coordinates("speed", "m s-1", "wind speed")
-        if self.direction:
-            coords["sector"] = sector_coordinate(self.sectors, str(self.direction))
-        return coords
-
-    def memory(self, layout: Layout) -> Memory:
-        profile = 12 * len(self.profile_names) * layout.time.size
-        return Memory(per_task=super().memory(layout).per_task + profile)
-
-    def warm_up(self) -> None:
-        super().warm_up()
-        warm_up_profile()
 
     def tabulate(self, site: Site) -> Found:
         (speeds, faulty), count = self.hub_speeds(site.__getitem__, site.layout), self.sectors

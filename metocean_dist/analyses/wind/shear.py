@@ -6,19 +6,17 @@ import numpy as np
 import xarray as xr
 from pydantic import Field
 
-from metocean_dist.analyses.base import Inputs, Memory, Output
+from metocean_dist.analyses.base import Output
 from metocean_dist.analyses.bins import EDGES, Axis, Bins, bin_centres, even_edges
 from metocean_dist.analyses.cells import Cells, deviation, ratio, status_of
-from metocean_dist.analyses.sectors import Sectors, sector_coordinate
 from metocean_dist.analyses.tabulation import (
     Found,
     Site,
-    Tabulation,
     by_direction,
     sector_labels,
     with_flags,
 )
-from metocean_dist.analyses.wind.profile import HubWind, warm_up_profile
+from metocean_dist.analyses.wind.base import WindTable
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.flags import Status, WarningFlag, flag
 from metocean_dist.core.layout import Array, Layout
@@ -27,7 +25,7 @@ from metocean_dist.core.settings import Number
 _FEW_SAMPLES = 20
 
 
-class Shear(HubWind, Tabulation):
+class Shear(WindTable):
     """The exponent of a power law through the heights at each time, by wind speed and sector.
 
     The exponent of the normal wind profile is the plain mean, over the bins from 0.2 to 0.4 times
@@ -35,10 +33,8 @@ class Shear(HubWind, Tabulation):
     """
 
     kind: ClassVar[str] = "shear"
-    flag_dims: ClassVar[tuple[str, ...]] = ()
     examples: ClassVar[tuple[dict[str, Any], ...]] = ({},)
 
-    sectors: Sectors = 12
     bins: Bins = Field(even_edges(0, 2, 36), description=f"In m/s: {EDGES}")
     min_speed: Number = Field(
         0, ge=0, description="Only times with more wind than this at all valid heights count."
@@ -49,12 +45,6 @@ class Shear(HubWind, Tabulation):
         remedy = 'Name further ones, as in variables = { wind_speed_80m = "..." }.'
         heights = self.usual_heights(layout, remedy)
         return self.model_copy(update={"heights": heights}).with_wind(layout)
-
-    def inputs(self) -> Inputs:
-        return Inputs(self.wind_names)
-
-    def notes(self) -> dict[str, str]:
-        return self.wind_notes()
 
     def outputs(self) -> dict[str, Output]:
         profile = {
@@ -71,24 +61,12 @@ class Shear(HubWind, Tabulation):
         return outputs
 
     def coordinates(self, layout: Layout) -> dict[str, xr.Variable]:
-        self.check_wind(layout)
+        coords = super().coordinates(layout)
         if not self._normal_bins.any():
             raise InputError("no bin lies between 0.2 and 0.4 times reference_speed. Add some.")
         heights = {"long_name": "height of the wind", "units": "m"}
-        coords = Axis(self.bins).coordinates("speed", "m s-1", "wind speed")
         coords["height"] = xr.Variable("height", np.array(self.heights), heights)
-        if self.direction:
-            coords["sector"] = sector_coordinate(self.sectors, str(self.direction))
         return coords
-
-    def memory(self, layout: Layout) -> Memory:
-        profile = 12 * len(self.profile_names) * layout.time.size
-        cells = 1000 * len(self.bins) * (self.sectors + 2)
-        return Memory(per_task=super().memory(layout).per_task + profile + cells)
-
-    def warm_up(self) -> None:
-        super().warm_up()
-        warm_up_profile()
 
     @property
     def _normal_bins(self) -> Array:

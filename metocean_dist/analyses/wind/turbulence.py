@@ -7,24 +7,22 @@ import numpy as np
 import xarray as xr
 from pydantic import Field, StrictBool, model_validator
 
-from metocean_dist.analyses.base import Inputs, Memory, Output
+from metocean_dist.analyses.base import Inputs, Output
 from metocean_dist.analyses.bins import EDGES, Axis, Bins, bin_centres, even_edges
 from metocean_dist.analyses.cells import Cells, Groups, Ranked, ratio, status_of
 from metocean_dist.analyses.companions import at_height, height_of, nearest_wind, require_height
 from metocean_dist.analyses.input_checks import require_speed
-from metocean_dist.analyses.sectors import Sectors, sector_coordinate
 from metocean_dist.analyses.tabulation import (
     Found,
     Name,
     Site,
-    Tabulation,
     by_direction,
     sector_labels,
     with_flags,
 )
 from metocean_dist.analyses.wind import iec
+from metocean_dist.analyses.wind.base import WindTable
 from metocean_dist.analyses.wind.boundary_layer import BoundaryLayer, warm_up_model
-from metocean_dist.analyses.wind.profile import HubWind, warm_up_profile
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.flags import Status, WarningFlag, flag
 from metocean_dist.core.layout import DERIVED, Array, Layout, describe_step
@@ -45,7 +43,7 @@ def detrended(intensities: Array) -> Array:
     )
 
 
-class Turbulence(BoundaryLayer, HubWind, Tabulation):
+class Turbulence(BoundaryLayer, WindTable):
     """Turbulence intensity by wind speed and sector, and the IEC class that the site meets.
 
     The intensity is the standard deviation of the speed over its mean at the hub. The category is
@@ -54,7 +52,6 @@ class Turbulence(BoundaryLayer, HubWind, Tabulation):
     """
 
     kind: ClassVar[str] = "turbulence"
-    flag_dims: ClassVar[tuple[str, ...]] = ()
     sample_bytes: ClassVar[int] = 140
     examples: ClassVar[tuple[dict[str, Any], ...]] = ({"detrend": True}, {"method": "model"})
 
@@ -67,7 +64,6 @@ class Turbulence(BoundaryLayer, HubWind, Tabulation):
     detrend: StrictBool | None = Field(
         None, description="Whether to undo sudden rises. By default, if the step is up to 30 min."
     )
-    sectors: Sectors = 12
     bins: Bins = Field((0, *even_edges(1.5, 1, 33.5)), description=f"In m/s: {EDGES}")
     speed_range: tuple[Number, Number] = Field(
         (7, 25), description="The bins in m/s that decide the category, and count for a sector."
@@ -149,16 +145,13 @@ class Turbulence(BoundaryLayer, HubWind, Tabulation):
         return outputs
 
     def coordinates(self, layout: Layout) -> dict[str, xr.Variable]:
-        self.check_wind(layout)
+        coords = super().coordinates(layout)
         if self.method == "model":
             require_height(str(self.variable), layout)
             self.check_model(layout)
         else:
             require_speed(layout, str(self.std))
             self._check_averaging(layout)
-        coords = Axis(self.bins).coordinates("speed", "m s-1", "wind speed")
-        if self.direction:
-            coords["sector"] = sector_coordinate(self.sectors, str(self.direction))
         return coords
 
     def _check_averaging(self, layout: Layout) -> None:
@@ -169,14 +162,10 @@ class Turbulence(BoundaryLayer, HubWind, Tabulation):
                 "it at its own step of ten minutes, without the key step."
             )
 
-    def memory(self, layout: Layout) -> Memory:
-        profile = 12 * len(self.profile_names) * layout.time.size
-        cells = 1000 * len(self.bins) * (self.sectors + 2)
-        return Memory(per_task=super().memory(layout).per_task + profile + cells)
-
     def warm_up(self) -> None:
         super().warm_up()
-        warm_up_model() if self.method == "model" else warm_up_profile()
+        if self.method == "model":
+            warm_up_model()
 
     @property
     def _in_range(self) -> Array:
