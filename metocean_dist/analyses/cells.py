@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,12 +10,12 @@ from numpy.typing import NDArray
 from metocean_dist.analyses.weighting import Months
 from metocean_dist.core.flags import Status
 from metocean_dist.core.layout import Array
-from metocean_dist.kernels import tables
+from metocean_dist.kernels import classes, tables
 from metocean_dist.kernels.compiler import Counts, Floats, Ints
 
 FEWEST_FITTED = 10
 
-_CLASSES, _LEAST_POSITIVE = 512, 1e-7  # of a Weibull fit; the second is a share of the maximum
+_LEAST_POSITIVE = 1e-7  # of the maximum: for a Weibull fit, less is a calm
 _REACHED = 1 - 1e-10  # sums of weights are rounded
 
 
@@ -133,59 +132,71 @@ class Summary:
 
 
 class Ranked:
-    """The valid samples of a series in ascending order. One sort serves any groups."""
+    """The valid samples of a series in ascending classes, which serve any groups."""
 
     def __init__(self, cells: Cells, values: Array) -> None:
-        self._counts = cells.counts
-        if values.dtype == np.float32:
-            bits, tags = tables.sort_tagged(values.view(np.int32), cells.tags, cells.counts.size)
-            values = bits.view(np.float32)
-        else:
-            kept = np.flatnonzero(cells.tags < cells.counts.size)
-            order = kept[np.argsort(values[kept], kind="stable")]
-            values, tags = values[order], cells.tags[order]
-        self.values: Array = values
-        self.tags: Counts = tags
-
-    @cached_property
-    def _class_edges(self) -> Ints:
-        """Where the calms end, and then each class of a Weibull fit."""
-        highest = float(self.values[-1])
-        first = np.searchsorted(self.values, self.values.dtype.type(_LEAST_POSITIVE * highest))
-        edges = np.geomspace(self.values[first], highest, _CLASSES, dtype=self.values.dtype)
-        inner = np.searchsorted(self.values, edges[:-1], "right")
-        return np.unique([first, *inner, len(self.values)])
+        self._counts, valid = cells.counts, cells.tags < cells.counts.size
+        kept = values if valid.all() else values[valid]
+        lowest, highest = (float(kept.min()), float(kept.max())) if len(kept) else (0.0, 0.0)
+        self._positive, keys = highest > 0 and lowest >= -0.01 * highest, values
+        if self._positive:  # the bits of a float are nearly its logarithm
+            keys = values.view(f"i{values.itemsize}")
+            if lowest < _LEAST_POSITIVE * highest:
+                lowest = np.where(kept < _LEAST_POSITIVE * highest, highest, kept).min()
+            ends = np.array([lowest, highest], values.dtype)
+            lowest, highest = map(float, ends.view(keys.dtype))
+        numbers = classes.classify(keys, lowest, highest)
+        dealt = classes.deal(values, cells.tags, numbers, cells.counts.size)
+        self.values: Array = dealt[0]
+        self.tags: Counts = dealt[1]
+        self._ends = dealt[2]
 
     def summary(
-        self, groups: Groups, percentiles: Sequence[float] = (), fit: bool = False
+        self, *partitions: Groups, percentiles: Sequence[float] = (), fit: bool = False
     ) -> Summary:
-        """The statistics of each group, with a Weibull by maximum likelihood if ``fit``."""
-        count, weight = groups.count(self._counts), groups.total(self._counts)
+        """The statistics of all their groups in turn, with a Weibull by likelihood if ``fit``."""
+        count = np.concatenate([each.count(self._counts) for each in partitions])
+        weight = np.concatenate([each.total(self._counts) for each in partitions])
         shares = np.array(sorted({0, 100, *percentiles}), float)
-        columns = np.searchsorted(shares, [0, 100, *percentiles])
-        found, sums, centre = np.full((groups.size, len(shares)), np.nan), np.zeros((1, 1, 3)), 0.0
-        positive = fit and count.any() and self.values[-1] > 0
+        found, sums = np.full((len(count), len(shares)), np.nan), np.zeros((1, len(count), 3))
+        centre = float(self.values[len(self.values) // 2]) if count.any() else 0.0
         if count.any():
-            of, weights = groups.places(self._counts.shape), np.empty(self._counts.shape)
-            weights[...] = groups.weights
-            targets = np.full((groups.size + 1, len(shares) + 1), np.inf)
-            least = 0.5 * weights[self._counts > 0].min()
-            reached = np.maximum(_REACHED * np.outer(weight, shares / 100), least)
-            targets[:-1, :-1] = np.minimum(reached, np.maximum(weight[:, None] - least, least))
-            stops = self._class_edges if positive else np.array([len(self.values)])
-            found, sums = tables.walk(self.values, self.tags, of, weights.ravel(), targets, stops)
-            found, sums = found[:-1], sums[:, :-1]
-            centre = float(self.values[len(self.values) // 2])
-        mean = centre + ratio(sums[-1, :, 1], weight)
-        std = deviation(sums[-1, :, 1], sums[-1, :, 2], weight)
-        lowest, highest, *_ = found[:, columns].T
-        fits = np.zeros((2, groups.size))
-        if positive:
+            found, sums = self._walk(partitions, weight, shares)
+        mean = centre + ratio(sums[-1, : len(count), 1], weight)
+        std = deviation(sums[-1, : len(count), 1], sums[-1, : len(count), 2], weight)
+        lowest, highest, fits = found[:, 0], found[:, -1], np.zeros((2, len(count)))
+        if fit and self._positive:
             with np.errstate(all="ignore"):  # Justus's estimate, to start from
-                starts = np.clip(np.nan_to_num((std / mean) ** -1.086, nan=1), 0.1, 50)
-            fits = tables.fit_classes(np.ascontiguousarray(sums), centre, starts)
-        weibull = checked(fits[0], fits[1], count, lowest < -0.01 * np.abs(highest))
-        return Summary(count, weight, mean, std, lowest, highest, found[:, columns[2:]], weibull)
+                starts = np.fmin(np.fmax((std / mean) ** -1.086, 0.1), 50)
+            fits = classes.fit_classes(sums, centre, starts)
+        signed = (count > 0) & (not self._positive) & (np.fmin.reduce(lowest) < 0)
+        chosen = found[:, np.searchsorted(shares, percentiles)]
+        return Summary(
+            count,
+            weight,
+            mean,
+            std,
+            lowest,
+            highest,
+            chosen,
+            checked(fits[0], fits[1], count, signed),
+        )
+
+    def _walk(
+        self, partitions: Sequence[Groups], weight: Floats, shares: Floats
+    ) -> tuple[Floats, Floats]:
+        shape, first = (*self._counts.shape, len(partitions)), 0
+        groups, weights = np.empty(shape, np.int32), np.empty(shape)
+        for at, each in enumerate(partitions):
+            groups[..., at] = np.where(each.of < 0, len(weight), each.of + first)
+            weights[..., at], first = each.weights, first + each.size
+        least = 0.5 * weights[weights > 0].min()
+        targets = np.full((len(weight) + 1, len(shares) + 1), np.inf)
+        reached = np.minimum(_REACHED * np.outer(weight, shares / 100), weight[:, None] - least)
+        targets[:-1, :-1] = np.maximum(reached, least)
+        by_tag = groups.reshape(-1, len(partitions)), weights.reshape(-1, len(partitions))
+        found, sums = classes.walk(self.values, self.tags, self._ends, *by_tag, targets)
+        return found[:-1, :-1], sums
 
 
 def checked(shape: Floats, scale: Floats, count: Floats, signed: Array | bool = False) -> Weibull:

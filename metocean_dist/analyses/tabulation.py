@@ -66,11 +66,12 @@ class Tabulation(Analysis[Tile]):
     def warm_up(self) -> None:
         months = Months(TimeAxis(pd.Timestamp(2000, 1, 1), pd.Timedelta(hours=1), 20), "none")
         for dtype in (np.float32, np.float64):
-            values = np.arange(20, dtype=dtype)
+            values: Array = np.arange(20, dtype=dtype)
             cells = Cells(months, sector_of(values, 4) == 0, Axis((0, 1)).labels(values), 2)
             cells.sums(values)
             sector_labels(values, 4, values)
-            Ranked(cells, values).summary(cells.groups(), fit=True)
+            for signed in (values, -values):
+                Ranked(cells, signed).summary(cells.groups(), fit=True)
 
     def prepare(self, tile: Tile) -> Tile:
         return tile

@@ -1,4 +1,4 @@
-"""Sorting samples into cells, and weighted statistics of groups of cells."""
+"""Sorting samples into bins, sectors and cells, and adding them up."""
 
 import math
 from typing import Any
@@ -7,11 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from metocean_dist.kernels.compiler import Counts, Floats, Ints, kernel, unsigned
-from metocean_dist.kernels.weibull import fit_likelihood_from
 
 Values = NDArray[Any]
-
-_DIGITS = 2**11
 
 
 @kernel
@@ -88,97 +85,3 @@ def label_sectors(sectors: NDArray[np.int8], count: int, magnitudes: Values) -> 
     for index in range(len(magnitudes)):
         labels[index] = count if magnitudes[index] <= 0 else labels[index]
     return labels
-
-
-@kernel
-def sort_tagged(
-    bits: NDArray[np.int32], tags: Counts, outside: int
-) -> tuple[NDArray[np.int32], Counts]:
-    """The bits of single-precision values in ascending order, with their tags but ``outside``.
-
-    It is a stable radix sort, which takes a quarter of the time of NumPy's sort of such pairs.
-    """
-    keys, count = np.empty(len(bits), np.uint64), 0
-    starts = np.zeros((3, _DIGITS), np.uint32)
-    for index in range(len(bits)):
-        if tags[index] != outside:
-            rank = np.uint64(np.uint32(bits[index] ^ ((bits[index] >> 31) | -(2**31))))
-            key = keys[unsigned(count)] = (rank << np.uint64(32)) | np.uint64(tags[index])
-            count += 1
-            for place in range(3):
-                starts[place, _digit(key, place)] += 1
-    spare = np.empty(count, np.uint64)
-    for place in range(3):
-        ahead = (np.cumsum(starts[place]) - starts[place]).astype(np.uint32)
-        for key in keys[:count]:
-            digit = _digit(key, place)
-            spare[ahead[digit]] = key
-            ahead[digit] += 1
-        keys, spare = spare, keys
-    ordered, theirs = np.empty(count, np.int32), np.empty(count, np.int32)
-    for index in range(count):
-        signed = np.int32(keys[index] >> np.uint64(32))
-        ordered[index] = signed ^ ((~signed >> 31) | -(2**31))
-        theirs[index] = np.int32(keys[index])
-    return ordered, theirs
-
-
-@kernel
-def _digit(key: np.uint64, place: int) -> np.uint64:
-    return (key >> np.uint64(32 + 11 * place)) & np.uint64(_DIGITS - 1)
-
-
-@kernel
-def walk(
-    values: Values, tags: Counts, groups: Counts, weights: Floats, targets: Floats, stops: Ints
-) -> tuple[Floats, Floats]:
-    """Go once through ascending values, of which each tag has a group and a weight.
-
-    Returns the values ``(group, target)`` at which a group's weight reaches its ascending
-    ``targets``, whose last is infinite; and before each stop, the sums ``(stop, group, 3)`` of the
-    weights times the powers 0 to 2 of the values less their median.
-    """
-    found, sums = np.full(targets.shape, np.nan), np.empty((len(stops), len(targets), 3))
-    running, reached = np.zeros((len(targets), 4)), np.zeros(len(targets), np.int64)
-    running[:, 3] = targets[:, 0]
-    centre, start = np.float64(values[len(values) // 2]), 0
-    for number, stop in enumerate(stops):
-        for index in range(start, stop):
-            tag, value = unsigned(tags[unsigned(index)]), values[unsigned(index)]
-            group, weight, excess = unsigned(groups[tag]), weights[tag], value - centre
-            total = running[group, 0] + weight
-            running[group, 0] = total
-            running[group, 1] += weight * excess
-            running[group, 2] += weight * excess * excess
-            while total >= running[group, 3]:
-                found[group, reached[group]] = value
-                reached[group] += 1
-                running[group, 3] = targets[group, reached[group]]
-        for each in range(len(targets)):
-            for power in range(3):
-                sums[number, each, power] = running[each, power]
-        start = stop
-    return found, sums
-
-
-@kernel
-def fit_classes(sums: Floats, centre: float, starts: Floats) -> Floats:
-    """Weibull shapes and scales ``(2, group)`` from the sums of `walk` at the edges of classes.
-
-    Each class counts at its mean. A group with under three classes has shape and scale zero.
-    """
-    fits = np.zeros((2, len(starts)))
-    means, weights, uncut = np.empty(len(sums)), np.empty(len(sums)), np.zeros(len(sums))
-    for group in range(len(starts)):
-        count = 0
-        for at in range(1, len(sums)):
-            weight = sums[at, group, 0] - sums[at - 1, group, 0]
-            if weight > 0:
-                mean = centre + (sums[at, group, 1] - sums[at - 1, group, 1]) / weight
-                means[count], weights[count] = max(mean, 1e-7 * centre), weight
-                count += 1
-        if count > 2:
-            fits[0, group], fits[1, group] = fit_likelihood_from(
-                means[:count], weights[:count], uncut[:count], starts[group]
-            )
-    return fits

@@ -214,7 +214,7 @@ class Scatter(Tabulation):
     def _by_row(self, site: Site, cells: Cells) -> Found:
         rows = cells.counts.shape[1]
         each = Ranked(cells, site[self.against]).summary(
-            cells.groups(np.arange(rows), rows), self.percentiles
+            cells.groups(np.arange(rows), rows), percentiles=self.percentiles
         )
         found = {
             "against_mean": each.mean,

@@ -177,70 +177,80 @@ class Statistics(Tabulation):
         if direction := self._directions.get(name):
             calms = values if is_calm_of(name, direction, layout) else None
             labels = sector_labels(site[direction], count, calms)
+        observed, angle = valid.copy(), is_in_degrees(layout, name)
+        for other in (n for n in self.variables or () if angle and is_calm_of(n, name, layout)):
+            if direction_for(other, layout) == name:
+                valid &= ~(site[other] <= 0)
         cells = Cells(months, valid, labels, count + 2, by_year=True)
-        counts = cells.counts.reshape(-1, 12, count + 2)
-        if is_in_degrees(layout, name):
-            for other in (n for n in self.variables or () if is_calm_of(n, name, layout)):
-                if direction_for(other, layout) == name:
-                    valid &= ~(site[other] <= 0)
-            cells = Cells(months, valid, labels, count + 2, by_year=True)
-        series = _Series(cells, values, is_in_degrees(layout, name), self.percentiles)
-
-        masks = month_mask(self.periods)
-        layers = [(at, series.table(groups)) for at, groups in _layers(masks, cells)]
-        order = np.argsort(np.concatenate([at for at, _ in layers]))
-        table = {key: np.concatenate([t[key] for _, t in layers])[order] for key in layers[0][1]}
-        found = _named("", table) | {
-            "coverage": _percent(masks @ counts.sum(axis=(0, 2)), masks @ months.spanned.sum(0)),
+        counts, masks = cells.counts.reshape(-1, 12, count + 2), month_mask(self.periods)
+        seen = monthly = counts.sum(axis=2)
+        if np.count_nonzero(observed) > monthly.sum():
+            seen = Cells(months, observed, by_year=True).counts.reshape(monthly.shape)
+        found = {
+            "coverage": _percent(masks @ seen.sum(axis=0), masks @ months.spanned.sum(axis=0)),
             "month_weight": cells.weights[:12, 0],
             "warnings": months.warnings(cells.monthly, masks),
         }
-        used = cells.counts.reshape(counts.shape)
+        places, partitions = map(list, zip(*_layers(masks, cells), strict=True))
+        rows = {"": np.argsort(np.concatenate(places))}
+
+        def add(prefix: str, groups: Groups) -> None:
+            rows[prefix] = sum(each.size for each in partitions) + np.arange(groups.size)
+            partitions.append(groups)
+
         if self._directions:
-            weights, warnings = by_direction(months, used.sum(axis=0))
-            groups = Groups(sector_groups(count), count, np.tile(weights, len(used))[:, None])
-            directed = weights @ used[..., :-1].sum(axis=(0, 2))
-            found |= _named("sector_", series.table(groups)) | {
-                "sector_frequency": 100 * ratio(groups.total(cells.counts), directed),
-                "sector_warnings": np.full(count, warnings if direction else 0),
-            }
+            weights, warnings = by_direction(months, counts.sum(axis=0))
+            add(
+                "sector_",
+                Groups(sector_groups(count), count, np.tile(weights, len(counts))[:, None]),
+            )
+            directed = weights @ counts.sum(axis=0)[:, :-1]
+            found["sector_frequency"] = 100 * ratio(directed[:-1], directed.sum())
+            found["sector_warnings"] = np.full(count, warnings if direction else 0)
         if self.annual:
-            monthly, years = used.sum(axis=2), np.arange(len(used)).repeat(12)[:, None]
-            groups = Groups(years, len(used), months.weights(monthly).reshape(-1, 1))
-            found |= _named("annual_", series.table(groups)) | {
-                "annual_coverage": _percent(counts.sum(axis=(1, 2)), months.possible.sum(axis=1)),
-                "annual_warnings": months.warnings(monthly),
-            }
+            years = np.arange(len(counts)).repeat(12)[:, None]
+            add("annual_", Groups(years, len(counts), months.weights(monthly).reshape(-1, 1)))
+            found["annual_coverage"] = _percent(seen.sum(axis=1), months.possible.sum(axis=1))
+            found["annual_warnings"] = months.warnings(monthly)
+        table = (_of_angles if angle else _of_values)(cells, values, partitions, self.percentiles)
+        for prefix, own in rows.items():
+            found |= _named(prefix, {key: column[own] for key, column in table.items()})
         return found
 
 
-class _Series:
-    """One variable at one site, ready to be summed up by any groups."""
+def _of_values(
+    cells: Cells, values: Array, partitions: list[Groups], percentiles: tuple[float, ...]
+) -> Found:
+    found = Ranked(cells, values).summary(*partitions, percentiles=percentiles, fit=True)
+    return {
+        "mean": found.mean,
+        "std": found.std,
+        "min": found.lowest,
+        "max": found.highest,
+        "percentile": found.percentiles,
+        "weibull_scale": found.weibull.scale,
+        "weibull_shape": found.weibull.shape,
+        "weibull_status": found.weibull.status,
+        "status": status_of(found.count),
+    }
 
-    def __init__(
-        self, cells: Cells, values: Array, angle: bool, percentiles: tuple[float, ...]
-    ) -> None:
-        self._counts, self._percentiles = cells.counts, percentiles
-        self._ranked = None if angle else Ranked(cells, values)
-        if angle:
-            radians = values * values.dtype.type(np.pi / 180)  # np.radians is not vectorised
-            self._parts = [cells.sums(np.sin(radians)), cells.sums(np.cos(radians))]
 
-    def table(self, groups: Groups) -> Found:
-        if self._ranked:
-            found = self._ranked.summary(groups, self._percentiles, fit=True)
-            spread = [found.mean, found.std, found.lowest, found.highest, found.percentiles]
-            fit = [found.weibull.scale, found.weibull.shape, found.weibull.status]
-        else:
-            none = np.full(groups.size, np.nan)
-            east, north, weight = (groups.total(each) for each in (*self._parts, self._counts))
-            spread = [*circular(east, north, weight), none, none, np.outer(none, self._percentiles)]
-            fit = [none, none, np.where(weight > 0, Status.OUT_OF_RANGE, Status.NO_DATA)]
-        return {
-            **dict(zip(("mean", "std", "min", "max", "percentile"), spread, strict=True)),
-            **dict(zip(("weibull_scale", "weibull_shape", "weibull_status"), fit, strict=True)),
-            "status": status_of(groups.count(self._counts)),
-        }
+def _of_angles(
+    cells: Cells, values: Array, partitions: list[Groups], percentiles: tuple[float, ...]
+) -> Found:
+    radians = values * values.dtype.type(np.pi / 180)  # np.radians is not vectorised
+    east, north, weight = (
+        np.concatenate([groups.total(sums) for groups in partitions])
+        for sums in (cells.sums(np.sin(radians)), cells.sums(np.cos(radians)), cells.counts)
+    )
+    (mean, std), none = circular(east, north, weight), np.full(len(weight), np.nan)
+    return dict.fromkeys(("min", "max", "weibull_scale", "weibull_shape"), none) | {
+        "mean": mean,
+        "std": std,
+        "percentile": np.outer(none, percentiles),
+        "weibull_status": np.where(weight > 0, Status.OUT_OF_RANGE, Status.NO_DATA),
+        "status": status_of(weight),
+    }
 
 
 def _layers(masks: Array, cells: Cells) -> Iterator[tuple[Array, Groups]]:

@@ -216,7 +216,7 @@ class Turbulence(BoundaryLayer, WindTable):
         )
 
         def table(prefix: str, groups: Groups) -> Found:
-            each = ranked.summary(groups, [90])
+            each = ranked.summary(groups, percentiles=[90])
             std, p90 = each.std, each.percentiles[:, 0]
             if within is not None:
                 std = np.sqrt(std**2 + ratio(groups.total(within), each.weight))
