@@ -135,8 +135,8 @@ class Ranked:
     """The valid samples of a series in ascending classes, which serve any groups."""
 
     def __init__(self, cells: Cells, values: Array) -> None:
-        self._counts, valid = cells.counts, cells.tags < cells.counts.size
-        kept = values if valid.all() else values[valid]
+        self._counts, whole = cells.counts, cells.monthly.sum() == len(values)
+        kept = values if whole else values[cells.tags < cells.counts.size]
         lowest, highest = (float(kept.min()), float(kept.max())) if len(kept) else (0.0, 0.0)
         self._positive, keys = highest > 0 and lowest >= -0.01 * highest, values
         if self._positive:  # the bits of a float are nearly its logarithm
@@ -152,16 +152,23 @@ class Ranked:
         self._ends = dealt[2]
 
     def summary(
-        self, *partitions: Groups, percentiles: Sequence[float] = (), fit: bool = False
+        self,
+        *partitions: Groups,
+        percentiles: Sequence[float] = (),
+        fit: bool = False,
+        unite: bool = False,
     ) -> Summary:
-        """The statistics of all their groups in turn, with a Weibull by likelihood if ``fit``."""
-        count = np.concatenate([each.count(self._counts) for each in partitions])
-        weight = np.concatenate([each.total(self._counts) for each in partitions])
+        """The statistics of all their groups in turn, with a Weibull by likelihood if ``fit``.
+
+        To ``unite`` is to add one more group: all those of the first partition together.
+        """
+        count = totals([each.count(self._counts) for each in partitions], unite)
+        weight = totals([each.total(self._counts) for each in partitions], unite)
         shares = np.array(sorted({0, 100, *percentiles}), float)
         found, sums = np.full((len(count), len(shares)), np.nan), np.zeros((1, len(count), 3))
         centre = float(self.values[len(self.values) // 2]) if count.any() else 0.0
         if count.any():
-            found, sums = self._walk(partitions, weight, shares)
+            found, sums = self._walk(partitions, weight, shares, unite * partitions[0].size)
         mean = centre + ratio(sums[-1, : len(count), 1], weight)
         std = deviation(sums[-1, : len(count), 1], sums[-1, : len(count), 2], weight)
         lowest, highest, fits = found[:, 0], found[:, -1], np.zeros((2, len(count)))
@@ -183,7 +190,7 @@ class Ranked:
         )
 
     def _walk(
-        self, partitions: Sequence[Groups], weight: Floats, shares: Floats
+        self, partitions: Sequence[Groups], weight: Floats, shares: Floats, united: int
     ) -> tuple[Floats, Floats]:
         shape, first = (*self._counts.shape, len(partitions)), 0
         groups, weights = np.empty(shape, np.int32), np.empty(shape)
@@ -195,8 +202,13 @@ class Ranked:
         reached = np.minimum(_REACHED * np.outer(weight, shares / 100), weight[:, None] - least)
         targets[:-1, :-1] = np.maximum(reached, least)
         by_tag = groups.reshape(-1, len(partitions)), weights.reshape(-1, len(partitions))
-        found, sums = classes.walk(self.values, self.tags, self._ends, *by_tag, targets)
+        found, sums = classes.walk(self.values, self.tags, self._ends, *by_tag, targets, united)
         return found[:-1, :-1], sums
+
+
+def totals(sums: Sequence[Floats], unite: bool) -> Floats:
+    """Sums over the groups of some partitions, in the order of `Ranked.summary`."""
+    return np.concatenate([*sums, [sums[0].sum()] * unite])
 
 
 def checked(shape: Floats, scale: Floats, count: Floats, signed: Array | bool = False) -> Weibull:

@@ -32,6 +32,7 @@ class Tile:
     references: Mapping[str, xr.Dataset] = field(default_factory=dict)
     counts: Mapping[str, Array] = field(default_factory=dict)
     warnings: Mapping[str, Array] = field(default_factory=dict)
+    _ranges: dict[str, Array] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def time(self) -> TimeAxis:
@@ -60,7 +61,7 @@ class Tile:
     def select(self, names: tuple[str, ...], sites: NDArray[np.bool_]) -> "Tile":
         """These variables at these sites, copied only if a site is left out."""
         rows = slice(None) if sites.all() else sites
-        return replace(
+        chosen = replace(
             self,
             size=int(sites.sum()),
             series={name: self.series[name][rows] for name in names if name in self.series},
@@ -69,14 +70,18 @@ class Tile:
             counts={name: values[rows] for name, values in self.counts.items()},
             warnings={name: values[rows] for name, values in self.warnings.items()},
         )
+        chosen._ranges.update({name: ends[:, rows] for name, ends in self._ranges.items()})
+        return chosen
 
     def survey(self, names: tuple[str, ...]) -> tuple[NDArray[np.bool_], NDArray[np.uint32]]:
         """Which sites have a value in any of the variables, and what their input warns of."""
         has_data, warnings = np.zeros(self.size, bool), np.zeros(self.size, np.uint32)
         for name in names:
-            values = (self.series if name in self.series else self.static)[name]
-            values, attrs = values.reshape(self.size, -1), self.layout.fields[name].attrs
-            lowest, highest = np.fmin.reduce(values, axis=1), np.fmax.reduce(values, axis=1)
+            if name not in self._ranges:
+                values = (self.series if name in self.series else self.static)[name]
+                values = values.reshape(self.size, -1)
+                self._ranges[name] = np.array([end.reduce(values, 1) for end in (np.fmin, np.fmax)])
+            (lowest, highest), attrs = self._ranges[name], self.layout.fields[name].attrs
             has_data |= ~np.isnan(lowest)
             implausible = np.isinf(lowest) | np.isinf(highest)
             if known := quantity(name):

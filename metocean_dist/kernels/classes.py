@@ -45,9 +45,18 @@ def classify(keys: Values, lowest: float, highest: float) -> Counts:
 
 @kernel
 def walk(
-    values: Values, tags: Counts, ends: Ints, groups: Counts, weights: Floats, targets: Floats
+    values: Values,
+    tags: Counts,
+    ends: Ints,
+    groups: Counts,
+    weights: Floats,
+    targets: Floats,
+    united: int,
 ) -> tuple[Floats, Floats]:
     """Go once through dealt values. Each tag has a group and a weight in each of some partitions.
+
+    The last group is for the tags that are in none. If ``united`` is above zero, the one before it
+    is the union of so many groups at the start, and costs no pass of its own.
 
     Returns the values ``(group, target)`` at which a group's weight reaches its ascending
     ``targets``, whose last is infinite; and after each class, the sums ``(class, group, 3)`` of the
@@ -56,6 +65,7 @@ def walk(
     found, sums = np.full(targets.shape, np.nan), np.zeros((len(ends), len(targets), 3))
     running, reached = np.zeros((len(targets), 3)), np.zeros(len(targets), np.int64)
     centre, start, spare = np.float64(values[len(values) // 2]), 0, np.empty((2, len(values)))
+    union = len(targets) - 2
     for number, end in enumerate(ends):
         for index in range(start, end):
             tag, excess = unsigned(tags[unsigned(index)]), values[unsigned(index)] - centre
@@ -64,12 +74,15 @@ def walk(
                 running[group, 0] += weight
                 running[group, 1] += weight * excess
                 running[group, 2] += weight * excess * excess
+        for power in range(3 if united else 0):
+            running[union, power] = running[:united, power].sum()
         for each in range(len(targets)):
             for power in range(3):
                 sums[number, each, power] = running[each, power]
             if running[each, 0] < targets[each, reached[each]]:
                 continue
-            count = _members(values[start:end], tags[start:end], groups, weights, each, spare)
+            own = (0, united) if united and each == union else (each, each + 1)
+            count = _members(values[start:end], tags[start:end], groups, weights, own, spare)
             before = sums[number - 1, each, 0] if number else 0.0
             while running[each, 0] >= targets[each, reached[each]]:
                 wanted = targets[each, reached[each]] - before
@@ -81,13 +94,13 @@ def walk(
 
 @kernel
 def _members(
-    values: Values, tags: Counts, groups: Counts, weights: Floats, group: int, out: Floats
+    values: Values, tags: Counts, groups: Counts, weights: Floats, own: tuple[int, int], out: Floats
 ) -> int:
-    """Put a group's values and weights into ``out``, and count them."""
+    """Put the values and weights of a range of groups into ``out``, and count them."""
     count = 0
     for index in range(len(values)):
         for partition in range(groups.shape[1]):
-            if groups[unsigned(tags[index]), partition] == group:
+            if own[0] <= groups[unsigned(tags[index]), partition] < own[1]:
                 out[0, count], out[1, count] = values[index], weights[tags[index], partition]
                 count += 1
     return count

@@ -208,10 +208,10 @@ class Scatter(Tabulation):
             found["sector_frequency"] = table[:-1, :-1]
             found["sector_calm_frequency"] = table[-1].sum() + table[:-1, -1].sum()
         if self.against_bins:
-            found |= self._by_row(site, Cells(months, both, row, rows.size))
+            found |= self._by_row(site, Cells(months, both, row, rows.size), row)
         return found
 
-    def _by_row(self, site: Site, cells: Cells) -> Found:
+    def _by_row(self, site: Site, cells: Cells, row: Array) -> Found:
         rows = cells.counts.shape[1]
         each = Ranked(cells, site[self.against]).summary(
             cells.groups(np.arange(rows), rows), percentiles=self.percentiles
@@ -229,8 +229,8 @@ class Scatter(Tabulation):
         below = np.cumsum(each.weight) - each.weight
         wanted = self.fit_percentile / 100 * each.weight.sum() * (1 - 1e-10)
         first = max(int(np.searchsorted(below, wanted)) - 1, 0)
-        high = np.append(np.tile(np.arange(rows) >= first, 12), False)
-        at = np.flatnonzero(high[cells.tags])
+        at = np.flatnonzero(row >= first)
+        at = at[cells.tags[at] < cells.counts.size]
         at = at[np.argsort(site[self.variable][at], kind="stable")]
         heights, weights = site[self.variable][at], cells.weights[cells.tags[at] // rows, 0]
         lowest = heights[min(np.searchsorted(below[first] + weights.cumsum(), wanted), len(at) - 1)]

@@ -8,7 +8,7 @@ import xarray as xr
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from metocean_dist.analyses.base import Block, Inputs, Output
-from metocean_dist.analyses.cells import Cells, Groups, Ranked, circular, ratio, status_of
+from metocean_dist.analyses.cells import Cells, Groups, Ranked, circular, ratio, status_of, totals
 from metocean_dist.analyses.companions import direction_for, is_calm_of
 from metocean_dist.analyses.input_checks import is_in_degrees, require_direction, require_series
 from metocean_dist.analyses.lists import bounded_list
@@ -191,8 +191,14 @@ class Statistics(Tabulation):
             "month_weight": cells.weights[:12, 0],
             "warnings": months.warnings(cells.monthly, masks),
         }
-        places, partitions = map(list, zip(*_layers(masks, cells), strict=True))
-        rows = {"": np.argsort(np.concatenate(places))}
+        layers = list(_layers(masks, cells))
+        # The year comes for free from any periods that fill it.
+        unite = "year" in self.periods and len(layers) > 1 and (layers[0][1].of >= 0).all()
+        year = [layers.pop()[0]] if unite else []
+        partitions = [groups for _, groups in layers]
+        rows = {"": np.argsort(np.concatenate([*(at for at, _ in layers), *year]))}
+        if unite:
+            rows[""][self.periods.index("year")] = -1
 
         def add(prefix: str, groups: Groups) -> None:
             rows[prefix] = sum(each.size for each in partitions) + np.arange(groups.size)
@@ -212,16 +218,23 @@ class Statistics(Tabulation):
             add("annual_", Groups(years, len(counts), months.weights(monthly).reshape(-1, 1)))
             found["annual_coverage"] = _percent(seen.sum(axis=1), months.possible.sum(axis=1))
             found["annual_warnings"] = months.warnings(monthly)
-        table = (_of_angles if angle else _of_values)(cells, values, partitions, self.percentiles)
+        tabulate = _of_angles if angle else _of_values
+        table = tabulate(cells, values, partitions, self.percentiles, bool(unite))
         for prefix, own in rows.items():
             found |= _named(prefix, {key: column[own] for key, column in table.items()})
         return found
 
 
 def _of_values(
-    cells: Cells, values: Array, partitions: list[Groups], percentiles: tuple[float, ...]
+    cells: Cells,
+    values: Array,
+    partitions: list[Groups],
+    percentiles: tuple[float, ...],
+    unite: bool,
 ) -> Found:
-    found = Ranked(cells, values).summary(*partitions, percentiles=percentiles, fit=True)
+    found = Ranked(cells, values).summary(
+        *partitions, percentiles=percentiles, fit=True, unite=unite
+    )
     return {
         "mean": found.mean,
         "std": found.std,
@@ -236,11 +249,15 @@ def _of_values(
 
 
 def _of_angles(
-    cells: Cells, values: Array, partitions: list[Groups], percentiles: tuple[float, ...]
+    cells: Cells,
+    values: Array,
+    partitions: list[Groups],
+    percentiles: tuple[float, ...],
+    unite: bool,
 ) -> Found:
     radians = values * values.dtype.type(np.pi / 180)  # np.radians is not vectorised
     east, north, weight = (
-        np.concatenate([groups.total(sums) for groups in partitions])
+        totals([groups.total(sums) for groups in partitions], unite)
         for sums in (cells.sums(np.sin(radians)), cells.sums(np.cos(radians)), cells.counts)
     )
     (mean, std), none = circular(east, north, weight), np.full(len(weight), np.nan)

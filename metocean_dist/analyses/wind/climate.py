@@ -23,11 +23,13 @@ from metocean_dist.core.flags import WarningFlag, earliest, flag
 from metocean_dist.core.layout import Array, Layout
 from metocean_dist.core.settings import Number
 from metocean_dist.kernels.tables import add_up
+from metocean_dist.kernels.wind import add_up_power
 
 STANDARD_DENSITY = 1.225
 
 _HOURS_A_YEAR = 24 * 365.2425
 _MEAN_OFF, _CUBE_OFF = 0.05, 0.1
+_NO_CURVE = ((-2, -1), (0, 0))
 
 
 class WindClimate(WindTable):
@@ -90,18 +92,21 @@ class WindClimate(WindTable):
             outputs["gross_energy"] = Output(dims, "MWh", "energy a year, without wakes or losses")
         return {prefix + name: output for name, output in outputs.items()}
 
+    def warm_up(self) -> None:
+        super().warm_up()
+        for dtype in (np.float32, np.float64):
+            add_up_power(np.ones(1, dtype), np.zeros(1, np.int32), 1, np.arange(2.0), np.zeros(2))
+
     def tabulate(self, site: Site) -> Found:
         (speeds, faulty), count = self.hub_speeds(site.__getitem__, site.layout), self.sectors
         directions = site[self.direction] if self.direction else np.zeros_like(speeds)
         valid, labels = np.isfinite(speeds), sector_labels(directions, count, speeds)
         cells, axis = Cells(site.months, valid, labels, count + 2), Axis(self.bins)
         ranked = Ranked(cells, speeds)
-        cubes = _sums(ranked, cells, np.square(ranked.values, dtype=float) * ranked.values)
-        energy = np.zeros_like(cubes)
-        if self.power_curve:
-            denser = (self.air_density / STANDARD_DENSITY) ** (1 / 3)
-            power = self.power_curve.at(ranked.values * denser)
-            energy = _sums(ranked, cells, power) * _HOURS_A_YEAR / 1000
+        denser, curve = (self.air_density / STANDARD_DENSITY) ** (1 / 3), self.power_curve
+        knots, power = np.array((curve.speed, curve.power) if curve else _NO_CURVE, float)
+        sums = add_up_power(ranked.values, ranked.tags, cells.counts.size, knots / denser, power)
+        cubes, energy = sums.reshape(2, *cells.counts.shape) * [[[1]], [[_HOURS_A_YEAR / 1000]]]
         binned = Cells(
             site.months, valid, labels * axis.size + axis.labels(speeds), (count + 2) * axis.size
         )

@@ -29,7 +29,12 @@ def assert_close(found, expected):
 )
 def test_every_table_equals_the_oracle(frame, weighting, name):
     keys = {"variables": name, "direction": "wave_direction", "sectors": 4, "weighting": weighting}
-    periods = ["Feb", "year", "DJF", "Jul", "JJA"]
+    # Periods that fill the year give its figures in another way.
+    periods = (
+        ["Feb", "year", "DJF", "Jul", "JJA"]
+        if len(frame) % 2
+        else ["SON", "year", "DJF", "MAM", "JJA"]
+    )
     result = md.statistics(frame, periods=periods, percentiles=PERCENTILES, **keys).isel(variable=0)
     values = frame[name]
     weight = oracle.weights(values.notna(), weighting)
