@@ -16,7 +16,8 @@ from metocean_dist.analyses.climate.misalignment import Misalignment
 from metocean_dist.analyses.climate.scatter import Scatter
 from metocean_dist.analyses.climate.statistics import Statistics
 from metocean_dist.analyses.contours.analysis import Contours
-from metocean_dist.analyses.derived import Derivations
+from metocean_dist.analyses.derivations import Derivations
+from metocean_dist.analyses.derived import KINDS
 from metocean_dist.analyses.evaluate import Evaluation
 from metocean_dist.analyses.extremes.directional import DirectionalExtremes
 from metocean_dist.analyses.extremes.monthly import MonthlyExtremes
@@ -144,7 +145,7 @@ def derive(
     >>> hub = md.derive(basin, wind_speed_120m={"kind": "power_law", "exponent": 0.11})
     """
     data, series, layout = canonical_with_references(hindcast, references or {})
-    derived = Derivations.bind(variables, layout)
+    derived = Derivations.bind(variables, layout, KINDS)
     for name in derived.tables:
         field, inputs = derived.layout.fields[name], derived.read_for(Inputs((name,)))
         shapes = {name: ({"time": layout.time.size}, field.dtype), "": ({}, np.dtype("u4"))}

@@ -7,7 +7,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from metocean_dist.analyses.derived import Derivations
+from metocean_dist.analyses.derivations import Derivations
+from metocean_dist.analyses.derived import KINDS
 from metocean_dist.analyses.schema import Schema
 from metocean_dist.core.errors import InputError, RunError
 from metocean_dist.core.paths import Location, PathLike, local_path, locate
@@ -139,7 +140,7 @@ def _look_over(job: Job, folder: Path) -> Study:
     source = open_source(job.hindcast, folder)
     references = {name: open_source(options, folder) for name, options in job.references.items()}
     layout = source.layout.with_references({name: own.layout for name, own in references.items()})
-    derived = Derivations.bind(job.derived, layout)
+    derived = Derivations.bind(job.derived, layout, KINDS)
     schemas = {}
     for name, analysis in analyses.items():
         try:

@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from metocean_dist.analyses.base import Block, Inputs
-from metocean_dist.analyses.derived import Derivations
+from metocean_dist.analyses.derivations import Derivations
 from metocean_dist.analyses.evaluate import Evaluation, Part, finish
 from metocean_dist.analyses.schema import Schema
 from metocean_dist.analyses.tile import Tile

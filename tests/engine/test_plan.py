@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 import metocean_dist as md
-from metocean_dist.analyses.derived import Derivations
+from metocean_dist.analyses.derivations import Derivations
 from metocean_dist.analyses.schema import Schema
 from metocean_dist.engine.cluster import Resources
 from metocean_dist.engine.grid import Grid, cut_to
