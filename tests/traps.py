@@ -14,6 +14,8 @@ from tests.comparing import assert_same_bits
 
 BASIN = {"rows": 1, "columns": 8, "years": 1, "coast": False}
 LONGITUDES = md.open_hindcast(synthetic=BASIN)["longitude"].values.tolist()
+EARLY_CALLS = 4
+"""The trap "late" takes every call after these, whichever sites Dask has chosen to do first."""
 
 
 @md.register
@@ -47,7 +49,9 @@ class Trapped(md.Analysis):
 def _spring(folder, site):
     with (folder / "calls").open("a") as calls:
         calls.write(f"{site} {os.getpid()}\n")
-    trap = folder / str(site)
+    trap, late = folder / str(site), folder / "late"
+    if late.exists() and len((folder / "calls").read_text().splitlines()) > EARLY_CALLS:
+        trap = late
     fault = trap.read_text() if trap.exists() else ""
     if fault.endswith("once"):
         trap.unlink()

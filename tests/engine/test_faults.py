@@ -21,7 +21,7 @@ from metocean_dist.engine.store import ResultStore
 from metocean_dist.report.summary import verify
 from tests import grids
 from tests.jobs import snapshot
-from tests.traps import BASIN, assert_undisturbed, until
+from tests.traps import BASIN, EARLY_CALLS, assert_undisturbed, until
 
 pytestmark = pytest.mark.faults
 
@@ -91,12 +91,12 @@ class Scene:
 
     def held(self, *options, **keys):
         """A run that has finished something, and is held in a task."""
-        self.traps.set("hold", 4)
+        self.traps.set("hold", "late")
         process = self.run(*options, **keys)
 
         def is_held():
             assert process.poll() is None, process.said()
-            return 4 in self.traps.sites() and (self.store / "x/progress/done/c").exists()
+            return len(self.traps.calls()) > EARLY_CALLS
 
         until(is_held)
         return process
