@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 from pydantic import AfterValidator, BeforeValidator, Field
 
+from metocean_dist.analyses.constants import TOLERANCE
 from metocean_dist.analyses.lists import bounded_list
 from metocean_dist.analyses.sectors import sector_centres, sector_of
 from metocean_dist.core.flags import WarningFlag
@@ -20,7 +21,6 @@ EDGES = "lower edges, or a table with step, last and perhaps first. The last bin
 
 _MOST_BINS = 400
 _TOO_MANY = f"that makes over {_MOST_BINS} bins. Make them wider."
-_ON_THE_EDGE = 1e-6  # relatively: in single precision, 0.7 lies just below 0.7
 _BEYOND_PERCENT = 0.1
 
 
@@ -119,7 +119,7 @@ class Axis:
         if self.sectors:
             return sector_of(values, self.sectors).astype(np.int32)
         inner = np.array(self.lower[1:], float)
-        return find_bins(values, inner - _ON_THE_EDGE * np.abs(inner))
+        return find_bins(values, inner - TOLERANCE * np.abs(inner))
 
     def coordinates(self, dim: str, units: str | None, what: str) -> dict[str, xr.Variable]:
         """The centres and the edges."""

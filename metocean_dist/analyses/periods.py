@@ -15,11 +15,11 @@ from metocean_dist.core.layout import TimeAxis
 from metocean_dist.core.settings import distinct
 from metocean_dist.kernels.compiler import Floats, Ints
 
-_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 _SEASONS = {"DJF": range(-1, 2), "MAM": range(2, 5), "JJA": range(5, 8), "SON": range(8, 11)}
 # Months count from the January of the year to which the period belongs.
-_PERIODS = {"year": range(12)} | _SEASONS | {m: range(i, i + 1) for i, m in enumerate(_MONTHS)}
-_EXPANSIONS = {name: (name,) for name in _PERIODS} | {"seasons": (*_SEASONS,), "months": _MONTHS}
+_PERIODS = {"year": range(12)} | _SEASONS | {m: range(i, i + 1) for i, m in enumerate(MONTHS)}
+_EXPANSIONS = {name: (name,) for name in _PERIODS} | {"seasons": (*_SEASONS,), "months": MONTHS}
 MONTH_DAYS = np.array([31, 28.2425, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 
 
@@ -55,7 +55,7 @@ def month_mask(periods: Sequence[str]) -> NDArray[np.bool_]:
 
 def month_coordinate() -> xr.Variable:
     """The coordinate of the ``month`` dimension."""
-    return xr.Variable("month", np.array(_MONTHS, object), {"long_name": "calendar month"})
+    return xr.Variable("month", np.array(MONTHS, object), {"long_name": "calendar month"})
 
 
 def period_coordinate(periods: Sequence[str]) -> xr.Variable:

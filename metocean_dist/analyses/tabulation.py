@@ -12,6 +12,7 @@ from pydantic import Field, StrictBool
 from metocean_dist.analyses.base import Analysis, Block, Memory, Output
 from metocean_dist.analyses.bins import Axis
 from metocean_dist.analyses.cells import Cells, Ranked
+from metocean_dist.analyses.constants import UNDIRECTED_SHARE
 from metocean_dist.analyses.schema import flag_outputs
 from metocean_dist.analyses.sectors import sector_of
 from metocean_dist.analyses.tile import Tile
@@ -27,8 +28,6 @@ Choice = Name | StrictBool
 
 Found = dict[str, Any]
 """Outputs of one site. Those that the analysis does not give are ignored."""
-
-_UNDIRECTED_SHARE = 0.05
 
 
 @dataclass(frozen=True)
@@ -110,7 +109,7 @@ def by_direction(months: Months, counts: Array) -> tuple[Array, int]:
     ``counts`` ``(12, label)`` are by `sector_labels`. Samples without a direction count as gaps.
     """
     directed = counts[:, :-1].sum(axis=1)
-    gappy = counts[:, -1].sum() > _UNDIRECTED_SHARE * counts.sum()
+    gappy = counts[:, -1].sum() > UNDIRECTED_SHARE * counts.sum()
     return months.weights(directed), int(months.warnings(directed)) | gappy * WarningFlag.MANY_GAPS
 
 

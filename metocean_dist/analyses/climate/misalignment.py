@@ -10,6 +10,7 @@ from metocean_dist.analyses.base import Inputs, Memory, Output
 from metocean_dist.analyses.bins import EDGES, Axis, Bins, even_edges
 from metocean_dist.analyses.cells import Cells, circular, ratio, status_of
 from metocean_dist.analyses.companions import direction_for, nearest_wind
+from metocean_dist.analyses.constants import UNDIRECTED_SHARE
 from metocean_dist.analyses.input_checks import require_direction, require_speed
 from metocean_dist.analyses.lists import bounded_list
 from metocean_dist.analyses.sectors import Sectors, sector_centres, sector_of
@@ -22,7 +23,6 @@ from metocean_dist.core.settings import distinct
 Part = Literal["total", "sea", "swell"]
 
 _HEIGHTS: dict[Part, str] = {"total": "hs", "sea": "hs_sea", "swell": "hs_swell"}
-_UNDIRECTED_SHARE = 0.05
 
 
 class Misalignment(Tabulation):
@@ -150,7 +150,7 @@ class Misalignment(Tabulation):
             warnings |= axis.beyond(table.sum(axis=1))
         labels = (rows["speed"] * count + sector_of(wind, count)) * count + sector_of(waves, count)
         joint = cells_of(labels, len(self.speed_bins) * count**2).total()
-        gappy = valid.sum() < (1 - _UNDIRECTED_SHARE) * known.sum()
+        gappy = valid.sum() < (1 - UNDIRECTED_SHARE) * known.sum()
         return found | {
             **_angles("misalignment", sums.sum(axis=1)),
             "frequency": table.sum(axis=0),

@@ -6,28 +6,14 @@ import numpy as np
 
 from metocean_dist.analyses.base import Output
 from metocean_dist.analyses.cells import ratio, status_of
-from metocean_dist.analyses.periods import MONTH_DAYS
+from metocean_dist.analyses.periods import MONTH_DAYS, MONTHS, month_mask
 from metocean_dist.analyses.tabulation import Found, with_flags
 from metocean_dist.analyses.weighting import Months
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.flags import Status, WarningFlag, earliest, flag
 from metocean_dist.core.layout import Array, Layout
 
-PERIODS = (
-    "year",
-    "Jan",
-    "Feb",
-    "Mar",
-    "Apr",
-    "May",
-    "Jun",
-    "Jul",
-    "Aug",
-    "Sep",
-    "Oct",
-    "Nov",
-    "Dec",
-)
+PERIODS = ("year", *MONTHS)
 ERA5_NAME = "total_precipitation"
 
 _MILLIMETRES = {"m": 1000.0, "mm": 1.0, "cm": 10.0, "in": 25.4, "kgm-2": 1.0, "kg/m2": 1.0}
@@ -86,7 +72,7 @@ def precipitation_sums(rates: Array, months: Months, step_hours: float) -> Found
     covered = counts >= _COVERED * months.possible
     each = np.where(covered, ratio(sums, counts) * months.possible * step_hours, np.nan)
     mean, each = np.append(mean.sum(), mean), np.column_stack([each.sum(axis=1), each])
-    lowest, masks = np.fmin.reduce(each), np.vstack([np.ones(12, bool), np.eye(12, dtype=bool)])
+    lowest, masks = np.fmin.reduce(each), month_mask(PERIODS)
     ranged = np.where(np.isnan(lowest), Status.TOO_FEW_YEARS, Status.OK)
     return {
         "precipitation_mean": mean,

@@ -10,6 +10,7 @@ from pydantic import Field, model_validator
 from metocean_dist.analyses.base import Analysis, Block, Inputs, Memory, Output
 from metocean_dist.analyses.cells import ratio
 from metocean_dist.analyses.companions import height_of
+from metocean_dist.analyses.constants import BLIND_SHARE, REMAINING_MASS
 from metocean_dist.analyses.maintenance.alpha import Alpha, alpha_for, is_forecast
 from metocean_dist.analyses.maintenance.autoregressive import warm_up_model
 from metocean_dist.analyses.maintenance.steps import Part, Step
@@ -37,7 +38,6 @@ from metocean_dist.core.settings import Whole
 from metocean_dist.kernels import kaplan_meier as km
 from metocean_dist.kernels.maintenance.campaign import run_campaigns
 
-_REMAINING_MASS, _BLIND_SHARE = 0.01, 0.1
 _FIRST_DAY = pd.Timestamp(2001, 1, 1)
 _EXAMPLE = [
     {"name": "transit", "duration": 8, "limits": {"hs": 2.5}, "pausable": True},
@@ -272,12 +272,12 @@ class Campaign(WeatherSettings, Analysis[Tile]):
                 waits[period] = 0
                 waits[period, leading] = spent[own & finished].mean(axis=0) - nets
         counts, hours = inside.sum(axis=1), time.step_hours
-        blind = (inside & (seen < 0) & (next_gaps < time.size)).sum(axis=1) > _BLIND_SHARE * counts
+        blind = (inside & (seen < 0) & (next_gaps < time.size)).sum(axis=1) > BLIND_SHARE * counts
         days = Months(TimeAxis(first, DAY, 1), "none")
         warnings = days.warnings(
             np.bincount(months[valid[starts]], minlength=12), month_mask(self.periods)
         )
-        warnings |= flag(found[:, km.REMAINING] > _REMAINING_MASS, WarningFlag.CENSORED_TAIL)
+        warnings |= flag(found[:, km.REMAINING] > REMAINING_MASS, WarningFlag.CENSORED_TAIL)
         if day_months is None:
             warnings |= np.uint32(few_years(valid.sum() * hours / 8760))
         status = np.where(np.isnan(found[:, km.MEAN]), Status.NO_WINDOW, Status.OK)

@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from metocean_dist.analyses.base import Block, Memory, Output
+from metocean_dist.analyses.constants import BLIND_SHARE, REMAINING_MASS
 from metocean_dist.analyses.operability.base import Operability
 from metocean_dist.analyses.operability.interval_model import IntervalModel, simulation_bytes
 from metocean_dist.analyses.operability.intervals import Fit, describe_intervals
@@ -18,9 +19,6 @@ from metocean_dist.kernels.alternating import LOW
 from metocean_dist.kernels.kaplan_meier import MEAN, PERCENTILES, REMAINING, STD, empty_histograms
 from metocean_dist.kernels.record_wait import record_waits
 from metocean_dist.kernels.runs import find_runs
-
-_REMAINING_MASS = 0.01
-_BLIND_SHARE = 0.1
 
 
 class WaitingTime(WaitSettings, Operability):
@@ -88,7 +86,7 @@ class WaitingTime(WaitSettings, Operability):
                 # Whatever the weather, a start says nothing if no window fits before its gap.
                 coverage = case.coverage
                 blind = prepared.share_before_gaps(coverage, needs - 1)[by_duration]
-                warnings = coverage.warnings | flag(blind > _BLIND_SHARE, WarningFlag.MANY_GAPS)
+                warnings = coverage.warnings | flag(blind > BLIND_SHARE, WarningFlag.MANY_GAPS)
             out["warnings"][case.index] = warnings
         found = found.take(by_duration, axis=2)
         out["censored_fraction"] = censored.take(by_duration, axis=2)
@@ -96,7 +94,7 @@ class WaitingTime(WaitSettings, Operability):
         out["wait_mean"] = found[..., MEAN] * time.step_hours
         out["wait_std"] = found[..., STD] * time.step_hours
         out["wait_percentile"] = found.take(PERCENTILES + by_percentile, axis=-1) * time.step_hours
-        out["warnings"] |= flag(found[..., REMAINING] > _REMAINING_MASS, WarningFlag.CENSORED_TAIL)
+        out["warnings"] |= flag(found[..., REMAINING] > REMAINING_MASS, WarningFlag.CENSORED_TAIL)
 
     def _from_model(
         self, prepared: Workability, cases: Iterable[Case], model: IntervalModel, out: Arrays

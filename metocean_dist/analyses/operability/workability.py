@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from metocean_dist.analyses.constants import TOLERANCE
 from metocean_dist.analyses.operability.limits import Limit, limited_variables
 from metocean_dist.analyses.periods import Calendar
 from metocean_dist.analyses.tile import Tile
@@ -17,9 +18,6 @@ from metocean_dist.core.settings import distinct
 from metocean_dist.kernels.compiler import Bits, Floats, Ints
 from metocean_dist.kernels.runs import covered, find_runs
 from metocean_dist.kernels.thresholds import between
-
-TOLERANCE = 1e-6
-"""A value this near to a limit, relatively, equals it: float32 1.1 meets a limit of 1.1."""
 
 LIMITS_AT_ONCE = 128
 """So many sets of limits share one pass over a series."""

@@ -10,6 +10,7 @@ from pydantic import Field
 
 from metocean_dist.analyses.base import Inputs
 from metocean_dist.analyses.companions import direction_for, nearest_wind
+from metocean_dist.analyses.constants import UNDIRECTED_SHARE
 from metocean_dist.analyses.input_checks import require_direction, require_speed
 from metocean_dist.analyses.sectors import Sectors, sector_of
 from metocean_dist.analyses.tabulation import Name
@@ -25,7 +26,7 @@ from metocean_dist.kernels.compiler import Floats
 REGRESSIONS = ("variance_ratio", "linear_regression")
 SERIES = 'A variable of the hindcast, or of a reference as in "mast:wind_speed_80m" or just "mast".'
 
-_WEAK, _UNDIRECTED_SHARE = 0.8, 0.05
+_WEAK = 0.8
 
 
 @dataclass(frozen=True)
@@ -239,7 +240,7 @@ class Correlation(Settings):
         for each in (Place.of(self.measured), place, replace(place, name=direction)):
             warnings |= each.warnings(tile)
         moving = (speeds.values > 0) & np.isfinite(speeds.values)
-        undirected = (moving & (sectors < 0)).sum() > _UNDIRECTED_SHARE * moving.sum()
+        undirected = (moving & (sectors < 0)).sum() > UNDIRECTED_SHARE * moving.sum()
         warnings |= WarningFlag.MANY_GAPS * bool(undirected) | self._origin_warnings(tile, site)
         if lines := self.fit(pairs):
             warnings |= WarningFlag.WEAK_CORRELATION * (lines.correlation < _WEAK)

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
+from metocean_dist.analyses.constants import TOLERANCE
 from metocean_dist.analyses.lists import bounded_list
 from metocean_dist.core.layout import Array
 from metocean_dist.core.settings import Number, Settings
@@ -21,7 +22,6 @@ _NREL_5MW = {
 _KILOWATTS = {"w": 1e-3, "kw": 1.0, "mw": 1e3}
 _RATED = (100, 100_000)  # kW
 _LOWEST_CUT_OUT = 15  # m/s
-_ON_THE_END = 1e-6
 
 
 class PowerCurve(Settings):
@@ -80,7 +80,7 @@ class PowerCurve(Settings):
 
     def at(self, speeds: Array) -> Array:
         """The power at some speeds."""
-        ends = self.speed[0] * (1 - _ON_THE_END), self.speed[-1] * (1 + _ON_THE_END)
+        ends = self.speed[0] * (1 - TOLERANCE), self.speed[-1] * (1 + TOLERANCE)
         power = np.interp(speeds, self.speed, self.power)
         return np.where((speeds < ends[0]) | (speeds > ends[1]), 0, power)
 
