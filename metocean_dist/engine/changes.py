@@ -35,6 +35,10 @@ def analysis_changes(name: str, record: Mapping[str, Any], schema: Schema) -> li
         changes.append(f"seed was {record['seed']} and is now {schema.seed}")
     if record["revision"] != analysis.revision:
         changes.append(f"this version computes {kind} differently")
+    if not changes and (lacking := sorted(schema.outputs.keys() - set(record["arrays"]))):
+        changes.append(f"this version's {kind} has the output {lacking[0]}")
+    elif not changes and (lacking := sorted(schema.sizes.keys() - set(record["arrays"]))):
+        changes.append(f"this version's {kind} has the dimension {lacking[0]}")
     return changes
 
 

@@ -86,7 +86,7 @@ class Misalignment(Tabulation):
             ),
             **_angle_outputs("misalignment", ("part",)),
         }
-        for dim in ("speed", "height"):
+        for dim in ("speed", "hs"):
             share = Output(("part", dim, "misalignment"), "%", "share of the time")
             outputs[f"{dim}_frequency"] = share
             outputs |= with_flags(dim, ("part", dim), _angle_outputs(dim, ("part", dim)))
@@ -105,7 +105,7 @@ class Misalignment(Tabulation):
             "part": xr.Variable("part", np.array(self.parts, object), {"long_name": "sea state"}),
             "misalignment": xr.Variable("misalignment", angles, meaning | degrees),
             **Axis(self.speed_bins).coordinates("speed", "m s-1", str(self.variable)),
-            **Axis(self.height_bins).coordinates("height", "m", "Hs of the part"),
+            **Axis(self.height_bins).coordinates("hs", "m", "Hs of the part"),
         }
         for whose in ("wind", "wave"):
             meaning = {"long_name": f"centre of the sector of the {whose} direction"}
@@ -136,7 +136,7 @@ class Misalignment(Tabulation):
         found: Found = {}
         warnings, rows = 0, {}
         for dim, values, bins in (
-            ("height", heights, self.height_bins),
+            ("hs", heights, self.height_bins),
             ("speed", speeds, self.speed_bins),
         ):
             axis = Axis(bins)

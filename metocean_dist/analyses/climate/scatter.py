@@ -127,7 +127,7 @@ class Scatter(Tabulation):
                 "against_mean": of("mean of against"),
                 "against_std": of("standard deviation of against"),
                 "against_percentile": of("percentile of against", "percentile"),
-                "bin_count": Output(_TABLE[:1], "1", "number of samples", "int32"),
+                "bin_sample_count": Output(_TABLE[:1], "1", "number of samples", "int32"),
             }
             outputs |= with_flags("bin", _TABLE[:1], columns)
         if self._fits:
@@ -220,7 +220,7 @@ class Scatter(Tabulation):
             "against_mean": each.mean,
             "against_std": each.std,
             "against_percentile": each.percentiles,
-            "bin_count": each.count,
+            "bin_sample_count": each.count,
             "bin_status": status_of(each.count),
         }
         if not self._fits or not each.count.any():

@@ -120,7 +120,7 @@ class Contours(ContourSettings, Analysis[list[Site]]):
                 each, "1", "spells in which they came, 36 h apart", "int32"
             ),
             "severe_outside_expected": Output(each, "1", f"expected states outside: {severe}"),
-            "state_count": Output((), "1", "observed states with both variables", "int32"),
+            "sample_count": Output((), "1", "observed states with both variables", "int32"),
             "record_years": Output((), "year", "valid data of the variable"),
             "record_variable_max": measured((), x, "largest observed value of the variable"),
             "record_associated_max": measured((), y, "largest observed associated value"),

@@ -55,7 +55,7 @@ def check_contours(
     calm = too_many(counts - severe, 0.25 * expected) & (counts - severe > _CALM_SHARE * size)
     poor = calm | too_many(severe, 0.75 * expected) | too_many(spells, 0.75 * expected, factor=1)
     return {
-        "state_count": size,
+        "sample_count": size,
         "record_associated_max": second.max(initial=0),
         "outside_count": counts,
         "outside_expected": expected,

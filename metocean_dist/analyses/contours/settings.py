@@ -169,13 +169,13 @@ class ContourSettings(Settings):
         point = {"long_name": "number of the point, from the largest value of the variable"}
         return {
             "return_period": xr.Variable("return_period", np.array(self.return_periods), period),
-            "point": xr.Variable("point", np.arange(self.points), point),
+            "vertex": xr.Variable("vertex", np.arange(self.points), point),
         }
 
     def contour_outputs(self) -> dict[str, Output]:
         """The outputs of `draw`."""
         x, y = self.variable, self.associated or ""
-        line, each = ("return_period", "point"), ("return_period",)
+        line, each = ("return_period", "vertex"), ("return_period",)
         outputs = {
             "contour_variable": measured(line, x, "variable along the contour"),
             "contour_associated": measured(line, y, "associated variable along the contour"),

@@ -84,7 +84,7 @@ class JointExtremes(JointSettings, Analysis[Prepared]):
         }
         if self.curve_points:
             meaning = {"long_name": "point of the curve, from its lower branch to its upper"}
-            coords["point"] = xr.Variable("point", np.arange(self.curve_points), meaning)
+            coords["vertex"] = xr.Variable("vertex", np.arange(self.curve_points), meaning)
         if self.combinations:
             coords |= combination_coordinates(self.combinations, layout)
         return coords

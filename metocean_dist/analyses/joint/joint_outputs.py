@@ -47,7 +47,7 @@ def joint_outputs(settings: JointSettings) -> dict[str, Output]:
             **{f"joint_{name}": output for name, output in flag_outputs(period.dims).items()},
         }
     if settings.curve_points:
-        dims, flags = ("return_period", "point"), {"ancillary_variables": "curve_status warnings"}
+        dims, flags = ("return_period", "vertex"), {"ancillary_variables": "curve_status warnings"}
         each = ("associated", "return_period")
         level = "curve of constant density: conditioning variable"
         curves = {

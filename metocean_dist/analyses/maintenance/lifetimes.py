@@ -107,7 +107,7 @@ class Maintenance(WeatherSettings, FarmSettings, Analysis[Prepared]):
             ),
             "annual_availability_frequency": Output(("availability",), "%", f"share of {annual}"),
             "port_distance": Output((), "km", "length of the route from port"),
-            "weather_years": Output((), "1", "years of the record that were used", "int32"),
+            "record_years": Output((), "year", "years of the record that were used", "int32"),
         }
 
     def coordinates(self, layout: Layout) -> dict[str, xr.Variable]:
@@ -243,19 +243,19 @@ class Maintenance(WeatherSettings, FarmSettings, Analysis[Prepared]):
                 [place.climate.warnings if place.climate else 0 for place in places]
             ),
             "port_distance": np.array([place.distance for place in places]),
-            "weather_years": np.array(
+            "record_years": np.array(
                 [place.climate.count if place.climate else 0 for place in places]
             ),
         }
 
     def combine(self, parts: Sequence[Arrays], block: Block) -> Arrays:
         out = block.allocate(len(parts[0]["status"]))
-        for name in ("status", "warnings", "port_distance", "weather_years"):
+        for name in ("status", "warnings", "port_distance", "record_years"):
             out[name][:] = parts[0][name]
         fast = any(vessel.is_too_fast for vessel in self.vessels.values())
         for site in np.flatnonzero(out["status"] == Status.OK):
-            out["weather_years"][site] = min(out["weather_years"][site], self._most_years)
-            out["warnings"][site] |= np.uint32(few_years(out["weather_years"][site]))
+            out["record_years"][site] = min(out["record_years"][site], self._most_years)
+            out["warnings"][site] |= np.uint32(few_years(out["record_years"][site]))
             names = (*figure_outputs(self), "annual", "services_left")
             own = {name: np.concatenate([part[name][site] for part in parts]) for name in names}
             if not np.isfinite(own["cost_per_mwh"]).all():

@@ -40,7 +40,7 @@ class IntervalModel:
         self._ranks = percentile_ranks(settings.percentiles, settings.trials)
         self._names = ["wait_mean", "wait_std"]
         if self._simulated:
-            self._names += ["wait_standard_error", "wait_percentile"]
+            self._names += ["wait_mean_error", "wait_percentile"]
             self._key = stream_key(seed, "waiting_time")
             self._draws = tabulate_draws(self._key, settings.trials)
 
@@ -92,5 +92,5 @@ class IntervalModel:
         std = waits.std(axis=1, ddof=1)
         out["wait_mean"][at][rows] = waits.mean(axis=1)
         out["wait_std"][at][rows] = std
-        out["wait_standard_error"][at][rows] = std / math.sqrt(len(self._draws))
+        out["wait_mean_error"][at][rows] = std / math.sqrt(len(self._draws))
         out["wait_percentile"][at][rows] = waits[:, self._ranks]

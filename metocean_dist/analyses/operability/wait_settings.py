@@ -61,7 +61,7 @@ class WaitSettings(Settings):
             meaning = "share of the starts that meet a gap or the record's end before a window"
             outputs["censored_fraction"] = Output(dims, "1", meaning)
         if self.method == "monte_carlo":
-            outputs["wait_standard_error"] = Output(dims, "h", "standard error of the mean wait")
+            outputs["wait_mean_error"] = Output(dims, "h", "standard error of the mean wait")
         for name, meaning in _POLYNOMIALS.items() if self._fitted_degree else ():
             outputs[f"{name}_polynomial"] = Output(
                 (*before, *after, "power"), "h", f"{meaning}: coefficient of (duration / h)^power"

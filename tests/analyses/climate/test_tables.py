@@ -48,7 +48,7 @@ def test_tables_add_up_to_100_percent(frame):
         by_sector = total(found["sector_frequency"]) + found["sector_calm_frequency"]
         check(by_sector, found["sector_status"])
     found = md.misalignment(frame).squeeze()
-    for name in ("frequency", "speed_frequency", "height_frequency", "direction_frequency"):
+    for name in ("frequency", "speed_frequency", "hs_frequency", "direction_frequency"):
         if found["status"] == md.Status.OK:
             assert total(found[name]) + found["calm_frequency"] == pytest.approx(100)
     found = md.wind_climate(frame)
@@ -95,7 +95,7 @@ def test_misalignment_by_hand():
     sixths = total["frequency"].to_series().loc[lambda shares: shares > 0] * 0.06
     assert sixths.to_dict() == pytest.approx({-180: 1, -30: 1, 30: 2, 90: 1})
     assert total["speed_misalignment_mean"].sel(speed=[3, 11]).values == pytest.approx([90, 0])
-    assert total["height_misalignment_absolute_mean"].sel(height=2.25) == pytest.approx(30)
+    assert total["hs_misalignment_absolute_mean"].sel(hs=2.25) == pytest.approx(30)
     assert total["direction_frequency"].sel(
         speed=3, wind_sector=180, wave_sector=270
     ) == pytest.approx(100 / 6)

@@ -149,7 +149,7 @@ def test_calms_are_states_and_gaps_are_not(sea):
     assert contour(gaps)["record_years"] == pytest.approx(15, abs=0.01)
     found = contour(calm)
     assert found["variable_max"] == pytest.approx(level[5], rel=0.05)
-    assert (found["state_count"], found["contour_variable"].min()) == (43_830, 0)
+    assert (found["sample_count"], found["contour_variable"].min()) == (43_830, 0)
     assert status(contour(calm, fit="ml")) == "not_converged"
 
 

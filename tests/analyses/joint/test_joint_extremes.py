@@ -93,7 +93,7 @@ def test_everything_rests_on_the_level_of_extremes(site, keys):
     shared = [name for name in alone if name.startswith(("return_level", "event_"))]
     assert_same_bits(found[shared], alone[shared])
     np.testing.assert_allclose(found["joint_return_period"], [10, 100], rtol=1e-9)
-    np.testing.assert_allclose(found["curve_level"].sel(point=20), alone["return_level"], 1e-6)
+    np.testing.assert_allclose(found["curve_level"].sel(vertex=20), alone["return_level"], 1e-6)
     times = found["event_time"].dropna("event")
     read = found["event_associated"].squeeze().dropna("event")
     np.testing.assert_array_equal(read, site["wind_speed"].sel(time=times))

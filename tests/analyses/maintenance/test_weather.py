@@ -85,7 +85,7 @@ def test_few_lifetimes_are_spread_over_a_long_record():
     result = md.maintenance(frame, **SIMPLE | {"years": 2, "lifetimes": 2})
     kilowatts = (result["energy"] + result["lost_energy"]) / 87.6
     assert kilowatts == pytest.approx((177.7 + 3448.4) / 2)
-    assert result["weather_years"] == 4
+    assert result["record_years"] == 4
     assert "few_years" in warned(result)
 
 

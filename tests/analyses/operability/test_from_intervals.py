@@ -89,7 +89,7 @@ def test_monte_carlo_scatters_about_the_closed_form_by_its_standard_error():
         for seed in range(100)
     ]
     simulated = xr.concat(runs, "seed")
-    errors = (simulated["wait_mean"] - exact["wait_mean"]) / simulated["wait_standard_error"]
+    errors = (simulated["wait_mean"] - exact["wait_mean"]) / simulated["wait_mean_error"]
     assert (abs(errors) < 1).mean() == pytest.approx(0.683, abs=0.05)
     assert abs(errors.mean("seed")).max() < 4 / np.sqrt(100)
     np.testing.assert_allclose(simulated["wait_std"].mean("seed"), exact["wait_std"], rtol=0.03)
