@@ -46,7 +46,9 @@ if TYPE_CHECKING:
     from metocean_dist.hindcast.opening import open_hindcast
     from metocean_dist.peers import to_pyextremes
     from metocean_dist.preparing import ingest, inspect
+    from metocean_dist.report.products import export, map_figure, screen, site_figures, write_report
     from metocean_dist.report.results import open_results
+    from metocean_dist.report.screening.outcome import Screening
     from metocean_dist.runner import run
 
 __all__ = [
@@ -57,6 +59,7 @@ __all__ = [
     "Memory",
     "Output",
     "RunError",
+    "Screening",
     "Status",
     "Tile",
     "WarningFlag",
@@ -68,6 +71,7 @@ __all__ = [
     "derive",
     "directional_extremes",
     "eurocode_wind",
+    "export",
     "extreme_wind",
     "extremes",
     "ingest",
@@ -75,6 +79,7 @@ __all__ = [
     "joint_extremes",
     "long_term_correction",
     "maintenance",
+    "map_figure",
     "maximum_waves",
     "misalignment",
     "monthly_extremes",
@@ -87,7 +92,9 @@ __all__ = [
     "scale_by_ratio",
     "scale_to_height",
     "scatter",
+    "screen",
     "shear",
+    "site_figures",
     "statistics",
     "to_pyextremes",
     "turbulence",
@@ -96,6 +103,7 @@ __all__ = [
     "wave_by_wave",
     "weather_windows",
     "wind_climate",
+    "write_report",
 ]
 
 # Every other public name is in the module `functions`.
@@ -107,6 +115,10 @@ _MODULES = {
     **dict.fromkeys(
         ("eurocode_wind", "scale_by_ratio", "scale_to_height"), "analyses.wind.extreme"
     ),
+    **dict.fromkeys(
+        ("export", "map_figure", "screen", "site_figures", "write_report"), "report.products"
+    ),
+    "Screening": "report.screening.outcome",
     "Tile": "analyses.tile",
     "contours_from_parameters": "analyses.contours.from_parameters",
     "open_hindcast": "hindcast.opening",

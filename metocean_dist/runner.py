@@ -14,6 +14,7 @@ from metocean_dist.core.errors import InputError, RunError
 from metocean_dist.core.paths import Location, PathLike, local_path, locate
 from metocean_dist.engine.claim import Claim, claim, owners
 from metocean_dist.engine.cluster import Choice, Workers, find_workers
+from metocean_dist.engine.depth import depth_of
 from metocean_dist.engine.execute import RESUME_HINT, Update, failing_as_a_run
 from metocean_dist.engine.ingesting import Ingest
 from metocean_dist.engine.progress import Monitor
@@ -88,6 +89,7 @@ def run(
         kept = store.reusable(study.schemas, identity, overwrite)
         pool = stack.enter_context(find_workers(choice, execution.workers, execution.memory_limit))
         left = [name for name in study.schemas if name not in kept or not kept[name].done().all()]
+        source = study.source
         if ingest := _plan_ingest(study, left, settings, folder, store.path, pool):
             study = replace(study, source=ingest.result())
         update = Update.prepare(study, identity, store, kept, pool, execution.tile_sites)
@@ -97,6 +99,7 @@ def run(
             return outline
         for line in (outline["input"], *outline["input_notes"]):
             monitor.note(line)
+        update = replace(update, depth=depth_of(source))
         if ingest:
             with failing_as_a_run():
                 ingest.run(monitor)

@@ -10,6 +10,7 @@ import typer
 from metocean_dist.core.errors import InputError, RunError
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON on standard output.")]
+Store = Annotated[str, typer.Argument(help="The result store, a folder or a URL.")]
 Workers = Annotated[
     int | None, typer.Option(metavar="N", help="Local workers. By default, one for each core.")
 ]

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from metocean_dist.cli.common import AsJson, Cluster, Scheduler, Workers, one_message
+from metocean_dist.cli.common import AsJson, Cluster, Scheduler, Store, Workers, one_message
 from metocean_dist.core.errors import RunError
 
 
@@ -51,7 +51,7 @@ def run(
 
 
 def status(
-    store: Annotated[str, typer.Argument(help="The result store, a folder or a URL.")],
+    store: Store,
     as_json: AsJson = False,
     verify: Annotated[
         bool,

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from metocean_dist import __version__
-from metocean_dist.cli import clusters, hindcasts, jobs
+from metocean_dist.cli import clusters, hindcasts, jobs, results
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -30,11 +30,20 @@ def main(
         ),
     ] = False,
 ) -> None:
-    """Weather windows and waiting time for every cell of a wind and wave hindcast.
+    """Weather windows, waiting time and extremes for every cell of a wind and wave hindcast.
 
     The exit status is 0 when done, 2 for a bad job or input, and 1 for a run that failed.
     """
 
 
-for _command in (jobs.run, hindcasts.inspect, hindcasts.ingest, jobs.status, clusters.certificates):
+for _command in (
+    hindcasts.inspect,
+    hindcasts.ingest,
+    jobs.run,
+    jobs.status,
+    results.screen,
+    results.report,
+    results.export,
+    clusters.certificates,
+):
     app.command()(_command)

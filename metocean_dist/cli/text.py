@@ -7,6 +7,7 @@ from dask.utils import format_bytes
 
 from metocean_dist.core.counts import COUNT_MEANINGS
 from metocean_dist.core.flags import MEANINGS
+from metocean_dist.report.reading.labels import percent
 
 
 def describe_plan(plan: Mapping[str, Any]) -> str:
@@ -57,7 +58,7 @@ def describe_store(summary: Mapping[str, Any]) -> str:
         }
         for kind, found in (flags | analysis.get("further_flags", {})).items():
             counts = found["counts"]
-            shares = [f"{flag} {_percent(n / found['cases'])}" for flag, n in counts.items()]
+            shares = [f"{flag} {percent(n / found['cases'])}" for flag, n in counts.items()]
             lines.append(f"  {kind + ':':<9} {', '.join(shares) or 'none'}")
             seen |= counts
         for variable, counts in analysis.get("input_counts", {}).items():
@@ -85,8 +86,3 @@ def _describe_verification(found: Mapping[str, Any]) -> list[str]:
             "but a lost file of values or warnings would not show."
         )
     return lines
-
-
-def _percent(share: float) -> str:
-    """A share that never rounds to none or to all."""
-    return "<0.1%" if share < 0.001 else ">99.9%" if 0.999 < share < 1 else f"{share:.1%}"

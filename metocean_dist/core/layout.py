@@ -25,6 +25,9 @@ DERIVED, HEIGHT, WARNINGS = "derived", "height_m", "derived_warnings"
 
 AVERAGING = "averaging_time"
 
+SITE_DIMS = "site_dimensions"
+"""The attribute of a result that names its site dimensions, as JSON."""
+
 
 @dataclass(frozen=True)
 class TimeAxis:

@@ -6,6 +6,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import xarray as xr
+
 from metocean_dist.core import storage
 from metocean_dist.core.errors import RunError
 from metocean_dist.engine.claim import Claim
@@ -34,6 +36,7 @@ class Update:
     kept: Mapping[str, ResultGroup]
     plan: Plan
     pool: Workers
+    depth: xr.Variable | None = None
 
     @classmethod
     def prepare(
@@ -92,7 +95,7 @@ class Update:
             monitor.note(f"Repaired the metadata and coordinates of: {', '.join(mended)}")
         new = {n: (schemas[n], grid) for n, grid in self.plan.grids.items() if n not in kept}
         used = {name: self.study.tables_of(name) for name in new}
-        self.store.lay_out(kept, new, self.identity, job, self.study.notes(), used)
+        self.store.lay_out(kept, new, self.identity, job, self.study.notes(), used, self.depth)
 
 
 @contextlib.contextmanager

@@ -11,6 +11,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+import xarray as xr
 import zarr
 
 from metocean_dist import __version__
@@ -22,6 +23,7 @@ from metocean_dist.core.layout import synthetic_mark
 from metocean_dist.core.paths import Location
 from metocean_dist.engine.changes import analysis_changes, input_changes
 from metocean_dist.engine.claim import CLAIMS
+from metocean_dist.engine.depth import DEPTH, depth_changes
 from metocean_dist.engine.grid import Grid
 from metocean_dist.engine.group import MALFORMED, ResultGroup, ignoring_foreign_files
 from metocean_dist.engine.template import METADATA, PROGRESS, parse, root_file
@@ -40,6 +42,7 @@ class ResultStore:
         attrs: the root's attributes; none if there is no store yet.
         copies: the root's consolidated metadata, by the path of each node.
         groups: our groups by name, whether they are finished or not.
+        named: the analyses of the last job, in its order.
         damaged: whether the root's own metadata is lost.
     """
 
@@ -62,6 +65,7 @@ class ResultStore:
         self.copies: dict[str, Any] = (root.get("consolidated_metadata") or {}).get("metadata", {})
         self.groups: dict[str, ResultGroup] = {}
         names = [name for name in storage.children(self.path) if not _TRACE.fullmatch(name)]
+        names = [name for name in names if name != DEPTH]
         for name in names if _FORMAT in self.attrs or not root else ():
             if group := ResultGroup.find(self.path / name, self.copies):
                 self.groups[name] = group
@@ -70,9 +74,9 @@ class ResultStore:
                 break
         self.damaged = bool(self.groups) and not root
         try:
-            self._named = list(json.loads(self.attrs.get("job", "{}")).get("analyses", {}))
+            self.named = list(json.loads(self.attrs.get("job", "{}")).get("analyses", {}))
         except (ValueError, TypeError, AttributeError):
-            self._named, self.damaged = [], _FORMAT in self.attrs
+            self.named, self.damaged = [], _FORMAT in self.attrs
         if self.damaged:
             self.attrs = {_FORMAT: FORMAT_VERSION} | self.attrs
 
@@ -96,7 +100,7 @@ class ResultStore:
 
     def absent(self) -> list[str]:
         """The analyses of the last job that have no group."""
-        return [name for name in self._named if name not in self.groups]
+        return [name for name in self.named if name not in self.groups]
 
     def reusable(
         self, schemas: Mapping[str, Schema], identity: Mapping[str, Any], overwrite: bool
@@ -145,6 +149,7 @@ class ResultStore:
         job: Mapping[str, Any],
         notes: Mapping[str, Sequence[str]],
         used: Mapping[str, Sequence[str]],
+        depth: xr.Variable | None = None,
     ) -> None:
         """Delete our groups that are not ``kept``, and create the ``new`` ones.
 
@@ -168,7 +173,11 @@ class ResultStore:
                 **synthetic_mark(*(schema.attrs() for schema, _ in new.values())),
             }
             self._write_root()
-            self._named, self.damaged = list(job.get("analyses", {})), False
+            self.named, self.damaged = list(job.get("analyses", {})), False
+        if files := depth_changes(self.path, depth):
+            self._write_root()
+            storage.write_all(self.path / DEPTH, files)
+            storage.prune(self.path / DEPTH)
         for name, (schema, grid) in new.items():
             provenance = {"input": {t: identity[t] for t in used[name]}, "software": software}
             self.groups[name] = ResultGroup.create(self.path / name, schema, grid, provenance)

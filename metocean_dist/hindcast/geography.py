@@ -3,9 +3,9 @@
 import numpy as np
 import xarray as xr
 
+from metocean_dist.core.axes import axis_of
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.layout import Array, Layout
-from metocean_dist.hindcast.places import axis_of
 
 
 def place_names(layout: Layout) -> tuple[str, str] | None:

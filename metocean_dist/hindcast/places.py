@@ -6,37 +6,20 @@ from collections.abc import Hashable
 import numpy as np
 import xarray as xr
 
+from metocean_dist.core.axes import axis_of
+
 PLACES = {"latitude", "longitude", "lat", "lon", "x", "y", "easting", "northing"}
 
-_NAMES = {
-    "latitude": re.compile(r"(?i)(nav_|x|station_)?lat(itude)?(_rho|c)?"),
-    "longitude": re.compile(r"(?i)(nav_|x|station_)?lon(g|gitude)?(_rho|c)?"),
-}
-_UNITS = {"latitude": "n(orth)?", "longitude": "e(ast)?"}
 _PROJECTED = ("projection_x_coordinate", "projection_y_coordinate")
 _LABEL = re.compile(r"(?i)(station|site|platform|point)s?_?(name|id|code)s?")
 _MOORED = 0.1  # in degrees: how far a fixed site's positions may lie apart
 _MOST_POSITIONS = 2**20
 
 
-def axis_of(name: Hashable, variable: xr.Variable) -> str | None:
-    """``latitude`` or ``longitude``, if a variable is one. Those of a rotated pole are not."""
-    stated, units = variable.attrs.get("standard_name"), str(variable.attrs.get("units", ""))
-    if variable.dtype.kind not in "fiu" or stated:
-        return stated if stated in _NAMES else None
-    for axis, names in _NAMES.items():
-        if names.fullmatch(str(name)) and re.match(r"(?i)$|deg|°|decimal", units):
-            return axis
-        placelike = re.search("(?i)lat|lon|[xy]", str(name))  # some directions are degrees_north
-        if placelike and re.fullmatch(rf"(?i)degrees?_{_UNITS[axis]}", units):
-            return axis
-    return None
-
-
 def is_upright(raw: xr.Dataset) -> bool:
     """Whether the axes of the grid point east and north."""
     axes = {axis_of(dim, raw.variables[dim]) for dim in raw.dims if dim in raw.variables}
-    return set(_NAMES) <= axes
+    return {"latitude", "longitude"} <= axes
 
 
 def with_places(raw: xr.Dataset) -> xr.Dataset:

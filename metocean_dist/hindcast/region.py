@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from metocean_dist.core import sphere
+from metocean_dist.core import geojson, sphere
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.layout import Array, Layout
 from metocean_dist.core.paths import local_path
 from metocean_dist.core.sphere import Point
-from metocean_dist.hindcast import geography, geojson
+from metocean_dist.hindcast import geography
 from metocean_dist.hindcast.options import RegionOptions
 from metocean_dist.hindcast.selection import SelectedSource
 from metocean_dist.hindcast.source import Source

@@ -1,1 +1,1 @@
-"""Reading a result store."""
+"""What is made of a result store: its summary, screening, figures, report and exports."""

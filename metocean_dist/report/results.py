@@ -2,44 +2,76 @@
 
 import json
 import warnings
+from collections.abc import Sequence
+from typing import Any
 
 import xarray as xr
 
 from metocean_dist.core import storage
 from metocean_dist.core.counts import COUNTED
+from metocean_dist.core.layout import SITE_DIMS
 from metocean_dist.core.paths import Location, PathLike, locate
+from metocean_dist.engine.depth import stored_depth
 from metocean_dist.engine.group import MALFORMED, ignoring_foreign_files
 from metocean_dist.engine.store import ResultStore
+
+UNFINISHED = "unfinished"
+"""The attribute of an opened store's root that lists what is not finished, as JSON."""
 
 
 def open_results(path: PathLike | Location) -> xr.DataTree:
     """Open a result store, in a folder or at a URL, lazily and with one child for each analysis.
 
     A store that is not finished opens with a warning; what is missing has the status
-    ``not_computed``. An analysis whose metadata is known to be damaged is left out.
+    ``not_computed``. An analysis whose metadata is known to be damaged is left out. If the
+    hindcast had a ``depth``, the root has it as a coordinate.
 
     Raises:
         InputError: if the path is not a result store.
     """
     store = ResultStore.existing(locate(path))
+    root, groups = read_store(store, chunks={})
+    if UNFINISHED in root.attrs:
+        warnings.warn(unfinished_message(path, json.loads(root.attrs[UNFINISHED])), stacklevel=2)
+    if (depth := root.coords.get("depth")) is not None:
+        if "depth" in groups or any("depth" in group.dims for group in groups.values()):
+            root = root.drop_vars("depth")
+        for group in list(groups.values())[:1] if "depth" in root.coords else ():
+            root = root.assign_coords({d: group.variables[d] for d in depth.dims if d in group})
+    return xr.DataTree.from_dict({"/": root, **groups})
+
+
+def unfinished_message(store: object, names: Sequence[str]) -> str:
+    """What every product of an unfinished store says."""
+    return f"{store} is not finished ({', '.join(names)}). Run its job again to do the rest."
+
+
+def read_store(store: ResultStore, chunks: Any) -> tuple[xr.Dataset, dict[str, xr.Dataset]]:
+    """The root, and the groups in the job's order. ``chunks`` is that of `xarray.open_zarr`."""
+    root = xr.Dataset(attrs=store.attrs)
     if unfinished := store.unfinished() + (["its own metadata"] if store.damaged else []):
-        warnings.warn(
-            f"{path} is not finished ({', '.join(unfinished)}). Run its job again to do the rest.",
-            stacklevel=2,
-        )
+        root.attrs[UNFINISHED] = json.dumps(unfinished)
     groups, counts = {}, json.loads(store.attrs.get(COUNTED, "{}"))
-    for name, group in store.groups.items():
-        if group.is_laid_out and not group.damaged:
+    for name in dict.fromkeys([*store.named, *store.groups]):
+        group = store.groups.get(name)
+        if group and group.is_laid_out and not group.damaged:
             with group.reading(), storage.plain_errors(group.path, *MALFORMED):
-                groups[name] = _open(group.path)
+                groups[name] = _open(group.path, chunks)
+            groups[name].attrs[SITE_DIMS] = json.dumps(list(group.grid.tiles.sizes))
             for variable, own in counts.get(name, {}).items():
                 groups[name].attrs[f"{variable}_{COUNTED}"] = json.dumps(own)
-    return xr.DataTree.from_dict({"/": xr.Dataset(attrs=store.attrs), **groups})
+    depth = stored_depth(store.path)
+    sites = [dict(store.groups[name].grid.tiles.sizes) for name in groups]
+    if depth is not None and sites and all(each == depth.sizes for each in sites):
+        root = root.assign_coords(depth=depth)
+    return root, groups
 
 
-def _open(path: Location) -> xr.Dataset:
+def _open(path: Location, chunks: Any) -> xr.Dataset:
     files = storage.zarr_store(path, read_only=True)
     with ignoring_foreign_files():
-        opened = xr.open_zarr(files, consolidated=False, zarr_format=3, decode_timedelta=False)
+        opened = xr.open_zarr(
+            files, chunks=chunks, consolidated=False, zarr_format=3, decode_timedelta=False
+        )
     assert isinstance(opened, xr.Dataset)
     return opened

@@ -17,7 +17,16 @@ _EDGE = 1e-5  # in degrees: what single precision does to a site that lies on an
 
 def read_area(path: Path) -> Any:
     """All polygons of a file, as one shapely geometry."""
-    polygons = [part for _, part in _parts(path) if part.geom_type == "Polygon"]
+    return shapely.union_all(list(read_areas(path).values()))
+
+
+def read_areas(path: Path) -> dict[str, Any]:
+    """A file's polygons by their feature's property ``name``, or else by its number from 1."""
+    named: dict[str, list[Any]] = {}
+    for number, properties, part in _parts(path):
+        if part.geom_type == "Polygon":
+            named.setdefault(_name(properties, number), []).append(part)
+    polygons = [polygon for parts in named.values() for polygon in parts]
     if not polygons:
         raise InputError(f"{path} holds no polygon. Give a GeoJSON file with at least one.")
     for polygon in polygons:
@@ -30,7 +39,7 @@ def read_area(path: Path) -> Any:
         if not polygon.is_valid:
             reason = shapely.is_valid_reason(polygon)
             raise InputError(f"{path} has a polygon that is not valid ({reason}). Mend it.")
-    return shapely.union_all(polygons)
+    return {name: shapely.union_all(parts) for name, parts in named.items()}
 
 
 def is_within(area: Any, latitude: Array, longitude: Array) -> Array:
@@ -44,10 +53,9 @@ def is_within(area: Any, latitude: Array, longitude: Array) -> Array:
 def read_points(path: Path) -> dict[str, Point]:
     """A file's points by their property ``name``, or else by their number from 1."""
     points: dict[str, Point] = {}
-    for properties, part in _parts(path):
+    for _, properties, part in _parts(path):
         if part.geom_type == "Point":
-            names = [value for key, value in properties.items() if key.lower() == "name" and value]
-            name = str(names[0] if names else len(points) + 1)
+            name = _name(properties, len(points) + 1)
             if name in points:
                 raise InputError(f"{path} has two points named '{name}'. Rename one of them.")
             points[name] = Point(latitude=part.y, longitude=part.x)
@@ -56,14 +64,19 @@ def read_points(path: Path) -> dict[str, Point]:
     return points
 
 
-def _parts(path: Path) -> list[tuple[dict[str, Any], Any]]:
-    """Each simple geometry, with the properties of its feature."""
+def _name(properties: dict[str, Any], number: int) -> str:
+    names = [value for key, value in properties.items() if key.lower() == "name" and value]
+    return str(names[0] if names else number)
+
+
+def _parts(path: Path) -> list[tuple[int, dict[str, Any], Any]]:
+    """Each simple geometry, with the number and the properties of its feature."""
     try:
         content = json.loads(path.read_bytes())
         features = content.get("features", [content])
         parts = [
-            (feature.get("properties") or {}, part)
-            for feature in features
+            (number, dict(feature.get("properties") or {}), part)
+            for number, feature in enumerate(features, 1)
             if (geometry := feature.get("geometry", feature))
             for part in shapely.get_parts(shapely.get_parts(shape(geometry)))
             if not part.is_empty
@@ -78,7 +91,7 @@ def _parts(path: Path) -> list[tuple[dict[str, Any], Any]]:
         shapely.errors.ShapelyError,
     ) as error:
         raise InputError(f"{path} is not GeoJSON ({error}). Export it as GeoJSON.") from None
-    for _, part in parts:
+    for *_, part in parts:
         west, south, east, north = part.bounds
         if not (west >= -180 and east <= 360 and south >= -90 and north <= 90):
             raise InputError(

@@ -1,0 +1,63 @@
+"""The water depth of the sites, which a store keeps beside its groups for screening and maps."""
+
+import numpy as np
+import xarray as xr
+import zarr
+from zarr.codecs import Crc32cCodec, ZstdCodec
+from zarr.storage import MemoryStore
+
+from metocean_dist.core import storage
+from metocean_dist.core.paths import Location
+from metocean_dist.engine.group import MALFORMED
+from metocean_dist.hindcast.source import Source
+
+DEPTH = "_depth"
+"""An array at the root. No analysis can have this name."""
+
+_ATTRS = {"long_name": "water depth", "units": "m"}
+_FILES = ("zarr.json", "c")
+
+
+def depth_of(source: Source) -> xr.Variable | None:
+    """The hindcast's depth, if it has one that does not change with time."""
+    layout = source.layout
+    if "depth" not in layout.fields or layout.trailing("depth"):
+        return None
+    values = source.read(["depth"], tuple(slice(0, size) for size in layout.sites.values()))
+    return xr.Variable(tuple(layout.sites), values["depth"].reshape([*layout.sites.values()]))
+
+
+def depth_changes(store: Location, depth: xr.Variable | None) -> dict[str, bytes | None]:
+    """The files below `DEPTH` to write, and with None to delete, so that it holds this depth."""
+    wanted = {} if depth is None else _encode(depth)
+    ours = [name for name in storage.children(store / DEPTH) if name.partition(".")[0] == "c"]
+    names = list(dict.fromkeys([*wanted, *ours, *_FILES]))
+    stored = dict(zip(names, storage.read_all(store / DEPTH, names), strict=True))
+    return {name: wanted.get(name) for name in names if wanted.get(name) != stored[name]}
+
+
+def stored_depth(store: Location) -> xr.Variable | None:
+    """The depth that a store keeps. One that is damaged counts as absent until the next run."""
+    try:
+        with storage.plain_errors(store, *MALFORMED):
+            files = storage.zarr_store(store / DEPTH, read_only=True)
+            array = zarr.open_array(files, mode="r", zarr_format=3)
+            dims = getattr(array.metadata, "dimension_names", None) or ()
+            return xr.Variable(dims, np.asarray(array[...]), dict(_ATTRS))
+    except (FileNotFoundError, *MALFORMED):
+        return None
+
+
+def _encode(depth: xr.Variable) -> dict[str, bytes]:
+    memory: dict[str, zarr.abc.buffer.Buffer] = {}
+    zarr.create_array(
+        MemoryStore(memory),
+        data=depth.to_numpy(),
+        chunks=depth.shape,
+        fill_value=np.nan,
+        compressors=[ZstdCodec(), Crc32cCodec()],
+        chunk_key_encoding={"name": "default", "separator": "."},
+        dimension_names=[str(dim) for dim in depth.dims],
+        attributes=dict(_ATTRS),
+    )
+    return {name: content.to_bytes() for name, content in memory.items()}

@@ -1,0 +1,216 @@
+"""A workbook with a sheet of tables for each analysis."""
+
+import datetime as dt
+import math
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from openpyxl import Workbook
+from openpyxl.cell import WriteOnlyCell
+from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+from openpyxl.styles import Alignment, Border, Font, NamedStyle, PatternFill, Side
+from openpyxl.utils import get_column_letter
+
+from metocean_dist.core.errors import InputError
+from metocean_dist.core.flags import MEANINGS, Status
+from metocean_dist.report import provenance
+from metocean_dist.report.export.scope import ADVICE, Scope
+from metocean_dist.report.files import GENERATOR
+from metocean_dist.report.reading import labels
+from metocean_dist.report.reading.values import outputs, status_name, warning_names
+from metocean_dist.report.screening.outcome import Screening, plain, titled_tables
+from metocean_dist.report.tables import Table, flags_in, tables
+
+_MOST_VALUES = 2_000_000  # which a spreadsheet still opens in about a minute
+_MOST_ROWS = 1_048_576
+_LONGEST_TEXT = 32_767
+_FORMATS = ("#,##0", "0.0", "0.00", "0.000", "General", "yyyy-mm-dd hh:mm")
+
+
+class _Book:
+    """A workbook that is written row by row, in which text is never a formula."""
+
+    def __init__(self) -> None:
+        self._book = Workbook(write_only=True)
+        self._book.properties.creator = GENERATOR
+        rule, amber = Border(bottom=Side("thin")), PatternFill("solid", fgColor="FFE8B3")
+        blue, wrap = (
+            PatternFill("solid", fgColor="DDEBF5"),
+            Alignment(wrap_text=True, vertical="center", horizontal="center"),
+        )
+        styles = [
+            NamedStyle("title", Font(bold=True, size=12)),
+            NamedStyle("alert", Font(bold=True, size=11, color="9A3B00")),
+            NamedStyle("heading", Font(bold=True, size=11), blue, rule, wrap),
+            NamedStyle(
+                "missing",
+                Font(italic=True, size=11, color="777777"),
+                alignment=Alignment(horizontal="right"),
+            ),
+            NamedStyle("label", Font(size=11), alignment=Alignment(horizontal="left")),
+        ]
+        for each in _FORMATS:
+            styles.append(NamedStyle(f"value {each}", Font(size=11), number_format=each))
+            styles.append(NamedStyle(f"warned {each}", Font(size=11), amber, number_format=each))
+        for style in styles:
+            self._book.add_named_style(style)
+
+    def add(
+        self, name: str, widths: Iterable[float], rows: Iterable[Iterable[tuple[Any, str]]]
+    ) -> None:
+        """A sheet, from rows of values with the names of their styles."""
+        title = re.sub(r"[\[\]:*?/\\']", "_", name)[:31]
+        taken, count = {each.lower() for each in (*self._book.sheetnames, "History")}, 1
+        while title.lower() in taken:
+            title = f"{title.rpartition(' ')[0] or title[:26]} {(count := count + 1)}"
+        sheet: Any = self._book.create_sheet(title)
+        sheet.sheet_view.showGridLines = False
+        for column, width in enumerate(widths, 1):
+            sheet.column_dimensions[get_column_letter(column)].width = width
+        for row in rows:
+            sheet.append([self._cell(sheet, value, style) for value, style in row])
+
+    @staticmethod
+    def _cell(sheet: Any, value: Any, style: str) -> Any:
+        value = plain(value)
+        if isinstance(value, str):
+            cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", value)[:_LONGEST_TEXT])
+            cell.data_type = "s"
+        else:
+            cell = WriteOnlyCell(sheet, value)
+        cell.style = style
+        return cell
+
+    def save(self, path: Path) -> None:
+        """Write the file."""
+        self._book.save(path)
+
+
+def write_workbook(scope: Scope, path: Path) -> None:
+    """Sheets on the source of the numbers, on the sites, on any screening, and on each analysis."""
+    scope.check_size(_MOST_VALUES, "a workbook of use")
+    results, seen = scope.results, set()
+    sites = {"Site": scope.names}
+    if scope.chosen is None and results.places.on_globe:
+        sites |= {
+            "Latitude (°N)": scope.columns["latitude"],
+            "Longitude (°E)": scope.columns["longitude"],
+        }
+    sheets = {}
+    for name, whole in results.analyses.items():
+        data = scope.whole(whole)
+        sheets[name] = list(tables(data, outputs(data), sites))
+        if (rows := sum(len(table.rows) + 5 for table in sheets[name])) > _MOST_ROWS - 10:
+            raise InputError(
+                f"'{name}' needs {rows:,} rows, and a sheet has {_MOST_ROWS:,}. {ADVICE}"
+            )
+        for causes, bits in map(flags_in, sheets[name]):
+            seen |= {*map(status_name, causes), *warning_names(bits)}
+    book = _Book()
+    book.add("About", (30, 110), _about(scope, seen))
+    places = pd.DataFrame(scope.columns)
+    if results.depth is not None:
+        places["depth (m)"] = results.depth[scope.numbers]
+    if any(site.distance for site in scope.chosen or ()):
+        places["moved (km)"] = [site.distance for site in scope.chosen or ()]
+    book.add("Sites", [18] * places.shape[1], _frames({"Sites": places}, scope.remarks))
+    if scope.screening:
+        _add_screening(book, scope.screening)
+    for name, own in sheets.items():
+        heading = f"{name}: {provenance.title(results.analyses[name])}"
+        book.add(name, _widths(own), _sheet(heading, scope.remarks, own))
+    book.save(path)
+
+
+def write_screening(screening: Screening, path: Path) -> None:
+    """A workbook of a screening alone."""
+    book = _Book()
+    _add_screening(book, screening)
+    book.save(path)
+
+
+def _add_screening(book: _Book, screening: Screening) -> None:
+    frames = titled_tables(screening, as_text=False)
+    book.add("Screening", [18] * (len(screening.criteria) + 8), _frames(frames, screening.notes))
+
+
+Row = list[tuple[Any, str]]
+
+
+def _about(scope: Scope, flags: set[str]) -> Iterator[Row]:
+    yield from ([(remark, "alert")] for remark in scope.remarks)
+    key = {
+        "Amber cells": "The value has a warning, which the end of its row names.",
+        "Words in italics": "There is no value, and this status says why.",
+    }
+    sections = {
+        "Source": provenance.of_store(scope.results),
+        "Flags": key | {name: text for name, text in MEANINGS.items() if name in flags},
+        **{name: provenance.of_analysis(data) for name, data in scope.results.analyses.items()},
+    }
+    for title, facts in sections.items():
+        yield [(title, "title")]
+        yield from ([(name, "label"), (text, "label")] for name, text in facts.items())
+        yield []
+
+
+def _frames(frames: Mapping[str, pd.DataFrame], remarks: Iterable[str]) -> Iterator[Row]:
+    yield from ([(remark, "alert")] for remark in remarks)
+    for title, table in frames.items():
+        yield [(title, "title")]
+        yield [(labels.capital(str(name)), "heading") for name in table]
+        for row in table.itertuples(index=False):
+            yield [(v, "value 0.000" if isinstance(v, float) else "label") for v in row]
+        yield []
+
+
+def _widths(own: list[Table]) -> list[float]:
+    widths = [15.0] * max(len(table.row_titles) + len(table.columns) + 1 for table in own)
+    for table in own:
+        for at, column in enumerate(zip(*table.rows[:2000], strict=True)):
+            texts = (len(cell) for cell in column if isinstance(cell, str))
+            widths[at] = max(widths[at], min(max(texts, default=0) + 2, 45))
+    return widths
+
+
+def _sheet(heading: str, remarks: Iterable[str], own: list[Table]) -> Iterator[Row]:
+    yield [(heading, "title")]
+    yield from ([(remark, "alert")] for remark in remarks)
+    for table in own:
+        lead = len(table.row_titles)
+        yield []
+        yield [(table.title, "title")]
+        if table.column_title:
+            yield [
+                (table.name, "label"),
+                *[(None, "label")] * (lead - 1),
+                (table.column_title, "label"),
+            ]
+        else:
+            yield [*[(None, "label")] * lead, *((name, "label") for name in table.name.split(", "))]
+        last = ["Warnings"] if table.warnings.any() else []
+        yield [(text, "heading") for text in (*table.row_titles, *table.columns, *last)]
+        for row, *cells in zip(table.rows, table.values, table.status, table.warnings, strict=True):
+            bits = 0
+            line = [(label, "label") for label in row]
+            for value, status, warnings in zip(*cells, strict=True):
+                bits |= int(warnings)
+                style = f"{'warned' if warnings else 'value'} {_format(value)}"
+                line.append(
+                    (value, style) if status == Status.OK else (status_name(status), "missing")
+                )
+            yield [*line, *[(", ".join(warning_names(bits)), "label")] * bool(bits)]
+
+
+def _format(value: Any) -> str:
+    """About four digits are shown. The cell holds them all."""
+    if isinstance(value, dt.datetime):
+        return _FORMATS[-1]
+    if isinstance(value, int):
+        return _FORMATS[0]
+    if not isinstance(value, float) or not math.isfinite(value) or abs(value) < 0.001:
+        return "General"
+    return _FORMATS[sum(abs(value) < edge for edge in (1000, 100, 1))]

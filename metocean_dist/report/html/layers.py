@@ -1,0 +1,216 @@
+"""The values behind the report's maps, thinned where they would not fit.
+
+Each output gets a share of the room. If that is too little for every case at every site, its usual
+case is kept at as many sites as fit, and all cases at fewer. A site that is left out shows the
+value of a neighbour, and the page says so.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from metocean_dist.core.flags import Status
+from metocean_dist.core.layout import Array
+from metocean_dist.report.figures.catalogue import main_outputs
+from metocean_dist.report.figures.maps import colour_scale
+from metocean_dist.report.html.packing import four_digits, pack
+from metocean_dist.report.reading import labels
+from metocean_dist.report.reading.selection import own_dims, usual_case
+from metocean_dist.report.reading.values import (
+    PADDED,
+    classes,
+    outputs,
+    read,
+    status_name,
+    warning_names,
+    with_flags,
+)
+from metocean_dist.report.reading.view import SITE, Results, site_size
+from metocean_dist.report.screening.outcome import Screening
+
+_BYTES_A_VALUE = 2.6  # of noise, once packed; smooth maps leave room for the outputs after them
+_MOST_VALUES = 6_000_000  # of one output, which a browser unpacks in a moment
+_FEWEST_SITES = 300
+_MAIN_WEIGHT, _FIRST_WEIGHT = 3, 12
+_UNMAPPED = {PADDED, "vertex", "start"}
+
+
+@dataclass(frozen=True)
+class _Wish:
+    analysis: str
+    output: str
+    cases: int
+    weight: float
+
+
+class Layers:
+    """Packs maps into ``room`` bytes.
+
+    Attributes:
+        levels: for each degree of thinning, the sites that are kept and which one each site shows.
+        omitted: the outputs for which there was no room.
+    """
+
+    def __init__(self, results: Results, room: float) -> None:
+        self._results, self._room = results, room
+        self._sea = np.flatnonzero(results.sea)
+        self._kept: dict[int, Array] = {}
+        self._thinned: dict[int, tuple[Array, Array]] = {}
+        self.levels: dict[int, dict[str, Any]] = {}
+        self.omitted: list[str] = []
+
+    def of_screening(self, screening: Screening) -> list[dict[str, Any]]:
+        """The score, with the step that removed each other site."""
+        kept = self._level(self._side_for(self._room / 10 / _BYTES_A_VALUE))
+        steps, which = np.unique(
+            screening.sites["removed_by"].to_numpy().ravel()[self._kept[kept]], return_inverse=True
+        )
+        flags = [
+            {"kind": "removed", "text": f"removed by {s}"} if s else {"kind": "ok", "text": ""}
+            for s in steps
+        ]
+        scores = screening.sites["score"].to_numpy().ravel()[self._kept[kept]]
+        block = {
+            "level": kept,
+            "values": pack(four_digits(scores)),
+            "flags": pack(which),
+            "meanings": flags,
+        }
+        self._room -= len(block["values"]) + len(block["flags"])  # type: ignore[arg-type]
+        about = {"name": "score", "label": "Score of the screening", "unit": "", "scale": "viridis"}
+        return [about | {"dims": [], "classes": {}, "all": block}]
+
+    def of_analyses(self) -> dict[str, list[dict[str, Any]]]:
+        """Every output that is a number for each site and case, the main ones first."""
+        wishes = [wish for name in self._results.analyses for wish in self._wishes(name)]
+        found, weights = {}, sum(wish.weight for wish in wishes)
+        for wish in sorted(wishes, key=lambda wish: wish.cases / wish.weight):
+            found[wish] = self._layer(wish, self._room * wish.weight / weights)
+            weights -= wish.weight
+        layers: dict[str, list[dict[str, Any]]] = {}
+        for wish in wishes:
+            if layer := found[wish]:
+                layers.setdefault(wish.analysis, []).append(layer)
+            else:
+                self.omitted.append(f"{wish.analysis}/{wish.output}")
+        return layers
+
+    def _wishes(self, analysis: str) -> list[_Wish]:
+        data = self._results.analyses[analysis]
+        main = main_outputs(data)
+        weights = dict.fromkeys(main, _MAIN_WEIGHT) | {main[0]: _FIRST_WEIGHT}
+        return [
+            _Wish(analysis, name, cases, weights.get(name, 1))
+            for name in dict.fromkeys([*main, *outputs(data)])
+            if (cases := site_size(data, [name])) and not _UNMAPPED & set(own_dims(data, name))
+        ]
+
+    def _layer(self, wish: _Wish, share: float) -> dict[str, Any] | None:
+        data = with_flags(self._results.analyses[wish.analysis], [wish.output])
+        name, values = wish.output, min(share / _BYTES_A_VALUE, _MOST_VALUES)
+        dims, fewest = own_dims(data, name), min(_FEWEST_SITES, len(self._sea))
+        usual, blocks = usual_case(data, dims), {}
+        if wish.cases * len(self._sea) > values and wish.cases > 1:
+            if values / 2 < fewest:
+                return None
+            blocks["usual"] = self._block(data.isel(usual), name, [], values / 2)
+            values -= len(self._kept[blocks["usual"]["level"]])
+        if values / wish.cases >= fewest:
+            blocks["all"] = self._block(data, name, dims, values / wish.cases)
+        if not blocks:
+            return None
+        selectors = [self._selector(data, name, dim) | {"usual": usual[dim]} for dim in dims]
+        unit = labels.unit_of(data, name)
+        return {
+            "name": name,
+            "label": labels.capital(labels.long_name(data, name)),
+            "unit": unit,
+            "scale": colour_scale("" if "std" in name or "absolute" in name else unit),
+            "classes": classes(data, name),
+            "dims": selectors,
+            **blocks,
+        }
+
+    @staticmethod
+    def _selector(data: xr.Dataset, name: str, dim: str) -> dict[str, Any]:
+        along, units = labels.axis(data, dim), labels.unit_coordinate(data, name)
+        selector: dict[str, Any] = {
+            "name": dim,
+            "label": labels.capital(along.name),
+            "options": along.texts,
+        }
+        if units and data[units].dims == (dim,):
+            selector["units"] = [labels.unit(each) for each in data[units].values]
+        return selector
+
+    def _block(
+        self, data: xr.Dataset, name: str, dims: Sequence[str], sites: float
+    ) -> dict[str, Any]:
+        """Values ``(*dims, site)`` at no more than so many sites."""
+        level = self._level(self._side_for(sites))
+        wanted = np.zeros(self._results.places.count, bool)
+        wanted[self._kept[level]] = True
+        codes, flags = [], []
+        for _, batch in self._results.batches(data, wanted):
+            found = read(batch, name, [*dims, SITE])
+            codes.append(four_digits(found.numbers()))
+            flags.append(found.warnings.astype(np.int64) * found.given << 8 | found.status)
+        distinct, which = np.unique(np.concatenate(flags, axis=-1), return_inverse=True)
+        packed = {"values": pack(np.concatenate(codes, axis=-1)), "flags": pack(which)}
+        self._room -= sum(map(len, packed.values())) + 80 * len(distinct) + 1000
+        return {"level": level, "meanings": [_meaning(int(each)) for each in distinct], **packed}
+
+    def _side_for(self, sites: float) -> int:
+        """The smallest side of the boxes, each of which keeps one site, that leaves so many."""
+        side = 1
+        while len(self._thin(side)[0]) > max(sites, 1):
+            side = math.ceil(side * 1.4)
+        return side
+
+    def _level(self, side: int) -> int:
+        if side not in self.levels:
+            self._kept[side], shown = self._thin(side)
+            self.levels[side] = {"sites": pack(self._kept[side]), "shown": pack(shown)}
+            self._room -= sum(map(len, self.levels[side].values()))
+        return side
+
+    def _thin(self, side: int) -> tuple[Array, Array]:
+        """The sites that are kept, and for every site which of them it shows, or -1 for land."""
+        if side not in self._thinned:
+            kept, which = self._sea, np.arange(len(self._sea))
+            if side > 1:
+                x, y = (each / side for each in self._in_cells())
+                boxes = np.unique(np.floor(x) * 2**26 + np.floor(y), return_inverse=True)[1]
+                order = np.lexsort((np.hypot(x % 1 - 0.5, y % 1 - 0.5), boxes))
+                central = order[np.unique(boxes[order], return_index=True)[1]]
+                kept = np.sort(self._sea[central])
+                which = np.searchsorted(kept, self._sea[central[boxes]])
+            shown = np.full(self._results.places.count, -1)
+            shown[self._sea] = which
+            self._thinned[side] = kept, shown
+        return self._thinned[side]
+
+    def _in_cells(self) -> tuple[Array, Array]:
+        """Where the sites with data lie, in units of about one cell."""
+        places = self._results.places
+        if places.plane.kind == "grid":
+            row, column = np.divmod(self._sea, [n for n in places.sizes.values() if n > 1][-1])
+            return column + 0.5, row + 0.5
+        plane = places.plane
+        x, y = (
+            np.nan_to_num(v - np.nanmin(v))[self._sea] for v in (plane.x, plane.y * plane.aspect)
+        )
+        cell = max(x.max(), y.max()) / math.sqrt(len(x)) / 4 or 1
+        return x / cell, y / cell
+
+
+def _meaning(flags: int) -> dict[str, str]:
+    status, bits = flags & 255, flags >> 8
+    if status == Status.OK:
+        return {"kind": "warned" if bits else "ok", "text": ", ".join(warning_names(bits))}
+    kinds = {int(Status.NO_DATA): "land", int(Status.NOT_COMPUTED): "pending"}
+    return {"kind": kinds.get(status, "failed"), "text": status_name(status)}

@@ -1,0 +1,129 @@
+"""Putting the page together."""
+
+import base64
+import datetime as dt
+import hashlib
+import json
+from collections.abc import Iterator, Sequence
+from importlib import resources
+from typing import Any
+
+import jinja2
+import numpy as np
+from markupsafe import Markup
+
+from metocean_dist.core.flags import MEANINGS
+from metocean_dist.report import provenance
+from metocean_dist.report.files import GENERATOR
+from metocean_dist.report.html import sections
+from metocean_dist.report.html.atlas import atlas
+from metocean_dist.report.reading import labels
+from metocean_dist.report.reading.choosing import Site
+from metocean_dist.report.reading.view import SITE, Results
+from metocean_dist.report.screening.outcome import Screening, titled_tables
+
+MOST_SITES = 20
+
+_ROOM = 23e6  # bytes, which keeps the file under 25 MB
+_SITES_ROOM = 9e6
+_LISTED_ROWS = 200
+_PACKAGE = "metocean_dist.report.html"
+
+
+def page(
+    results: Results, sites: Sequence[Site], screening: Screening | None, title: str, remark: str
+) -> str:
+    """The report on some results. ``remark`` says how the sites were chosen."""
+    templates = jinja2.Environment(
+        loader=jinja2.PackageLoader(_PACKAGE, "assets"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.filters["percent"] = labels.percent
+    shown: list[dict[str, Any]] = []
+    for at, section in enumerate(_site_sections(results, sites[:MOST_SITES])):
+        html = templates.get_template("site.html").render(site=section, number=at)
+        if shown and sum(len(each["html"]) for each in shown) + len(html) > _SITES_ROOM:
+            break
+        shown.append({"name": section["name"], "html": Markup(html)})
+    analyses = [
+        {
+            "name": name,
+            "title": provenance.title(data),
+            "method": provenance.method(data),
+            "assumptions": provenance.assumptions(data),
+            "settings": provenance.parameters_of(data),
+            "flags": sections.flag_shares(results, data),
+        }
+        for name, data in results.analyses.items()
+    ]
+    seen = {flag for each in analyses for shares in each["flags"].values() for flag in shares}  # type: ignore[attr-defined]
+    script, style = (_asset(name) for name in ("maps.js", "page.css"))
+    content = {
+        "title": title,
+        "generator": GENERATOR,
+        "date": f"{dt.date.today():%Y-%m-%d}",
+        "synthetic": results.synthetic,
+        "unfinished": results.unfinished,
+        "source": provenance.of_store(results),
+        "screening": screening and _screening(screening),
+        "sites": shown,
+        "remark": remark,
+        "sites_left_out": len(sites) - len(shown),
+        "analyses": analyses,
+        "meanings": {name: text for name, text in MEANINGS.items() if name in seen},
+        "script": Markup(script),
+        "script_hash": base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        "style": Markup(style),
+        "atlas": None,
+        "omitted": [],
+    }
+    template = templates.get_template("page.html")
+    if results.places.count > 1 and results.sea.any():
+        room = _ROOM - len(template.render(content).encode())
+        maps, content["omitted"] = atlas(results, sites[:_LISTED_ROWS], screening, room)
+        # Without "<", nothing in the data can end its element.
+        content["atlas"] = Markup(json.dumps(maps, separators=(",", ":")).replace("<", "\\u003c"))
+    return template.render(content)
+
+
+def _asset(name: str) -> str:
+    return resources.files(_PACKAGE).joinpath("assets", name).read_text(encoding="utf-8")
+
+
+def _site_sections(results: Results, sites: Sequence[Site]) -> Iterator[dict[str, Any]]:
+    numbers = [site.number for site in sites]
+    loaded = {
+        name: results.at_sites(data, numbers) for name, data in results.analyses.items() if numbers
+    }
+    for at, site in enumerate(sites):
+        facts = [results.places.describe(site.number)]
+        if results.depth is not None and np.isfinite(depth := results.depth[site.number]):
+            facts.append(f"depth {depth:.1f} m")
+        if site.distance is not None:
+            facts.append(f"{site.distance:.1f} km from the position that was asked for")
+        analyses = [
+            sections.analysis_at_site(n, data.isel({SITE: at})) for n, data in loaded.items()
+        ]
+        is_only = results.places.count == 1 and results.places.labels is None and site.name == "0"
+        name = (
+            "The site" if is_only else f"Site {site.name}" if site.name.isdecimal() else site.name
+        )
+        yield {"name": name, "facts": ", ".join(filter(None, facts)), "analyses": analyses}
+
+
+def _screening(screening: Screening) -> dict[str, Any]:
+    tables = [
+        {
+            "title": title,
+            "columns": [str(name).replace("_", " ") for name in table],
+            "rows": table.head(_LISTED_ROWS).to_numpy().tolist(),
+            "left_out": max(len(table) - _LISTED_ROWS, 0),
+        }
+        for title, table in titled_tables(screening).items()
+    ]
+    tables.sort(key=lambda table: not str(table["title"]).startswith(("Shortlist", "Nearest")))
+    said_above = ("SYNTHETIC", "NOT FINISHED")
+    return {"notes": [n for n in screening.notes if not n.startswith(said_above)], "tables": tables}

@@ -1,0 +1,257 @@
+"""The functions that make something of results: a screening, figures, a report or an export."""
+
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from metocean_dist.core.errors import InputError
+from metocean_dist.core.paths import PathLike
+from metocean_dist.core.settings import as_list
+from metocean_dist.report import files
+from metocean_dist.report.export.scope import Scope
+from metocean_dist.report.reading.choosing import AnySites, Site, choose, middle_site
+from metocean_dist.report.reading.view import SITE, AnyResults, Results
+from metocean_dist.report.screening.criteria import read_criteria
+from metocean_dist.report.screening.outcome import Screening, chosen_sites, records
+from metocean_dist.report.screening.sieve import sift
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_AnyCriteria = PathLike | Mapping[str, Any]
+_FEW_SITES = 10
+
+
+def screen(
+    results: AnyResults,
+    criteria: _AnyCriteria,
+    *,
+    output: PathLike | None = None,
+    overwrite: bool = False,
+) -> Screening:
+    """Find the best sites. Only the values that the criteria name are read.
+
+    Args:
+        results: a store, what `open_results` or an analysis's function gives, or a dictionary of
+            what several functions gave.
+        criteria: a criteria file, or its keys as a dictionary.
+        output: a file for the shortlist: ``.geojson``, which can be the points of a job, ``.csv``,
+            or ``.xlsx`` with all tables of the screening.
+        overwrite: whether to replace a file that metocean-dist did not write.
+
+    Raises:
+        InputError: if the criteria name what the results lack, or a file will not do.
+    """
+    opened = Results.of(results)
+    path = output and files.target(output, (".geojson", ".csv", ".xlsx"), opened.path, overwrite)
+    if path and path.suffix.lower() == ".geojson":
+        opened.places.require_globe("GeoJSON")
+    screening = sift(opened, *read_criteria(criteria))
+    if path:
+        with files.writing(path) as partial:
+            _write_shortlist(screening, Scope(opened).remarks, partial)
+    return screening
+
+
+def _write_shortlist(screening: Screening, remarks: list[str], path: Path) -> None:
+    from metocean_dist.report.export import features, tidy, workbook
+
+    table = screening.shortlist.drop(columns="number").reset_index()
+    if path.suffix.lower() == ".xlsx":
+        workbook.write_screening(screening, path)
+    elif path.suffix.lower() == ".csv":
+        tidy.write_frame(table.assign(remarks=" ".join(remarks)) if remarks else table, path)
+    else:
+        about = {"remarks": screening.notes, "units": screening.criteria["unit"].to_dict()}
+        features.write_points(records(table.rename(columns={"site": "name"})), path, about)
+
+
+def write_report(
+    results: AnyResults,
+    output: PathLike,
+    *,
+    criteria: _AnyCriteria | None = None,
+    sites: AnySites | None = None,
+    only: str | Sequence[str] | None = None,
+    at: Mapping[str, Any] | None = None,
+    title: str = "Metocean report",
+    overwrite: bool = False,
+) -> dict[str, Any]:
+    """Write one HTML file, with maps and with figures and tables for some sites.
+
+    Args:
+        results: as for `screen`.
+        output: the file.
+        criteria: criteria whose screening is shown, and whose shortlist gets figures.
+        sites: sites that get figures: ``"54.2,3.1"``, ``"Name=54.2,3.1"``, a site's own name, a
+            GeoJSON file of points, a list of these, or pairs of latitude and longitude by name.
+            Without these and criteria, up to ten sites all get figures, or else the middle one.
+        only: the analyses to show. By default, all.
+        at: the values of dimensions to keep, such as ``{"limit": 2, "distribution": "weibull"}``.
+        title: the heading.
+        overwrite: whether to replace a file that metocean-dist did not write.
+
+    Returns:
+        What ``metocean-dist report --json`` prints.
+    """
+    from metocean_dist.report.html.page import page
+
+    opened = Results.of(results)
+    path = files.target(output, (".html", ".htm"), opened.path, overwrite)
+    shown = _whole_analyses(opened, only, at)
+    screening, chosen = _sites(opened, criteria, sites)
+    remark = ""
+    if screening and len(misses := screening.nearest_misses["number"]):
+        chosen += map(Site, misses.index, misses)
+        remark = f"These sites do NOT meet the criteria: {', '.join(misses.index)}."
+    if not chosen and 0 < shown.sea.sum() <= _FEW_SITES:
+        numbers = np.flatnonzero(shown.sea)
+        chosen = list(map(Site, shown.places.names(numbers), numbers.tolist()))
+    elif not chosen and shown.sea.any():
+        chosen = [middle_site(shown)]
+        remark = "No site was chosen, so the one in the middle of the map is shown as an example."
+    html = page(shown, chosen, screening, title, remark)
+    with files.writing(path) as partial:
+        partial.write_text(html, encoding="utf-8", errors="replace", newline="\n")
+    return _outcome(Scope(shown, chosen, screening), path)
+
+
+def export(
+    results: AnyResults,
+    output: PathLike,
+    *,
+    criteria: _AnyCriteria | None = None,
+    sites: AnySites | None = None,
+    only: str | Sequence[str] | None = None,
+    at: Mapping[str, Any] | None = None,
+    overwrite: bool = False,
+) -> dict[str, Any]:
+    """Write results as ``.xlsx``, ``.csv``, ``.nc`` or ``.geojson``, by the ending of ``output``.
+
+    The arguments are those of `write_report`. Without ``criteria`` and ``sites``, all sites are
+    written. ``only`` may also name single outputs, as in ``"access/wait_mean"``.
+
+    Returns:
+        What ``metocean-dist export --json`` prints.
+
+    Raises:
+        InputError: also if the format has no room for the results.
+    """
+    from metocean_dist.report.export import features, netcdf, tidy, workbook
+
+    opened = Results.of(results)
+    path = files.target(output, (".xlsx", ".csv", ".nc", ".geojson"), opened.path, overwrite)
+    shown = opened.narrowed(only, at)
+    screening, chosen = _sites(opened, criteria, sites)
+    if screening and not chosen:
+        raise InputError(
+            "no site meets the criteria. 'metocean-dist screen' shows the nearest misses."
+        )
+    scope = Scope(shown, chosen or None, screening)
+    writers = {
+        ".xlsx": workbook.write_workbook,
+        ".csv": tidy.write_csv,
+        ".geojson": features.write_features,
+    }
+    with files.writing(path) as partial:
+        if writer := writers.get(path.suffix.lower()):
+            writer(scope, partial)
+        else:
+            netcdf.write_netcdf(scope, partial, flat=bool(only) and len(shown.analyses) == 1)
+    return _outcome(scope, path)
+
+
+def site_figures(
+    results: AnyResults,
+    site: AnySites | None = None,
+    *,
+    only: str | Sequence[str] | None = None,
+    at: Mapping[str, Any] | None = None,
+) -> dict[str, "Figure"]:
+    """The report's figures of one site as matplotlib figures, by names like ``access/wait``.
+
+    ``site`` is one of what `write_report` takes as ``sites``, and may be left out if there is only
+    one. Shaded tables come as figures too. A figure without any value is left out.
+    """
+    from metocean_dist.report.figures.catalogue import exhibits
+    from metocean_dist.report.figures.chart import render
+
+    shown = _whole_analyses(Results.of(results), only, at)
+    chosen = [] if site is None else choose(shown, site)
+    if len(chosen) > 1 or (not chosen and shown.places.count > 1):
+        raise InputError('figures are of one site. Name it, as in site="54.2,3.1".')
+    number = chosen[0].number if chosen else 0
+    figures = {}
+    for name, whole in shown.analyses.items():
+        data = shown.at_sites(whole, [number]).isel({SITE: 0})
+        for exhibit, case in exhibits(data):
+            context = "; ".join(filter(None, [case, shown.places.describe(number)]))
+            figures[f"{name}/{exhibit.name}"] = render(exhibit, data, context)
+    return figures
+
+
+def map_figure(
+    results: AnyResults,
+    result: str,
+    *,
+    at: Mapping[str, Any] | None = None,
+    sites: AnySites | None = None,
+) -> "Figure":
+    """A map of a ``result`` such as ``"access/wait_mean"``, with any ``sites`` marked.
+
+    ``at`` names a value of each dimension. One that it leaves out is at its usual value, which
+    the title states: the year, 24 h, 50 years and P50 or what is nearest, and else the first.
+    """
+    from metocean_dist.report.figures.maps import draw_map
+
+    opened = Results.of(results)
+    return draw_map(opened, result, at or {}, [] if sites is None else choose(opened, sites))
+
+
+def _whole_analyses(results: Results, only: Any, at: Mapping[str, Any] | None) -> Results:
+    for name in (name for name in as_list(only or ()) if "/" in name):
+        raise InputError(
+            f"figures need whole analyses. Give '{name.partition('/')[0]}' for '{name}'."
+        )
+    return results.narrowed(only, at)
+
+
+def _sites(
+    results: Results, criteria: _AnyCriteria | None, sites: AnySites | None
+) -> tuple[Screening | None, list[Site]]:
+    named = [] if sites is None else choose(results, sites)
+    screening = None if criteria is None else sift(results, *read_criteria(criteria))
+    numbers = {site.name: site.number for site in named}
+    for site in chosen_sites(screening) if screening else ():
+        if site.name not in numbers:
+            named.append(site)
+        elif site.number != numbers[site.name]:
+            raise InputError(
+                f"the shortlist has a site '{site.name}' too. Give yours another name."
+            )
+    return screening, named
+
+
+def _outcome(scope: Scope, path: Path) -> dict[str, Any]:
+    places = scope.results.places
+    moved = [site for site in scope.chosen or () if site.distance is not None]
+    notes = [
+        f"{s.name} is the site at {places.describe(s.number)}, {s.distance:.1f} km away."
+        for s in moved
+    ]
+    return {
+        "output": str(path),
+        "bytes": os.path.getsize(path),
+        "analyses": list(scope.results.analyses),
+        "sites": len(scope.numbers),
+        "complete": not scope.results.unfinished,
+        "synthetic": bool(scope.results.synthetic),
+        "notes": list(
+            dict.fromkeys(
+                [*scope.remarks, *(scope.screening.notes if scope.screening else []), *notes]
+            )
+        ),
+    }

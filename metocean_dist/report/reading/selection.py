@@ -1,0 +1,135 @@
+"""Choosing among an analysis's limits, durations, periods and swept values."""
+
+import json
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from metocean_dist.core.errors import InputError, suggest
+from metocean_dist.core.layout import Array
+from metocean_dist.core.settings import as_list
+from metocean_dist.report.reading.labels import axis
+from metocean_dist.report.reading.places import site_coords, site_dims
+
+_USUAL = {
+    "period": "year",
+    "quantity": "hmax",
+    "return_period": 50,
+    "duration": 24,
+    "percentile": 50,
+}
+_LISTED = 12
+
+
+def flatten(table: Mapping[str, Any]) -> dict[str, Any]:
+    """A table of tables with dotted keys, which is how a swept path names its dimension."""
+    flat = {}
+    for key, value in table.items():
+        inner = flatten(value) if isinstance(value, Mapping) else None
+        flat |= {key: value} if inner is None else {f"{key}.{k}": v for k, v in inner.items()}
+    return flat
+
+
+def own_dims(data: xr.Dataset, name: str) -> list[str]:
+    """An output's dimensions besides the sites'."""
+    sites = site_dims(data)
+    return [str(dim) for dim in data.variables[name].dims if dim not in sites]
+
+
+def parameters(data: xr.Dataset) -> dict[str, Any]:
+    """An analysis's job table. Swept keys of which one value is selected have that value."""
+    table = dict(json.loads(data.attrs.get("parameters", "{}")))
+    swept = [key for key in table.get("sweep") or () if key in data.coords]
+    return table | {key: data[key].item() for key in swept if data[key].size == 1}
+
+
+def swept_dims(data: xr.Dataset) -> list[str]:
+    """The dimensions of an analysis's sweep."""
+    return [key for key in parameters(data).get("sweep") or () if key in data.dims]
+
+
+def selectors(data: xr.Dataset) -> dict[str, str]:
+    """The coordinates by which one can select, with the dimension of each."""
+    sites = site_coords(data)
+    found = data.coords.variables.items()
+    return {str(n): str(c.dims[0]) for n, c in found if c.ndim == 1 and n not in sites}
+
+
+def selector(key: str) -> str:
+    """The coordinate that a key means: ``limit.hs`` is ``hs_max``, as in a job's limits."""
+    match = re.fullmatch(r"limits?\.(.+?)(?:\.(min|max))?", key)
+    return f"{match[1]}_{match[2] or 'max'}" if match else key
+
+
+def positions(data: xr.Dataset, at: Mapping[str, Any]) -> dict[str, Array]:
+    """Where along its dimensions a result has these values, or any of these lists of values."""
+    known = selectors(data)
+    chosen: dict[str, Array] = {}
+    for given, wanted in flatten(at).items():
+        key = given if given in known else selector(given)
+        if key not in known:
+            raise InputError(f"there is no '{given}' to choose from. {suggest(key, known)}")
+        dim, values = known[key], data.variables[key].to_numpy()
+        hits = [_equal(values, each) for each in as_list(wanted)]
+        absent = [each for each, hit in zip(as_list(wanted), hits, strict=True) if not hit.any()]
+        if absent or not hits:
+            raise InputError(
+                f"{given} = {absent[0] if absent else wanted!r} was not computed. Choose from: "
+                f"{_listing(dict.fromkeys(values.tolist()))}. Or add it to the job."
+            )
+        chosen[dim] = chosen.get(dim, True) & np.any(hits, axis=0)
+        if not chosen[dim].any():
+            raise InputError(f"no {dim} has all of these values. {_choices(data, dim)}")
+    return {dim: np.flatnonzero(hit) for dim, hit in chosen.items()}
+
+
+def one_case(data: xr.Dataset, name: str, at: Mapping[str, Any]) -> dict[str, int]:
+    """The one position along each dimension of an output that ``at`` leaves."""
+    found, dims = positions(data, at), own_dims(data, name)
+    for dim in found.keys() - set(dims):
+        raise InputError(f"{name} does not depend on {dim}. Remove that from 'at'.")
+    for dim in dims:
+        if len(left := found.setdefault(dim, np.arange(data.sizes[dim]))) != 1:
+            raise InputError(
+                f"{name} has {len(left)} values along '{dim}'. Name one under 'at'. "
+                f"{_choices(data, dim)}"
+            )
+    return {dim: int(found[dim][0]) for dim in dims}
+
+
+def usual_case(data: xr.Dataset, dims: Iterable[str]) -> dict[str, int]:
+    """What is shown unless something else is asked for, such as the year and 50 years."""
+    case = dict.fromkeys(dims, 0)
+    for dim in case.keys() & _USUAL.keys() & data.variables.keys():
+        values, usual = data.variables[dim].to_numpy(), _USUAL[dim]
+        if isinstance(usual, int) and values.dtype.kind in "fiu":
+            case[dim] = int(np.argmin(np.abs(np.log(np.maximum(values, 1e-9) / usual))))
+        else:
+            case[dim] = int(np.argmax(_equal(values, usual)))
+    return case
+
+
+def _equal(values: Array, wanted: Any) -> Array:
+    if values.dtype.kind not in "fiu":
+        return np.array([str(value).lower() == str(wanted).lower() for value in values.tolist()])
+    try:
+        target = np.nan if isinstance(wanted, bool) else float(wanted)
+    except (TypeError, ValueError):
+        target = np.nan
+    return np.asarray(np.isclose(values, target, rtol=1e-6, atol=0))
+
+
+def _choices(data: xr.Dataset, dim: str) -> str:
+    values = data[dim].values.tolist()
+    if dim in ("limit", "combination"):
+        values = [f"{v} ({text})" for v, text in zip(values, axis(data, dim).texts, strict=True)]
+    return f"Choose {dim} from: {_listing(values)}."
+
+
+def _listing(values: Iterable[Any]) -> str:
+    texts = [f"{value:g}" if isinstance(value, float) else str(value) for value in values]
+    more = f" and {len(texts) - _LISTED} more" if len(texts) > _LISTED else ""
+    return ", ".join(texts[:_LISTED]) + more

@@ -1,0 +1,244 @@
+"""The results of a job, or of a function, ready to be read a part at a time."""
+
+import contextlib
+import json
+import math
+import warnings
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, TypeAlias
+
+import numpy as np
+import xarray as xr
+
+from metocean_dist.core.errors import InputError, suggest
+from metocean_dist.core.flags import Status
+from metocean_dist.core.layout import SITE_DIMS, Array, synthetic_mark
+from metocean_dist.core.paths import Location, PathLike, locate
+from metocean_dist.core.settings import as_list
+from metocean_dist.engine.store import ResultStore
+from metocean_dist.report.reading.places import Places, site_coords, site_dims
+from metocean_dist.report.reading.selection import flatten, positions, selector, selectors
+from metocean_dist.report.reading.values import outputs, with_flags
+from metocean_dist.report.results import UNFINISHED, read_store, unfinished_message
+
+AnyResults: TypeAlias = PathLike | xr.DataTree | xr.Dataset | Mapping[str, xr.Dataset]
+"""A store, what `open_results` or an analysis's function gives, or several of those by name."""
+
+SITE = "site"
+"""The one site dimension of what `Results.at_sites` and `Results.batches` give."""
+
+_BATCH_VALUES = 2**22
+
+
+@dataclass(frozen=True)
+class Results:
+    """Analyses on the same sites, and the root of the ``store`` that they come from, if any."""
+
+    analyses: Mapping[str, xr.Dataset]
+    root: xr.Dataset = field(default_factory=xr.Dataset)
+    store: ResultStore | None = None
+
+    @classmethod
+    def of(cls, results: AnyResults) -> "Results":
+        """Open and check them, and warn if they are not finished. No values are read."""
+        if isinstance(results, xr.DataTree) and results.is_leaf and results.data_vars:
+            found = cls(
+                {results.name or "results": results.to_dataset()}, results.root.to_dataset()
+            )
+        elif isinstance(results, xr.DataTree):
+            children = {str(name): own.to_dataset() for name, own in results.children.items()}
+            found = cls(children, results.to_dataset())
+        elif isinstance(results, xr.Dataset):
+            found = cls({str(results.attrs.get("kind")): results})
+        elif isinstance(results, Mapping):
+            found = cls(dict(results))
+        else:
+            store = ResultStore.existing(locate(results))
+            root, groups = read_store(store, chunks=None)
+            found = cls(groups, root, store)
+        found._check()
+        if found.unfinished and found.store:
+            warnings.warn(found.unfinished, stacklevel=3)
+        return found
+
+    def _check(self) -> None:
+        if not self.analyses:
+            raise InputError(self.unfinished or "there are no results. Give a store of a job.")
+        for name, data in self.analyses.items():
+            whole = isinstance(data, xr.Dataset) and {"status", "warnings"} <= data.variables.keys()
+            if not whole or SITE_DIMS not in data.attrs:
+                raise InputError(
+                    f"'{name}' is not the result of an analysis, or has lost its attributes, its "
+                    "status or its warnings. Give a store, or what a function returned."
+                )
+            own, first = Places(data), self.places
+            same = list(own.sizes.items()) == list(first.sizes.items()) and all(
+                np.array_equal(getattr(own, axis), getattr(first, axis), equal_nan=True)
+                for axis in ("latitude", "longitude")
+            )
+            if not same:
+                raise InputError(f"'{name}' has other sites than the rest. Give it by itself.")
+
+    @cached_property
+    def places(self) -> Places:
+        """The sites."""
+        return Places(next(iter(self.analyses.values())))
+
+    @property
+    def path(self) -> Location | None:
+        """Where the store is."""
+        return self.store.path if self.store else None
+
+    @property
+    def synthetic(self) -> str | None:
+        """The mark of made-up input."""
+        marks = synthetic_mark(self.root.attrs, *(data.attrs for data in self.analyses.values()))
+        return marks.get("synthetic")
+
+    @property
+    def unfinished(self) -> str | None:
+        """What to say if the store is not finished."""
+        names = json.loads(self.root.attrs.get(UNFINISHED, "[]"))
+        store = self.path.name if self.path else "The store"
+        return unfinished_message(store, names) if names else None
+
+    def stated(self, key: str) -> Any:
+        """One of the root's attributes of JSON, such as ``job``."""
+        return json.loads(self.root.attrs.get(key, "{}"))
+
+    @cached_property
+    def depth(self) -> Array | None:
+        """The water depth at each site, if the store has it."""
+        depth = self.root.variables.get("depth")
+        if depth is None or depth.sizes != self.places.sizes:
+            return None
+        return np.asarray(depth.transpose(*self.places.sizes), float).ravel()
+
+    @cached_property
+    def sea(self) -> Array:
+        """Which sites have data for any analysis, or may have once they are computed."""
+        return self.has_data(self.analyses)
+
+    def has_data(self, names: Iterable[str]) -> Array:
+        """`sea`, judged by some of the analyses. Of each, only sites in doubt are read whole."""
+        found = np.zeros(self.places.count, bool)
+        for name in names:
+            status = self.analyses[name][["status"]]
+            first = {dim: 0 for dim in status["status"].dims if dim not in self.places.sizes}
+            for data in (status.isel(first), status):
+                for numbers, batch in self.batches(data, wanted=~found):
+                    codes = (
+                        batch["status"].transpose(SITE, ...).to_numpy().reshape(len(numbers), -1)
+                    )
+                    found[numbers] = (codes != Status.NO_DATA).any(axis=1)
+        return found
+
+    def find(self, result: str) -> tuple[str, str]:
+        """The analysis and the output that ``analysis/output``, or an output alone, names."""
+        analysis, _, output = result.rpartition("/")
+        if analysis:
+            names = outputs(self.analysis(analysis))
+            if output not in names:
+                raise InputError(f"'{analysis}' has no output '{output}'. {suggest(output, names)}")
+            return analysis, output
+        having = [name for name, data in self.analyses.items() if output in outputs(data)]
+        if len(having) == 1:
+            return having[0], output
+        paths = [
+            f"{name}/{each}"
+            for name in having or self.analyses
+            for each in outputs(self.analyses[name])
+        ]
+        paths = [path for path in paths if not having or path.endswith(f"/{output}")]
+        problem = "is in several analyses" if having else "is no result here"
+        hint = suggest(result.replace(".", "/"), paths)
+        raise InputError(f"'{result}' {problem}. Name it as analysis/output. {hint}")
+
+    def analysis(self, name: str) -> xr.Dataset:
+        """One analysis."""
+        if name not in self.analyses:
+            hint = f" {self.unfinished}" if self.unfinished else ""
+            raise InputError(f"there is no analysis '{name}'. {suggest(name, self.analyses)}{hint}")
+        return self.analyses[name]
+
+    def narrowed(self, only: str | Sequence[str] | None, at: Mapping[str, Any] | None) -> "Results":
+        """Some analyses or outputs, at some values of whichever dimensions they have."""
+        wanted: dict[str, list[str]] = {}
+        for each in as_list(only) if only else self.analyses:
+            name, output = self.find(each) if "/" in each else (each, None)
+            wanted.setdefault(name, []).extend([output] if output else outputs(self.analysis(name)))
+        analyses = {name: with_flags(self.analyses[name], own) for name, own in wanted.items()}
+        known = {key for data in analyses.values() for key in selectors(data)}
+        keys = {k if k in known else selector(k): v for k, v in flatten(at or {}).items()}
+        for key in keys.keys() - known:
+            raise InputError(
+                f"at: there is no '{key}' to choose from. {suggest(key, sorted(known))}"
+            )
+        for name, data in analyses.items():
+            own = {key: value for key, value in keys.items() if key in selectors(data)}
+            try:
+                analyses[name] = data.isel(positions(data, own))
+            except InputError as error:
+                raise InputError(f"at, in '{name}': {error}") from None
+        return replace(self, analyses=analyses)
+
+    def at_sites(self, data: xr.Dataset, numbers: Sequence[int] | Array) -> xr.Dataset:
+        """An analysis at some sites, in memory, with them along the last dimension `SITE`."""
+        indices = np.unravel_index(np.asarray(numbers, int), [*self.places.sizes.values()] or [1])
+        sites = zip(self.places.sizes, indices, strict=False)
+        where = {dim: xr.Variable(SITE, index) for dim, index in sites}
+
+        def take(variable: xr.Variable) -> xr.Variable:
+            part = variable.isel(where).compute()
+            return part.set_dims({**part.sizes, SITE: len(numbers)}).transpose(..., SITE)
+
+        return self._rebuilt(data, take)
+
+    def batches(
+        self, data: xr.Dataset, wanted: Array | None = None
+    ) -> Iterator[tuple[Array, xr.Dataset]]:
+        """An analysis at all ``wanted`` sites, as `at_sites` gives it, in parts of bounded size."""
+        sizes, count = self.places.sizes, self.places.count
+        wanted = np.ones(count, bool) if wanted is None else wanted
+        first, rows = next(iter(sizes.items()), (None, 1))
+        variables = [data.variables[name] for name in data.data_vars]
+        stored = variables[0].encoding.get("preferred_chunks", {}).get(first, 1)
+        step = max(_BATCH_VALUES * rows // max(sum(v.size for v in variables), 1) // stored, 1)
+        for start in range(0, rows, step * stored):
+            stop = min(start + step * stored, rows)
+            numbers = np.arange(start * count // rows, stop * count // rows)
+            if (inside := wanted[numbers]).any():
+                window = {first: slice(start, stop)} if first else {}
+
+                def take(
+                    variable: xr.Variable, window: Any = window, inside: Array = inside
+                ) -> Any:
+                    part = variable.isel(window).compute().transpose(..., *sizes)
+                    dims = part.dims[: part.ndim - len(sizes)]
+                    values = part.to_numpy().reshape(*part.shape[: len(dims)], len(inside))
+                    kept = values if inside.all() else values[..., inside]
+                    return xr.Variable((*dims, SITE), kept, variable.attrs)
+
+                yield numbers[inside], self._rebuilt(data, take)
+
+    def _rebuilt(self, data: xr.Dataset, take: Any) -> xr.Dataset:
+        with self.reading():
+            variables = {name: take(data.variables[name]) for name in data.data_vars}
+            theirs = site_coords(data)
+            coords = {n: c.compute() for n, c in data.coords.variables.items() if n not in theirs}
+        return xr.Dataset(variables, coords, data.attrs | {SITE_DIMS: json.dumps([SITE])})
+
+    def reading(self) -> contextlib.AbstractContextManager[None]:
+        """Hold this while reading values, to have damage in a store named."""
+        if self.store is None:
+            return contextlib.nullcontext()
+        return replace(next(iter(self.store.groups.values())), path=self.store.path).reading()
+
+
+def site_size(data: xr.Dataset, names: Iterable[str]) -> int:
+    """How many values some outputs have at one site."""
+    sites = site_dims(data)
+    shapes = [data.variables[name].sizes for name in names]
+    return sum(math.prod(n for dim, n in sizes.items() if dim not in sites) for sizes in shapes)

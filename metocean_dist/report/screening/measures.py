@@ -1,0 +1,105 @@
+"""The one value for each site that a criterion names."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from metocean_dist.core import sphere
+from metocean_dist.core.errors import InputError
+from metocean_dist.core.flags import Status, WarningFlag
+from metocean_dist.core.layout import Array
+from metocean_dist.core.sphere import Point
+from metocean_dist.report.reading import labels
+from metocean_dist.report.reading.selection import one_case
+from metocean_dist.report.reading.values import outputs, read, with_flags
+from metocean_dist.report.reading.view import SITE, Results
+from metocean_dist.report.screening.criteria import Choice
+
+
+@dataclass(frozen=True)
+class Measure:
+    """Values ``(site,)``, which are NaN where a site lacks one, with their flags."""
+
+    description: str
+    unit: str
+    values: Array
+    status: Array
+    warnings: Array
+    analysis: str | None = None
+
+
+@dataclass(frozen=True)
+class Measurer:
+    """Reads what criteria name. A value with one of the ``refused`` warnings counts as missing."""
+
+    results: Results
+    ports: Mapping[str, Point]
+    refused: tuple[str, ...]
+
+    def measure(self, choice: Choice, name: str, where: str) -> Measure:
+        """The measure of the table ``name``, whose dotted name is ``where``."""
+        result = choice.result or name
+        is_output = any(result in outputs(data) for data in self.results.analyses.values())
+        try:
+            if result == "depth" and not is_output:
+                return self._depth(choice)
+            if result == "port_distance" and (self.ports or not is_output):
+                return self._port_distance(choice)
+            return self._output(result, choice)
+        except InputError as error:
+            raise InputError(f"{where}: {error}") from None
+
+    def _output(self, result: str, choice: Choice) -> Measure:
+        analysis, output = self.results.find(result)
+        data = self.results.analyses[analysis]
+        if data.variables[output].dtype.kind == "M":
+            raise InputError(f"{output} holds dates. Name an output of numbers.")
+        case = one_case(data, output, choice.at)
+        data = with_flags(data, [output]).isel(case)
+        parts = [read(batch, output, [SITE]) for _, batch in self.results.batches(data)]
+        values = np.concatenate([part.numbers() for part in parts])
+        warnings = np.concatenate([part.warnings for part in parts])
+        values[(warnings & sum(int(WarningFlag[name.upper()]) for name in {*self.refused})) > 0] = (
+            np.nan
+        )
+        words = [f"{labels.long_name(data, output)} ({analysis})", labels.selected(data, case)]
+        return Measure(
+            "; ".join(filter(None, words)),
+            labels.unit_of(data, output),
+            values,
+            np.concatenate([part.status for part in parts]),
+            warnings,
+            analysis,
+        )
+
+    def _depth(self, choice: Choice) -> Measure:
+        if self.results.depth is None:
+            raise InputError(
+                "these results have no depth. A store keeps it if the hindcast has a variable depth "
+                "without time: add a file of it to the job's paths, and run the job again. For a "
+                "depth that changes with time, screen its mean from an analysis of kind statistics."
+            )
+        return _of_the_site("water depth", "m", self.results.depth, choice)
+
+    def _port_distance(self, choice: Choice) -> Measure:
+        if not self.ports:
+            raise InputError(
+                "no port is named. Add one, as in ports.Esbjerg = { latitude = 55.47, longitude = 8.43 }."
+            )
+        places = self.results.places
+        places.require_globe("port_distance")
+        chords = np.full(places.count, np.inf)
+        for port in self.ports.values():
+            vector = sphere.on_sphere(port.latitude, port.longitude)
+            chords = np.minimum(chords, np.linalg.norm(places.vectors - vector, axis=1))
+        known = np.isfinite(places.latitude + places.longitude)
+        distances = np.where(known, sphere.kilometres(chords), np.nan)
+        return _of_the_site("great circle to the nearest port", "km", distances, choice)
+
+
+def _of_the_site(description: str, unit: str, values: Array, choice: Choice) -> Measure:
+    if choice.at:
+        raise InputError(f"the {description} has one value for each site. Remove 'at'.")
+    status = np.where(np.isnan(values), Status.NO_DATA, Status.OK).astype(np.uint8)
+    return Measure(description, unit, values, status, np.zeros(len(values), np.uint32))
