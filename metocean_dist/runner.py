@@ -7,6 +7,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import xarray as xr
+
 from metocean_dist.analyses.derivations import Derivations
 from metocean_dist.analyses.derived import KINDS
 from metocean_dist.analyses.schema import Schema
@@ -14,7 +16,6 @@ from metocean_dist.core.errors import InputError, RunError
 from metocean_dist.core.paths import Location, PathLike, local_path, locate
 from metocean_dist.engine.claim import Claim, claim, owners
 from metocean_dist.engine.cluster import Choice, Workers, find_workers
-from metocean_dist.engine.depth import depth_of
 from metocean_dist.engine.execute import RESUME_HINT, Update, failing_as_a_run
 from metocean_dist.engine.ingesting import Ingest
 from metocean_dist.engine.progress import Monitor
@@ -26,6 +27,7 @@ from metocean_dist.hindcast.apart import check_apart
 from metocean_dist.hindcast.ingest.passes import calls_for_ingest
 from metocean_dist.hindcast.ingest.store import IngestStore
 from metocean_dist.hindcast.opening import open_source
+from metocean_dist.hindcast.source import Source
 from metocean_dist.job import Execution, Job, read_job
 from metocean_dist.report.summary import summarise
 
@@ -99,7 +101,7 @@ def run(
             return outline
         for line in (outline["input"], *outline["input_notes"]):
             monitor.note(line)
-        update = replace(update, depth=depth_of(source))
+        update = replace(update, depth=_depth(source))
         if ingest:
             with failing_as_a_run():
                 ingest.run(monitor)
@@ -112,6 +114,15 @@ def run(
     if left := [name for name in study.schemas if not summary["analyses"][name]["complete"]]:
         raise RunError(f"chunks of {', '.join(left)} went missing during the run. {RESUME_HINT}")
     return outline | summary | {"seconds": round(time.monotonic() - started, 2)}
+
+
+def _depth(source: Source) -> xr.Variable | None:
+    """The hindcast's depth, if it has one that does not change with time."""
+    layout = source.layout
+    if "depth" not in layout.fields or layout.trailing("depth"):
+        return None
+    values = source.read(["depth"], tuple(slice(0, size) for size in layout.sites.values()))
+    return xr.Variable(tuple(layout.sites), values["depth"].reshape([*layout.sites.values()]))
 
 
 def _take_over(held: Claim, monitor: Monitor) -> ResultStore:

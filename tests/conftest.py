@@ -4,8 +4,10 @@ from pathlib import Path
 import pandas as pd
 import pytest
 from hypothesis import HealthCheck, settings
+from typer.testing import CliRunner
 
 import metocean_dist as md
+from metocean_dist.cli.main import app
 from metocean_dist.engine.cluster import LocalWorkers
 
 pytest.register_assert_rewrite("tests.comparing")
@@ -58,3 +60,9 @@ def run(client, tmp_path):
         return md.run(job, output=tmp_path / output, scheduler=scheduler, progress=False, **options)
 
     return run
+
+
+@pytest.fixture
+def command():
+    """Runs ``metocean-dist`` in this process. A traceback fails the test."""
+    return lambda *words: CliRunner().invoke(app, list(map(str, words)), catch_exceptions=False)

@@ -39,7 +39,7 @@ def screen(
         str | None,
         typer.Option(
             metavar="FILE",
-            help="Write the shortlist: .geojson, which a job can take as its points, .csv or .xlsx.",
+            help="Write the shortlist: .geojson (which can be the points of a job), .csv or .xlsx.",
         ),
     ] = None,
     overwrite: _Overwrite = False,

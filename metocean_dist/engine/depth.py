@@ -1,5 +1,7 @@
 """The water depth of the sites, which a store keeps beside its groups for screening and maps."""
 
+from typing import Any
+
 import numpy as np
 import xarray as xr
 import zarr
@@ -9,22 +11,12 @@ from zarr.storage import MemoryStore
 from metocean_dist.core import storage
 from metocean_dist.core.paths import Location
 from metocean_dist.engine.group import MALFORMED
-from metocean_dist.hindcast.source import Source
 
 DEPTH = "_depth"
 """An array at the root. No analysis can have this name."""
 
 _ATTRS = {"long_name": "water depth", "units": "m"}
 _FILES = ("zarr.json", "c")
-
-
-def depth_of(source: Source) -> xr.Variable | None:
-    """The hindcast's depth, if it has one that does not change with time."""
-    layout = source.layout
-    if "depth" not in layout.fields or layout.trailing("depth"):
-        return None
-    values = source.read(["depth"], tuple(slice(0, size) for size in layout.sites.values()))
-    return xr.Variable(tuple(layout.sites), values["depth"].reshape([*layout.sites.values()]))
 
 
 def depth_changes(store: Location, depth: xr.Variable | None) -> dict[str, bytes | None]:
@@ -49,7 +41,7 @@ def stored_depth(store: Location) -> xr.Variable | None:
 
 
 def _encode(depth: xr.Variable) -> dict[str, bytes]:
-    memory: dict[str, zarr.abc.buffer.Buffer] = {}
+    memory: dict[str, Any] = {}
     zarr.create_array(
         MemoryStore(memory),
         data=depth.to_numpy(),

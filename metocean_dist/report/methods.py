@@ -13,7 +13,10 @@ _SETS = (
     " The levels of the single fits are together exceeded more often than once in the return "
     "period. The optimised set has the lowest sum of levels that together keep to it."
 )
-_WEIGHTS = " With monthly weighting, each calendar month counts by its length, however much of it was observed."
+_WEIGHTS = (
+    " With monthly weighting, each calendar month counts by its length, however much of it was "
+    "observed."
+)
 
 METHODS = {
     "weather_windows": (
@@ -30,9 +33,9 @@ METHODS = {
     "waiting_time": (
         "Waiting time",
         f"{_WORKABLE}The wait runs from a start to the beginning of the first window that is long "
-        "enough, and excludes the work itself. By the method record, every valid sample is a start, "
-        "and waits that a gap or the record's end cuts short enter by the Kaplan-Meier estimate. "
-        "The other methods use ECN's model of alternating Weibull intervals.",
+        "enough, and excludes the work itself. By the method record, every valid sample is a "
+        "start, and waits that a gap or the record's end cuts short enter by the Kaplan-Meier "
+        "estimate. The other methods use ECN's model of alternating Weibull intervals.",
     ),
     "extremes": ("Extreme values", _FIT),
     "directional_extremes": (
@@ -41,7 +44,8 @@ METHODS = {
     ),
     "monthly_extremes": (
         "Extremes by month or season",
-        f"Each period has its own events, and its T-year level is exceeded once in T such periods. {_FIT}{_SETS}",
+        f"Each period has its own events, and its T-year level is exceeded once in T such "
+        f"periods. {_FIT}{_SETS}",
     ),
     "joint_extremes": (
         "Joint extremes",
@@ -68,7 +72,8 @@ METHODS = {
     ),
     "statistics": (
         "Statistics",
-        f"Means, extremes and percentiles of the valid samples. Directions have circular means.{_WEIGHTS}",
+        f"Means, extremes and percentiles of the valid samples. Directions have circular "
+        f"means.{_WEIGHTS}",
     ),
     "scatter": (
         "Scatter table",
@@ -77,7 +82,8 @@ METHODS = {
     ),
     "misalignment": (
         "Misalignment",
-        f"The wave direction minus the wind direction, from -180° to 180°, without calms.{_WEIGHTS}",
+        f"The wave direction minus the wind direction, from -180° to 180°, without "
+        f"calms.{_WEIGHTS}",
     ),
     "air": (
         "The air",
@@ -113,7 +119,8 @@ METHODS = {
     "campaign": (
         "Campaign",
         "The steps are worked through in their order from every day on which the campaign could "
-        "start. Starts that a gap or the record's end cuts short enter by the Kaplan-Meier estimate.",
+        "start. Starts that a gap or the record's end cuts short enter by the Kaplan-Meier "
+        "estimate.",
     ),
     "maintenance": (
         "Maintenance",

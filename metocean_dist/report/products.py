@@ -46,7 +46,8 @@ def screen(
         InputError: if the criteria name what the results lack, or a file will not do.
     """
     opened = Results.of(results)
-    path = output and files.target(output, (".geojson", ".csv", ".xlsx"), opened.path, overwrite)
+    endings = (".geojson", ".csv", ".xlsx")
+    path = None if output is None else files.target(output, endings, opened.path, overwrite)
     if path and path.suffix.lower() == ".geojson":
         opened.places.require_globe("GeoJSON")
     screening = sift(opened, *read_criteria(criteria))

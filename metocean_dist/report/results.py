@@ -56,7 +56,7 @@ def read_store(store: ResultStore, chunks: Any) -> tuple[xr.Dataset, dict[str, x
         group = store.groups.get(name)
         if group and group.is_laid_out and not group.damaged:
             with group.reading(), storage.plain_errors(group.path, *MALFORMED):
-                groups[name] = _open(group.path, chunks)
+                groups[name] = _open(group.path, chunks, group.record["arrays"])
             groups[name].attrs[SITE_DIMS] = json.dumps(list(group.grid.tiles.sizes))
             for variable, own in counts.get(name, {}).items():
                 groups[name].attrs[f"{variable}_{COUNTED}"] = json.dumps(own)
@@ -67,11 +67,12 @@ def read_store(store: ResultStore, chunks: Any) -> tuple[xr.Dataset, dict[str, x
     return root, groups
 
 
-def _open(path: Location, chunks: Any) -> xr.Dataset:
+def _open(path: Location, chunks: Any, order: Sequence[str]) -> xr.Dataset:
     files = storage.zarr_store(path, read_only=True)
     with ignoring_foreign_files():
         opened = xr.open_zarr(
             files, chunks=chunks, consolidated=False, zarr_format=3, decode_timedelta=False
         )
     assert isinstance(opened, xr.Dataset)
-    return opened
+    # A folder lists its arrays in any order.
+    return opened[[name for name in dict.fromkeys([*order, *opened.variables]) if name in opened]]

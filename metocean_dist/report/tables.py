@@ -37,6 +37,7 @@ class Table:
     warnings: Array
     unit: str = ""
     shaded: bool = False
+    folded: bool = False
 
     def keeping(self, rows: Any, columns: Any = slice(None)) -> "Table":
         """Some of its rows and columns."""
@@ -51,9 +52,9 @@ class Table:
             warnings=self.warnings[cells],
         )
 
-    def trimmed(self) -> "Table":
-        """Without the rows and columns at its edges that hold nothing but zeros."""
-        if not len((used := np.nonzero(self.values != 0))[0]):
+    def trimmed(self, floor: float = 0) -> "Table":
+        """Without the rows and columns at its edges that hold nothing above ``floor``."""
+        if not len((used := np.nonzero(self.values.astype(float) > floor))[0]):
             return self
         return self.keeping(*(slice(each.min(), each.max() + 1) for each in used))
 
@@ -86,9 +87,11 @@ def pivot(data: xr.Dataset, name: str, sites: Mapping[str, Sequence[Any]] | None
     order, titles, rows = _rows(data, down, [name], sites or {})
     columns, unit = labels.axis(data, across), labels.unit_of(data, name)
     title = labels.capital(labels.long_name(data, name)) + (f" ({unit})" if unit else "")
-    arrays = (each.reshape(len(rows), -1) for each in _cells(data, name, [*order, across]))
-    table = Table(name, title, titles, rows, columns.title, columns.cells, *arrays)
-    return replace(table, unit=unit)
+    cells = _cells(data, name, [*order, across])
+    values, status, warnings = (each.reshape(len(rows), -1) for each in cells)
+    return Table(
+        name, title, titles, rows, columns.title, columns.cells, values, status, warnings, unit
+    )
 
 
 def _across(data: xr.Dataset, dims: Sequence[str]) -> str | None:

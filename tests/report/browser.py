@@ -81,7 +81,9 @@ class Page:
 
     def hover(self, site):
         """The lines that show when the pointer is on a site."""
-        self.browser.execute_script("document.getElementById('map').scrollIntoView({block: 'center'})")
+        self.browser.execute_script(
+            "document.getElementById('map').scrollIntoView({block: 'center'})"
+        )
         x, y = map(round, self.browser.execute_script(PIXEL, int(site)))
         ActionChains(self.browser, 0).move_to_element_with_offset(self.find("#map"), x, y).perform()
         return self.find("#hover").text.splitlines()

@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 from xarray.backends import NetCDF4DataStore
 
+from metocean_dist.core.axes import axis_of
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.layout import Array
 from metocean_dist.core.paths import Location
@@ -94,7 +95,7 @@ class OpenFile:
         """Find the position in a table's columns, which stay variables."""
         fixed, notes = places.settled(self.data)
         self.notes += notes
-        found = {places.axis_of(n, c): c for n, c in fixed.coords.variables.items() if not c.ndim}
+        found = {axis_of(n, c): c for n, c in fixed.coords.variables.items() if not c.ndim}
         if self.position is None and {"latitude", "longitude"} <= found.keys():
             stated = Position(*(float(found[axis].to_numpy()) for axis in Position._fields))
             self.position = stated if np.isfinite(stated).all() else None
@@ -115,7 +116,7 @@ class OpenFile:
         needed = [
             name
             for name, coord in raw.coords.variables.items()
-            if clocks & set(coord.dims) and (name == "expver" or places.axis_of(name, coord))
+            if clocks & set(coord.dims) and (name == "expver" or axis_of(name, coord))
         ]
         timed = with_utc_time(raw.reset_coords(needed), options)
         renamed = dict.fromkeys(set(raw.dims) - set(timed.dims), "time")

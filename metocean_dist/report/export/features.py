@@ -27,7 +27,7 @@ def write_features(scope: Scope, path: Path) -> None:
     One that is missing is null and has ``:status`` beside it. One with warnings has ``:warnings``.
     """
     scope.results.places.require_globe("GeoJSON")
-    scope.check_size(_MOST_VALUES, "a GeoJSON file of use")
+    scope.check_size(_MOST_VALUES, "a GeoJSON file")
     rows = [
         {"name" if key == "site" else key: plain(each[at]) for key, each in scope.columns.items()}
         for at in range(len(scope.numbers))

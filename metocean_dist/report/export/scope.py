@@ -61,11 +61,11 @@ class Scope:
         return each * len(self.numbers)
 
     def check_size(self, most: int, what: str) -> None:
-        """Refuse more values than are of use in ``what``."""
+        """Refuse more values than programs can handle in ``what``."""
         if self.size > most:
             raise InputError(
                 f"these results have {self.size:,} values at {len(self.numbers):,} site(s), and "
-                f"{what} can take {most:,}. {ADVICE}"
+                f"{what} is limited to {most:,}. {ADVICE}"
             )
 
     def parts(self, data: xr.Dataset) -> Iterator[tuple[slice, xr.Dataset]]:

@@ -30,7 +30,7 @@ def inert(text: str) -> str:
 
 def write_csv(scope: Scope, path: Path) -> None:
     """Every value with its site, its coordinates, its unit, its status and its warnings."""
-    scope.check_size(_MOST_ROWS, "a CSV file of use")
+    scope.check_size(_MOST_ROWS, "a CSV file")
     analyses = scope.results.analyses
     taken = {*_OURS, *scope.columns}
     coords = {

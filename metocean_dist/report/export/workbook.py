@@ -91,7 +91,7 @@ class _Book:
 
 def write_workbook(scope: Scope, path: Path) -> None:
     """Sheets on the source of the numbers, on the sites, on any screening, and on each analysis."""
-    scope.check_size(_MOST_VALUES, "a workbook of use")
+    scope.check_size(_MOST_VALUES, "a workbook")
     results, seen = scope.results, set()
     sites = {"Site": scope.names}
     if scope.chosen is None and results.places.on_globe:

@@ -28,7 +28,7 @@ class Display:
 
 _LEVELS = "return_level return_level_lower return_level_upper"
 _FIT = "event_count event_threshold record_years location scale shape"
-_SUBSETS = f"{_LEVELS} return_level_optimised omni_return_level omni_return_level_lower omni_return_level_upper"
+_SUBSETS = f"{_LEVELS} return_level_optimised {_LEVELS.replace('return', 'omni_return')}"
 
 _DISPLAYS = {
     "weather_windows": Display("p_low interval_mean", operability.weather_windows),

@@ -47,7 +47,7 @@ _STYLE: dict[Any, Any] = {
     "text.parse_math": False,  # names from files may hold dollar signs
     "text.usetex": False,
 }
-_MOST_NUMBERS = 900
+_MOST_NUMBERS = 1500
 
 
 class ShownFigure(Figure):
@@ -141,6 +141,9 @@ def render(exhibit: Exhibit, data: xr.Dataset, context: str = "") -> Figure:
         polar = {"projection": "polar"} if exhibit.polar else {}
         axes = figure.subplots(exhibit.panels, sharex=True, subplot_kw=polar)
         exhibit.draw(axes, exhibit.data)
+        for each in figure.axes:
+            if each.get_yscale() == "linear" and max(map(abs, each.get_ylim())) >= 1e4:
+                each.yaxis.set_major_formatter(lambda value, _: labels.number(value, 5))
         return figure
 
 
@@ -155,10 +158,14 @@ def as_svg(figure: Figure) -> str:
 
 
 def shades(table: Table) -> Any:
-    """Each cell's place from 0 to 1 on a scale that keeps small shares in sight."""
+    """Each cell's place from 0 to 1 on a scale that keeps small values in sight."""
     values = table.values.astype(float)
     finite = values[np.isfinite(values)]
-    return PowerNorm(0.6, 0, max(finite.max(initial=0), 1e-12), clip=True)(np.nan_to_num(values))
+    if not len(finite) or finite.min() == finite.max():
+        return np.where(values > 0, 0.3, 0)
+    power = 0.2 if table.unit == "per year" else 0.6
+    scale = PowerNorm(power, finite.min(), finite.max(), clip=True)
+    return np.asarray(scale(np.nan_to_num(values, nan=finite.min())))
 
 
 def cell_text(value: Any, table: Table) -> str:
@@ -167,15 +174,17 @@ def cell_text(value: Any, table: Table) -> str:
         return labels.number(value)
     decimals = 1 if table.unit != "%" or "frequency" not in table.name else 2
     if table.unit in ("", "per year"):
-        return labels.number(value, 3) if abs(value) >= 0.01 else f"{value:.0e}"
+        return labels.number(value, 3) if abs(value) >= 0.01 else "<0.01"
     if 0 < value < 0.5 * 10**-decimals:
         return f"<{10**-decimals:g}"
     return f"{value:,.{decimals if abs(value) < 1000 else 0}f}"
 
 
 def _cells(table: Table, context: str, said: Sequence[str]) -> Figure:
-    rows = [", ".join(map(labels.number, row)) for row in table.rows]
-    texts = [[cell_text(value, table) if value else "" for value in row] for row in table.values]
+    rows = [", ".join(labels.number(each, 6) for each in row) for row in table.rows]
+    texts = [[cell_text(value, table) or "n/a" for value in row] for row in table.values]
+    if "frequency" in table.name or table.unit == "per year":
+        texts = [[text * (text != "0") for text in row] for row in texts]
     widest = max(len(text) for row in texts for text in row)
     width = 1 + 0.07 * max(map(len, rows)) + (0.1 + 0.065 * max(widest, 4)) * len(table.columns)
     size = (min(max(width, 6.4), 18), min(1.9 + 0.22 * len(rows), 40))
@@ -185,7 +194,7 @@ def _cells(table: Table, context: str, said: Sequence[str]) -> Figure:
     for (row, column), level in np.ndenumerate(shade) if shade.size <= _MOST_NUMBERS else ():
         colour = "white" if level > 0.7 else "black"
         axes.text(column, row, texts[row][column], ha="center", va="center", size=7, color=colour)
-    columns = [labels.number(each) for each in table.columns]
+    columns = [labels.number(each, 6) for each in table.columns]
     turned = 90 if max(map(len, columns)) > 5 and len(columns) > 6 else 0
     axes.set_xticks(range(len(columns)), columns, rotation=turned, size=8)
     axes.set_yticks(range(len(rows)), rows, size=8)

@@ -124,14 +124,17 @@ def wave_by_wave(data: xr.Dataset) -> Iterator[Exhibit]:
 
     def draw(axes: Any, part: xr.Dataset) -> None:
         above = part["omni_wave_count"].sum("wave_period").to_numpy()[::-1].cumsum()[::-1]
-        axes.plot(above[above > 0], part["wave_height_lower"][above > 0], **next(marks.styles()))
+        axes.plot(
+            above[above > 1e-3], part["wave_height_lower"][above > 1e-3], **next(marks.styles())
+        )
         marks.logarithmic(axes, "x")
         axes.set(xlabel="Waves that are higher (per year)", ylabel="Wave height (m)")
 
     keep = ["wave_height", "wave_period"]
     yield from chart(data, "exceedance", "Heights of single waves", ["omni_wave_count"], keep, draw)
-    for table in marks.shaded(data, "omni_wave_count", "Single waves by height and period"):
-        yield replace(table.trimmed(), name="wave_counts")
+    title = "Single waves by height and period, as far as a bin has one in 100 years"
+    for table in marks.shaded(data, "omni_wave_count", title):
+        yield replace(table.trimmed(0.01), name="wave_counts")
 
 
 def contours(data: xr.Dataset) -> Iterator[Exhibit]:

@@ -32,7 +32,9 @@ def campaign(data: xr.Dataset) -> Iterator[Exhibit]:
     yield from chart(
         data, "duration", "Duration of the campaign", outputs, ["period", "percentile"], draw
     )
-    yield from chart(data, "waits", "Waiting before each step", ["step_wait"], ["step"], draw_steps)
+    yield from chart(
+        data, "waits", "Waiting by step, summed over the units", ["step_wait"], ["step"], draw_steps
+    )
 
 
 def maintenance(data: xr.Dataset) -> Iterator[Exhibit]:

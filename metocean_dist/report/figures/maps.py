@@ -48,7 +48,8 @@ def draw_map(results: Results, result: str, at: Mapping[str, Any], sites: Sequen
     bits = np.concatenate([part.warnings for part in parts])[np.isfinite(values)]
     said = chart.remarks(data, [], int(np.bitwise_or.reduce(bits)))
     said += [f"{np.count_nonzero(bits):,} of {len(bits):,} values have one."] * bool(bits.any())
-    title = f"{labels.capital(labels.long_name(data, name))} ({analysis})\n{labels.selected(data, case)}"
+    title = f"{labels.capital(labels.long_name(data, name))} ({analysis})"
+    title += f"\n{labels.selected(data, case)}"
     plane, unit = results.places.plane, labels.unit_of(data, name)
     with chart.styled():
         figure = chart.blank(title, said, (6.8, 5.4))

@@ -8,15 +8,17 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
-from matplotlib import colormaps, ticker
+from matplotlib import colormaps, ticker, transforms
 
 from metocean_dist.core.layout import Array
 from metocean_dist.report.figures.chart import COLOURS, MARKERS
 from metocean_dist.report.reading import labels
+from metocean_dist.report.reading.selection import usual_case
 from metocean_dist.report.reading.values import read
 from metocean_dist.report.tables import Table, pivot
 
 _ROSE_CLASSES = 6
+_LONGEST_TABLE = 40
 
 
 def label_of(data: xr.Dataset, name: str, text: str | None = None) -> str:
@@ -29,14 +31,14 @@ def along(axes: Any, data: xr.Dataset, dim: str) -> Array:
     """Label the horizontal axis as a dimension, and give the place of each of its values."""
     own = labels.axis(data, dim)
     if dim in data.coords and data[dim].dtype.kind in "fiu" and dim not in ("limit", "sector"):
-        values = data[dim].to_numpy()
+        values = data[dim].to_numpy().astype(float)
         axes.set_xlabel(own.title)
         if dim == "return_period":
             logarithmic(axes, "x")
         if len(values) <= 12 and np.diff(np.sort(values)).min(initial=np.inf) > np.ptp(values) / 25:
-            axes.set_xticks(values, [labels.number(value) for value in values])
+            axes.set_xticks(values, [labels.number(value, 6) for value in values])
         return values
-    texts = [labels.number(cell) for cell in own.cells]
+    texts = [labels.number(cell, 6) for cell in own.cells]
     crowded = sum(map(len, texts)) + 2 * len(texts) > 68
     style = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
     axes.set_xticks(range(len(texts)), texts, **style)
@@ -44,9 +46,10 @@ def along(axes: Any, data: xr.Dataset, dim: str) -> Array:
     return np.arange(len(texts))
 
 
-def logarithmic(axes: Any, which: str) -> None:
+def logarithmic(axes: Any, which: str, linear_up_to: float = 0) -> None:
     """Give an axis a logarithmic scale with plain numbers."""
-    axes.set(**{f"{which}scale": "log"})
+    scale = {"value": "symlog", "linthresh": linear_up_to} if linear_up_to else {"value": "log"}
+    getattr(axes, f"set_{which}scale")(**scale)
     own = getattr(axes, f"{which}axis")
     own.set_major_formatter(ticker.FuncFormatter(lambda value, _: labels.number(value)))
     own.set_minor_formatter(ticker.NullFormatter())
@@ -77,12 +80,8 @@ def legend(axes: Any, data: xr.Dataset | None = None, dim: str | None = None) ->
     handles, texts = axes.get_legend_handles_labels()
     if handles:
         place = (1.14 if axes.name == "polar" else 1.01, 1)
-        texts = [
-            textwrap.fill(text.replace(", ", ",\n"), 24, replace_whitespace=False)
-            if len(text) > 24
-            else text
-            for text in texts
-        ]
+        if max(map(len, texts)) > 28:
+            texts = [text.replace(", ", ",\n") for text in texts]
         axes.legend(
             handles, texts, title=title, loc="upper left", bbox_to_anchor=place, alignment="left"
         )
@@ -90,26 +89,41 @@ def legend(axes: Any, data: xr.Dataset | None = None, dim: str | None = None) ->
 
 def lines(axes: Any, data: xr.Dataset, name: str, x: str, by: str | None = None) -> None:
     """An output along one dimension, with a line and any interval for each value of another."""
-    places = along(axes, data, x)
+    places, parts = along(axes, data, x), list(each_of(data, by))
     order, is_numeric = np.argsort(places), x in data.coords and data[x].dtype.kind in "fiu"
-    for (text, part), style in zip(each_of(data, by), styles(), strict=False):
-        values = read(part, name).numbers()
+    for at, ((text, part), style) in enumerate(zip(parts, styles(), strict=False)):
+        values, bounds = read(part, name).numbers()[order], _bounds(part, name)
+        # Intervals that would hide each other stand a few points apart.
+        apart = (at - (len(parts) - 1) / 2) * (3 if is_numeric else 10) * (bounds is not None)
+        shift = transforms.offset_copy(axes.transData, axes.figure, apart, units="points")
+        dashes = "-" if is_numeric else "none"
         axes.plot(
-            places[order], values[order], label=text, linestyle="-" if is_numeric else ":", **style
+            places[order],
+            values,
+            label=text,
+            linestyle=dashes,
+            transform=shift,
+            clip_on=False,
+            **style,
         )
-        if f"{name}_lower" in part:
-            bounds = (part[f"{name}_{side}"].to_numpy()[order] for side in ("lower", "upper"))
-            axes.fill_between(places[order], *bounds, color=style["color"], alpha=0.12, linewidth=0)
-        elif f"{name}_error" in part:
-            axes.errorbar(
-                places, values, part[f"{name}_error"], fmt="none", color=style["color"], capsize=2
-            )
-    if f"{name}_lower" in data:
-        axes.fill_between([], [], color="grey", alpha=0.25, linewidth=0, label=interval(data, name))
-    elif f"{name}_error" in data:
-        axes.plot([], [], "|", color="grey", markersize=9, label="standard error")
+        axes.update_datalim([(p, v) for p, v in zip(places[order], values, strict=True) if v == v])
+        if bounds is not None:
+            drawn = axes.vlines(places, *bounds, color=style["color"], alpha=0.5, linewidth=1.2)
+            drawn.set_transform(shift)
+    if _bounds(data, name) is not None:
+        text = interval(data, name) if f"{name}_lower" in data else "standard error"
+        axes.plot([], [], "|", color="grey", markersize=10, label=text)
+    axes.margins(x=0.05 if is_numeric else 0.5 / len(places))
     axes.set_ylabel(label_of(data, name))
     legend(axes, data, by)
+
+
+def _bounds(data: xr.Dataset, name: str) -> tuple[xr.DataArray, xr.DataArray] | None:
+    if f"{name}_lower" in data:
+        return data[f"{name}_lower"], data[f"{name}_upper"]
+    if f"{name}_error" in data:
+        return data[name] - data[f"{name}_error"], data[name] + data[f"{name}_error"]
+    return None
 
 
 def interval(data: xr.Dataset, name: str) -> str:
@@ -161,6 +175,8 @@ def compass(axes: Any, unit: str, largest: float) -> None:
     axes.set_thetagrids(range(0, 360, 45), ["N", "NE", "E", "SE", "S", "SW", "W", "NW"])
     rings = [ring for ring in ticker.MaxNLocator(4).tick_values(0, largest) if ring > 0]
     axes.set_rgrids(rings, [labels.amount(ring, unit) for ring in rings], angle=67, size=7.5)
+    for text in axes.get_yticklabels():
+        text.set_bbox({"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 0.5})
     axes.set_ylim(0, max(rings, default=1))
     axes.set_axisbelow(False)
     axes.grid(color="#999999", linewidth=0.4)
@@ -186,8 +202,18 @@ def rose(axes: Any, data: xr.Dataset, name: str, bins: str, sectors: str, calm: 
 
 
 def shaded(data: xr.Dataset, name: str, title: str) -> Iterator[Table]:
-    """An output as a table whose cells are shaded by their values, if it has any."""
-    if name in data and read(data, name).given.any():
-        table = pivot(data, name)
-        unit = f" ({table.unit})" if table.unit else ""
-        yield replace(table, title=title + unit, shaded=True)
+    """An output as a table whose cells are shaded by their values, if it has any.
+
+    One that would be long is cut into a table for each duration.
+    """
+    if name not in data or not read(data, name).given.any():
+        return
+    table = pivot(data, name)
+    table = replace(table, title=title + (f" ({table.unit})" if table.unit else ""), shaded=True)
+    if len(table.rows) <= _LONGEST_TABLE or data.sizes.get("duration", 1) == 1:
+        yield table
+        return
+    usual, durations = usual_case(data, ["duration"])["duration"], labels.axis(data, "duration")
+    for at, (hours, text) in enumerate(zip(durations.cells, durations.texts, strict=True)):
+        part = replace(pivot(data.isel(duration=at), name), shaded=True, folded=at != usual)
+        yield replace(part, name=f"{name}_{hours:g}h", title=f"{table.title}, duration {text}")

@@ -13,7 +13,8 @@ def weather_windows(data: xr.Dataset) -> Iterator[Exhibit]:
     """The workable share of the time."""
 
     def draw(axes: Any, part: xr.Dataset) -> None:
-        marks.bars(axes, part.assign(p_low=100 * part["p_low"]), "p_low", "period", "limit")
+        part = part.assign(p_low=100 * part["p_low"])
+        marks.bars(axes, part, "p_low", "period", "limit")
         axes.set(ylabel="Workable share of the time (%)", ylim=(0, 100))
 
     yield from chart(data, "workable", "Workable time", ["p_low"], ["period", "limit"], draw)
@@ -56,7 +57,6 @@ def waiting_time(data: xr.Dataset) -> Iterator[Exhibit]:
 
 
 def _scale_for_waits(axes: Any, waits: xr.DataArray) -> None:
-    if waits.min() > 0 and waits.max() > 100 * waits.min():
-        marks.logarithmic(axes, "y")
-    else:
-        axes.set_ylim(bottom=0)
+    if waits.max() > 50 * max(float(waits.min()), 10):
+        marks.logarithmic(axes, "y", linear_up_to=10)
+    axes.set_ylim(bottom=0)

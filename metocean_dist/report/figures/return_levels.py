@@ -81,7 +81,8 @@ def _draw(axes: Any, data: xr.Dataset) -> None:
         axes.fill_between(periods, *bounds, color=COLOURS[0], alpha=0.15, linewidth=0, label=text)
         axes.vlines(periods, *bounds, color=COLOURS[0], linewidth=0.7)
     marks.logarithmic(axes, "x")
-    axes.set_xlabel(labels.with_unit(labels.long_name(data, "return_period"), "years"))
+    by_year = parameters(data)["convention"] == "annual"
+    axes.set_xlabel(f"Return period{', as 1 / annual probability' * by_year} (years)")
     axes.set_ylabel(
         marks.label_of(data, "return_level", labels.symbol(parameters(data)["variable"]))
     )

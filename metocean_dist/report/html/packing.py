@@ -14,7 +14,7 @@ INFINITE = (_HIGHEST_POWER - _LOWEST_POWER + 2) * _DIGITS
 
 def pack(numbers: Array) -> str:
     """Whole numbers as their differences, byte by byte, deflated and in base64."""
-    steps = np.diff(np.ravel(numbers).astype(np.int32), prepend=np.int32(0))
+    steps = np.diff(np.ravel(numbers), prepend=0).astype(np.int32)
     folded = ((steps << 1) ^ (steps >> 31)).astype("<u4")  # small ones of either sign stay small
     return base64.b64encode(
         zlib.compress(folded.view(np.uint8).reshape(-1, 4).T.tobytes(), 4)
@@ -22,7 +22,7 @@ def pack(numbers: Array) -> str:
 
 
 def four_digits(values: Array) -> Array:
-    """Values to four significant digits, as whole numbers in their order. NaN is 0 and zero is 1."""
+    """Values to four significant digits, as whole numbers in order. NaN is 0 and zero is 1."""
     size = np.abs(values)
     usual = (size >= 10.0**_LOWEST_POWER) & (size < 10.0**_HIGHEST_POWER)
     safe = np.where(usual, size, 1.0)

@@ -48,7 +48,7 @@ def page(
         if shown and sum(len(each["html"]) for each in shown) + len(html) > _SITES_ROOM:
             break
         shown.append({"name": section["name"], "html": Markup(html)})
-    analyses = [
+    analyses: list[dict[str, Any]] = [
         {
             "name": name,
             "title": provenance.title(data),
@@ -59,9 +59,9 @@ def page(
         }
         for name, data in results.analyses.items()
     ]
-    seen = {flag for each in analyses for shares in each["flags"].values() for flag in shares}  # type: ignore[attr-defined]
+    seen = {flag for each in analyses for shares in each["flags"].values() for flag in shares}
     script, style = (_asset(name) for name in ("maps.js", "page.css"))
-    content = {
+    content: dict[str, Any] = {
         "title": title,
         "generator": GENERATOR,
         "date": f"{dt.date.today():%Y-%m-%d}",
@@ -120,6 +120,9 @@ def _screening(screening: Screening) -> dict[str, Any]:
             "title": title,
             "columns": [str(name).replace("_", " ") for name in table],
             "rows": table.head(_LISTED_ROWS).to_numpy().tolist(),
+            "numeric": [
+                table[name].str.fullmatch(r"[-+\d.,e∞]*").all() and name != "site" for name in table
+            ],
             "left_out": max(len(table) - _LISTED_ROWS, 0),
         }
         for title, table in titled_tables(screening).items()

@@ -34,7 +34,7 @@ def analysis_at_site(name: str, data: xr.Dataset) -> dict[str, Any]:
             svg = chart.as_svg(chart.render(exhibit, data, case)).encode()
             pictures.append({"title": exhibit.title, "svg": base64.b64encode(svg).decode()})
     base, case = base_case(data)
-    rest = [each for each in main_outputs(data) if each not in {table.name for table in shown}]
+    rest = [name for name in main_outputs(data) if not any(t.name.startswith(name) for t in shown)]
     causes = [status_name(code) for code in np.unique(data["status"]) if code != Status.OK]
     return {
         "name": name,
@@ -60,10 +60,10 @@ def _table(table: Table) -> dict[str, Any]:
         "title": table.title,
         "row_titles": table.row_titles,
         "column_title": table.column_title,
-        "columns": [labels.number(each) for each in table.columns],
+        "columns": [labels.number(each, 6) for each in table.columns],
         "rows": list(_rows(table)),
         "left_out": whole - len(table.rows),
-        "folded": whole > _FOLDED_FROM,
+        "folded": table.folded or whole > _FOLDED_FROM,
         "missing": [status_name(code) for code in causes],
         "warnings": warning_names(bits),
     }
@@ -72,10 +72,14 @@ def _table(table: Table) -> dict[str, Any]:
 def _rows(table: Table) -> Iterator[dict[str, Any]]:
     blues = colormaps["Blues"]
     shades = chart.shades(table) if table.shaded else None
+    alike = "Result" not in table.row_titles and "Unit" not in table.row_titles
+    texts = [
+        labels.column(each) if alike else [*map(labels.number, each)] for each in table.values.T
+    ]
     for at, row in enumerate(table.rows):
         cells = []
         for column, value in enumerate(table.values[at]):
-            text = chart.cell_text(value, table) if table.shaded else labels.number(value)
+            text = chart.cell_text(value, table) if table.shaded else texts[column][at]
             cell = {"text": text, "note": ", ".join(warning_names(table.warnings[at, column]))}
             if (status := table.status[at, column]) != Status.OK:
                 cell = {"text": "n/a", "note": status_name(status), "missing": "yes"}

@@ -91,9 +91,9 @@ def _nearest(results: Results, name: str | None, point: Point) -> Site:
     distance = float(sphere.kilometres(chords[number]))
     if distance > _REACH or not results.sea[number]:
         raise InputError(
-            f"no site with data lies within {_REACH:g} km of latitude {point.latitude:g}, longitude "
-            f"{point.longitude:g}. The nearest is at {places.describe(number)}. Check the position: "
-            "the latitude comes first."
+            f"no site with data lies within {_REACH:g} km of latitude {point.latitude:g}, "
+            f"longitude {point.longitude:g}. The nearest is at {places.describe(number)}. Check "
+            "the position: the latitude comes first."
         )
     if (chords[results.sea] == chords[number]).sum() > 1 and len(places.sizes) > 2:
         raise InputError(

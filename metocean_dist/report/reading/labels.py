@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -77,11 +78,22 @@ def number(value: Any, digits: int = 4) -> str:
         return str(value).lower()
     if not isinstance(value, int | float | np.number):
         return str(value)
-    if not math.isfinite(value):
+    if not math.isfinite(value := float(value)):
         return "" if math.isnan(value) else "∞" if value > 0 else "-∞"
     if 10 ** (digits - 1) <= abs(value) < 1e12:
         return f"{value:,.0f}"
     return f"{value + 0.0:.{digits}g}"
+
+
+def column(values: Iterable[Any]) -> list[str]:
+    """Values to about four digits, with as many decimals each if they are alike in size."""
+    values = list(values)
+    sizes = [abs(v) for v in values if isinstance(v, float) and math.isfinite(v) and v]
+    if not sizes or max(sizes) > 100 * min(sizes) or max(sizes) < 0.001:
+        return [number(value) for value in values]
+    decimals = max(3 - math.floor(math.log10(max(sizes))), 0)
+    is_plain = [isinstance(value, float) and math.isfinite(value) for value in values]
+    return [f"{v:,.{decimals}f}" if p else number(v) for v, p in zip(values, is_plain, strict=True)]
 
 
 def amount(value: Any, shown_unit: str, digits: int = 4) -> str:
@@ -102,7 +114,7 @@ class Axis:
 
 def axis(data: xr.Dataset, dim: str) -> Axis:
     """The labels of a dimension, or of the one value that was selected from it."""
-    name = dim if "." in dim else dim.replace("_", " ")
+    name = _key_words(dim)
     if dim not in data.variables:
         positions = list(range(data.sizes[dim]))
         return Axis(name, capital(name), positions, [str(at) for at in positions])
@@ -123,8 +135,8 @@ def axis(data: xr.Dataset, dim: str) -> Axis:
     if dim == "percentile":
         texts = [f"P{value:g}" for value in values]
         return Axis(name, "Percentile", texts, texts)
-    texts = [f"{v:g}" if dim.endswith("year") else amount(v, shown_unit, 6) for v in values]
-    title = with_unit(name, shown_unit) if shown_unit else capital(name)
+    texts = [amount(v, "" if name.endswith(shown_unit) else shown_unit, 6) for v in values]
+    title = with_unit(name, shown_unit) if not name.endswith(shown_unit) else capital(name)
     return Axis(name, title, values.tolist(), texts)
 
 
@@ -132,9 +144,19 @@ def selected(data: xr.Dataset, dims: Any) -> str:
     """What was selected along some dimensions, in words."""
     parts = []
     for each in (axis(data, dim) for dim in dims if dim in data.variables):
-        plain = each.name in ("limit", "combination", "percentile", *_NAMED_DIMS)
-        parts.append(each.texts[0] if plain else f"{each.name} {each.texts[0]}")
+        plain = each.name in ("limit", "combination", "percentile", "period", *_NAMED_DIMS)
+        text = "whole year" if (each.name, each.texts[0]) == ("period", "year") else each.texts[0]
+        parts.append(text if plain else f"{each.name}: {text}")
     return "; ".join(parts)
+
+
+def _key_words(dim: str) -> str:
+    """A dimension in words, also one like ``vessels.crew.limits.hs`` that a sweep made."""
+    if match := re.fullmatch(r"(?:\w+\.(.+)\.)?limits\.(\w+)(?:\.(min|max))?", dim):
+        limit = f"{symbol(match[2])}{' lower' * (match[3] == 'min')} limit"
+        return f"{match[1]} {limit}" if match[1] else limit
+    parts = dim.replace("_", " ").split(".")
+    return " ".join(parts[1:] if len(parts) > 2 else parts)
 
 
 def _interval(lower: float, upper: float) -> str:

@@ -63,7 +63,8 @@ class Plane:
         known = np.isfinite(self.x + self.y)
         nodes = np.column_stack([self.x[known], self.y[known] * self.aspect])
         reach = np.zeros(len(self.x))
-        reach[known] = 0.9 * KDTree(nodes).query(nodes, [min(_NEIGHBOURS + 1, len(nodes))])[0][:, 0]
+        distances, _ = KDTree(nodes).query(nodes, [min(_NEIGHBOURS + 1, len(nodes))])
+        reach[known] = 0.9 * np.ravel(distances)
         return reach
 
 

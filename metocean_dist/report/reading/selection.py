@@ -26,7 +26,7 @@ _LISTED = 12
 
 def flatten(table: Mapping[str, Any]) -> dict[str, Any]:
     """A table of tables with dotted keys, which is how a swept path names its dimension."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in table.items():
         inner = flatten(value) if isinstance(value, Mapping) else None
         flat |= {key: value} if inner is None else {f"{key}.{k}": v for k, v in inner.items()}

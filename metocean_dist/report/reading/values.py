@@ -54,7 +54,7 @@ class Values:
 
 
 def read(data: xr.Dataset, name: str, dims: list[str] | None = None) -> Values:
-    """An output with its dimensions in this order. Flags with further ones are merged along them."""
+    """An output with its dimensions in this order. Flags are merged along any further ones."""
     variable = data.variables[name].to_base_variable()
     variable = variable.compute().transpose(*(variable.dims if dims is None else dims))
     values, flags = variable.to_numpy(), flags_of(data, name)

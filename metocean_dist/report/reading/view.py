@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 import xarray as xr
@@ -43,17 +43,14 @@ class Results:
     @classmethod
     def of(cls, results: AnyResults) -> "Results":
         """Open and check them, and warn if they are not finished. No values are read."""
-        if isinstance(results, xr.DataTree) and results.is_leaf and results.data_vars:
-            found = cls(
-                {results.name or "results": results.to_dataset()}, results.root.to_dataset()
-            )
-        elif isinstance(results, xr.DataTree):
-            children = {str(name): own.to_dataset() for name, own in results.children.items()}
-            found = cls(children, results.to_dataset())
+        if isinstance(results, xr.DataTree):
+            nodes = [results] if results.data_vars else results.children.values()
+            analyses = {str(node.name): node.to_dataset() for node in nodes}
+            found = cls(analyses, results.root.to_dataset())
         elif isinstance(results, xr.Dataset):
             found = cls({str(results.attrs.get("kind")): results})
         elif isinstance(results, Mapping):
-            found = cls(dict(results))
+            found = cls({str(name): cast(xr.Dataset, own) for name, own in results.items()})
         else:
             store = ResultStore.existing(locate(results))
             root, groups = read_store(store, chunks=None)
@@ -167,7 +164,9 @@ class Results:
         """Some analyses or outputs, at some values of whichever dimensions they have."""
         wanted: dict[str, list[str]] = {}
         for each in as_list(only) if only else self.analyses:
-            name, output = self.find(each) if "/" in each else (each, None)
+            name, output = (
+                (each, None) if each in self.analyses or "/" not in each else self.find(each)
+            )
             wanted.setdefault(name, []).extend([output] if output else outputs(self.analysis(name)))
         analyses = {name: with_flags(self.analyses[name], own) for name, own in wanted.items()}
         known = {key for data in analyses.values() for key in selectors(data)}
@@ -192,7 +191,8 @@ class Results:
 
         def take(variable: xr.Variable) -> xr.Variable:
             part = variable.isel(where).compute()
-            return part.set_dims({**part.sizes, SITE: len(numbers)}).transpose(..., SITE)
+            spread: xr.Variable = part.set_dims({**part.sizes, SITE: len(numbers)})
+            return spread.transpose(..., SITE)
 
         return self._rebuilt(data, take)
 

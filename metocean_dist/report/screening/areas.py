@@ -65,14 +65,15 @@ def ranges(members: Mapping[str, Array], measures: Mapping[str, Measure]) -> pd.
 
 
 def representatives(
-    members: Mapping[str, Array], mean: Measure, extreme: Measure, places: Places
+    members: Mapping[str, Array], both: Sequence[Measure], places: Places
 ) -> pd.DataFrame:
-    """For each area, a site that is in the top quarter by both winds, if there is one.
+    """For each area, a site that is in the top quarter by ``both`` the mean and the extreme wind.
 
     Of such sites it is the one whose worse rank is the best, and then the windiest.
     """
     rows = []
-    for area, inside in members.items():
+    for area, inside in members.items() if both else ():
+        mean, extreme = both
         numbers = np.flatnonzero(inside & np.isfinite(mean.values + extreme.values))
         winds = [measure.values[numbers] for measure in (mean, extreme)]
         higher = [len(wind) - np.searchsorted(np.sort(wind), wind, "right") for wind in winds]

@@ -76,16 +76,17 @@ class Measurer:
     def _depth(self, choice: Choice) -> Measure:
         if self.results.depth is None:
             raise InputError(
-                "these results have no depth. A store keeps it if the hindcast has a variable depth "
-                "without time: add a file of it to the job's paths, and run the job again. For a "
-                "depth that changes with time, screen its mean from an analysis of kind statistics."
+                "these results have no depth. A store keeps it if the hindcast has a variable "
+                "depth without time: add a file of it to the job's paths, and run the job again. "
+                "If it changes with time, screen its mean from an analysis of the kind statistics."
             )
         return _of_the_site("water depth", "m", self.results.depth, choice)
 
     def _port_distance(self, choice: Choice) -> Measure:
         if not self.ports:
             raise InputError(
-                "no port is named. Add one, as in ports.Esbjerg = { latitude = 55.47, longitude = 8.43 }."
+                "no port is named. Add one, as in "
+                "ports.Esbjerg = { latitude = 55.47, longitude = 8.43 }."
             )
         places = self.results.places
         places.require_globe("port_distance")

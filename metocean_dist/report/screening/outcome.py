@@ -9,10 +9,15 @@ import pandas as pd
 import xarray as xr
 
 from metocean_dist.core.sphere import Point
+from metocean_dist.report.reading import labels
 from metocean_dist.report.reading.choosing import Site
-from metocean_dist.report.reading.labels import number
 
 _TEXT_ROWS = 50
+_STEP_HEADINGS = {
+    "lacking": "for lack of a value",
+    "fail": "all that fail",
+    "alone": "fail only this",
+}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -117,21 +122,27 @@ def titled_tables(screening: Screening, as_text: bool = True) -> dict[str, pd.Da
             table = table.drop(columns="pareto").head(10 if as_text else len(table))
             title += ", of which these score highest" * (len(table) < len(screening.pareto))
         if as_text:
-            table = pd.DataFrame({key: [_text(key, v) for v in table[key]] for key in table})
+            table = pd.DataFrame({key: _texts(key, table[key], name) for key in table})
         own = units if name not in ("criteria", "removed") else {}
         own = {"range": "%"} if name == "ranges" else own
-        headings = {key: f"{key} ({own[key]})" for key in table if own.get(key)}
+        headings = {str(key): f"{key} ({own[key]})" for key in table if own.get(key)}
+        headings |= _STEP_HEADINGS if name == "removed" else {}
         if len(table):
             found[title] = table.rename(columns=headings)
     return found
 
 
-def _text(column: Any, value: Any) -> str:
-    if isinstance(value := plain(value), bool):
-        return "yes" if value else "no"
-    if isinstance(value, float) and column in ("latitude", "longitude", "score"):
-        return f"{value:.3f}"
-    return "" if value is None else number(value)
+def _texts(column: Any, values: Any, table: str) -> list[str]:
+    values = [value if value is not None else "" for value in map(plain, values)]
+    if column == "pareto":
+        return ["yes" if value else "no" for value in values]
+    if column == "warnings":
+        return [value or "none" for value in values]
+    if column in ("latitude", "longitude", "score"):
+        return [f"{value:.3f}" if value != "" else "" for value in values]
+    if table in ("criteria", "ranges"):
+        return [labels.number(value, 6 if table == "criteria" else 4) for value in values]
+    return labels.column(values)
 
 
 def _aligned(cells: pd.DataFrame) -> str:

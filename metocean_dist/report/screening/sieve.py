@@ -47,9 +47,7 @@ def sift(results: Results, criteria: Criteria, folder: Path) -> Screening:
     places = results.places
     members = {n: sieve.sea & areas.within({n: area}, places) for n, area in named.items()}
     members = members or ({"all sites": sieve.sea} if winds else {})
-    points = areas.representatives(
-        members if winds else {}, *(winds.values() or [_NONE] * 2), places
-    )
+    points = areas.representatives(members, list(winds.values()), places)
     notes = sieve.notes()
     for area, sites, overlap in zip(
         *(points[k] for k in ("area", "sites", "overlap")), strict=True
@@ -75,9 +73,6 @@ def sift(results: Results, criteria: Criteria, folder: Path) -> Screening:
         },
         _ports=ports,
     )
-
-
-_NONE = Measure("", "", np.zeros(0), np.zeros(0), np.zeros(0))
 
 
 def _describe(criteria: Criteria, measures: Mapping[str, Measure]) -> pd.DataFrame:
@@ -190,7 +185,7 @@ class _Sieve:
             **{name: measure.values[numbers] for name, measure in self.measures.items()},
             "warnings": np.array(texts, object)[which.ravel()],
         }
-        return pd.DataFrame(columns, pd.Index(names, object, name="site"))
+        return pd.DataFrame(columns, pd.Index(np.array(names, object), name="site"))
 
     def shortlist(self) -> pd.DataFrame:
         table = self.table(self.taken, "S")
@@ -230,7 +225,7 @@ class _Sieve:
         away = np.max([np.zeros(len(self.sea)), *outside.values()], axis=0)[numbers]
         numbers = self._spread_out(numbers[np.lexsort((shares, away))])
         table = self.table(numbers, "M").drop(columns=["score", "pareto"])
-        table["misses"] = ["; ".join(self._misses(number, outside)) for number in numbers]
+        table["misses"] = ["; ".join(self._misses(number, outside)) for number in numbers.tolist()]
         return table
 
     def _misses(self, number: int, outside: Mapping[str, Array]) -> list[str]:

@@ -450,9 +450,9 @@ async function start(atlas) {
     for (const [textContent, onclick] of Object.entries(buttons)) element("button", form, { type: "button", textContent, onclick });
     const field = await readField(atlas, layer, choices);
     if (turn !== latest) return;
-    const plain = ["limit", "period", "percentile", "variable", "associated", "quantity"];
+    const plain = ["limit", "percentile", "variable", "associated", "quantity"];
     const words = layer.dims.map((dim, i) =>
-      (plain.includes(dim.name) ? "" : `${dim.label.toLowerCase()} `) + dim.options[choices[i]]);
+      (plain.includes(dim.name) ? "" : `${dim.label[0].toLowerCase()}${dim.label.slice(1)} `) + dim.options[choices[i]]);
     const source = name.includes(":") ? ` (${name.split(":")[0]})` : "";
     byId("map-title").textContent = `${layer.label}${source}${words.length ? ": " : ""}${words.join("; ")}`;
     byId("hover").hidden = true;

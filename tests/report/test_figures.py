@@ -1,0 +1,121 @@
+import io
+import re
+
+import numpy as np
+import pytest
+from matplotlib import colormaps, image
+
+import metocean_dist as md
+from metocean_dist.analyses.registry import BUILT_IN
+from metocean_dist.report.figures import catalogue
+from metocean_dist.report.methods import METHODS
+from tests.report.made_up import result
+
+FAMILIES = ["gpd", "exponential", "weibull", "truncated_weibull", "gev", "gumbel"]
+NO_UNIT = {"Period", "Period of the start", "Month", "Step", "Variable", "Year", "Limits", ""}
+
+
+@pytest.fixture(scope="module")
+def site():
+    return md.open_hindcast(synthetic={"rows": 1, "columns": 1, "years": 12}).squeeze().compute()
+
+
+def line(figure, label):
+    (found,) = [each for each in figure.axes[0].lines if re.search(label, each.get_label())]
+    return found.get_xydata().T
+
+
+@pytest.mark.parametrize("record", BUILT_IN, ids=lambda record: record.kind)
+def test_every_kind_has_a_method_main_outputs_and_figures_with_units(record, site):
+    results = [md.as_function(record)(site, **table) for table in record.examples[:1]]
+    main = catalogue.display_of(results[0]).main.split()
+    assert record.kind in METHODS
+    assert main[0] in results[0]
+    figures = md.site_figures(results[0])
+    assert figures
+    for name, figure in figures.items():
+        assert "SYNTHETIC" in figure.get_supxlabel()
+        for axes in figure.axes:
+            texts = [axes.get_xlabel(), axes.get_ylabel()]
+            for text in (part for each in texts for part in each.split(", ") if "(" not in each):
+                assert text in NO_UNIT, name
+            if axes.name == "polar":
+                assert re.fullmatch(r"[\d.]+ ?(%|m)", axes.get_yticklabels()[0].get_text())
+
+
+@pytest.mark.parametrize("convention", ["recurrence", "annual"])
+@pytest.mark.parametrize("tail", ["upper", "lower"])
+@pytest.mark.parametrize("distribution", FAMILIES)
+def test_the_curve_passes_through_the_stored_levels(site, distribution, tail, convention):
+    keys = {"distribution": distribution, "tail": tail, "convention": convention}
+    keys["sampling"] = (
+        "annual_maxima" if distribution.startswith("gu") or distribution == "gev" else "peaks"
+    )
+    found = md.extremes(site, variable="surge", return_periods=[2, 20, 100], resamples=0, **keys)
+    periods, levels = line(md.site_figures(found)["extremes/return_levels"], " fit")
+    drawn = np.interp(np.log([2, 20, 100]), np.log(periods), levels)
+    np.testing.assert_allclose(drawn, found["return_level"], 1e-3)
+
+
+def test_the_peaks_stand_at_gringortens_positions(site):
+    found = md.extremes(site, variable="hs", resamples=0)
+    periods, peaks = line(md.site_figures(found)["extremes/return_levels"], "60 peaks")
+    assert peaks[0] == site["hs"].max()
+    assert periods[[0, -1]] == pytest.approx(60.12 / np.array([0.56, 59.56]) / 5, 1e-3)
+
+
+def test_a_sweep_of_the_threshold_gives_its_sensitivity(site):
+    sweep = {"events_per_year": [5, 2, 3], "distribution": ["gpd", "weibull"]}
+    found = md.extremes(site, variable="hs", resamples=0, sweep=sweep)
+    figures = md.site_figures(found)
+    rates, levels = line(figures["extremes/threshold_sensitivity"], "weibull")
+    expected = found["return_level"].sel(
+        distribution="weibull", return_period=50, events_per_year=rates
+    )
+    assert (rates.tolist(), levels.tolist()) == ([2, 3, 5], expected.values.tolist())
+    assert "extremes/threshold_diagnostics" in figures
+    chosen = md.site_figures(found, at={"distribution": "weibull"})["extremes/return_levels"]
+    assert line(chosen, "Weibull fit").size
+
+
+def test_a_rose_points_to_where_the_wind_comes_from(site):
+    steady = site.assign(wind_direction=site["wind_direction"] * 0 + 90)
+    axes = md.site_figures(md.wind_climate(steady, variable="wind_speed"))[
+        "wind_climate/rose"
+    ].axes[0]
+    bars = [bar for bar in axes.patches if bar.get_height()]
+    assert sum(bar.get_height() for bar in bars) == pytest.approx(100)
+    east, north = axes.transData.transform(bars[0].get_center()) - axes.transData.transform((0, 0))
+    assert east > 0 == pytest.approx(north, abs=1e-6)
+
+
+def test_a_site_without_values_has_no_figures(site):
+    nothing = md.waiting_time(site, limits=[{"hs": 0.0001}], durations=[12])
+    assert md.site_figures(nothing) == {}
+
+
+def colour_at(figure, x, y):
+    picture = io.BytesIO()
+    figure.savefig(picture, format="png", dpi=figure.dpi)
+    pixels = image.imread(io.BytesIO(picture.getvalue()))
+    column, row = figure.axes[0].transData.transform((x, y))
+    return pixels[len(pixels) - 1 - int(row), int(column), :3]
+
+
+@pytest.mark.parametrize("kind", ["regular", "curvilinear", "mesh", "across 180"])
+def test_a_map_has_each_value_in_its_place(kind):
+    row, column = np.divmod(np.arange(30.0), 6)
+    north, east = 50 + row, column + (177 if kind == "across 180" else 0)
+    if kind == "curvilinear":
+        north, east = north + 0.3 * column, east - 0.4 * row
+    values, status = np.arange(30.0), np.ones(30)
+    values[[7, 8]], status[[7, 8]] = np.nan, [md.Status.NO_DATA, md.Status.TOO_FEW_EVENTS]
+    sites = result(north, (east + 180) % 360 - 180, status, wave=values)
+    if kind != "mesh":
+        sites = sites.coarsen(node=6).construct(node=("y", "x"))
+        sites.attrs["site_dimensions"] = '["y", "x"]'
+    figure = md.map_figure(sites, "wave")
+    expected = {7: [0.812] * 3, 8: [0.835, 0.369, 0], 22: colormaps["viridis"](22 / 29)[:3]}
+    for at, colour in expected.items():
+        assert colour_at(figure, east[at], north[at]) == pytest.approx(colour, abs=0.01)
+    assert [t.get_text() for t in figure.axes[0].get_legend().texts][1] == "failed: too_few_events"
