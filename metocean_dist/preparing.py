@@ -20,6 +20,7 @@ from metocean_dist.hindcast.apart import check_apart
 from metocean_dist.hindcast.ingest.store import IngestStore, chunks_of
 from metocean_dist.hindcast.opening import open_source
 from metocean_dist.hindcast.options import HindcastOptions
+from metocean_dist.hindcast.starting_job import starting_job
 from metocean_dist.job import Execution, read_job
 
 Paths = PathLike | Sequence[PathLike]
@@ -41,7 +42,7 @@ def inspect(paths: Paths, **options: Any) -> dict[str, Any]:
     found = inspection.describe(open_source(hindcast, folder))
     keys = hindcast.model_dump(mode="json", exclude_defaults=True)
     keys = {"paths": keys.pop("paths")} | keys if "paths" in keys else keys
-    return found | {"job": inspection.starting_job(keys, found)}
+    return found | {"job": starting_job(keys, found)}
 
 
 def ingest(

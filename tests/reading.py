@@ -1,13 +1,14 @@
-"""One file as the readers see it, before files are joined and values are screened."""
+"""One file as the readers see it, before files are joined and values are checked."""
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from metocean_dist.core.paths import locate
-from metocean_dist.hindcast.formats import OpenFile, unreadable_as_bad_input
+from metocean_dist.hindcast.formats.file import OpenFile
+from metocean_dist.hindcast.formats.opened import unreadable_as_bad_input
 from metocean_dist.hindcast.options import HindcastOptions
-from metocean_dist.hindcast.recognise import recognise
+from metocean_dist.hindcast.variables.recognise import recognise
 
 HOURS = pd.date_range("2001", periods=6, freq="h", unit="ns")
 

@@ -2,9 +2,7 @@
 
 from dataclasses import dataclass
 
-from metocean_dist.core.cuts import Cut, cut_to
-
-__all__ = ["Cut", "Grid", "cut_to"]
+from metocean_dist.core.cuts import Cut
 
 
 @dataclass(frozen=True)

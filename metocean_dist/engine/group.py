@@ -22,12 +22,13 @@ from numpy.typing import NDArray
 
 from metocean_dist.analyses.schema import Schema
 from metocean_dist.core import storage
+from metocean_dist.core.cuts import Cut
 from metocean_dist.core.errors import InputError, RunError
 from metocean_dist.core.flags import flag_kind
 from metocean_dist.core.layout import Arrays, window_shape
 from metocean_dist.core.paths import Location
 from metocean_dist.engine import chunks
-from metocean_dist.engine.grid import Cut, Grid
+from metocean_dist.engine.grid import Grid
 from metocean_dist.engine.template import (
     DONE,
     DONE_FILE,

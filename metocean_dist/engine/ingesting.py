@@ -21,7 +21,8 @@ from metocean_dist.engine.schedule import run_all
 from metocean_dist.engine.versions import submit_checked
 from metocean_dist.engine.watch import Watch, probe
 from metocean_dist.hindcast.ingest.passes import Batch, Pieces, batches, choose_budget
-from metocean_dist.hindcast.ingest.store import WORK, IngestedSource, IngestStore
+from metocean_dist.hindcast.ingest.source import IngestedSource
+from metocean_dist.hindcast.ingest.store import WORK, IngestStore
 from metocean_dist.hindcast.source import Reading, Source
 
 

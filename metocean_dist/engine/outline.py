@@ -7,7 +7,7 @@ from metocean_dist.engine.plan import Plan
 from metocean_dist.engine.work import Study
 
 
-def describe_input(study: Study) -> str:
+def _describe_input(study: Study) -> str:
     """One line on the sites and the record."""
     layout = study.source.layout
     return (
@@ -21,7 +21,7 @@ def outline(study: Study, plan: Plan, threads: int) -> dict[str, Any]:
     """What ``--dry-run`` says of the work."""
     sites = study.source.layout.site_count
     return {
-        "input": describe_input(study),
+        "input": _describe_input(study),
         "input_notes": study.source.all_notes(assumptions=False),
         "sites": sites,
         "tile_sites": max((grid.tiles.largest for grid in plan.grids.values()), default=0),

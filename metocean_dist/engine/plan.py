@@ -10,9 +10,10 @@ from dask.utils import format_bytes
 
 from metocean_dist.analyses.evaluate import working_bytes
 from metocean_dist.analyses.schema import Schema
+from metocean_dist.core.cuts import Cut, cut_to
 from metocean_dist.core.errors import InputError
 from metocean_dist.engine.cluster import Resources
-from metocean_dist.engine.grid import Cut, Grid, cut_to
+from metocean_dist.engine.grid import Grid
 from metocean_dist.engine.tasks import Batch, Remainder, Tasks, unfinished_tiles
 from metocean_dist.engine.work import Study
 

@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from metocean_dist.analyses.schema import Schema
-from metocean_dist.engine.grid import Cut, Grid
+from metocean_dist.core.cuts import Cut
+from metocean_dist.engine.grid import Grid
 from metocean_dist.engine.work import Task
 
 

@@ -23,7 +23,7 @@ from metocean_dist.engine.template import (
     parse,
 )
 
-RECENT_SECONDS = 600
+_RECENT_SECONDS = 600
 """A file that was written this long before a power loss has reached the disk."""
 
 _FILES_NAMED = 10
@@ -93,7 +93,7 @@ def _latest(group: ResultGroup, done: NDArray[np.bool_]) -> NDArray[np.bool_]:
     times = np.zeros(done.shape)
     for (chunk,) in batches(done, 1):
         times[chunk] = os.stat(f"{group.path}/{flag_file(chunk)}").st_mtime
-    return np.asarray(done & (times >= times.max() - RECENT_SECONDS))
+    return np.asarray(done & (times >= times.max() - _RECENT_SECONDS))
 
 
 def _examine_chunks(group: ResultGroup, batch: list[Chunk], found: Findings) -> None:

@@ -8,7 +8,7 @@ from pathlib import Path
 from metocean_dist.core import storage
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.paths import Location, is_url, local_path
-from metocean_dist.hindcast.formats import is_zarr
+from metocean_dist.hindcast.formats.opened import is_zarr
 from metocean_dist.hindcast.options import HindcastOptions
 
 

@@ -12,22 +12,23 @@ import xarray as xr
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.layout import Array, Layout, TimeAxis
 from metocean_dist.core.paths import Location
-from metocean_dist.hindcast.assembly import assemble, finish
-from metocean_dist.hindcast.formats import OpenFile
-from metocean_dist.hindcast.gaps import is_angle
-from metocean_dist.hindcast.member import Member
+from metocean_dist.hindcast.dimensions.structure import layout_of, with_places_as_coords
+from metocean_dist.hindcast.formats.file import OpenFile
+from metocean_dist.hindcast.joining.assembly import assemble, finish
+from metocean_dist.hindcast.joining.member import Member
 from metocean_dist.hindcast.options import HindcastOptions, QualityOptions
-from metocean_dist.hindcast.placement import Indices, Rows, check_repeats, place
-from metocean_dist.hindcast.recognise import check_names, recognise
 from metocean_dist.hindcast.source import with_counts
-from metocean_dist.hindcast.structure import layout_of, with_places_as_coords
-from metocean_dist.hindcast.times import with_utc_time
-from metocean_dist.hindcast.timing import common_axis, is_regular
+from metocean_dist.hindcast.times.placement import Indices, Rows, check_repeats, place
+from metocean_dist.hindcast.times.timing import common_axis, is_regular
+from metocean_dist.hindcast.times.utc import with_utc_time
+from metocean_dist.hindcast.variables.directions import is_angle
+from metocean_dist.hindcast.variables.keys import check_names
+from metocean_dist.hindcast.variables.recognise import recognise
 
 Hindcast = xr.Dataset | pd.DataFrame
 
 _LABEL = "the hindcast"
-_UNSCREENED = QualityOptions(ranges="none", stuck_hours=0, flags=False)
+_UNCHECKED = QualityOptions(ranges="none", stuck_hours=0, flags=False)
 
 
 def make_canonical(data: xr.Dataset | pd.DataFrame, options: HindcastOptions) -> xr.Dataset:
@@ -100,7 +101,7 @@ class _HeldMember(Member):
 
 
 def _as_from_a_file(raw: xr.Dataset, options: HindcastOptions) -> xr.Dataset:
-    options = options.model_copy(update={"quality": options.quality or _UNSCREENED})
+    options = options.model_copy(update={"quality": options.quality or _UNCHECKED})
     source = finish(assemble([_HeldMember(raw, options)], options), Path())
     if any(variable.chunks for variable in raw.variables.values()):
         return with_counts(source.to_dataset(), source)

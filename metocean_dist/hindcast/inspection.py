@@ -1,8 +1,7 @@
-"""What was recognised in some files, what was assumed, and a job to start from."""
+"""What was recognised in some files, and what was assumed."""
 
-import json
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,13 +9,12 @@ import numpy as np
 from metocean_dist.core.counts import totals
 from metocean_dist.core.layout import MONTHLY, Layout
 from metocean_dist.core.variables import quantity
-from metocean_dist.hindcast import geography
-from metocean_dist.hindcast.files import FileSource
 from metocean_dist.hindcast.ingest.passes import calls_for_ingest
+from metocean_dist.hindcast.joining.files import FileSource
+from metocean_dist.hindcast.sites import geography
 from metocean_dist.hindcast.source import Source
 
 _READ_BYTES = 2**28  # of all variables; larger input is described without reading its values
-_SPARSE = 0.6
 
 
 def describe(source: Source) -> dict[str, Any]:
@@ -62,52 +60,6 @@ def second_names(source: Source) -> list[str]:
     """The variables that only repeat a recognised one under the name that the file has for it."""
     grids = (each for each in source.walk() if isinstance(each, FileSource))
     return [name for grid in grids for name in grid.second_names()]
-
-
-def starting_job(keys: Mapping[str, Any], found: Mapping[str, Any]) -> str:
-    """A job file with these keys of ``[hindcast]``, and analyses that the variables allow."""
-    series = {n: v for n, v in found["variables"].items() if v["series"] and v.get("coverage", 1)}
-    lines = ['output = "results.zarr"', "", "[hindcast]"]
-    lines += [f"{key} = {_toml(value)}" for key, value in keys.items()]
-    if any("looks_stuck" in each.get("counts", {}) for each in series.values()):
-        line = "quality = { stuck_hours = 24 }  # a sensor looks stuck"
-        lines.append(f"# {line}" if "quality" in keys else line)
-    winds = [n for n in series if n.startswith("wind_speed") and "std" not in n and quantity(n)]
-    limits: dict[str, float] = {"hs": 1.5} if "hs" in series else {}
-    limits |= {min(winds, key=_height): 12} if winds else {}
-    if not limits:
-        return "\n".join(
-            [*lines, "# Name the waves or the wind:", '# variables = { hs = "..." }', ""]
-        )
-    if found["step_hours"] < 1 and any(
-        series[name].get("coverage", 1) < _SPARSE for name in limits
-    ):
-        lines.append("# step = 1  # for a variable that only some of the rows have")
-    durations = [hours for hours in (12, 24, 48) if hours >= found["step_hours"]]
-    lines += ["", "[analyses.access]", 'kind = "waiting_time"', f"limits = [{_toml(limits)}]"]
-    lines += [f"durations = {durations or [found['step_hours']]}", 'periods = ["year", "seasons"]']
-    if found["steps"] * found["step_hours"] >= 5 * 8760:
-        lines += [
-            "",
-            "[analyses.design]",
-            'kind = "extremes"',
-            f'variable = "{next(iter(limits))}"',
-        ]
-    return "\n".join([*lines, ""])
-
-
-def _height(name: str) -> float:
-    return float(name.removeprefix("wind_speed").strip("_m") or 10)
-
-
-def _toml(value: Any) -> str:
-    if isinstance(value, Mapping):
-        keys = (key if key.isidentifier() else json.dumps(key) for key in map(str, value))
-        pairs = (f"{key} = {_toml(each)}" for key, each in zip(keys, value.values(), strict=True))
-        return f"{{ {', '.join(pairs)} }}" if value else "{}"
-    if isinstance(value, list | tuple):
-        return f"[{', '.join(map(_toml, value))}]"
-    return json.dumps(value, ensure_ascii=False)
 
 
 def _grid_kind(layout: Layout) -> str:

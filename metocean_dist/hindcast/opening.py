@@ -9,13 +9,13 @@ import xarray as xr
 
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.paths import PathLike
-from metocean_dist.hindcast.assembly import assemble, finish
-from metocean_dist.hindcast.identity import find_files
 from metocean_dist.hindcast.in_memory import make_canonical
-from metocean_dist.hindcast.member import Member
+from metocean_dist.hindcast.joining.assembly import assemble, finish
+from metocean_dist.hindcast.joining.finding import find_files
+from metocean_dist.hindcast.joining.member import Member
 from metocean_dist.hindcast.options import HindcastOptions
 from metocean_dist.hindcast.source import Source, with_counts
-from metocean_dist.hindcast.synthetic import SyntheticSource
+from metocean_dist.hindcast.synthetic.basin import SyntheticSource
 
 
 def open_source(options: HindcastOptions, folder: Path) -> Source:
@@ -39,7 +39,7 @@ def open_hindcast(
     Args:
         paths: files, Zarr stores or URLs, or patterns such as ``"era5/*.nc"``. A Dataset, or a
             DataFrame with a time index, is made canonical in the same way, but its values are
-            screened only if ``quality`` is given.
+            checked only if ``quality`` is given.
         **options: the other keys of a job's ``[hindcast]`` table, such as ``variables``,
             ``region``, ``start``, ``end``, ``fill_gaps`` or ``synthetic``.
 

@@ -15,9 +15,10 @@ from metocean_dist.core.errors import InputError
 from metocean_dist.core.layout import Array, Layout
 from metocean_dist.core.paths import local_path
 from metocean_dist.core.sphere import Point
-from metocean_dist.hindcast import geography, geojson
+from metocean_dist.hindcast import geojson
 from metocean_dist.hindcast.options import RegionOptions
-from metocean_dist.hindcast.selection import SelectedSource
+from metocean_dist.hindcast.sites import geography
+from metocean_dist.hindcast.sites.selection import SelectedSource
 from metocean_dist.hindcast.source import Source
 
 _EDGE = 1e-4  # in degrees: a site on the edge of a box is inside, also in single precision

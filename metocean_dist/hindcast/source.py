@@ -21,7 +21,7 @@ from metocean_dist.core.variables import quantity
 from metocean_dist.hindcast.options import HindcastOptions
 
 if TYPE_CHECKING:
-    from metocean_dist.hindcast.gathering import Gatherer
+    from metocean_dist.hindcast.joining.gathering import Gatherer
 
 
 @dataclass(frozen=True)

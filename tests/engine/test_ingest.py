@@ -9,7 +9,7 @@ import xarray as xr
 import metocean_dist as md
 from metocean_dist.engine import execute, ingesting
 from metocean_dist.hindcast.ingest import passes, store
-from metocean_dist.hindcast.member import Member
+from metocean_dist.hindcast.joining.member import Member
 from metocean_dist.hindcast.opening import open_source
 from metocean_dist.hindcast.options import HindcastOptions
 

@@ -4,7 +4,7 @@ import pytest
 import xarray as xr
 
 import metocean_dist as md
-from metocean_dist.hindcast import gathering
+from metocean_dist.hindcast.joining import gathering
 from tests.series import hourly
 
 

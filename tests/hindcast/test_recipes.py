@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from metocean_dist.hindcast.recipes import Column, Recipe
+from metocean_dist.hindcast.variables.recipes import Column, Recipe
 
 PAIR = (Column("u"), Column("v"))
 

@@ -4,15 +4,9 @@ import xarray as xr
 
 import metocean_dist as md
 from metocean_dist.hindcast.options import HindcastOptions
-from metocean_dist.hindcast.recognise import (
-    BAD_FLAGS,
-    CODES,
-    FLAGGED_BY,
-    check_names,
-    is_component,
-    pair_components,
-    recognise,
-)
+from metocean_dist.hindcast.variables.conversions import BAD_FLAGS, CODES, FLAGGED_BY
+from metocean_dist.hindcast.variables.keys import check_names
+from metocean_dist.hindcast.variables.recognise import is_component, pair_components, recognise
 
 WAVE = "sea_surface_wave_"
 

@@ -98,7 +98,7 @@ def coast():
 @pytest.mark.parametrize("form", [lambda grid: grid, as_mesh, as_curvilinear])
 @pytest.mark.parametrize("probed_bytes", [2**26, 0])
 def test_points_move_to_the_nearest_sea_cell(opened, coast, form, probed_bytes, monkeypatch):
-    monkeypatch.setattr("metocean_dist.hindcast.files._PROBED_BYTES", probed_bytes)
+    monkeypatch.setattr("metocean_dist.hindcast.joining.files._PROBED_BYTES", probed_bytes)
     points = {"ashore": {"latitude": 55, "longitude": -0.1}, "on": {"latitude": 56, "longitude": 2}}
     found = opened(form(coast), region={"points": points})
     assert found["point"].values.tolist() == ["ashore", "on"]

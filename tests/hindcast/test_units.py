@@ -1,6 +1,6 @@
 import pytest
 
-from metocean_dist.hindcast.units import conversion
+from metocean_dist.hindcast.variables.units import conversion
 
 
 @pytest.mark.parametrize(

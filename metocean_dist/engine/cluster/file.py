@@ -43,14 +43,14 @@ def _host_and_port(text: str) -> str:
     return text
 
 
-Seconds = Annotated[float, Field(gt=0), BeforeValidator(_seconds)]
-Count = Annotated[Whole, Field(ge=1)]
-Word = Annotated[str, AfterValidator(_word)]
-Lines = Annotated[tuple[str, ...], BeforeValidator(as_list)]
+_Seconds = Annotated[float, Field(gt=0), BeforeValidator(_seconds)]
+_Count = Annotated[Whole, Field(ge=1)]
+_Word = Annotated[str, AfterValidator(_word)]
+_Lines = Annotated[tuple[str, ...], BeforeValidator(as_list)]
 
 
 class _File(Settings):
-    wait: Seconds = Field(cast(Any, "5 min"), description="How long to wait for a worker.")
+    wait: _Seconds = Field(cast(Any, "5 min"), description="How long to wait for a worker.")
 
 
 class _Secured(_File):
@@ -63,7 +63,7 @@ class LocalFile(_File):
     """Worker processes on this machine."""
 
     kind: Literal["local"]
-    workers: Count | None = Field(None, description="Worker processes.")
+    workers: _Count | None = Field(None, description="Worker processes.")
     memory: Memory | None = Field(None, description="The memory of one worker.")
 
 
@@ -72,7 +72,7 @@ class SchedulerFile(_Secured):
 
     kind: Literal["scheduler"]
     address: str = Field(min_length=1, description="HOST:PORT, which means tls://HOST:PORT.")
-    workers: Count = Field(1, description="How many workers to wait for before planning.")
+    workers: _Count = Field(1, description="How many workers to wait for before planning.")
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -87,25 +87,25 @@ class BatchFile(_Secured):
     """Workers in the jobs of a batch system, and their scheduler in the run's own process."""
 
     kind: Literal["slurm", "pbs"]
-    jobs: Count = Field(description="The most batch jobs at a time.")
-    min_jobs: Count | None = Field(None, description="If set, the number follows the work left.")
-    cores: Count = Field(description="The cores of one batch job, each with a worker.")
+    jobs: _Count = Field(description="The most batch jobs at a time.")
+    min_jobs: _Count | None = Field(None, description="If set, the number follows the work left.")
+    cores: _Count = Field(description="The cores of one batch job, each with a worker.")
     memory: Memory = Field(description="The memory of one batch job.")
-    walltime: Seconds = Field(description="The time limit of one batch job.")
-    lifetime: Seconds | None = Field(None, description="When a worker retires.")
-    interface: Word = Field(description="The network interface on which workers listen.")
-    scheduler_interface: Word | None = Field(None, description="This machine's, if it differs.")
+    walltime: _Seconds = Field(description="The time limit of one batch job.")
+    lifetime: _Seconds | None = Field(None, description="When a worker retires.")
+    interface: _Word = Field(description="The network interface on which workers listen.")
+    scheduler_interface: _Word | None = Field(None, description="This machine's, if it differs.")
     scheduler_port: Whole = Field(0, ge=0, le=65535, description="By default, any free port.")
     dashboard: Annotated[str, AfterValidator(_host_and_port)] = Field(
         "127.0.0.1:0", description="Where the dashboard listens."
     )
-    queue: Word | None = Field(None, description="The partition or queue.")
-    account: Word | None = Field(None, description="The account to charge.")
-    directives: Lines = Field((), description="Further options for the batch system.")
-    setup: Lines = Field((), description="Shell commands that run before the workers.")
+    queue: _Word | None = Field(None, description="The partition or queue.")
+    account: _Word | None = Field(None, description="The account to charge.")
+    directives: _Lines = Field((), description="Further options for the batch system.")
+    setup: _Lines = Field((), description="Shell commands that run before the workers.")
     python: PathText | None = Field(None, description="The workers' interpreter.")
     logs: PathText = Field("~/metocean-logs", description="A folder that all nodes see.")
-    wait: Seconds = Field(cast(Any, "1 h"), description="How long to wait for a worker.")
+    wait: _Seconds = Field(cast(Any, "1 h"), description="How long to wait for a worker.")
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -125,18 +125,18 @@ class KubernetesFile(_Secured):
     """A scheduler and workers in pods, made by the Dask operator."""
 
     kind: Literal["kubernetes"]
-    image: Word = Field(description="An image with this version of the package.")
-    workers: Count = Field(description="Worker pods, of one core each.")
+    image: _Word = Field(description="An image with this version of the package.")
+    workers: _Count = Field(description="Worker pods, of one core each.")
     memory: Memory = Field(description="The memory of one worker.")
     scheduler_memory: Memory = Field(cast(Any, "2 GiB"), description="The memory of the scheduler.")
-    context: Word | None = Field(None, description="The context of the kubeconfig.")
-    namespace: Word | None = Field(None, description="By default, the context's.")
-    volumes: dict[str, Word] = Field({}, description="Volume claims by the folder they appear as.")
-    secrets: Lines = Field((), description="Secrets that become the workers' environment.")
+    context: _Word | None = Field(None, description="The context of the kubeconfig.")
+    namespace: _Word | None = Field(None, description="By default, the context's.")
+    volumes: dict[str, _Word] = Field({}, description="Volume claims by the folder they appear as.")
+    secrets: _Lines = Field((), description="Secrets that become the workers' environment.")
     environment: dict[str, str] = Field({}, description="Further variables of the workers.")
-    service_account: Word | None = Field(None, description="The workers' service account.")
+    service_account: _Word | None = Field(None, description="The workers' service account.")
     node_selector: dict[str, str] = Field({}, description="Labels of the nodes for workers.")
-    wait: Seconds = Field(cast(Any, "10 min"), description="How long to wait for a worker.")
+    wait: _Seconds = Field(cast(Any, "10 min"), description="How long to wait for a worker.")
 
     @model_validator(mode="after")
     def _check(self) -> Self:

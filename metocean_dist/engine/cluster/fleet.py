@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from metocean_dist.core.errors import RunError
 from metocean_dist.engine.cluster.queue import Queue
 
-MOST_FAILED_STARTS = 3
+_MOST_FAILED_STARTS = 3
 _SOON_SECONDS = 3
 _RARELY_SECONDS = 30  # a batch system is shared, and is asked little
 _SILENT_SECONDS = 120
@@ -47,7 +47,7 @@ class Fleet:
     @property
     def hopeless(self) -> bool:
         """Whether no job is left, and new ones are refused or keep failing."""
-        return not self._jobs and bool(self.refusal or len(self.failed) >= MOST_FAILED_STARTS)
+        return not self._jobs and bool(self.refusal or len(self.failed) >= _MOST_FAILED_STARTS)
 
     def tend(self, now: float, tasks: Mapping[str, int], wanted: int) -> None:
         """Come nearer to ``wanted`` jobs. ``tasks`` counts those of each job that has workers."""
@@ -60,7 +60,7 @@ class Fleet:
         self._forget_ended(now, {n: job for n, job in self._jobs.items() if n not in tasks})
         self._shed(now, wanted)
         self._proven = self._proven or bool(tasks)
-        if self._proven or len(self.failed) < MOST_FAILED_STARTS:
+        if self._proven or len(self.failed) < _MOST_FAILED_STARTS:
             self._submit(now, wanted)
 
     def cancel(self) -> None:
@@ -110,6 +110,6 @@ class Fleet:
                 self.refusal, self._refused_at = str(error), now
                 return
             self.refusal = ""
-            if len(self.failed) >= MOST_FAILED_STARTS:  # the script has worked, so go on, slowly
+            if len(self.failed) >= _MOST_FAILED_STARTS:  # the script has worked, so go on, slowly
                 self._refused_at = now
                 return

@@ -16,7 +16,7 @@ from distributed import Security
 
 from metocean_dist.core.errors import InputError
 
-ROLES = ("scheduler", "worker", "client")
+_ROLES = ("scheduler", "worker", "client")
 _REMEDY = "Make a new set with 'metocean-dist certificates FOLDER'."
 _USES = (
     *("digital_signature", "content_commitment", "key_encipherment", "data_encipherment"),
@@ -31,7 +31,7 @@ def make_certificates(folder: Path, days: int) -> list[str]:
     """
     signer = ec.generate_private_key(ec.SECP256R1())
     files = {"ca.pem": _certificate("authority", signer, signer, days)}
-    for role in ROLES:
+    for role in _ROLES:
         key = ec.generate_private_key(ec.SECP256R1())
         files[f"{role}.pem"] = _certificate(role, key, signer, days)
         files[f"{role}.key"] = key.private_bytes(
@@ -84,7 +84,7 @@ def _certificate(
     return builder.sign(signer, hashes.SHA256()).public_bytes(serialization.Encoding.PEM)
 
 
-def security(folder: str | Path, roles: tuple[str, ...] = ROLES) -> Security:
+def security(folder: str | Path, roles: tuple[str, ...] = _ROLES) -> Security:
     """Dask's settings for these roles, whose files are found sound. It refuses plain TCP."""
     authority = Path(folder, "ca.pem")
     files = {"tls_ca_file": str(authority)}

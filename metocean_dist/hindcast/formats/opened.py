@@ -1,10 +1,12 @@
-"""What the readers of binary formats share."""
+"""What the readers of files share."""
 
+import contextlib
 import importlib
 import shutil
 import tempfile
 import threading
 import weakref
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -55,3 +57,25 @@ def extra(module: str, name: str) -> Any:
             f"{name.upper()} files need a further package ({error}). Install it: "
             f"pip install 'metocean-dist[{name}]'."
         ) from None
+
+
+def is_zarr(path: Location) -> bool:
+    """Whether a path is a Zarr store, of version 2 or 3."""
+    return any((path / name).is_file() for name in ("zarr.json", ".zgroup"))
+
+
+@contextlib.contextmanager
+def unreadable_as_bad_input(path: Location) -> Iterator[None]:
+    """Name the file in whatever goes wrong while it is read."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    except MemoryError:
+        raise
+    except Exception as error:  # each library has its own classes for a damaged file
+        cause = getattr(error, "strerror", None) or str(error).partition("\n")[0]
+        raise InputError(
+            f"{path} cannot be read ({cause or type(error).__name__}). Check its permissions, or "
+            "download or export it again."
+        ) from error

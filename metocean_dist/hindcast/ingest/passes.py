@@ -14,9 +14,9 @@ import numpy as np
 
 from metocean_dist.core import storage
 from metocean_dist.core.cuts import cut_to
-from metocean_dist.hindcast.gathering import Gatherer
 from metocean_dist.hindcast.ingest.staging import Piece, Stage
 from metocean_dist.hindcast.ingest.store import WORK, IngestStore, chunks_of
+from metocean_dist.hindcast.joining.gathering import Gatherer
 from metocean_dist.hindcast.source import Need, Source
 
 WORTH_BYTES = 2**28

@@ -18,8 +18,8 @@ from metocean_dist.core.cuts import Cut, cut_to
 from metocean_dist.core.errors import RunError
 from metocean_dist.core.layout import Array, Window, window_shape
 from metocean_dist.core.paths import Location
-from metocean_dist.hindcast.gathering import Gatherer
-from metocean_dist.hindcast.placement import span_of
+from metocean_dist.hindcast.joining.gathering import Gatherer
+from metocean_dist.hindcast.times.placement import span_of
 
 _DECODED_AT_ONCE = 2**23  # bytes, or one row of chunks if that is more
 _BLOCK = 256  # the side of a square that is transposed within the cache

@@ -4,12 +4,10 @@ Beside each variable lies an array of what was removed from it and added to it. 
 says from what input the store was made, and which variables are whole.
 """
 
-import itertools
 import json
 import re
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -23,7 +21,7 @@ from metocean_dist.core.cuts import Cut, cut_to
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.layout import Layout, Window
 from metocean_dist.core.paths import Location
-from metocean_dist.hindcast.member import COUNTS_OF, UNFINISHED
+from metocean_dist.hindcast.joining.member import COUNTS_OF, UNFINISHED
 from metocean_dist.hindcast.source import Reading, Source
 
 WORK = ".work"
@@ -102,10 +100,10 @@ class IngestStore:
 
     def create(self, layout: Layout, names: Sequence[str], bands: Cut) -> None:
         """Lay out empty variables, which will be written in these bands."""
-        arrays = [each for name in names for each in _array_names(name)]
+        arrays = [each for name in names for each in array_names(name)]
         self._write(arrays=list(dict.fromkeys([*self.record["arrays"], *arrays])))
         for name in names:
-            field, (values, counts) = layout.fields[name], _array_names(name)
+            field, (values, counts) = layout.fields[name], array_names(name)
             sides = chunks_of(layout).sides if field.timed else bands.sides
             sizes = {**layout.sites, **layout.trailing(name)}
             self._create(values, sizes, sides, field.dtype, np.nan, _plain(field.attrs))
@@ -120,7 +118,7 @@ class IngestStore:
         with storage.plain_errors(self.path):
             for name, values in reading.values.items():
                 for array, part in zip(
-                    _array_names(name), (values, reading.counts[name]), strict=True
+                    array_names(name), (values, reading.counts[name]), strict=True
                 ):
                     # Land is written too, so that a chunk that is not there is known to be lost.
                     target = self.array(array, "r+").with_config({"write_empty_chunks": True})
@@ -132,11 +130,11 @@ class IngestStore:
 
     def finish(self) -> None:
         """Delete what is left over, and mark the store as whole."""
-        whole = {array for name in self.record["whole"] for array in _array_names(name)}
+        whole = {array for name in self.record["whole"] for array in array_names(name)}
         begun = {
             array for array in self.record["arrays"] if f"{array}_counts" in self.record["arrays"]
         }
-        for name in (*(each for a in begun - whole for each in _array_names(a)), WORK):
+        for name in (*(each for a in begun - whole for each in array_names(a)), WORK):
             self.delete(name)
         self._write(finished=True)
         with storage.plain_errors(self.path), warnings.catch_warnings():
@@ -190,73 +188,12 @@ class IngestStore:
         storage.write(self.path / _METADATA, json.dumps(root, indent=2).encode(), durable=True)
 
 
-class IngestedSource(Source):
-    """A source that is read from its ingested copy. It gives the same values and counts."""
-
-    def __init__(self, source: Source, store: IngestStore, identity: Mapping[str, Any]) -> None:
-        self.layout, self.options, self.notes = (
-            source.layout,
-            source.options,
-            source.all_notes(False),
-        )
-        self.assumptions = [note for note in source.all_notes() if note not in self.notes]
-        self.site_chunks = tuple(chunks_of(source.layout).sides.values())
-        self._store, self._identity = store, dict(identity)
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "_arrays"}
-
-    def identity(self) -> dict[str, Any]:
-        return self._identity
-
-    def check_readable(self) -> None:
-        if not IngestStore(self._store.path).is_of(self._identity):
-            raise InputError(f"the ingested hindcast {self._store.path} is not there")
-
-    def overhead(self, names: Iterable[str], sites: int) -> int:
-        # Zarr decodes the chunks of a variable at once, and holds each compressed and not.
-        largest = max(map(self.layout.site_bytes, names), default=0)
-        return 2 * largest * (sites + 2 * chunks_of(self.layout).largest)
-
-    def counted(self, names: Sequence[str], window: Window) -> Reading:
-        reading = Reading({}, {})
-        for name in names:
-            values, counts = (self._read(array, window) for array in _array_names(name))
-            reading.values[name] = values.reshape(-1, *self.layout.trailing(name).values())
-            reading.counts[name] = counts.reshape(len(reading.values[name]), -1)
-        return reading
-
-    @cached_property
-    def _arrays(self) -> dict[str, Any]:
-        return {}
-
-    def _read(self, name: str, window: Window) -> Any:
-        path = self._store.path
-        try:
-            with storage.plain_errors(path):
-                array = self._arrays[name] = self._arrays.get(name) or self._store.array(name)
-                sides = [*window, *[slice(0, 1)] * (array.ndim - len(window))]
-                ranges = [
-                    range(s.start // c, -(-s.stop // c))
-                    for s, c in zip(sides, array.chunks, strict=True)
-                ]
-                for at in itertools.product(*ranges):
-                    if not storage.exists(path / name / array.metadata.encode_chunk_key(at)):
-                        raise ValueError(f"a chunk of {name} is gone")
-                return np.asarray(array[(*window, ...)])
-        except (OSError, ValueError, RuntimeError) as error:
-            raise InputError(
-                f"the ingested hindcast {path} is damaged ({error}). Delete it, and the next run "
-                "makes it anew."
-            ) from error
-
-
 def chunks_of(layout: Layout) -> Cut:
     """The sites that an ingested store keeps together."""
     return cut_to(layout.sites, max(_CHUNK_BYTES // max(map(layout.site_bytes, layout.fields)), 1))
 
 
-def _array_names(name: str) -> tuple[str, str]:
+def array_names(name: str) -> tuple[str, str]:
     """The arrays of a variable's values and of its counts."""
     plain = re.sub(r"[/\\]|^\.", "_", name)
     return plain, f"{plain}_counts"

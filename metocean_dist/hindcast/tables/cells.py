@@ -9,8 +9,8 @@ import xarray as xr
 
 from metocean_dist.core.errors import InputError
 from metocean_dist.hindcast.options import HindcastOptions
-from metocean_dist.hindcast.position import Position
-from metocean_dist.hindcast.recognise import ALSO
+from metocean_dist.hindcast.sites.position import Position
+from metocean_dist.hindcast.variables.conversions import ALSO
 
 ERROR_CELLS = (
     *("#n/a", "#value!", "#div/0!", "#ref!", "#name?", "#num!", "#null!", "#spill!", "#calc!"),

@@ -8,10 +8,10 @@ import pandas as pd
 
 from metocean_dist.core.errors import InputError, suggest
 from metocean_dist.hindcast.options import HindcastOptions
-from metocean_dist.hindcast.recognise import plain_name
 from metocean_dist.hindcast.tables.cells import Cells
 from metocean_dist.hindcast.tables.dates import is_date
 from metocean_dist.hindcast.tables.headings import USUAL_TIMES, has_date, names_time, time_parts
+from metocean_dist.hindcast.variables.names import plain_name
 
 _WITH_COLON = r"(?i)\d\d?:\d\d.*|\d\d?\s?[ap]m"
 _OF_DAY = rf"{_WITH_COLON}|\d{{1,4}}|\d{{6}}|\d\d?[.h]\d\d(?:\.\d\d)?|0\.\d+e0"
@@ -58,11 +58,11 @@ def find_clock(columns: Sequence[Cells], options: HindcastOptions) -> tuple[Cloc
     others = [c for c in others if c.cells.dtype.kind != "M" and c.name not in ("time", chosen)]
     zones = [c for c in others if plain_name(c.name) in _ZONE_NAMES]
     zones += [c for c in others if plain_name(c.name) == "zone" and _is_spelled(c, _ZONE)]
-    parts = {role: as_text(column) for role, column in parts.items()}
-    return Clock(parts, as_text(zones[0]) if zones else None), others
+    parts = {role: _as_text(column) for role, column in parts.items()}
+    return Clock(parts, _as_text(zones[0]) if zones else None), others
 
 
-def as_text(column: Cells) -> Cells:
+def _as_text(column: Cells) -> Cells:
     """A column of numbers as text. Any other stays as it is."""
     if column.cells.dtype.kind != "f":
         return column
@@ -74,7 +74,7 @@ def _is_spelled(column: Cells, pattern: str) -> bool:
     """Whether most of the first cells fit a pattern."""
     if column.cells.dtype.kind == "M":
         return False
-    first = as_text(replace(column, cells=column.cells.iloc[:50])).cells
+    first = _as_text(replace(column, cells=column.cells.iloc[:50])).cells
     first = first[first != ""]
     return sum(bool(re.fullmatch(pattern, cell)) for cell in first) > len(first) / 2
 
@@ -119,7 +119,7 @@ def _time_of_day(
     """The columns that complete a date. One with its own times needs none."""
     of_day = [column for column in of_day if column is not date]
     if date is not None:
-        first = as_text(replace(date, cells=date.cells.iloc[:2000])).cells.astype(str)
+        first = _as_text(replace(date, cells=date.cells.iloc[:2000])).cells.astype(str)
         if first.str.contains(r"[1-9]\d?:\d\d|:[1-5]\d|^\d{10}").any():
             return {}
         # With one row a day, an hour may as well be that of the day's maximum.

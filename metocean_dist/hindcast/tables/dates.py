@@ -32,12 +32,12 @@ _DATE = "|".join(
         r"(?:1[89]|2[0-2])\d{6}",
     ]
 )
-TIME_OF_DAY = r"\d\d?(?:[:.h]\d\d?(?:[:.]\d\d?(?:[.,]\d+)?)?)?|\d{4}(?:\d\d)?"
+_TIME_OF_DAY = r"\d\d?(?:[:.h]\d\d?(?:[:.]\d\d?(?:[.,]\d+)?)?)?|\d{4}(?:\d\d)?"
 _ZONE = r"z|(?:utc|gmt)? ?[+-]\d\d?(?::?\d\d)?|utc|gmt|[a-z]{1,3}t|mes?z"
 # In lower case, and in the syntax that Python and Arrow share.
 _STAMP = (
     rf"^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? )?(?P<date>{_DATE})"
-    rf"(?:(?P<gap>[-t_:.]|,? +|)(?P<clock>(?:{TIME_OF_DAY})(?: ?[ap]\.?m\.?)?))?"
+    rf"(?:(?P<gap>[-t_:.]|,? +|)(?P<clock>(?:{_TIME_OF_DAY})(?: ?[ap]\.?m\.?)?))?"
     rf" ?(?P<zone>{_ZONE})?$"
 )
 

@@ -3,8 +3,8 @@
 import re
 from dataclasses import replace
 
-from metocean_dist.hindcast.recognise import canonical_name
 from metocean_dist.hindcast.tables.cells import Cells, Sheet, Table
+from metocean_dist.hindcast.variables.names import canonical_name
 
 # hs and tz come from counting waves, hm0 and tm02 from the spectrum, as in a hindcast.
 _WAVES = {"hm0": "hs", "tp": "tp", "tm01": "t01", "tm02": "t02"}

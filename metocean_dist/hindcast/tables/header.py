@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from metocean_dist.hindcast.options import HindcastOptions
-from metocean_dist.hindcast.recognise import canonical_name
 from metocean_dist.hindcast.tables.cells import STORED
 from metocean_dist.hindcast.tables.dates import is_date
 from metocean_dist.hindcast.tables.headings import (
@@ -16,6 +15,7 @@ from metocean_dist.hindcast.tables.headings import (
     qualified,
     time_positions,
 )
+from metocean_dist.hindcast.variables.names import canonical_name
 
 _NUMBER = re.compile(r"[-+]?[\d.,]*\d[\d.,]*(?:[eE][-+]?\d+)?")
 _NEAR = 200  # how many rows of words may lie between the header and the data

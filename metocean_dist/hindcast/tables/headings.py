@@ -9,10 +9,10 @@ import pandas as pd
 
 from metocean_dist.core.variables import quantity
 from metocean_dist.hindcast.options import HindcastOptions
-from metocean_dist.hindcast.recognise import canonical_name, plain_name
-from metocean_dist.hindcast.sensors import sensor
 from metocean_dist.hindcast.tables.cells import Cells, stated
-from metocean_dist.hindcast.units import conversion
+from metocean_dist.hindcast.variables.names import canonical_name, plain_name
+from metocean_dist.hindcast.variables.sensors import sensor
+from metocean_dist.hindcast.variables.units import conversion
 
 USUAL_TIMES = ("valid_time", "datetime", "date_time", "date/time", "timestamp", "date", "time")
 _TIME_WORD = "date|time|datum|zeit|uhrzeit|tijd|dato|tid|klokkeslett|fecha|hora|heure"

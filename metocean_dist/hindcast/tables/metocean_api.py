@@ -13,11 +13,12 @@ from dataclasses import dataclass, replace
 
 from metocean_dist.core.errors import InputError
 from metocean_dist.hindcast.options import HindcastOptions
-from metocean_dist.hindcast.position import shared_position, stated_position
-from metocean_dist.hindcast.recognise import ALSO, STANDARD_NAMES, canonical_name, plain_name
+from metocean_dist.hindcast.sites.position import shared_position, stated_position
 from metocean_dist.hindcast.tables import delimited
 from metocean_dist.hindcast.tables.cells import SEARCHED_LINES, Cells, Table, stated
 from metocean_dist.hindcast.tables.stamps import timed
+from metocean_dist.hindcast.variables.conversions import ALSO
+from metocean_dist.hindcast.variables.names import STANDARD_NAMES, canonical_name, plain_name
 
 _KEY_LINE = re.compile(r"(?i)\W*Variable_name\W+standard_name")
 _PRODUCT_LINE = re.compile(r"\W*#\w+;LONGITUDE:")

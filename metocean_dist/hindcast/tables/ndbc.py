@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-from metocean_dist.hindcast.names import HEIGHT_NOTE
 from metocean_dist.hindcast.options import HindcastOptions
-from metocean_dist.hindcast.recognise import CODES
 from metocean_dist.hindcast.tables.cells import Cells, Sheet, Table
 from metocean_dist.hindcast.tables.stamps import timed
+from metocean_dist.hindcast.variables.conversions import CODES
+from metocean_dist.hindcast.variables.names import HEIGHT_NOTE
 
 # Each column's name here, the unit that older files do not state, and its code for no value.
 # MWD is the direction at the dominant period. TIDE is a water level above chart datum.

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from metocean_dist.core.errors import InputError
 from metocean_dist.hindcast.options import HindcastOptions
-from metocean_dist.hindcast.position import stated_position
+from metocean_dist.hindcast.sites.position import stated_position
 from metocean_dist.hindcast.tables import delimited
 from metocean_dist.hindcast.tables.body import cut
 from metocean_dist.hindcast.tables.cells import SEARCHED_LINES, Cells, Table, check_ending

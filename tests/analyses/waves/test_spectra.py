@@ -6,7 +6,7 @@ import xarray as xr
 import metocean_dist as md
 from metocean_dist.analyses.waves.simulation import elevation
 from metocean_dist.analyses.waves.spectra import Bands
-from metocean_dist.hindcast.structure import layout_of
+from metocean_dist.hindcast.dimensions.structure import layout_of
 from tests.comparing import assert_same_bits, status, warned
 
 YEAR = 365.2425 * 86_400

@@ -6,7 +6,7 @@ import pytest
 import xarray as xr
 
 import metocean_dist as md
-from metocean_dist.hindcast import expver
+from metocean_dist.hindcast.dimensions import expver
 from tests.reading import HOURS, assert_wind, made_up, open_file, read_file
 
 GRID = ("time", "lat", "lon")

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import metocean_dist as md
-from metocean_dist.hindcast.recognise import ALSO
+from metocean_dist.hindcast.variables.conversions import ALSO
 from tests.tables import frame_of, times_of
 
 NDBC = """\

@@ -9,9 +9,9 @@ import pytest
 import metocean_dist as md
 from metocean_dist.core.paths import locate
 from metocean_dist.hindcast.options import HindcastOptions
-from metocean_dist.hindcast.recognise import ALSO
 from metocean_dist.hindcast.tables import limits
 from metocean_dist.hindcast.tables.reading import read_table
+from metocean_dist.hindcast.variables.conversions import ALSO
 from tests.tables import frame_of, times_of
 
 HEAD = "time,hs,air_pressure\n"

@@ -1,0 +1,1 @@
+"""What the dimensions of a file stand for: sites, heights, depths, members or versions."""

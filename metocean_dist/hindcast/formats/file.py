@@ -1,0 +1,166 @@
+"""Opening one file or store, whatever its format."""
+
+import contextlib
+from collections.abc import Iterator
+
+import numpy as np
+import xarray as xr
+from xarray.backends import NetCDF4DataStore
+
+from metocean_dist.core.errors import InputError
+from metocean_dist.core.layout import Array
+from metocean_dist.core.paths import Location
+from metocean_dist.hindcast import places
+from metocean_dist.hindcast.dimensions import expver, levels
+from metocean_dist.hindcast.dimensions.forecasts import with_one_time
+from metocean_dist.hindcast.dimensions.structure import with_places_as_coords
+from metocean_dist.hindcast.formats import classic, grib, in_situ, mike, netcdf, rex
+from metocean_dist.hindcast.formats.lazy import contiguous_chunks
+from metocean_dist.hindcast.formats.opened import LOCK, Opened, is_zarr, unreadable_as_bad_input
+from metocean_dist.hindcast.options import HindcastOptions
+from metocean_dist.hindcast.sites.position import Position
+from metocean_dist.hindcast.tables.reading import read_table
+from metocean_dist.hindcast.times.utc import states_zone, with_utc_time
+
+_BINARY = {
+    ".nc .nc4": "NetCDF",
+    ".h5 .hdf5": "HDF5",
+    ".grib .grb .grib2 .grb2": "GRIB",
+    ".dfs0 .dfs2 .dfsu": "MIKE",
+}
+
+
+class OpenFile:
+    """A file's variables under their own names, with the time axis in UTC. Values stay on disk.
+
+    Each variable's ``encoding["preferred_chunks"]`` tells what is cheap to read together.
+
+    Attributes:
+        format: the name of its format or layout.
+        notes: what was assumed in reading it.
+        measured: whether it is known to come from instruments, which can stick.
+        preliminary: for each time, whether final data from elsewhere replace it; None if never.
+    """
+
+    def __init__(self, path: Location, options: HindcastOptions) -> None:
+        self._handle: NetCDF4DataStore | None = None
+        self.preliminary: Array | None = None
+        self.position: Position | None = None  # as stated in the header of a table
+        self.notes: tuple[str, ...] = ()
+        with unreadable_as_bad_input(path):
+            if opened := _open_binary(path):
+                self._handle, self.format = opened.handle, opened.format
+                self.notes, self.measured = opened.notes, opened.measured
+                with self.reading():
+                    self.data = self._tidy(opened.data, options)
+            else:
+                table = read_table(path, options)
+                self.position, self.format = table.position, table.format
+                self.notes, self.measured = table.notes, table.measured
+                raw = with_utc_time(table.to_dataset(options), options)
+                self.data = with_places_as_coords(self._final_first(raw))
+                self._locate()
+
+    @contextlib.contextmanager
+    def reading(self) -> Iterator[None]:
+        """Hold this while loading values. No file is left open afterwards."""
+        if self._handle is None:
+            yield
+        else:
+            with LOCK, contextlib.closing(self._handle):
+                yield
+
+    def _locate(self) -> None:
+        """Find the position in a table's columns, which stay variables."""
+        fixed, notes = places.settled(self.data)
+        self.notes += notes
+        found = {places.axis_of(n, c): c for n, c in fixed.coords.variables.items() if not c.ndim}
+        if self.position is None and {"latitude", "longitude"} <= found.keys():
+            stated = Position(*(float(found[axis].to_numpy()) for axis in Position._fields))
+            self.position = stated if np.isfinite(stated).all() else None
+
+    def _tidy(self, raw: xr.Dataset, options: HindcastOptions) -> xr.Dataset:
+        if in_situ.matches(raw):
+            raw, self.format, self.measured = in_situ.flatten(raw), "Copernicus in-situ", True
+        raw = with_one_time(raw)
+        if options.timezone and (_is_in_utc(raw, self.format) or states_zone(raw, options)):
+            options = options.model_copy(update={"timezone": None})
+            self.notes += (
+                f"timezone does not apply to the {self.format} file, which fixes its zone",
+            )
+        elif options.timezone:
+            self.notes += (f"times of the {self.format} file are taken as in {options.timezone}",)
+        # with_utc_time drops the coordinates along time, and these are still needed.
+        clocks = {v.dims[0] for v in raw.variables.values() if v.ndim == 1 and v.dtype.kind == "M"}
+        needed = [
+            name
+            for name, coord in raw.coords.variables.items()
+            if clocks & set(coord.dims) and (name == "expver" or places.axis_of(name, coord))
+        ]
+        timed = with_utc_time(raw.reset_coords(needed), options)
+        renamed = dict.fromkeys(set(raw.dims) - set(timed.dims), "time")
+        timed, notes = places.settled(self._final_first(timed))
+        timed = timed.set_coords([name for name in needed if name in timed.variables])
+        data = with_places_as_coords(levels.without_single_layers(timed))
+        data = data.drop_vars([n for n in data.coords if n != "time" and "time" in data[n].dims])
+        self.notes += notes + tuple(
+            f"'{dim}' holds {data.sizes[dim]} {kind}, not sites: each gets results of its own"
+            for dim, kind in levels.layers(data).items()
+            if dim not in levels.NOT_SITES
+        )
+        for variable in data.data_vars.variables.values():
+            stored = variable.encoding.get("preferred_chunks") or contiguous_chunks(variable.sizes)
+            chunks = {renamed.get(dim, dim): size for dim, size in stored.items()}
+            variable.encoding["preferred_chunks"] = {
+                dim: chunks.get(dim, size) for dim, size in variable.sizes.items()
+            }
+        return data
+
+    def _final_first(self, raw: xr.Dataset) -> xr.Dataset:
+        early = expver.preliminary_rows(raw)
+        raw = expver.final_first(raw)
+        if early is not None and early.any():
+            times = raw["time"].to_numpy()
+            kept = ~(early & np.isin(times, times[~early]))
+            self.preliminary = early[kept]
+            raw = raw if kept.all() else raw.isel(time=kept)
+            if count := int(early[kept].sum()):
+                self.notes += (f"{count} of its times hold preliminary data (expver 5)",)
+        return raw
+
+
+def _is_in_utc(raw: xr.Dataset, format: str) -> bool:
+    """Whether a file is of a kind that has no other times: from GRIB, or an ingested store."""
+    keys = [*map(str, raw.attrs), *(str(key) for v in raw.variables.values() for key in v.attrs)]
+    return (
+        format in ("GRIB", "Copernicus in-situ", "rex HDF5")
+        or any(key.startswith(("GRIB_", "metocean_dist")) for key in keys)
+        or "grib_to_netcdf" in str(raw.attrs.get("history"))
+    )
+
+
+def _open_binary(path: Location) -> Opened | None:
+    """Open a file by its first bytes. None if it is a table."""
+    if is_zarr(path):
+        return netcdf.open_zarr(path)
+    if not path.is_file() and path.is_dir():
+        raise InputError(f"this folder is no Zarr store. Name its files: {path / '*.nc'}.")
+    with netcdf.open_bytes(path) as file:
+        head = file.read(64)
+        if not head:
+            raise InputError("the file is empty. Download or export it again.")
+        is_rex = head.startswith(b"\x89HDF") and rex.matches(file)
+    if is_rex:
+        return rex.open_rex(path)
+    if head.startswith((*classic.MAGIC, b"\x89HDF")):
+        return netcdf.open_netcdf(path, is_classic=head.startswith(classic.MAGIC))
+    if grib.matches(head):
+        return grib.open_grib(path)
+    if head.startswith(b"DHI_DFS_"):
+        return mike.open_mike(path)
+    for suffixes, name in _BINARY.items():
+        if path.suffix.lower() in suffixes.split():
+            if head.startswith(b"PK\3\4"):  # as ERA5 is delivered
+                raise InputError("this is a zip archive. Unpack it, and name the files in it.")
+            raise InputError(f"this is not a {name} file. Download or export it again.")
+    return None

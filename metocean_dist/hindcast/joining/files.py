@@ -1,0 +1,269 @@
+"""A hindcast in one or more files on the same grid."""
+
+import itertools
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from metocean_dist.core.errors import InputError
+from metocean_dist.core.layout import (
+    MONTHLY,
+    Array,
+    Field,
+    Layout,
+    TimeAxis,
+    Window,
+    describe_step,
+    synthetic_mark,
+)
+from metocean_dist.core.variables import quantity
+from metocean_dist.hindcast.joining.gathering import Gatherer
+from metocean_dist.hindcast.joining.identity import describe_files
+from metocean_dist.hindcast.joining.member import Member
+from metocean_dist.hindcast.options import HindcastOptions, QualityOptions
+from metocean_dist.hindcast.places import PLACES
+from metocean_dist.hindcast.quality.checks import Checks
+from metocean_dist.hindcast.sites.position import far_apart, shared_position
+from metocean_dist.hindcast.source import Need, Reading, Source
+from metocean_dist.hindcast.times.placement import Repeat, Rows, Schedule, place, span_of
+from metocean_dist.hindcast.times.resampling import onto_axis
+from metocean_dist.hindcast.times.timing import Timing, is_monthly
+from metocean_dist.hindcast.variables.directions import is_angle
+from metocean_dist.hindcast.variables.recipes import Recipe
+from metocean_dist.hindcast.variables.recognise import is_component, pair_components
+
+_PROBED_BYTES, _PROBED_MAPS = 2**26, 6
+_NAMED = 6
+
+
+class FileSource(Source):
+    """Files that hold different times, different variables or both.
+
+    ``rows`` has, for each series, its rows in each file that holds it. Its values are gathered,
+    paired if they are components from different files, checked, and brought to the axis.
+    """
+
+    def __init__(
+        self,
+        members: Sequence[Member],
+        rows: Mapping[str, Mapping[int, Rows]],
+        axis: TimeAxis,
+        options: HindcastOptions,
+    ) -> None:
+        self.members, self.options, quality = members, options, options.quality or QualityOptions()
+        self.gatherer = Gatherer(members, quality.flags)
+        sites, notes = self.gatherer.sites, self._schedule(rows, axis)
+        fields, self.pairs = self._paired()
+        for name in (name for name, field in fields.items() if field.timed):
+            fields[name] = self._described(name, fields[name], rows, axis)
+            for note in () if MONTHLY in fields[name].attrs else self._timing(name).notes:
+                notes.setdefault(note, []).append(name)
+        apart = far_apart({str(member.path): member.position for member in members})
+        self.notes, self.assumptions = _sentences(notes) + apart, self._assumptions(fields)
+
+        coords = dict(members[0].coords)
+        if not sites and not PLACES & {name.lower() for name in (*coords, *fields)}:
+            position = shared_position(member.position for member in members)
+            coords |= position.coords() if position else {}
+        attrs = [member.data.attrs for member in members]
+        self.layout = Layout(axis, sites, fields, coords, attrs[0] | synthetic_mark(*attrs))
+        chunks = self.gatherer.chunks(self._parts([self.main_variable])[0])
+        self.site_chunks = tuple(chunks.get(dim, size) for dim, size in sites.items())
+        measured = any(member.measured for member in members)
+        self.checks = Checks(quality, measured, single=self.layout.site_count == 1)
+
+    def identity(self) -> dict[str, Any]:
+        return super().identity() | describe_files(self.members)
+
+    def check_readable(self) -> None:
+        for member in self.members:
+            member.check_unchanged()
+
+    def needs(self, name: str, sites: Array) -> list[Need]:
+        return [
+            Need(self.gatherer, part, sites) for part in self._parts(self._with_partners([name]))
+        ]
+
+    def overhead(self, names: Iterable[str], sites: int) -> int:
+        names = list(names)
+        parts, size = self._parts(self._with_partners(names)), self.gatherer.site_bytes
+        # What is not returned as it was gathered, and the work on one variable or one site.
+        further = [p for p in parts if p not in names or self._averaged(p)]
+        changed = [p for p in parts if p in further or self._bridged(p) or self.checks.is_strict]
+        largest = max(map(size, changed), default=0)
+        held = sites * (sum(map(size, further)) + 2 * largest) + 12 * largest
+        return held + self.gatherer.overhead(parts, sites)
+
+    def counted(self, names: Sequence[str], window: Window) -> Reading:
+        wanted = self._with_partners(names)
+        reading = self.gatherer.gather(self._parts(wanted), window)
+        for name in filter(self.pairs.__contains__, wanted):
+            reading.values[name] = self.pairs[name].apply(reading.values)
+            reading.counts[name] = np.maximum(*(reading.counts[p] for p in self._parts([name])))
+        for name in wanted:
+            if (partner := self._partner(name)) and name < partner:
+                self.checks.apply_to_pair(reading, name, partner)
+        for name in (name for name in names if self.layout.fields[name].timed):
+            timing, angle = self._timing(name), is_angle(name, self.layout.fields[name].attrs)
+            self.checks.apply(reading, name, timing.step_hours)
+            values, counts = reading.values[name], reading.counts[name]
+            reading.values[name] = onto_axis(values, counts, timing, self.layout.time.size, angle)
+        return reading.only(names)
+
+    def has_data(self, window: Window) -> Array:
+        """A large grid is judged by a few of its maps, since all of them take as long as a run."""
+        name = self._parts([self.main_variable])[0]
+        shape = [side.stop - side.start for side in window]
+        if math.prod(shape) * self.gatherer.site_bytes(name) <= _PROBED_BYTES:
+            return super().has_data(window)
+        placements, found = self.gatherer.schedules[name].placements, np.zeros(shape, bool)
+        # Shares that are no simple fractions, so that the maps fall into different seasons.
+        for share in (np.arange(1, _PROBED_MAPS + 1) * 0.618 % 1).tolist() if placements else ():
+            file, part = divmod(share * len(placements), 1)
+            span = span_of(placements[int(file)].rows)
+            row = span.start + int(part * (span.stop - span.start))
+            at = placements[int(file)].file
+            values = self.gatherer.convert(at, name, window, slice(row, row + 1), {})[0]
+            found |= ~np.isnan(values).all(axis=tuple(range(len(shape), values.ndim)))
+        return found.ravel()
+
+    def schedule_of(self, name: str) -> Schedule:
+        """Where the samples of a series come from."""
+        return self.gatherer.schedules[self._parts([name])[0]]
+
+    def recipes_of(self, name: str) -> list[Recipe]:
+        """How each file gives a variable or its components, and then how those are paired."""
+        own = [m.recipes[p] for m in self.members for p in self._parts([name]) if p in m.recipes]
+        return own + ([self.pairs[name]] if name in self.pairs else [])
+
+    def columns_of(self, name: str) -> list[str]:
+        """What a variable comes from, as the files spell it."""
+        found = []
+        for member, part in itertools.product(self.members, self._parts([name])):
+            for column in member.recipes[part].columns if part in member.recipes else ():
+                heading = member.data.variables[column.name].attrs.get("header", column.name)
+                # Where a layout has not renamed it, the name is the heading less its unit.
+                found.append(column.name if heading.startswith(column.name) else heading)
+        return list(dict.fromkeys(found))
+
+    def second_names(self) -> list[str]:
+        """The variables that only repeat, under the file's name, what gives a known one."""
+        columns = {
+            name: {column.name for recipe in self.recipes_of(name) for column in recipe.columns}
+            for name in self.layout.fields
+        }
+        used = {column for name in columns if quantity(name) for column in columns[name]}
+        return [name for name in columns if not quantity(name) and columns[name] <= used]
+
+    def _assumptions(self, names: Iterable[str]) -> list[str]:
+        about: dict[str, list[str]] = {}
+        for name in names:
+            for note in dict.fromkeys(n for recipe in self.recipes_of(name) for n in recipe.notes):
+                about.setdefault(note, []).append(name)
+        said = (note for member in self.members for note in member.notes)
+        stated = dict.fromkeys(note for note in said if "preliminary" not in note)  # counted here
+        return [*_sentences(about), *(f"{note.rstrip('.')}." for note in stated)]
+
+    def _schedule(self, rows: Mapping[str, Mapping[int, Rows]], axis: TimeAxis) -> dict[str, Any]:
+        """Place every series. Returns the names of the variables that each note is about."""
+        placed: dict[Any, tuple[Schedule, list[Repeat]]] = {}
+        notes: dict[str, list[str]] = {}
+        leading = leading_series(rows)
+        for name, by_file in rows.items():
+            key = tuple(map(id, by_file.values()))
+            try:
+                placed[key] = placed.get(key) or place(name, by_file, axis, self.options)
+            except InputError:
+                if name in leading:
+                    raise
+                del self.gatherer.fields[name]
+                notes.setdefault(
+                    "left out, since the times are off the step. Give step to keep them", []
+                ).append(name)
+                continue
+            self.gatherer.schedules[name], repeats = placed[key]
+            self.gatherer.check_repeats(name, repeats)
+            if repeats:
+                number = sum(len(repeat.times) for repeat in repeats)
+                notes.setdefault(f"{number:,} repeated time(s) merged", []).append(name)
+            if number := placed[key][0].preliminary:
+                notes.setdefault(f"{number:,} time(s) have preliminary data", []).append(name)
+        return notes
+
+    def _paired(self) -> tuple[dict[str, Field], dict[str, Recipe]]:
+        """The fields, with speed and direction in place of components that are still apart."""
+        theirs = self.gatherer.fields
+        unpaired = {name: dict(field.attrs) for name, field in theirs.items()}
+        pairs = {} if self.members[0].paired else pair_components(unpaired, self.options)
+        fields = {name: theirs[name] for name in unpaired}
+        for name, recipe in pairs.items():
+            east, north = (column.name for column in recipe.columns)
+            if name in fields:
+                raise InputError(
+                    f"the files give {name} both as it is and as '{east}' and '{north}'. Leave out "
+                    f'one of them, or choose the first: variables = {{ {name} = "..." }}.'
+                )
+            one, other = (self.gatherer.schedules[part].timing for part in (east, north))
+            if (one.bridges, one.size) != (other.bridges, other.size):
+                raise InputError(
+                    f"'{east}' and '{north}' have different steps. Give them the same."
+                )
+            dtype = np.result_type(theirs[east].dtype, theirs[north].dtype)
+            fields[name] = replace(theirs[east], dtype=dtype, attrs=recipe.attrs)
+        return fields, pairs
+
+    def _described(
+        self, name: str, field: Field, rows: Mapping[str, Mapping[int, Rows]], axis: TimeAxis
+    ) -> Field:
+        attrs = dict(field.attrs)
+        if self._averaged(self._parts([name])[0]):
+            attrs["averaging_time"] = describe_step(axis.step)
+        stated = rows[self._parts([name])[0]].values()
+        if axis.step_hours >= 24 and is_monthly(np.concatenate([each.times for each in stated])):
+            attrs[MONTHLY] = "One value a month, on a daily axis."
+        return replace(field, attrs=attrs)
+
+    def _timing(self, name: str) -> Timing:
+        return self.schedule_of(name).timing
+
+    def _averaged(self, part: str) -> bool:
+        return part in self.gatherer.schedules and self._timing(part).bins is not None
+
+    def _bridged(self, part: str) -> bool:
+        return part in self.gatherer.schedules and bool(self._timing(part).bridges)
+
+    def _parts(self, names: Iterable[str]) -> list[str]:
+        """What is gathered to give these variables."""
+        parts = []
+        for name in names:
+            recipe = self.pairs.get(name)
+            parts += [column.name for column in recipe.columns] if recipe else [name]
+        return list(dict.fromkeys(parts))
+
+    def _partner(self, name: str) -> str | None:
+        partner, fields = self.checks.partner(name), self.layout.fields
+        if partner is None or not all(n in fields and fields[n].timed for n in (name, partner)):
+            return None
+        return partner if self._timing(name).size == self._timing(partner).size else None
+
+    def _with_partners(self, names: Sequence[str]) -> list[str]:
+        return list(dict.fromkeys([*names, *filter(None, map(self._partner, names))]))
+
+
+def _sentences(about: Mapping[str, Sequence[str]]) -> list[str]:
+    """Each note after the variables that it is about."""
+    return [
+        f"{', '.join(names[:_NAMED])}"
+        + (f" and {len(names) - _NAMED} more" if len(names) > _NAMED else "")
+        + f": {note}."
+        for note, names in about.items()
+    ]
+
+
+def leading_series(names: Iterable[str]) -> list[str]:
+    """The series that decide the step: the known ones, if there are any."""
+    names = list(names)
+    return [name for name in names if quantity(name) or is_component(name)] or names

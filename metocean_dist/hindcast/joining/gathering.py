@@ -1,0 +1,239 @@
+"""Copying variables out of the files of one grid, into arrays ``(site, slot, ...)``."""
+
+import itertools
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from typing import Protocol
+
+import numpy as np
+
+from metocean_dist.core.counts import Count, no_counts
+from metocean_dist.core.errors import InputError
+from metocean_dist.core.layout import Array, Arrays, Field, Window, window_shape
+from metocean_dist.hindcast.joining.member import Member
+from metocean_dist.hindcast.source import Reading
+from metocean_dist.hindcast.times.placement import Indices, Repeat, Schedule, check_repeats, span_of
+from metocean_dist.hindcast.variables.conversions import BAD_FLAGS, FLAGGED_BY
+from metocean_dist.hindcast.variables.directions import is_angle
+from metocean_dist.hindcast.variables.recipes import float_type
+
+_PIECE_VALUES = 2**20
+
+
+class Copies(Protocol):
+    """Columns of the files that have been decoded and put aside."""
+
+    def load(self, file: int, column: str, window: Window, rows: slice) -> Array | None:
+        """Values ``(time, *sites, ...)``, or None if there is no copy of this column."""
+
+
+class Gatherer:
+    """Decodes each file by itself, with its own packing, units and codes.
+
+    Attributes:
+        fields: what the files hold, with any wind components that are still apart.
+        schedules: where the samples of each series come from. Those with equal times share one.
+        copies: what to read in place of the files.
+    """
+
+    def __init__(self, members: Sequence[Member], use_flags: bool) -> None:
+        self.members, self.sites, self._use_flags = members, members[0].sites, use_flags
+        self.schedules: dict[str, Schedule] = {}
+        self.copies: Copies | None = None
+        self.fields: dict[str, Field] = {}
+        for member in members:
+            for name, field in member.fields.items():
+                known = self.fields.setdefault(name, field)
+                looks = [(f.timed, f.extra, f.attrs.get("units")) for f in (known, field)]
+                if looks[0] != looks[1]:
+                    raise InputError(
+                        f"'{name}' has other dimensions or units in {member.path} than in "
+                        f"{members[self.holder(name)].path}. Make them the same."
+                    )
+                attrs = {k: v for k, v in known.attrs.items() if k not in (FLAGGED_BY, BAD_FLAGS)}
+                dtype = np.result_type(known.dtype, field.dtype)
+                self.fields[name] = replace(known, dtype=dtype, attrs=attrs)
+
+    def holder(self, name: str) -> int:
+        """The first file with a variable."""
+        return next(file for file, member in enumerate(self.members) if name in member.recipes)
+
+    def columns(self, file: int, name: str) -> list[str]:
+        """What is read of a file to give a variable: its columns, and then any flags."""
+        recipe = self.members[file].recipes[name]
+        flags = [recipe.attrs[FLAGGED_BY]] if self._use_flags and FLAGGED_BY in recipe.attrs else []
+        return [*(column.name for column in recipe.columns), *flags]
+
+    def chunks(self, name: str) -> dict[str, int]:
+        """The sides of a variable's stored chunks."""
+        file = self.holder(name)
+        return self.members[file].stored[self.columns(file, name)[0]].chunks
+
+    def site_bytes(self, name: str) -> int:
+        """The size of one site of a variable, as gathered."""
+        field = self.fields[name]
+        slots = self.schedules[name].timing.size if field.timed else 1
+        return slots * math.prod(field.extra.values()) * field.dtype.itemsize
+
+    def overhead(self, names: Iterable[str], sites: int) -> int:
+        """The memory that `gather` takes, besides what it returns."""
+        needs = [0]
+        for name in filter(self.schedules.__contains__, names):
+            schedule, file = self.schedules[name], self.holder(name)
+            recipe = self.members[file].recipes[name]
+            spans = [span_of(placed.rows) for placed in schedule.placements]
+            rows = max((span.stop - span.start for span in spans), default=0)
+            one_site = self.site_bytes(name) * rows // schedule.timing.size
+            # As read and as converted, with a stored chunk both compressed and not.
+            converted = any(c.factor != 1 or c.codes for c in recipe.columns)
+            copies = 2 * len(self.columns(file, name)) - 1 + converted
+            chunk = 0 if self.copies else 8 * math.prod(self.chunks(name).values())
+            needs.append(copies * sites * one_site + chunk)
+        return max(needs)
+
+    def gather(self, names: Sequence[str], window: Window) -> Reading:
+        """Variables at a window's sites, without the values that codes and flags condemn."""
+        shape, reading = window_shape(window), Reading({}, {})
+        together: dict[int, list[str]] = {}
+        for name in names:
+            field, counts = self.fields[name], no_counts(math.prod(shape))
+            slots = [self.schedules[name].timing.size] if field.timed else []
+            values = np.empty((*shape, *slots, *field.extra.values()), field.dtype)
+            reading.values[name], reading.counts[name] = values, counts.reshape(*shape, -1)
+            if not field.timed:
+                values[...] = self.convert(self.holder(name), name, window, slice(0, 1), {})
+                continue
+            together.setdefault(id(self.schedules[name]), []).append(name)
+            if sum(placed.size for placed in self.schedules[name].placements) < slots[0]:
+                values[...] = np.nan
+        for group in together.values():
+            self._fill(reading, group, window)
+        for arrays in (reading.values, reading.counts):
+            for name, values in arrays.items():
+                arrays[name] = values.reshape(math.prod(shape), *values.shape[len(shape) :])
+        for name in names:
+            self._add_stored_counts(reading.counts[name], name, window)
+        return reading
+
+    def convert(
+        self,
+        file: int,
+        name: str,
+        window: Window,
+        rows: slice | Indices,
+        loaded: Arrays,
+        counts: Array | None = None,
+    ) -> Array:
+        """Values ``([time, ]*sites, ...)``, of length one along any site dimension they lack.
+
+        ``loaded`` holds the columns of the call before, since speed and direction share theirs.
+        """
+        recipe, columns = self.members[file].recipes[name], self.columns(file, name)
+        for column in loaded.keys() - columns:
+            del loaded[column]
+        for column in (column for column in columns if column not in loaded):
+            loaded[column] = self._load(file, column, window, rows, self.fields[name])
+        values = np.asarray(recipe.apply(loaded))
+        coded = [_is_code(loaded[c.name], c.codes) for c in recipe.columns if c.codes]
+        if coded and counts is not None:
+            counts[..., Count.MISSING_CODE] += self._by_site(np.any(coded, axis=0))
+        if len(columns) > len(recipe.columns):
+            bad = np.isin(loaded[columns[-1]], recipe.attrs[BAD_FLAGS]) & ~np.isnan(values)
+            values = np.where(bad, np.nan, values)
+            if counts is not None:
+                counts[..., Count.FLAGGED] += self._by_site(bad)
+        return values
+
+    def check_repeats(self, name: str, repeats: Sequence[Repeat]) -> None:
+        """Refuse a time that two rows state with different values."""
+        everywhere = tuple(slice(0, size) for size in self.sites.values())
+
+        def load(file: int, rows: Indices) -> tuple[Array, float]:
+            member = self.members[file]
+            recipe = member.recipes[name]
+            error = sum(member.stored[c.name].packing * abs(c.factor) for c in recipe.columns)
+            # In a light wind, packing turns the direction. The speed vouches for the components.
+            error = 360 if error and len(recipe.columns) > 1 and angle else error
+            return self.convert(file, name, everywhere, rows, {}), error
+
+        angle = is_angle(name, self.fields[name].attrs)
+        at_once = max(
+            2**22 // math.prod((*self.sites.values(), *self.fields[name].extra.values())), 1
+        )
+        check_repeats(name, repeats, load, [str(m.path) for m in self.members], angle, at_once)
+
+    def _fill(self, reading: Reading, names: list[str], window: Window) -> None:
+        for placed in self.schedules[names[0]].placements:
+            if not self.copies:
+                self.members[placed.file].check_unchanged()
+            for piece in self._pieces(names[0], window, placed.size):
+                within = tuple(
+                    slice(p.start - w.start, p.stop - w.start)
+                    for p, w in zip(piece, window, strict=True)
+                )
+                loaded: Arrays = {}
+                for name in sorted(names, key=lambda n: self.columns(placed.file, n)):
+                    counts = reading.counts[name][within]
+                    values = self.convert(placed.file, name, piece, placed.rows, loaded, counts)
+                    by_time = np.moveaxis(reading.values[name], len(window), 0)
+                    _copy_steps(values, by_time[:, *within], placed.slots)
+
+    def _pieces(self, name: str, window: Window, steps: int) -> Iterator[Window]:
+        """The window, cut on the edges of large stored chunks so that each is copied from cache."""
+        stored = self.chunks(name)
+        chunks = [stored.get(dim, size) for dim, size in self.sites.items()]
+        if self.copies or math.prod(chunks) * steps < _PIECE_VALUES:
+            return iter([window])
+        cuts = []
+        for side, chunk in zip(window, chunks, strict=True):
+            inner = range((side.start // chunk + 1) * chunk, side.stop, chunk)
+            cuts.append(
+                [slice(*pair) for pair in itertools.pairwise([side.start, *inner, side.stop])]
+            )
+        return itertools.product(*cuts)
+
+    def _load(
+        self, file: int, column: str, window: Window, rows: slice | Indices, field: Field
+    ) -> Array:
+        member, span = self.members[file], span_of(rows)
+        values = self.copies.load(file, column, window, span) if self.copies else None
+        if values is None:
+            dims = (*(["time"] if field.timed else []), *self.sites, *field.extra)
+            with member.reading():
+                values = member.load(column, self._sides(window) | {"time": span}, dims)
+        if not field.timed:
+            return values
+        return values[:: rows.step] if isinstance(rows, slice) else values[rows - span.start]
+
+    def _sides(self, window: Window) -> dict[str, slice]:
+        return dict(zip(self.sites, window, strict=True))
+
+    def _by_site(self, hits: Array) -> Array:
+        """Counts of an array ``(time, *sites, ...)``."""
+        return np.asarray(hits.sum((0, *range(1 + len(self.sites), hits.ndim)), np.int32))
+
+    def _add_stored_counts(self, counts: Array, name: str, window: Window) -> None:
+        """Carry on what an ingest removed and filled."""
+        for member in (member for member in self.members if name in member.recipes):
+            if array := member.counts.get(member.recipes[name].columns[0].name):
+                with member.reading():
+                    stored = member.load(array, self._sides(window), (*self.sites, "count"))
+                counts[:, : stored.shape[-1]] += stored.reshape(len(counts), -1)
+
+
+def _is_code(values: Array, codes: Sequence[float]) -> Array:
+    return np.isin(values, np.array(codes, float_type(values.dtype)))
+
+
+def _copy_steps(values: Array, target: Array, steps: slice | Indices) -> None:
+    """Set ``target[steps]``. This is mostly a transposition, done in pieces that fit a cache."""
+    if not isinstance(steps, slice):
+        target[steps] = values
+        return
+    target = target[steps]
+    piece = (
+        len(values) if values.strides[0] == values.itemsize else max(2**16 // values[0].size, 64)
+    )
+    for start in range(0, len(values), piece):
+        target[start : start + piece] = values[start : start + piece]

@@ -1,0 +1,67 @@
+"""Telling whether input files have changed."""
+
+import hashlib
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from metocean_dist.core.paths import Location
+from metocean_dist.hindcast.formats.opened import is_zarr, unreadable_as_bad_input
+
+if TYPE_CHECKING:
+    from metocean_dist.hindcast.joining.member import Member
+
+_HASHED_BYTES = 256 * 2**20
+"""Input up to this size is known by its content; larger input by sizes and modification times."""
+
+_ZARR_METADATA = ("zarr.json", ".zmetadata", ".zattrs", ".zgroup")
+_SIGNS_OF_CHANGE = ("ETag", "etag", "md5Hash", "LastModified", "Last-Modified", "mtime", "created")
+
+
+def _stamp(path: Path) -> tuple[int, int]:
+    """A file's size and modification time."""
+    status = path.stat()
+    return status.st_size, status.st_mtime_ns
+
+
+def version(path: Location) -> list[Any]:
+    """A quick sign of whether a file, or an array of a Zarr store, has been written anew."""
+    if not isinstance(path, Path):
+        path.fs.invalidate_cache()
+        names = [path / name for name in _ZARR_METADATA] if is_zarr(path) else [path]
+        return [_remote_stamp(path.fs.info(name.path)) for name in names if name.exists()]
+    files = [*path.glob("*/zarr.json"), *path.glob("*/.zarray")] if path.is_dir() else [path]
+    return [_stamp(file) for file in sorted(files) if file.exists()]
+
+
+def describe_files(members: Sequence["Member"]) -> dict[str, Any]:
+    """The part of a hindcast's identity that its files decide."""
+    identity: dict[str, Any] = {"files": _fingerprints([member.path for member in members])}
+    # A store may hold results from the same file and keys with these directions not turned.
+    turned = {name for member in members for name, r in member.recipes.items() if r.turned}
+    return identity | ({"turned_directions": sorted(turned)} if turned else {})
+
+
+def _fingerprints(paths: Sequence[Location]) -> dict[str, str]:
+    """A digest for each file or Zarr store, by its name."""
+    local = [path for path in paths if isinstance(path, Path)]
+    members = [sorted(filter(Path.is_file, p.rglob("*"))) if p.is_dir() else [p] for p in local]
+    stamps = {file: _stamp(file) for files in members for file in files}
+    by_content = sum(size for size, _ in stamps.values()) <= _HASHED_BYTES
+    digests: dict[str, hashlib._Hash] = {}
+    for path, files in zip(local, members, strict=True):
+        digest = digests.setdefault(path.name, hashlib.sha256())
+        for file in files:
+            digest.update(file.relative_to(path).as_posix().encode())
+            digest.update(file.read_bytes() if by_content else str(stamps[file]).encode())
+    for url in (path for path in paths if not isinstance(path, Path)):
+        with unreadable_as_bad_input(url):
+            listed = url.fs.find(url.path, detail=True) if is_zarr(url) else {}
+            signs = [_remote_stamp(listed[name]) for name in sorted(listed)] or version(url)
+        digests.setdefault(url.name, hashlib.sha256()).update(str(signs).encode())
+    return {name: digest.hexdigest()[:16] for name, digest in digests.items()}
+
+
+def _remote_stamp(info: Mapping[str, Any]) -> tuple[Any, str]:
+    """An object's size, and the best sign of its content that its storage gives."""
+    return info.get("size"), str(next((info[k] for k in _SIGNS_OF_CHANGE if k in info), ""))

@@ -1,0 +1,135 @@
+"""One file of a hindcast: what it holds, and reading its variables as they are stored."""
+
+import contextlib
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from metocean_dist.core import storage
+from metocean_dist.core.errors import InputError
+from metocean_dist.core.layout import Array, Field
+from metocean_dist.core.paths import Location
+from metocean_dist.hindcast.dimensions.structure import describe_field, site_sizes, static_coords
+from metocean_dist.hindcast.formats.file import OpenFile
+from metocean_dist.hindcast.formats.opened import is_zarr, unreadable_as_bad_input
+from metocean_dist.hindcast.joining.identity import version
+from metocean_dist.hindcast.options import HindcastOptions
+from metocean_dist.hindcast.times.placement import Rows
+from metocean_dist.hindcast.variables.recipes import Recipe, float_type
+from metocean_dist.hindcast.variables.recognise import recognise
+
+UNFINISHED, COUNTS_OF = "metocean_dist_unfinished", "counts_of"
+"""Attributes of an ingested store that is not whole, and of its arrays of counts."""
+
+
+class Stored(NamedTuple):
+    """How a variable lies in its file. ``chunks`` has an entry for each dimension."""
+
+    sizes: dict[str, int]
+    chunks: dict[str, int]
+    dtype: np.dtype[Any]
+    packing: float
+
+
+class Member:
+    """A file that has been looked over. It is opened again wherever it is read.
+
+    Attributes:
+        recipes: how its variables give the hindcast's.
+        counts: the arrays of counts that an ingested store has, by the variable they are of.
+    """
+
+    def __init__(self, path: Location, options: HindcastOptions) -> None:
+        self.path, self.options, self._version = path, options, self._stamp(path)
+        self._file: OpenFile | None = None
+        if self._version and is_zarr(path) and UNFINISHED.encode() in _root_of(path):
+            raise InputError(f"{path} is not finished. Run its ingest again to do the rest.")
+        self._data: xr.Dataset | None = None
+        self._names: dict[str, str] = {}
+        self._order: dict[str, slice | Array] = {}
+        file = self._open()
+        self.format, self.notes, self.measured = file.format, tuple(file.notes), file.measured
+        self.position = file.position
+        self.look_over(paired=True)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_file": None, "_data": None}
+
+    def look_over(self, paired: bool) -> None:
+        """Recognise the variables, with wind components ``paired`` or apart."""
+        data, self.paired = self.data, paired
+        self.counts = {v.attrs[COUNTS_OF]: str(n) for n, v in data.items() if COUNTS_OF in v.attrs}
+        data = data.drop_vars([*self.counts.values(), *(["count"] if self.counts else [])])
+        with self.reading():
+            self.recipes: dict[str, Recipe] = recognise(data, self.options, paired)
+            sources = [(name, recipe.columns[0].name) for name, recipe in self.recipes.items()]
+            if not any("time" in data[source].dims for _, source in sources):
+                raise InputError("no numeric variable changes with time. Give a time series.")
+            self.sites, self.coords = site_sizes(data, sources), static_coords(data)
+        self.fields: dict[str, Field] = {
+            name: describe_field(data, recipe, self.sites) for name, recipe in self.recipes.items()
+        }
+        self.stored = {str(name): self._stored(v.variable) for name, v in self.data.items()}
+
+    def align(self, names: Mapping[str, str], order: Mapping[str, slice | Array]) -> None:
+        """Rename and reorder its dimensions from now on. It must then be looked over again."""
+        self._names, self._order, self._data = dict(names), dict(order), None
+
+    @property
+    def data(self) -> xr.Dataset:
+        """Its variables under their own names. Hold `reading` to load them."""
+        if self._data is None:
+            data = self._open().data
+            self._data = data.rename(self._names).isel(self._order) if self._order else data
+        return self._data
+
+    def rows(self) -> Rows:
+        """All of its rows."""
+        return Rows.of(self.data["time"].to_numpy(), self._open().preliminary)
+
+    def check_unchanged(self) -> None:
+        """Refuse a file that is gone, or is not as it was."""
+        with unreadable_as_bad_input(self.path):
+            changed = self._version != self._stamp(self.path)
+        if changed:
+            raise InputError(f"{self.path} has changed since it was opened. Open or run it again.")
+
+    @contextlib.contextmanager
+    def reading(self) -> Iterator[None]:
+        """Hold this while loading values."""
+        file = self._open()
+        with unreadable_as_bad_input(self.path), file.reading():
+            yield
+
+    def load(self, column: str, where: Mapping[str, slice], dims: Sequence[str]) -> Array:
+        """Part of a variable with these dimensions, of length one along any that it lacks."""
+        part = self.data.variables[column].isel(where, missing_dims="ignore").compute()
+        return np.asarray(part.set_dims(dims))
+
+    def _stamp(self, path: Location) -> object:
+        return version(path)
+
+    def _open(self) -> OpenFile:
+        if self._file is None:
+            self._file = OpenFile(self.path, self.options)
+        return self._file
+
+    def _stored(self, variable: xr.Variable) -> Stored:
+        preferred = variable.encoding.get("preferred_chunks") or {}
+        chunks = {self._names.get(dim, dim): int(np.max(side)) for dim, side in preferred.items()}
+        sizes = {str(dim): size for dim, size in variable.sizes.items()}
+        # Without chunks, any range of the first dimension is cheap to read by itself.
+        whole = sizes | ({} if chunks else dict.fromkeys(list(sizes)[:1], 1))
+        return Stored(
+            sizes,
+            {dim: max(min(chunks.get(dim, whole[dim]), size), 1) for dim, size in sizes.items()},
+            float_type(variable.dtype),
+            abs(float(variable.encoding.get("scale_factor", 0))),
+        )
+
+
+def _root_of(store: Location) -> bytes:
+    with unreadable_as_bad_input(store):
+        return storage.read(store / "zarr.json") or b""

@@ -1,0 +1,1 @@
+"""Quality control: removing faulty and excluded values, and bridging short gaps."""

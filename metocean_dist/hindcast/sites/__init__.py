@@ -1,0 +1,1 @@
+"""Where the sites of a hindcast lie, and picking some of them."""

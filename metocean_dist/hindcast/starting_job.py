@@ -1,0 +1,55 @@
+"""The job that ``inspect`` offers to start from."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+from metocean_dist.core.variables import quantity
+
+_SPARSE = 0.6
+
+
+def starting_job(keys: Mapping[str, Any], found: Mapping[str, Any]) -> str:
+    """A job file with these keys of ``[hindcast]``, and analyses that the variables allow."""
+    series = {n: v for n, v in found["variables"].items() if v["series"] and v.get("coverage", 1)}
+    lines = ['output = "results.zarr"', "", "[hindcast]"]
+    lines += [f"{key} = {_toml(value)}" for key, value in keys.items()]
+    if any("looks_stuck" in each.get("counts", {}) for each in series.values()):
+        line = "quality = { stuck_hours = 24 }  # a sensor looks stuck"
+        lines.append(f"# {line}" if "quality" in keys else line)
+    winds = [n for n in series if n.startswith("wind_speed") and "std" not in n and quantity(n)]
+    limits: dict[str, float] = {"hs": 1.5} if "hs" in series else {}
+    limits |= {min(winds, key=_height): 12} if winds else {}
+    if not limits:
+        return "\n".join(
+            [*lines, "# Name the waves or the wind:", '# variables = { hs = "..." }', ""]
+        )
+    if found["step_hours"] < 1 and any(
+        series[name].get("coverage", 1) < _SPARSE for name in limits
+    ):
+        lines.append("# step = 1  # for a variable that only some of the rows have")
+    durations = [hours for hours in (12, 24, 48) if hours >= found["step_hours"]]
+    lines += ["", "[analyses.access]", 'kind = "waiting_time"', f"limits = [{_toml(limits)}]"]
+    lines += [f"durations = {durations or [found['step_hours']]}", 'periods = ["year", "seasons"]']
+    if found["steps"] * found["step_hours"] >= 5 * 8760:
+        lines += [
+            "",
+            "[analyses.design]",
+            'kind = "extremes"',
+            f'variable = "{next(iter(limits))}"',
+        ]
+    return "\n".join([*lines, ""])
+
+
+def _height(name: str) -> float:
+    return float(name.removeprefix("wind_speed").strip("_m") or 10)
+
+
+def _toml(value: Any) -> str:
+    if isinstance(value, Mapping):
+        keys = (key if key.isidentifier() else json.dumps(key) for key in map(str, value))
+        pairs = (f"{key} = {_toml(each)}" for key, each in zip(keys, value.values(), strict=True))
+        return f"{{ {', '.join(pairs)} }}" if value else "{}"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(_toml, value))}]"
+    return json.dumps(value, ensure_ascii=False)

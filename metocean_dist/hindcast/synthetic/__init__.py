@@ -1,0 +1,1 @@
+"""The synthetic basin: made-up weather that stands in for files."""

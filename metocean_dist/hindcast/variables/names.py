@@ -1,0 +1,265 @@
+"""What the names and CF attributes of other people's variables mean."""
+
+import re
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from metocean_dist.core.variables import quantity
+from metocean_dist.hindcast.variables.sensors import at_height, sensor, split_unit, squash
+
+# These two tables rename a variable. All that follows them leaves it under its own name too.
+ERA5 = {
+    "swh": "hs",
+    "pp1d": "tp",
+    "mp1": "t01",
+    "mp2": "t02",
+    "mwp": "te",  # ERA5's mean period is m(-1) / m0
+    "mwd": "wave_direction",
+    "shww": "hs_sea",
+    "shts": "hs_swell",
+    "mdww": "wave_direction_sea",
+    "mdts": "wave_direction_swell",
+}
+_ALIASES = ERA5 | {
+    "hm0": "hs",
+    "significant_wave_height": "hs",
+    "peak_period": "tp",
+    "tm01": "t01",
+    "tm02": "t02",
+    "tz": "t02",
+    "zero_up_crossing_period": "t02",
+    "wind_speed_10m": "wind_speed",
+    "wind_direction_10m": "wind_direction",
+}
+STANDARD_NAMES = {
+    "sea_surface_wave_significant_height": "hs",
+    "sea_surface_wave_period_at_variance_spectral_density_maximum": "tp",
+    "sea_surface_wave_from_direction": "wave_direction",
+    "sea_floor_depth_below_sea_surface": "depth",
+}
+
+# Names without their punctuation. Those after a bar rank lower. A name with a slash counts only
+# in the company that follows it.
+_NAMES = {
+    "hs": "vhm0 hsig hsign wvht htsgw signwaveheight sigwaveheight | vavh vghs | waveheight",
+    "tp": "vtpk dpd dominantwpd peakwaveperiod tps tpsmoo | rtp rtpeak | fp/waves peakfrequency",
+    "t01": "vtm01 waveperiodt01 meanabsoluteperiod",
+    "t02": "vtm02 waveperiodt02 meanzerocrossingperiod apd/ndbc averagewpd | vtza",
+    "te": "vtm10 t0m1 tmm10 energyperiod",
+    "wave_direction": "vmdr meanwavedirection dir/ww3 mdir/fugro theta0/swan",
+    "peak_direction": "vped peakwavedirection dp/ww3 thtp/fugro meanwavedir/ndbc thetap/swan",
+    "hs_sea": "vhm0ww signwaveheightw",
+    "tp_sea": "vtpkww peakwaveperiodw",
+    "t01_sea": "p1ww vtm01ww waveperiodt01w",
+    "t02_sea": "p2ww vtm02ww waveperiodt02w",
+    "te_sea": "mpww",
+    "wave_direction_sea": "vmdrww meanwavedirectionw",
+    "peak_direction_sea": "peakwavedirectionw",
+    "hs_swell": "signwaveheights",
+    "tp_swell": "peakwaveperiods",
+    "t01_swell": "p1ps waveperiodt01s",
+    "t02_swell": "p2ps waveperiodt02s",
+    "te_swell": "mpts",
+    "wave_direction_swell": "meanwavedirections",
+    "peak_direction_swell": "peakwavedirections",
+    "wind_speed": "windspeed windspd wspd wsp ws/wind wnd/ww3",
+    "wind_direction": "winddirection winddir wdir/wind wd/wind wnddir",
+    "wind_east": "uwnd uwind windu uas eastwardwind xwnd windvelocityu",
+    "wind_north": "vwnd vwind windv vas northwardwind ywnd windvelocityv",
+    "current_speed": "currentspeed hcsp",
+    "current_direction": "currentdirection hcdt",
+    "current_east": "utotal | uo ucur ucurrent ewct xcur wateru currentvelocityu",
+    "current_north": "vtotal | vo vcur vcurrent nsct ycur waterv currentvelocityv",
+    "water_level": "waterlevel wlv watlev slev surfaceelevation",
+    "depth": "waterdepth stillwaterdepth wmb deptho | dpt/ww3",
+    "air_temperature": "t2m 2t airtemperature airtemperature2m temperature2m atmp/ndbc dryt",
+    "air_pressure": "msl/air mslp prmsl pres/ndbc bar/ndbc atms | sp/air ps/air p2m airpressure",
+    "relative_humidity": "rh2m relh relativehumidity relativehumidity2m",
+    "dew_point": "d2m 2d/air",
+}
+_COMPANY = {
+    "waves": {"hs", "hm0", "swh"},
+    "ww3": {"t0m1", "uwnd", "ucur", "mapsta", "wnddir", "fp", "th1p"},
+    "swan": {"tmm10", "tps", "xwnd", "theta0"},
+    "fugro": {"sprtp", "thhf", "hm0a", "thtp"},
+    "ndbc": {"wvht", "dominantwpd"},
+    "wind": {"wspd", "windspeed", "wsp", "ws", "wd", "wdir"},
+    "air": {"t2m", "2t", "u10", "10u", "u100"},
+}
+_CAVEATS = {
+    "waveheight": "taken as the significant height",
+    "vavh": "the mean of the highest third",
+    "sp": "at the surface, not at sea level",
+    "ps": "at the surface, not at sea level",
+    "uo": "may lack the tide",
+}
+_BY_NAME = {
+    word.partition("/")[0]: (name, rank, word.partition("/")[2])
+    for name, ranks in _NAMES.items()
+    for rank, words in enumerate(ranks.split("|"), 1)
+    for word in words.split()
+}
+
+_PARTITIONS = {"": "", "wind_": "_sea", "swell_": "_swell"}
+_MOMENT = "mean_period_from_variance_spectral_density_{}_frequency_moment"
+# What follows sea_surface_[wind_|swell_]wave_. NORA3 cuts the last letter off one "maximum".
+_CF_WAVES = {
+    "significant_height": "hs",
+    "period_at_variance_spectral_density_maximum?|peak_period_from_variance_spectral_density": "tp",
+    "peak_frequency|frequency_at_variance_spectral_density_maximum": "tp",
+    _MOMENT.format("first"): "t01",
+    _MOMENT.format("second") + "|zero_upcrossing_period": "t02",
+    _MOMENT.format("inverse"): "te",
+    "(to|from)_direction": "wave_direction",
+    "(to|from)_direction_at_variance_spectral_density_maximum?": "peak_direction",
+}
+_CF_OTHERS = {
+    "significant_height_of_wind_and_swell_waves": "hs",
+    "wind_speed": "wind_speed",
+    "wind_(from|to)_direction": "wind_direction",
+    "(eastward|x|grid_eastward)_wind": "wind_east",
+    "(northward|y|grid_northward)_wind": "wind_north",
+    "sea_water_speed": "current_speed",
+    "sea_water_(velocity_)?(to|from)_direction": "current_direction",
+    "direction_of_sea_water_velocity": "current_direction",
+    "(surface_)?eastward_sea_water_velocity|(sea_water_x|x_sea_water)_velocity": "current_east",
+    "(surface_)?northward_sea_water_velocity|(sea_water_y|y_sea_water)_velocity": "current_north",
+    "sea_surface_height_above_mean_sea_level": "water_level",
+    "water_surface_height_above_reference_datum": "water_level",
+    "tidal_sea_surface_height_above_mean_sea_level": "tide",
+    "non_tidal_elevation_of_sea_surface_height": "surge",
+    "sea_floor_depth(_below_(geoid|mean_sea_level|sea_level|sea_surface))?": "depth",
+    "air_temperature": "air_temperature",
+    "air_pressure_at_(mean_)?sea_level|surface_air_pressure": "air_pressure",
+    "relative_humidity": "relative_humidity",
+}
+_BEDS = {"elevation", "bathymetry", "bathy", "bedlevel", "botlev", "z"}
+_NEAR_SURFACE = {"current": 5, "air": 30, "relative": 30, "dew": 30}  # in metres
+_STATISTIC = re.compile(r"(?i)gust|(^|[\W_])(max|min|std|var|err)(imum|dev|or)?($|[\W_\d])")
+
+_NOT_THE_VALUE = ("_flag", " standard_error", "_of_gust")
+_BY_STANDARD_NAME = 10.0
+
+HEIGHT_NOTE = "height_note"
+"""The attribute with what a layout has to say of a wind whose height it does not state."""
+
+
+@dataclass(frozen=True)
+class Meaning:
+    """The variable that a column can give, or its component, such as ``wind_east_100m``.
+
+    Attributes:
+        rank: the lowest wins among several columns.
+        sensor: what tells a mast's instruments at one height apart; None if it is no such column.
+        units: the unit that the name itself holds or implies.
+    """
+
+    name: str
+    rank: float = 1
+    notes: tuple[str, ...] = ()
+    sensor: str | None = None
+    units: str = ""
+
+
+def plain_name(name: str) -> str:
+    """A name in lower case, with underscores for spaces and hyphens."""
+    return re.sub(r"[\s-]+", "_", name.strip().lower())
+
+
+def canonical_name(name: str) -> str | None:
+    """The canonical variable to which a name is changed, if any."""
+    name = _ALIASES.get(plain_name(name), plain_name(name))
+    return name if quantity(name) else None
+
+
+def company_of(names: Collection[str]) -> set[str]:
+    """The words of a file's names, which tell what short ones such as ``dir`` mean."""
+    return {squash(split_unit(name)[0]) for name in names}
+
+
+def meaning(source: str, attrs: Mapping[str, Any], company: set[str]) -> Meaning | None:
+    """What a variable holds: by its name, which WAVEWATCH III gets right, or else by CF."""
+    bare, units = split_unit(source)
+    word, standard_name = squash(bare), str(attrs.get("standard_name", "")).strip()
+    if not standard_name.endswith(_NOT_THE_VALUE) and "flag_meanings" not in attrs:
+        if found := _sensor(bare, units, attrs, company):
+            return found
+        name, rank, needs = _BY_NAME.get(word, ("", 0, ""))
+        if units and not name:
+            name, rank = canonical_name(bare) or "", 1
+        if name and _is_at_home(word, needs, attrs, company):
+            notes = (_CAVEATS[word],) if word in _CAVEATS else ()
+            units = units or ("Hz" if word in ("fp", "peakfrequency") else "")
+            return _placed(Meaning(name, rank, notes, None, units), source, attrs)
+    # A table's layout knows where its header is wrong, and makes its own offers.
+    if name := "" if "header" in attrs else _by_standard_name(standard_name) or "":
+        methods = str(attrs.get("cell_methods", ""))
+        if _STATISTIC.search(source) or re.search("maximum|minimum|deviation|variance", methods):
+            return None
+        units = "Hz" if name.startswith("tp") and "period" not in standard_name else ""
+        place = _BY_STANDARD_NAME + (standard_name == "surface_air_pressure")
+        return _placed(Meaning(name, place, units=units), source, attrs)
+    if (word in _BEDS and attrs.get("positive")) or is_elevation(attrs):
+        return Meaning("bed", _BY_STANDARD_NAME + 1)
+    return None
+
+
+def is_elevation(attrs: Mapping[str, Any]) -> bool:
+    """Whether the attributes say that the sea bed's level is counted upwards."""
+    return attrs.get("standard_name") in ("bedrock_altitude", "height_above_mean_sea_level")
+
+
+def _is_at_home(word: str, needs: str, attrs: Mapping[str, Any], company: set[str]) -> bool:
+    if not needs or _COMPANY[needs] & (company - {word}):
+        return True
+    return needs == "air" and "pressure" in str(attrs.get("long_name")).lower()
+
+
+def _sensor(bare: str, units: str, attrs: Mapping[str, Any], company: set[str]) -> Meaning | None:
+    if not (found := sensor(bare)):
+        return None
+    if found.says_wind:
+        return Meaning(found.name, 1, (), found.tag, units)
+    # A current profiler's columns are called Speed 10m and Dir 10m as well.
+    said = " ".join([*company, units, *map(str, attrs.values())]).lower()
+    if re.search(r"\b(current|sal[ti]|zeta)|adcp|sea_water|depth|[cm]m[/ ]s", said):
+        return None
+    return Meaning(found.name, 2, ("taken as wind",), found.tag, units)
+
+
+def _by_standard_name(standard_name: str) -> str | None:
+    wave = re.fullmatch(r"sea_surface_(|wind_|swell_)wave_(.+)", standard_name)
+    text, patterns = (wave[2], _CF_WAVES) if wave else (standard_name, _CF_OTHERS)
+    for pattern, name in patterns.items() if text else ():
+        if re.fullmatch(pattern, text):
+            return name + (_PARTITIONS[wave[1]] if wave else "")
+    return None
+
+
+def _stated_level(source: str, attrs: Mapping[str, Any]) -> float | None:
+    """The height or depth in metres that a variable's name or attributes give."""
+    keys = ["height", "sensor_height", "sensor_depth"]
+    keys += ["GRIB_level"] if attrs.get("GRIB_typeOfLevel") == "heightAboveGround" else []
+    texts = [source, *(f"{attrs[key]} m" for key in keys if key in attrs), attrs.get("long_name")]
+    for text in texts:
+        if match := re.search(r"(?i)(\d+(?:\.\d+)?)[ _-]?m(et(er|re)s?)?(?![a-z/])", str(text)):
+            return float(match[1])
+    return None
+
+
+def _placed(found: Meaning, source: str, attrs: Mapping[str, Any]) -> Meaning | None:
+    """Give wind its height, and leave out other things that are far from the surface."""
+    kind, level = found.name.partition("_")[0], _stated_level(source, attrs)
+    if kind not in ("wind", *_NEAR_SURFACE) or found.name[-1] == "m":
+        return found
+    if not level:
+        if attrs.get("aloft") and (kind == "wind" or found.rank >= _BY_STANDARD_NAME):
+            return None
+        assumed = attrs.get(HEIGHT_NOTE, "height not stated: taken as 10 m")
+        return replace(found, notes=(*found.notes, assumed)) if kind == "wind" else found
+    if kind == "wind":
+        return replace(found, name=at_height(found.name, level))
+    if level > _NEAR_SURFACE[kind]:
+        return None
+    return replace(found, rank=found.rank + level / 100, notes=(*found.notes, f"at {level:g} m"))
