@@ -1,7 +1,7 @@
 """The errors that users see."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 
 class InputError(ValueError):
@@ -18,3 +18,9 @@ def suggest(word: str, choices: Iterable[str]) -> str:
     nearest = difflib.get_close_matches(word.lower(), by_spelling, n=1)
     listing = f"Choose from: {', '.join(by_spelling.values()) or '(none)'}."
     return f"Did you mean '{by_spelling[nearest[0]]}'? {listing}" if nearest else listing
+
+
+def first_few(names: Sequence[str], most: int = 3) -> str:
+    """A list for a message, as in ``a, b, c and 4 more``."""
+    rest = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + rest

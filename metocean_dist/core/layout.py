@@ -119,6 +119,11 @@ def window_shape(window: Window) -> tuple[int, ...]:
     return tuple(side.stop - side.start for side in window)
 
 
+def whole_window(sites: Mapping[str, int]) -> Window:
+    """The window that holds every site."""
+    return tuple(slice(0, size) for size in sites.values())
+
+
 def synthetic_mark(*sources: Mapping[Any, Any]) -> dict[str, Any]:
     """The ``synthetic`` attribute, if any of these sets of attributes has it."""
     marks = [attrs["synthetic"] for attrs in sources if "synthetic" in attrs]

@@ -6,10 +6,9 @@ from typing import Any
 
 from metocean_dist.analyses.schema import Schema
 from metocean_dist.analyses.sweep import SWEEP, Sweep, parse_analysis, table_of
-from metocean_dist.core.errors import InputError
+from metocean_dist.core.errors import InputError, first_few
 
 _LONGEST_VALUE = 60
-_FILES_NAMED = 3
 
 
 def input_changes(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[str]:
@@ -75,9 +74,4 @@ def _file_changes(old: Mapping[str, str], new: Mapping[str, str]) -> list[str]:
         "added": [name for name in new if name not in old],
         "removed": [name for name in old if name not in new],
     }
-    return [
-        f"input {change}: {', '.join(names[:_FILES_NAMED])}"
-        + (f" and {len(names) - _FILES_NAMED} more" if len(names) > _FILES_NAMED else "")
-        for change, names in by_change.items()
-        if names
-    ]
+    return [f"input {change}: {first_few(names)}" for change, names in by_change.items() if names]

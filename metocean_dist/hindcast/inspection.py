@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from metocean_dist.core.counts import totals
-from metocean_dist.core.layout import MONTHLY, Layout
+from metocean_dist.core.layout import MONTHLY, Layout, whole_window
 from metocean_dist.core.variables import quantity
 from metocean_dist.hindcast.ingest.passes import calls_for_ingest
 from metocean_dist.hindcast.joining.files import FileSource
@@ -90,7 +90,7 @@ def _origin(name: str, grids: Sequence[FileSource], layout: Layout) -> dict[str,
 
 def _values(source: Source, name: str) -> dict[str, Any]:
     """A variable's range, its counts, and the valid share of its samples at sea."""
-    everywhere = tuple(slice(0, size) for size in source.layout.sites.values())
+    everywhere = whole_window(source.layout.sites)
     reading = source.counted([name], everywhere)
     values = reading.values[name].reshape(source.layout.site_count, -1)
     valid = np.isfinite(values)

@@ -90,7 +90,7 @@ class BatchWorkers(OwnWorkers):
         if states := list(fleet.states.values()):
             told.append(f"In the queue: {'; '.join(states[:3])}{'; ...' * (len(states) > 3)}.")
         if failed := list(fleet.failed):
-            told.append(f"{len(failed)} job(s) ended before a worker joined.")
+            told.append(f"{len(failed)} batch job(s) ended before a worker joined.")
             for path in self._logs.glob(f"{failed[-1]}.*"):
                 if lines := path.read_text(errors="replace").strip().splitlines():
                     told.append(f"{path.name} ends: {' | '.join(lines[-3:])[-500:].rstrip('.')}.")

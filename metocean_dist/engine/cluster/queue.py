@@ -107,7 +107,7 @@ class Queue:
             with contextlib.suppress(RunError):
                 jobs = self.listed().keys() & set(jobs)
             if jobs:
-                log.warning(f"Warning: {error} Cancel these jobs yourself: {' '.join(jobs)}")
+                log.warning(f"Warning: {error} Cancel these batch jobs yourself: {' '.join(jobs)}")
 
 
 def _call(*command: str) -> str:

@@ -5,6 +5,7 @@ import functools
 from collections.abc import Iterator
 from typing import IO, Any
 
+import h5py
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -20,8 +21,6 @@ from metocean_dist.hindcast.variables.recipes import float_type
 
 def matches(file: IO[bytes]) -> bool:
     """Whether an HDF5 file has rex's tables. A damaged one is left to the NetCDF library."""
-    import h5py
-
     try:
         with h5py.File(file, "r") as root:
             tables = "time_index" in root and ("meta" in root or "coordinates" in root)
@@ -58,8 +57,6 @@ def open_rex(path: Location) -> Opened:
 
 @contextlib.contextmanager
 def _root(path: Location) -> Iterator[Any]:
-    import h5py
-
     source = open_bytes(path) if is_remote(path) else contextlib.nullcontext(str(path))
     with source as file, h5py.File(file, "r") as root:
         yield root

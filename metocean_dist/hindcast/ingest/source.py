@@ -35,7 +35,10 @@ class IngestedSource(Source):
 
     def check_readable(self) -> None:
         if not IngestStore(self._store.path).is_of(self._identity):
-            raise InputError(f"the ingested hindcast {self._store.path} is not there")
+            raise InputError(
+                f"the ingested hindcast {self._store.path} is not there. Put it where every "
+                f"worker reaches it, with execution.ingest_store"
+            )
 
     def overhead(self, names: Iterable[str], sites: int) -> int:
         # Zarr decodes the chunks of a variable at once, and holds each compressed and not.

@@ -18,22 +18,17 @@ from metocean_dist.hindcast.tables import delimited
 from metocean_dist.hindcast.tables.cells import SEARCHED_LINES, Cells, Table, stated
 from metocean_dist.hindcast.tables.stamps import timed
 from metocean_dist.hindcast.variables.conversions import ALSO
-from metocean_dist.hindcast.variables.names import STANDARD_NAMES, canonical_name, plain_name
+from metocean_dist.hindcast.variables.names import (
+    CF_WAVES,
+    STANDARD_NAMES,
+    canonical_name,
+    look_up,
+    plain_name,
+    wave_variable,
+)
 
 _KEY_LINE = re.compile(r"(?i)\W*Variable_name\W+standard_name")
 _PRODUCT_LINE = re.compile(r"\W*#\w+;LONGITUDE:")
-_PARTITIONS = {"": "", "wind_": "_sea", "swell_": "_swell"}
-# What follows sea_surface_[wind_|swell_]wave_. NORA3 cuts the last letter off one "maximum".
-_WAVES = {
-    "significant_height": "hs",
-    "period_at_variance_spectral_density_maximum?": "tp",
-    "peak_period_from_variance_spectral_density": "tp",
-    "mean_period_from_variance_spectral_density_first_frequency_moment": "t01",
-    "mean_period_from_variance_spectral_density_second_frequency_moment": "t02",
-    "mean_period_from_variance_spectral_density_inverse_frequency_moment": "te",
-    "(to|from)_direction": "wave_direction",
-    "(to|from)_direction_at_variance_spectral_density_maximum?": "peak_direction",
-}
 # These standard names hold at any height or depth, so the column's name must say "surface".
 _SURFACE = {
     r"current_speed_0(\.0)?m;sea_water_speed": "current_speed",
@@ -58,13 +53,12 @@ class _Description:
     @property
     def gives(self) -> str | None:
         """The canonical variable that the column holds, if any."""
-        if wave := re.fullmatch(r"sea_surface_(|wind_|swell_)wave_(.+)", self.standard_name):
-            name = _look_up(_WAVES, wave[2])
-            return name and name + _PARTITIONS[wave[1]]
+        if wave := wave_variable(self.standard_name, CF_WAVES):
+            return wave
         # Norkyst's zeta includes the tide. That of a storm surge model need not.
         if self.product.startswith("norkyst") and re.fullmatch(r"zeta(_0(\.0)?m)?", self.name):
             return "water_level"
-        return _look_up(_SURFACE, f"{self.name};{self.standard_name}")
+        return look_up(_SURFACE, f"{self.name};{self.standard_name}")
 
 
 def matches(lines: list[str]) -> bool:
@@ -89,10 +83,6 @@ def read(lines: list[str], options: HindcastOptions) -> Table:
     ]
     position = shared_position(stated_position(";".join(fields)) for fields in header.values())
     return replace(table, columns=columns, position=position, format="metocean-api")
-
-
-def _look_up(patterns: dict[str, str], text: str) -> str | None:
-    return next((name for pattern, name in patterns.items() if re.fullmatch(pattern, text)), None)
 
 
 def _header_fields(line: str) -> list[str]:

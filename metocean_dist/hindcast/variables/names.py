@@ -104,15 +104,18 @@ _BY_NAME = {
 _PARTITIONS = {"": "", "wind_": "_sea", "swell_": "_swell"}
 _MOMENT = "mean_period_from_variance_spectral_density_{}_frequency_moment"
 # What follows sea_surface_[wind_|swell_]wave_. NORA3 cuts the last letter off one "maximum".
-_CF_WAVES = {
+CF_WAVES = {
     "significant_height": "hs",
     "period_at_variance_spectral_density_maximum?|peak_period_from_variance_spectral_density": "tp",
-    "peak_frequency|frequency_at_variance_spectral_density_maximum": "tp",
     _MOMENT.format("first"): "t01",
-    _MOMENT.format("second") + "|zero_upcrossing_period": "t02",
+    _MOMENT.format("second"): "t02",
     _MOMENT.format("inverse"): "te",
     "(to|from)_direction": "wave_direction",
     "(to|from)_direction_at_variance_spectral_density_maximum?": "peak_direction",
+}
+_CF_STAND_INS = {
+    "peak_frequency|frequency_at_variance_spectral_density_maximum": "tp",
+    "zero_upcrossing_period": "t02",
 }
 _CF_OTHERS = {
     "significant_height_of_wind_and_swell_waves": "hs",
@@ -228,13 +231,21 @@ def _sensor(bare: str, units: str, attrs: Mapping[str, Any], company: set[str]) 
     return Meaning(found.name, 2, ("taken as wind",), found.tag, units)
 
 
-def _by_standard_name(standard_name: str) -> str | None:
+def look_up(patterns: Mapping[str, str], text: str) -> str | None:
+    """The name under the first pattern that all of a text fits."""
+    return next((name for pattern, name in patterns.items() if re.fullmatch(pattern, text)), None)
+
+
+def wave_variable(standard_name: str, patterns: Mapping[str, str]) -> str | None:
+    """The variable, with its partition, that the standard name of a wave parameter stands for."""
     wave = re.fullmatch(r"sea_surface_(|wind_|swell_)wave_(.+)", standard_name)
-    text, patterns = (wave[2], _CF_WAVES) if wave else (standard_name, _CF_OTHERS)
-    for pattern, name in patterns.items() if text else ():
-        if re.fullmatch(pattern, text):
-            return name + (_PARTITIONS[wave[1]] if wave else "")
-    return None
+    name = wave and look_up(patterns, wave[2])
+    return name + _PARTITIONS[wave[1]] if wave and name else None
+
+
+def _by_standard_name(standard_name: str) -> str | None:
+    wave = wave_variable(standard_name, CF_WAVES | _CF_STAND_INS)
+    return wave or look_up(_CF_OTHERS, standard_name)
 
 
 def _stated_level(source: str, attrs: Mapping[str, Any]) -> float | None:
