@@ -29,6 +29,8 @@ class Count(IntEnum):
     AVERAGED = 8
     MOVED = 9
     LOOKS_STUCK = 10
+    INVALID = 11
+    BEYOND_VALID_RANGE = 12
 
 
 COUNT_NAMES = tuple(count.name.lower() for count in Count)
@@ -44,6 +46,8 @@ COUNT_MEANINGS = {
     "averaged": "averaged with others to a longer step",
     "moved": "moved to the nearest step",
     "looks_stuck": "kept, though the sensor looks stuck",
+    "invalid": "removed: outside the file's own valid range",
+    "beyond_valid_range": "kept, though outside the file's own valid range",
 }
 
 
@@ -71,8 +75,9 @@ def stated_counts(attrs: Mapping[str, Any]) -> NDArray[np.int32]:
 
 def warnings_of(counts: Array, samples: int) -> NDArray[np.uint32]:
     """The warnings that each site's results must carry, in a record of this length."""
+    doubtful = counts[:, [Count.IMPOSSIBLE, Count.INVALID, Count.BEYOND_VALID_RANGE]]
     return (
-        flag(counts[:, Count.IMPOSSIBLE] > 0, WarningFlag.IMPLAUSIBLE_VALUES)
+        flag(doubtful.any(axis=1), WarningFlag.IMPLAUSIBLE_VALUES)
         | flag(counts[:, Count.LOOKS_STUCK] > 0, WarningFlag.STUCK_VALUES)
         | flag(counts[:, Count.INTERPOLATED] > samples / 10, WarningFlag.MANY_GAPS)
     )

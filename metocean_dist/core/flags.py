@@ -124,7 +124,8 @@ MEANINGS = {
     "implausible_values": (
         "The input holds physically impossible values. They were removed if they are a minority "
         "in a file, and otherwise used as they are. Check the units, and list codes for no value "
-        "in missing_values."
+        "in missing_values. Or it holds values outside the file's own valid range: the counts say "
+        "whether they were removed, and quality = { flags = false } accepts them."
     ),
     "poor_fit": (
         "The distribution does not describe the events, or makes the largest of them very "

@@ -73,6 +73,7 @@ class _Held:
     """A Dataset in the role of an open file."""
 
     format, notes, measured, position, preliminary = "Dataset", (), False, None, None
+    ends_early = ()
 
     def __init__(self, data: xr.Dataset) -> None:
         self.data = data

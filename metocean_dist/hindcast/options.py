@@ -160,7 +160,9 @@ class QualityOptions(Settings):
         description="Remove a value that stays the same this long, or a table by variable. 0 "
         "keeps all. By default 24 in the layouts of buoys and lidars.",
     )
-    flags: bool = Field(True, description="Whether to remove what the file's own flags condemn.")
+    flags: bool = Field(
+        True, description="Whether to remove what the file's own flags and valid ranges condemn."
+    )
 
 
 class Exclusion(_Span):

@@ -16,12 +16,14 @@ import xarray as xr
 from dask.array.core import normalize_chunks
 
 from metocean_dist.core.counts import COUNTED, Count, no_counts, totals
-from metocean_dist.core.layout import Array, Arrays, Layout, Window, window_shape
+from metocean_dist.core.layout import Array, Arrays, Layout, Window, whole_window, window_shape
 from metocean_dist.core.variables import quantity
 from metocean_dist.hindcast.options import HindcastOptions
 
 if TYPE_CHECKING:
     from metocean_dist.hindcast.joining.gathering import Gatherer
+
+_log = logging.getLogger("metocean_dist")
 
 
 @dataclass(frozen=True)
@@ -104,7 +106,7 @@ class Source(ABC):
 
     def all_counts(self) -> dict[str, dict[str, int]]:
         """What is removed from each variable and added to it. This reads everything."""
-        everywhere = tuple(slice(0, size) for size in self.layout.sites.values())
+        everywhere = whole_window(self.layout.sites)
         found = {n: totals(self.counted([n], everywhere).counts[n]) for n in self.layout.fields}
         return {name: counts for name, counts in found.items() if counts}
 
@@ -179,9 +181,18 @@ def _read_block(source: Source, name: str, block_info: Mapping[Any, Any] | None 
     bounds = block_info[None]["array-location"][: len(source.layout.sites)]
     reading = source.counted([name], tuple(slice(*side) for side in bounds))
     if impossible := reading.counts[name][:, Count.IMPOSSIBLE].sum():
-        logging.getLogger("metocean_dist").warning(
+        _log.warning(
             "%d physically impossible value(s) of %s were removed. Check its unit and its codes.",
             impossible,
             name,
+        )
+    removed, kept = reading.counts[name][:, [Count.INVALID, Count.BEYOND_VALID_RANGE]].sum(axis=0)
+    if removed or kept:
+        _log.warning(
+            "%s has values outside its file's own valid range: %d were removed and %d kept. If "
+            "the range is wrong, give quality={'flags': False}.",
+            name,
+            removed,
+            kept,
         )
     return reading.values[name].reshape(block_info[None]["chunk-shape"])

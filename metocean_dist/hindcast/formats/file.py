@@ -40,6 +40,7 @@ class OpenFile:
         notes: what was assumed in reading it.
         measured: whether it is known to come from instruments, which can stick.
         preliminary: for each time, whether final data from elsewhere replace it; None if never.
+        ends_early: the variables of a GRIB file that stop before its others.
     """
 
     def __init__(self, path: Location, options: HindcastOptions) -> None:
@@ -47,10 +48,12 @@ class OpenFile:
         self.preliminary: Array | None = None
         self.position: Position | None = None  # as stated in the header of a table
         self.notes: tuple[str, ...] = ()
+        self.ends_early: tuple[str, ...] = ()
         with unreadable_as_bad_input(path):
             if opened := _open_binary(path):
                 self._handle, self.format = opened.handle, opened.format
                 self.notes, self.measured = opened.notes, opened.measured
+                self.ends_early = opened.ends_early
                 with self.reading():
                     self.data = self._tidy(opened.data, options)
             else:

@@ -2,7 +2,7 @@
 
 import functools
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -73,7 +73,19 @@ def open_grib(path: Location) -> Opened:
         "expver": ("time", [5 if time in early else 1 for time in times]),
     }
     data = xr.Dataset(variables, grids[target].coords).assign_coords(coords)
-    return Opened(data, "GRIB", tuple(notes))
+    unfinished = tuple(name for name, one in series.items() if _ends_early(one, times[-1]))
+    return Opened(data, "GRIB", tuple(notes), ends_early=unfinished)
+
+
+def _ends_early(one: _Series, last: int) -> bool:
+    """Whether a series lacks a step at the file's end, or members at its own last time."""
+    members = Counter(time for time, _ in one.messages)
+    own = sorted(members)
+    if members[own[-1]] < members[own[0]]:
+        return True
+    stamps = pd.to_datetime([str(time) for time in (*own, last)], format="%Y%m%d%H%M")
+    steps = np.diff(stamps.to_numpy())
+    return bool(own[-1] < last and (len(own) == 1 or steps[-1] >= steps[:-1].max()))
 
 
 def _listed(

@@ -26,13 +26,17 @@ CUT_SHORT = "the file is cut short. Download it again."
 
 @dataclass(frozen=True)
 class Opened:
-    """A file's variables, and the ``handle`` to close after each reading, if there is one."""
+    """A file's variables, and the ``handle`` to close after each reading, if there is one.
+
+    ``ends_early`` names the variables that stop before the others, as in a file that was cut.
+    """
 
     data: xr.Dataset
     format: str
     notes: tuple[str, ...] = ()
     measured: bool = False
     handle: NetCDF4DataStore | None = None
+    ends_early: tuple[str, ...] = ()
 
 
 class OnDisk:

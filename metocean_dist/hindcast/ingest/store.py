@@ -19,7 +19,7 @@ from metocean_dist.core import storage
 from metocean_dist.core.counts import COUNT_NAMES
 from metocean_dist.core.cuts import Cut, cut_to
 from metocean_dist.core.errors import InputError
-from metocean_dist.core.layout import Layout, Window
+from metocean_dist.core.layout import Layout, Window, window_shape
 from metocean_dist.core.paths import Location
 from metocean_dist.hindcast.joining.member import COUNTS_OF, UNFINISHED
 from metocean_dist.hindcast.source import Reading, Source
@@ -28,7 +28,7 @@ WORK = ".work"
 """The folder of an unfinished store that holds the staged pieces and the marks of progress."""
 
 _RECORD, _METADATA = "metocean_dist_ingest", "zarr.json"
-_REVISION = 1  # raised when the same files and keys give other values
+_REVISION = 2  # raised when the same files and keys give other values or counts
 _CHUNK_BYTES = 2**23
 _CODECS = (BloscCodec(cname="lz4", clevel=5, shuffle="shuffle"), Crc32cCodec())
 
@@ -64,6 +64,15 @@ class IngestStore:
     def is_of(self, identity: Mapping[str, Any]) -> bool:
         """Whether it was made from this input."""
         return bool(self.record.get("input") == {"revision": _REVISION, **identity})
+
+    def check_not_of_other(self, identity: Mapping[str, Any]) -> None:
+        """Refuse a store of other input, which may no longer be there to make it again from."""
+        made_from = self.record.get("input")
+        if made_from and made_from != {**identity, "revision": made_from.get("revision")}:
+            raise InputError(
+                f"{self.path} was ingested from other files or with other keys. Replace it with "
+                "--overwrite, delete it, or ingest elsewhere (in a job: execution.ingest_store)."
+            )
 
     def missing(self, names: Iterable[str], identity: Mapping[str, Any]) -> list[str]:
         """The variables that are still to be ingested."""
@@ -114,7 +123,7 @@ class IngestStore:
 
     def write(self, reading: Reading, window: Window) -> None:
         """Store the variables of a band."""
-        shape = [side.stop - side.start for side in window]
+        shape = window_shape(window)
         with storage.plain_errors(self.path):
             for name, values in reading.values.items():
                 for array, part in zip(

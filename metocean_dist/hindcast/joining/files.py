@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from metocean_dist.core.errors import InputError
+from metocean_dist.core.errors import InputError, first_few
 from metocean_dist.core.layout import (
     MONTHLY,
     Array,
@@ -18,8 +18,10 @@ from metocean_dist.core.layout import (
     Window,
     describe_step,
     synthetic_mark,
+    window_shape,
 )
 from metocean_dist.core.variables import quantity
+from metocean_dist.hindcast.joining.endings import early_endings
 from metocean_dist.hindcast.joining.gathering import Gatherer
 from metocean_dist.hindcast.joining.identity import describe_files
 from metocean_dist.hindcast.joining.member import Member
@@ -62,7 +64,8 @@ class FileSource(Source):
             for note in () if MONTHLY in fields[name].attrs else self._timing(name).notes:
                 notes.setdefault(note, []).append(name)
         apart = far_apart({str(member.path): member.position for member in members})
-        self.notes, self.assumptions = _sentences(notes) + apart, self._assumptions(fields)
+        self.notes = _sentences(notes) + apart + early_endings(members, rows)
+        self.assumptions = self._assumptions(fields)
 
         coords = dict(members[0].coords)
         if not sites and not PLACES & {name.lower() for name in (*coords, *fields)}:
@@ -76,7 +79,7 @@ class FileSource(Source):
         self.checks = Checks(quality, measured, single=self.layout.site_count == 1)
 
     def identity(self) -> dict[str, Any]:
-        return super().identity() | describe_files(self.members)
+        return super().identity() | describe_files([self])
 
     def check_readable(self) -> None:
         for member in self.members:
@@ -99,7 +102,7 @@ class FileSource(Source):
 
     def counted(self, names: Sequence[str], window: Window) -> Reading:
         wanted = self._with_partners(names)
-        reading = self.gatherer.gather(self._parts(wanted), window)
+        reading, outside = self.gatherer.gather(self._parts(wanted), window)
         for name in filter(self.pairs.__contains__, wanted):
             reading.values[name] = self.pairs[name].apply(reading.values)
             reading.counts[name] = np.maximum(*(reading.counts[p] for p in self._parts([name])))
@@ -108,7 +111,8 @@ class FileSource(Source):
                 self.checks.apply_to_pair(reading, name, partner)
         for name in (name for name in names if self.layout.fields[name].timed):
             timing, angle = self._timing(name), is_angle(name, self.layout.fields[name].attrs)
-            self.checks.apply(reading, name, timing.step_hours)
+            masks = [outside[part] for part in self._parts([name]) if part in outside]
+            self.checks.apply(reading, name, timing.step_hours, masks)
             values, counts = reading.values[name], reading.counts[name]
             reading.values[name] = onto_axis(values, counts, timing, self.layout.time.size, angle)
         return reading.only(names)
@@ -116,7 +120,7 @@ class FileSource(Source):
     def has_data(self, window: Window) -> Array:
         """A large grid is judged by a few of its maps, since all of them take as long as a run."""
         name = self._parts([self.main_variable])[0]
-        shape = [side.stop - side.start for side in window]
+        shape = window_shape(window)
         if math.prod(shape) * self.gatherer.site_bytes(name) <= _PROBED_BYTES:
             return super().has_data(window)
         placements, found = self.gatherer.schedules[name].placements, np.zeros(shape, bool)
@@ -255,12 +259,7 @@ class FileSource(Source):
 
 def _sentences(about: Mapping[str, Sequence[str]]) -> list[str]:
     """Each note after the variables that it is about."""
-    return [
-        f"{', '.join(names[:_NAMED])}"
-        + (f" and {len(names) - _NAMED} more" if len(names) > _NAMED else "")
-        + f": {note}."
-        for note, names in about.items()
-    ]
+    return [f"{first_few(names, _NAMED)}: {note}." for note, names in about.items()]
 
 
 def leading_series(names: Iterable[str]) -> list[str]:

@@ -10,8 +10,9 @@ import numpy as np
 
 from metocean_dist.core.counts import Count, no_counts
 from metocean_dist.core.errors import InputError
-from metocean_dist.core.layout import Array, Arrays, Field, Window, window_shape
+from metocean_dist.core.layout import Array, Arrays, Field, Window, whole_window, window_shape
 from metocean_dist.hindcast.joining.member import Member
+from metocean_dist.hindcast.quality.valid_range import RANGE_ATTRS, Bounds, beyond
 from metocean_dist.hindcast.source import Reading
 from metocean_dist.hindcast.times.placement import Indices, Repeat, Schedule, check_repeats, span_of
 from metocean_dist.hindcast.variables.conversions import BAD_FLAGS, FLAGGED_BY
@@ -19,6 +20,7 @@ from metocean_dist.hindcast.variables.directions import is_angle
 from metocean_dist.hindcast.variables.recipes import float_type
 
 _PIECE_VALUES = 2**20
+_OF_ONE_FILE = (FLAGGED_BY, BAD_FLAGS, *RANGE_ATTRS)
 
 
 class Copies(Protocol):
@@ -51,7 +53,7 @@ class Gatherer:
                         f"'{name}' has other dimensions or units in {member.path} than in "
                         f"{members[self.holder(name)].path}. Make them the same."
                     )
-                attrs = {k: v for k, v in known.attrs.items() if k not in (FLAGGED_BY, BAD_FLAGS)}
+                attrs = {k: v for k, v in known.attrs.items() if k not in _OF_ONE_FILE}
                 dtype = np.result_type(known.dtype, field.dtype)
                 self.fields[name] = replace(known, dtype=dtype, attrs=attrs)
 
@@ -64,6 +66,16 @@ class Gatherer:
         recipe = self.members[file].recipes[name]
         flags = [recipe.attrs[FLAGGED_BY]] if self._use_flags and FLAGGED_BY in recipe.attrs else []
         return [*(column.name for column in recipe.columns), *flags]
+
+    def valid_ranges(self, file: int, name: str) -> dict[str, Bounds]:
+        """The ranges that a file states for the columns of a variable, if they are to be used."""
+        member = self.members[file]
+        columns = member.recipes[name].columns if self._use_flags and name in member.recipes else ()
+        return {c.name: valid for c in columns if (valid := member.stored[c.name].valid)}
+
+    def has_valid_range(self, name: str) -> bool:
+        """Whether any file has `valid_ranges` for a variable."""
+        return any(self.valid_ranges(file, name) for file in range(len(self.members)))
 
     def chunks(self, name: str) -> dict[str, int]:
         """The sides of a variable's stored chunks."""
@@ -78,7 +90,7 @@ class Gatherer:
 
     def overhead(self, names: Iterable[str], sites: int) -> int:
         """The memory that `gather` takes, besides what it returns."""
-        needs = [0]
+        needs, masks = [0], 0
         for name in filter(self.schedules.__contains__, names):
             schedule, file = self.schedules[name], self.holder(name)
             recipe = self.members[file].recipes[name]
@@ -90,10 +102,15 @@ class Gatherer:
             copies = 2 * len(self.columns(file, name)) - 1 + converted
             chunk = 0 if self.copies else 8 * math.prod(self.chunks(name).values())
             needs.append(copies * sites * one_site + chunk)
-        return max(needs)
+            masks += sites * self.site_bytes(name) // 2 if self.valid_ranges(file, name) else 0
+        return max(needs) + masks
 
-    def gather(self, names: Sequence[str], window: Window) -> Reading:
-        """Variables at a window's sites, without the values that codes and flags condemn."""
+    def gather(self, names: Sequence[str], window: Window) -> tuple[Reading, Arrays]:
+        """Variables at a window's sites, without the values that codes and flags condemn.
+
+        With them comes a mask for each that has values outside the valid range of their file.
+        """
+        outside: Arrays = {}
         shape, reading = window_shape(window), Reading({}, {})
         together: dict[int, list[str]] = {}
         for name in names:
@@ -108,13 +125,13 @@ class Gatherer:
             if sum(placed.size for placed in self.schedules[name].placements) < slots[0]:
                 values[...] = np.nan
         for group in together.values():
-            self._fill(reading, group, window)
-        for arrays in (reading.values, reading.counts):
+            self._fill(reading, outside, group, window)
+        for arrays in (reading.values, reading.counts, outside):
             for name, values in arrays.items():
                 arrays[name] = values.reshape(math.prod(shape), *values.shape[len(shape) :])
         for name in names:
             self._add_stored_counts(reading.counts[name], name, window)
-        return reading
+        return reading, outside
 
     def convert(
         self,
@@ -147,7 +164,7 @@ class Gatherer:
 
     def check_repeats(self, name: str, repeats: Sequence[Repeat]) -> None:
         """Refuse a time that two rows state with different values."""
-        everywhere = tuple(slice(0, size) for size in self.sites.values())
+        everywhere = whole_window(self.sites)
 
         def load(file: int, rows: Indices) -> tuple[Array, float]:
             member = self.members[file]
@@ -163,7 +180,7 @@ class Gatherer:
         )
         check_repeats(name, repeats, load, [str(m.path) for m in self.members], angle, at_once)
 
-    def _fill(self, reading: Reading, names: list[str], window: Window) -> None:
+    def _fill(self, reading: Reading, outside: Arrays, names: list[str], window: Window) -> None:
         for placed in self.schedules[names[0]].placements:
             if not self.copies:
                 self.members[placed.file].check_unchanged()
@@ -178,6 +195,12 @@ class Gatherer:
                     values = self.convert(placed.file, name, piece, placed.rows, loaded, counts)
                     by_time = np.moveaxis(reading.values[name], len(window), 0)
                     _copy_steps(values, by_time[:, *within], placed.slots)
+                    for column, bounds in self.valid_ranges(placed.file, name).items():
+                        if (hits := beyond(loaded[column], bounds)) is not None:
+                            if name not in outside:
+                                outside[name] = np.zeros(reading.values[name].shape, bool)
+                            mask = np.moveaxis(outside[name], len(window), 0)
+                            mask[:, *within][placed.slots] |= hits
 
     def _pieces(self, name: str, window: Window, steps: int) -> Iterator[Window]:
         """The window, cut on the edges of large stored chunks so that each is copied from cache."""

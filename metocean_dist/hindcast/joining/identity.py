@@ -9,7 +9,7 @@ from metocean_dist.core.paths import Location
 from metocean_dist.hindcast.formats.opened import is_zarr, unreadable_as_bad_input
 
 if TYPE_CHECKING:
-    from metocean_dist.hindcast.joining.member import Member
+    from metocean_dist.hindcast.joining.files import FileSource
 
 _HASHED_BYTES = 256 * 2**20
 """Input up to this size is known by its content; larger input by sizes and modification times."""
@@ -34,12 +34,25 @@ def version(path: Location) -> list[Any]:
     return [_stamp(file) for file in sorted(files) if file.exists()]
 
 
-def describe_files(members: Sequence["Member"]) -> dict[str, Any]:
+def describe_files(grids: Sequence["FileSource"]) -> dict[str, Any]:
     """The part of a hindcast's identity that its files decide."""
+    members = [member for grid in grids for member in grid.members]
     identity: dict[str, Any] = {"files": _fingerprints([member.path for member in members])}
-    # A store may hold results from the same file and keys with these directions not turned.
-    turned = {name for member in members for name, r in member.recipes.items() if r.turned}
-    return identity | ({"turned_directions": sorted(turned)} if turned else {})
+    # An earlier release read these variables otherwise, and a store may hold results from it.
+    later = {
+        "turned_directions": {n for m in members for n, r in m.recipes.items() if r.turned},
+        "valid_ranges": {
+            n for g in grids for n in g.gatherer.fields if g.gatherer.has_valid_range(n)
+        },
+        "wind_components_in_cm": {
+            name
+            for grid in grids
+            for name in grid.layout.fields
+            for recipe in (grid.recipes_of(name) if name.startswith("wind_speed") else ())
+            if recipe.operation == "speed" and any(column.in_cm for column in recipe.columns)
+        },
+    }
+    return identity | {key: sorted(names) for key, names in later.items() if names}
 
 
 def _fingerprints(paths: Sequence[Location]) -> dict[str, str]:

@@ -16,6 +16,7 @@ from metocean_dist.hindcast.formats.file import OpenFile
 from metocean_dist.hindcast.formats.opened import is_zarr, unreadable_as_bad_input
 from metocean_dist.hindcast.joining.identity import version
 from metocean_dist.hindcast.options import HindcastOptions
+from metocean_dist.hindcast.quality.valid_range import Bounds, stated_bounds
 from metocean_dist.hindcast.times.placement import Rows
 from metocean_dist.hindcast.variables.recipes import Recipe, float_type
 from metocean_dist.hindcast.variables.recognise import recognise
@@ -31,6 +32,7 @@ class Stored(NamedTuple):
     chunks: dict[str, int]
     dtype: np.dtype[Any]
     packing: float
+    valid: Bounds | None
 
 
 class Member:
@@ -51,7 +53,7 @@ class Member:
         self._order: dict[str, slice | Array] = {}
         file = self._open()
         self.format, self.notes, self.measured = file.format, tuple(file.notes), file.measured
-        self.position = file.position
+        self.position, self.ends_early = file.position, file.ends_early
         self.look_over(paired=True)
 
     def __getstate__(self) -> dict[str, Any]:
@@ -127,6 +129,8 @@ class Member:
             {dim: max(min(chunks.get(dim, whole[dim]), size), 1) for dim, size in sizes.items()},
             float_type(variable.dtype),
             abs(float(variable.encoding.get("scale_factor", 0))),
+            # An ingested store has been checked, and a static field shows no careless range.
+            None if self.counts or "time" not in sizes else stated_bounds(variable),
         )
 
 

@@ -28,7 +28,7 @@ class JoinedSource(Source):
     """
 
     def __init__(self, grids: Sequence[FileSource]) -> None:
-        self._members = [member for grid in grids for member in grid.members]
+        self._grids = grids
         main, *others = sorted(
             grids, key=lambda grid: ("hs" not in grid.layout.fields, -grid.layout.site_count)
         )
@@ -44,7 +44,7 @@ class JoinedSource(Source):
         self.layout = replace(main.layout, fields=fields, coords=coords, attrs=attrs)
 
     def identity(self) -> dict[str, Any]:
-        return super().identity() | describe_files(self._members)
+        return super().identity() | describe_files(self._grids)
 
     def overhead(self, names: Iterable[str], sites: int) -> int:
         shares = self._shares(list(names))

@@ -1,7 +1,8 @@
 """Removing faulty values from series ``(site, slot)``: codes, impossible values, stuck sensors."""
 
+import functools
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +12,7 @@ from metocean_dist.core.errors import InputError, suggest
 from metocean_dist.core.layout import Array
 from metocean_dist.core.variables import quantity
 from metocean_dist.hindcast.options import QualityOptions
+from metocean_dist.hindcast.quality.valid_range import remove_invalid
 from metocean_dist.hindcast.source import Reading
 
 _NINES = (99, 99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 999999)
@@ -64,11 +66,18 @@ class Checks:
         match = re.fullmatch(r"wind_speed(_std)?(_[\d.]+m)?", name)
         return f"wind_speed{'' if match[1] else '_std'}{match[2] or ''}" if match else None
 
-    def apply(self, reading: Reading, name: str, step_hours: float) -> None:
-        """Remove and count a variable's faulty values."""
+    def apply(
+        self, reading: Reading, name: str, step_hours: float, outside: Sequence[Array]
+    ) -> None:
+        """Remove and count a variable's faulty values.
+
+        ``outside`` has masks of those that come from beyond the valid range of their file.
+        """
         values, counts = reading.values[name], reading.counts[name]
         if self.options.ranges != "none":
             _remove_impossible(name, values, counts)
+        if outside:
+            remove_invalid(values, counts, functools.reduce(np.logical_or, outside))
         if bounds := self._bounds(name):
             remove(values, counts, _outside(values, *bounds), Count.OUT_OF_RANGE)
         if values.ndim > 2:

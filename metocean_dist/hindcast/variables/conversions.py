@@ -32,6 +32,7 @@ _KEPT_ATTRS = (AVERAGING, COUNTED, DERIVED, WARNINGS, "synthetic", FLAGGED_BY, B
 _BAD = re.compile(
     r"(?i)(?<!not_)(?<!no_)(bad|fail|suspect|invalid|erroneous|missing|reject|questionable|doubt)"
 )
+_NINES = (-999.0, -999.9, 999.0, 999.9)
 _USUAL_BAD_FLAGS = (3, 4, 9)  # suspect, bad and missing, for OceanSITES and QARTOD alike
 
 
@@ -147,10 +148,15 @@ def from_components(
     assert angle is not None
     parts = [converted(speed, known, given, options) for given in (east, north)]
     columns = tuple(column for column, _ in parts)
+    if speed != "current_speed":  # 999 cm/s is an everyday wind, so only the very number is a code
+        columns = tuple(replace(c, codes=(*c.codes, *_NINES)) if c.in_cm else c for c in columns)
     notes = ("from components", *dict.fromkeys(note for _, said in parts for note in said))
     kept = {key: g.attrs[key] for g in (north, east) for key in _KEPT_ATTRS if key in g.attrs}
     # -999 cm/s is a code, though a current of 9.99 m/s is within bounds.
-    limit = min(known.highest, *(990 * c.factor if c.factor >= 0.01 else np.inf for c in columns))
+    coded = (
+        [990 * c.factor for c in columns if c.factor >= 0.01] if speed == "current_speed" else []
+    )
+    limit = min([known.highest, *coded])
     strict = limit if limit < known.highest else np.inf
     recipes = {speed: Recipe(columns, known.attrs | kept, "speed", notes=notes, limit=strict)}
     if not geographic:

@@ -4,6 +4,7 @@ A code for no value, such as -999, never comes out as a possible value.
 """
 
 import functools
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -32,6 +33,11 @@ class Column:
     codes: tuple[float, ...] = ()
     factor: float = 1.0
     offset: float = 0.0
+
+    @property
+    def in_cm(self) -> bool:
+        """Whether a length or a speed is in centimetres."""
+        return math.isclose(self.factor, 0.01)
 
     def convert(self, values: Any) -> Any:
         """The values of an array or DataArray as floats, in the canonical unit."""

@@ -105,6 +105,44 @@ def test_grib_messages_for_one_time(tmp_path):
         open_file(write_grib(path, [*messages, ("swh", 0, VALUES[2], {})]))
 
 
+def cut_notes(paths):
+    return [note for note in md.inspect(paths)["notes"] if "cut short" in note]
+
+
+@pytest.mark.parametrize(
+    ("order", "lost", "ending"),
+    [("by time", 1, "(mwd)"), ("by name", 2, "(mwd)"), ("by member", 1, "(swh)")],
+)
+def test_grib_that_is_cut_between_messages_is_named(tmp_path, order, lost, ending):
+    names, hours = ("swh", "mwd"), range(6)
+    keys = {
+        "by time": [(name, hour, {}) for hour in hours for name in names],
+        "by name": [(name, hour, {}) for name in names for hour in hours],
+        "by member": [("swh", hour, {"number": n}) for hour in hours for n in (0, 1)],
+    }
+    messages = [(name, hour, VALUES[hour], more) for name, hour, more in keys[order]]
+    assert cut_notes(write_grib(tmp_path / "whole.grib", messages)) == []
+    (note,) = cut_notes(write_grib(tmp_path / "cut.grib", messages[:-lost]))
+    assert f"cut.grib {ending}" in note
+
+
+def test_grib_with_a_longer_step_for_one_variable_is_not_taken_for_cut(tmp_path):
+    messages = [("swh", hour, VALUES[hour], {}) for hour in (0, 3)]
+    messages += [("mwd", hour, VALUES[hour], {}) for hour in range(6)]
+    assert cut_notes(write_grib(tmp_path / "a.grib", messages)) == []
+
+
+def test_grib_that_ends_before_a_gap_is_named_unless_its_month_is_whole(tmp_path):
+    def write(name, date, hours):
+        return write_grib(tmp_path / name, [("swh", h, VALUES[0], {"date": date}) for h in hours])
+
+    whole, cut = write("a.grib", 20010131, (0, 6, 12, 18)), write("b.grib", 20010131, (0, 6, 12))
+    march = write("c.grib", 20010301, (0, 6, 12, 18))
+    assert cut_notes([whole, march]) == []
+    (note,) = cut_notes([cut, march])
+    assert "b.grib" in note
+
+
 def test_grib_members_and_levels(tmp_path):
     messages = [("swh", 0, VALUES[number], {"number": number}) for number in range(3)]
     messages += [

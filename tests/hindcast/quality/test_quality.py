@@ -6,6 +6,8 @@ import pytest
 import xarray as xr
 
 import metocean_dist as md
+from metocean_dist.hindcast.opening import open_source
+from metocean_dist.hindcast.options import HindcastOptions
 from tests.grids import regular
 
 GAP = np.nan
@@ -136,3 +138,13 @@ def test_a_store_counts_every_removed_and_filled_value_by_site(run, tmp_path):
     assert json.loads(result.attrs["hs_removed_and_added"]) == expected["hs"]
     warned = (result["warnings"] & md.WarningFlag.IMPLAUSIBLE_VALUES > 0).any(["limit", "period"])
     np.testing.assert_array_equal(warned, [[0, 0, 0], [0, 0, 1]])
+
+
+def test_wind_components_in_centimetres_keep_their_storms(opened, tmp_path):
+    data = series(u10=[300, 3000, -999, 9999, 0], v10=[400, 4000, 0, 0, 100])
+    units = {"u10": "cm/s", "v10": "cm/s"}
+    found = opened(data, units=units)
+    np.testing.assert_allclose(found["wind_speed"], [5, 50, GAP, GAP, 1])
+    assert found["wind_direction"].isnull().values.tolist() == [False, False, True, True, False]
+    source = open_source(HindcastOptions.parse({"paths": "0.nc", "units": units}), tmp_path)
+    assert source.identity()["wind_components_in_cm"] == ["wind_speed"]

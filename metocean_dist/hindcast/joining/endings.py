@@ -1,0 +1,39 @@
+"""Signs that a GRIB file was cut between two messages. It states no length, so none is proof."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from metocean_dist.core.errors import first_few
+from metocean_dist.hindcast.joining.member import Member
+from metocean_dist.hindcast.times.placement import Rows
+
+_REMEDY = "If that is not as ordered, a download was cut short: repeat it."
+
+
+def early_endings(members: Sequence[Member], rows: Mapping[str, Mapping[int, Rows]]) -> list[str]:
+    """Notes on the files that end unevenly, or before a gap. ``rows`` is by series and file."""
+    uneven = [f"{m.path} ({first_few(m.ends_early)})" for m in members if m.ends_early]
+    notes = [f"Variables end before the others in {first_few(uneven)}."] if uneven else []
+    if any(member.format == "GRIB" for member in members):
+        files = sorted({file for by_file in rows.values() for file in _before_a_gap(by_file)})
+        if names := [str(members[file].path) for file in files if members[file].format == "GRIB"]:
+            notes.append(f"A gap follows {first_few(names)}, from within a month.")
+    return [f"{note} {_REMEDY}" for note in notes]
+
+
+def _before_a_gap(by_file: Mapping[int, Rows]) -> list[int]:
+    """The files after whose end a series pauses for longer than anywhere in them.
+
+    Whole months may be left out on purpose.
+    """
+    every, found = np.unique(np.concatenate([rows.times for rows in by_file.values()])), []
+    for file, rows in by_file.items():
+        own = np.unique(rows.times)
+        if len(own) > 1 and own[-1] < every[-1]:
+            due = own[-1] + np.diff(own).max()
+            same_month = pd.Timestamp(due).month == pd.Timestamp(own[-1]).month
+            if same_month and every[np.searchsorted(every, own[-1], "right")] > due:
+                found.append(file)
+    return found
