@@ -84,20 +84,17 @@ def ingest(
     check_apart([hindcast], folder, store.path)
     store.check_free()
     source = open_source(hindcast, folder)
-    repeated, identity = inspection.second_names(source), source.identity()
+    repeated = inspection.second_names(source)
     names = as_list(only) or [name for name in source.layout.fields if name not in repeated]
     for name in (name for name in names if name not in source.layout.fields):
         raise InputError(f"there is no variable '{name}'. {suggest(name, source.layout.fields)}")
-    if store.record.get("input") and not store.is_of(identity) and not overwrite:
-        raise InputError(
-            f"{store.path} was ingested from other files or with other keys. Replace it with "
-            "--overwrite, or choose another output."
-        )
+    if not overwrite:  # before any cluster is asked for
+        store.check_not_of_other(source.identity())
     for note in source.all_notes(assumptions=False):
         monitor.note(note)
     limit = given.memory_limit or execution.memory_limit
     with unwinding_on_signals(), find_workers(choice, execution.workers, limit) as pool:
-        work = Ingest(source, names, store, pool)
+        work = Ingest(source, names, store, pool, overwrite)
         added = work.missing
         with failing_as_a_run(_RESUME_HINT):
             work.run(monitor)

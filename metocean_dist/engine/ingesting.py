@@ -29,16 +29,23 @@ from metocean_dist.hindcast.source import Reading, Source
 class Ingest:
     """What is left of ingesting some variables into a store, checked against memory and disk.
 
+    A store of other input is replaced only with ``overwrite``.
+
     Attributes:
         missing: the variables that the store lacks.
         disk_bytes: the most that the rest adds to the disk, before compression.
     """
 
     def __init__(
-        self, source: Source, names: Sequence[str], store: IngestStore, pool: Workers
+        self,
+        source: Source,
+        names: Sequence[str],
+        store: IngestStore,
+        pool: Workers,
+        overwrite: bool = False,
     ) -> None:
         self._source, self._names, self.store, self._pool = source, names, store, pool
-        self._identity = source.identity()
+        self._identity, self._overwrite = source.identity(), overwrite
         self._plan()
 
     def outline(self) -> dict[str, Any]:
@@ -85,6 +92,8 @@ class Ingest:
     def _plan(self) -> None:
         source, store, room = self._source, self.store, self._pool.resources.task_bytes
         store.check_free()
+        if not self._overwrite:
+            store.check_not_of_other(self._identity)
         self.missing = store.missing(self._names, self._identity)
         self._budget, resumed = max(choose_budget(source, room), 1), store.is_of(self._identity)
         if resumed:

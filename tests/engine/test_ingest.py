@@ -234,6 +234,34 @@ def test_a_run_stops_if_its_copy_is_replaced_by_one_of_other_input(
     monkeypatch.setattr(execute, "run_tasks", replace_the_copy)
     with pytest.raises(md.RunError, match="was removed or replaced during the run"):
         run(job)
-    run(job)
+    run(job | {"execution": {"ingest": "always"}})
     trees = [md.open_results(tmp_path / name)["a"] for name in ("results.zarr", "direct.zarr")]
     xr.testing.assert_identical(*(tree.to_dataset() for tree in trees))
+
+
+@pytest.mark.parametrize("named", [True, False])
+def test_a_job_replaces_a_store_of_other_input_only_when_told(truth, tmp_path, run, ingest, named):
+    copy = tmp_path / ("theirs.zarr" if named else "results.hindcast.zarr")
+    ingest(write(tmp_path / "others", truth.assign(hs=truth["hs"] / 4)), copy)
+    before = xr.open_zarr(copy).compute()
+    job = {
+        "hindcast": {"paths": [write(tmp_path / "in", truth)]},
+        "execution": {"ingest": "always"} | ({"ingest_store": str(copy)} if named else {}),
+        "analyses": {"a": TABLE},
+    }
+    for dry_run in (True, False):
+        with pytest.raises(md.InputError, match=r"from other files.*--overwrite"):
+            run(job, dry_run=dry_run)
+    xr.testing.assert_identical(xr.open_zarr(copy), before)
+    assert run(job, overwrite=True)["complete"]
+    assert xr.open_zarr(copy)["hs"].max() > 3
+
+
+def test_a_store_of_the_same_input_from_an_earlier_release_is_made_anew(
+    truth, tmp_path, ingest, monkeypatch
+):
+    path, output = write(tmp_path / "in", truth[["hs"]]), tmp_path / "out.zarr"
+    with monkeypatch.context() as patch:
+        patch.setattr(store, "_REVISION", 1)
+        in_process(path, output, 10_000)
+    assert ingest(path, output)["added"] == ["hs"]
