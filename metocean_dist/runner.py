@@ -92,7 +92,7 @@ def run(
         pool = stack.enter_context(find_workers(choice, execution.workers, execution.memory_limit))
         left = [name for name in study.schemas if name not in kept or not kept[name].done().all()]
         source = study.source
-        if ingest := _plan_ingest(study, left, settings, folder, store.path, pool):
+        if ingest := _plan_ingest(study, left, settings, folder, store.path, pool, overwrite):
             study = replace(study, source=ingest.result())
         update = Update.prepare(study, identity, store, kept, pool, execution.tile_sites)
         outline = update.outline()
@@ -134,7 +134,13 @@ def _take_over(held: Claim, monitor: Monitor) -> ResultStore:
 
 
 def _plan_ingest(
-    study: Study, left: Sequence[str], job: Job, folder: Path, output: Location, pool: Workers
+    study: Study,
+    left: Sequence[str],
+    job: Job,
+    folder: Path,
+    output: Location,
+    pool: Workers,
+    overwrite: bool,
 ) -> Ingest | None:
     """The ingest that the analyses that are ``left`` call for, if any."""
     execution, names = job.execution, study.variables(left)
@@ -146,7 +152,7 @@ def _plan_ingest(
     check_apart([job.hindcast, *job.references.values()], folder, store.path)
     if store.path == output:
         raise InputError("execution.ingest_store is the output. Give it a place of its own.")
-    return Ingest(study.source, names, store, pool)
+    return Ingest(study.source, names, store, pool, overwrite)
 
 
 def _look_over(job: Job, folder: Path) -> Study:

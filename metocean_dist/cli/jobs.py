@@ -23,7 +23,9 @@ def run(
     overwrite: Annotated[
         bool,
         typer.Option(
-            "--overwrite", help="Replace the job's stored results, and delete any from other input."
+            "--overwrite",
+            help="Replace the job's stored results. Delete results, and an ingested copy, that come from "
+            "other input.",
         ),
     ] = False,
     as_json: AsJson = False,

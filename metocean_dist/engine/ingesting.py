@@ -21,12 +21,15 @@ from metocean_dist.engine.schedule import run_all
 from metocean_dist.engine.versions import submit_checked
 from metocean_dist.engine.watch import Watch, probe
 from metocean_dist.hindcast.ingest.passes import Batch, Pieces, batches, choose_budget
-from metocean_dist.hindcast.ingest.store import WORK, IngestedSource, IngestStore
+from metocean_dist.hindcast.ingest.source import IngestedSource
+from metocean_dist.hindcast.ingest.store import WORK, IngestStore
 from metocean_dist.hindcast.source import Reading, Source
 
 
 class Ingest:
     """What is left of ingesting some variables into a store, checked against memory and disk.
+
+    A store of other input is replaced only with ``overwrite``.
 
     Attributes:
         missing: the variables that the store lacks.
@@ -34,10 +37,15 @@ class Ingest:
     """
 
     def __init__(
-        self, source: Source, names: Sequence[str], store: IngestStore, pool: Workers
+        self,
+        source: Source,
+        names: Sequence[str],
+        store: IngestStore,
+        pool: Workers,
+        overwrite: bool = False,
     ) -> None:
         self._source, self._names, self.store, self._pool = source, names, store, pool
-        self._identity = source.identity()
+        self._identity, self._overwrite = source.identity(), overwrite
         self._plan()
 
     def outline(self) -> dict[str, Any]:
@@ -84,6 +92,8 @@ class Ingest:
     def _plan(self) -> None:
         source, store, room = self._source, self.store, self._pool.resources.task_bytes
         store.check_free()
+        if not self._overwrite:
+            store.check_not_of_other(self._identity)
         self.missing = store.missing(self._names, self._identity)
         self._budget, resumed = max(choose_budget(source, room), 1), store.is_of(self._identity)
         if resumed:
