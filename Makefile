@@ -5,9 +5,10 @@ BIN := $(VENV)/bin
 
 .PHONY: demo test test-faults test-cluster lint benchmark coverage-study reference
 
-demo: $(VENV)/installed-plot
+demo: $(VENV)/installed
 	$(BIN)/metocean-dist run jobs/demo.toml --overwrite
-	$(BIN)/python jobs/demo_map.py jobs/demo.zarr jobs/demo.png
+	$(BIN)/metocean-dist screen jobs/demo.zarr --criteria jobs/criteria/demo.toml
+	$(BIN)/metocean-dist report jobs/demo.zarr --criteria jobs/criteria/demo.toml --output jobs/demo.html
 
 test: $(VENV)/installed-dev
 	$(BIN)/pytest -n auto --maxprocesses 4
@@ -25,27 +26,18 @@ lint: $(VENV)/installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-benchmark: $(VENV)/installed-plot
-	$(BIN)/python -m benchmarks.monte_carlo
-	$(BIN)/python -m benchmarks.reference_sweep
-	$(BIN)/python -m benchmarks.ingest
-	$(BIN)/python -m benchmarks.scaling
-	$(BIN)/python -m benchmarks.extremes
-	$(BIN)/python -m benchmarks.joint
-	$(BIN)/python -m benchmarks.maximum_waves
-	$(BIN)/python -m benchmarks.wave_by_wave
-	$(BIN)/python -m benchmarks.contours
-	$(BIN)/python -m benchmarks.climate
-	$(BIN)/python -m benchmarks.maintenance
+benchmark: $(VENV)/installed-dev
+	$(BIN)/python -m benchmarks
 
-coverage-study: $(VENV)/installed-plot
+coverage-study: $(VENV)/installed
 	$(BIN)/python -m benchmarks.coverage
 
-reference: $(VENV)/installed-plot
+reference: $(VENV)/installed
 	$(BIN)/python docs/write_reference.py > docs/reference.md
 
-$(VENV)/installed-%: pyproject.toml constraints.txt
+$(VENV)/installed-dev: EXTRAS := [dev]
+$(VENV)/installed $(VENV)/installed-dev: pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed. Name it, as in: make PYTHON=python3.12")'
 	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[$*]'
-	@touch $@
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e '.$(EXTRAS)'
+	@touch $(VENV)/installed $@

@@ -24,8 +24,8 @@ def run(
         bool,
         typer.Option(
             "--overwrite",
-            help="Replace the job's stored results. Delete results, and an ingested copy, that come from "
-            "other input.",
+            help="Replace the job's stored results. Delete results, and an ingested copy, "
+            "that come from other input.",
         ),
     ] = False,
     as_json: AsJson = False,

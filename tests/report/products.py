@@ -86,7 +86,9 @@ def check_geojson(store, path):
             for *at, site in np.argwhere(_certain(values)).tolist():
                 case = ",".join(own[i] for own, i in zip(labels, at, strict=True))
                 written = features[site][f"{analysis}/{name}" + (f"[{case}]" if dims else "")]
-                written = np.datetime64(written[:-1]) if values.dtype.kind == "M" else written
+                written = (
+                    np.datetime64(written[:-1]) if values.dtype.kind == "M" else float(written)
+                )
                 assert written == values[*at, site]
 
 

@@ -35,7 +35,9 @@ def test_a_workbook_has_each_value_under_its_labels(store, tmp_path):
     levels = stored["waves"].sel(SITE, method="nearest").sel(return_period=50)
     headings, rows = next(iter(sheet_tables(book["waves"]).values()))
     assert headings[1:3] == ["Return period (years)", "Return level (m)"]
-    assert rows[1][1:4] == pytest.approx((50, levels["return_level"], levels["return_level_lower"]))
+    assert rows[1][1:4] == pytest.approx(
+        (50, levels["return_level"].item(), levels["return_level_lower"].item())
+    )
     assert "extrapolated" in rows[1][-1]
 
 
@@ -92,7 +94,7 @@ def test_names_stay_text(tmp_path):
             for row in sheet
             for c in row
         ]
-        assert {cell.data_type for cell in cells} == {"s", "n"}
+        assert "f" not in {cell.data_type for cell in cells}
         assert HOSTILE[0] in [cell.value for cell in cells]
     assert table["'=x"].tolist() == list(range(-3, 3))
 

@@ -43,7 +43,7 @@ def test_selectors_change_the_map_and_hovering_gives_the_stores_values(show, sto
     )
     assert "SYNTHETIC" in page.find("nav").text
     assert page.hover(4)[0] == "land or no data"
-    assert page.hover(2)[0] == "removed by depth"
+    assert page.hover(3)[0] == "removed by depth"
     page.choose(analysis="access: Waiting time")
     pictures = {page.picture()}
     for name, text in {

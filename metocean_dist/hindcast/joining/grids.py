@@ -4,10 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from metocean_dist.core.axes import axis_of
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.layout import Array
 from metocean_dist.hindcast.joining.member import Member
-from metocean_dist.hindcast.places import PLACES, axis_of
+from metocean_dist.hindcast.places import PLACES
 
 _SAME_PLACE = 1e-4  # in degrees, about 10 m: more than single precision rounds a longitude by
 
