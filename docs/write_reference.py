@@ -25,6 +25,7 @@ from metocean_dist.hindcast.options import (
     SyntheticOptions,
 )
 from metocean_dist.job import Execution, Job
+from metocean_dist.report.screening.criteria import Criteria, Criterion, Representative
 
 TABLES = {
     "The top of a job file": Job,
@@ -34,6 +35,11 @@ TABLES = {
     "`[[hindcast.exclude]]`": Exclusion,
     "`[hindcast.synthetic]`": SyntheticOptions,
     "`[execution]`": Execution,
+}
+CRITERIA = {
+    "The top of a criteria file": Criteria,
+    "`[criteria.NAME]`": Criterion,
+    "`[representative]`": Representative,
 }
 PARTS = {
     "campaign": {"Each of `steps`": Step},
@@ -126,5 +132,7 @@ for record in BUILT_IN:
     for title, settings in PARTS.get(record.kind, {}).items():
         parts += [f"{title}:", keys(settings)]
     parts += [outputs(record)]
+for title, settings in CRITERIA.items():
+    parts += [f"## {title}", keys(settings)]
 parts += ["## Statuses", flags("Code", Status), "## Warnings", flags("Bit", WarningFlag)]
 print("\n\n".join(parts))

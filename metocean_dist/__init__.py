@@ -1,19 +1,21 @@
 """Weather windows, waiting time and extremes for every cell of a wind and wave hindcast.
 
-Names are imported when first used, so that the command line starts quickly.
+These names are the whole public interface. They are imported when first used, so that the command
+line starts quickly.
 """
 
 import importlib
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.1.0"
+__version__ = "1.0.0"
 
 if TYPE_CHECKING:
-    from metocean_dist.analyses.base import Analysis, Block, Inputs, Memory, Output
+    from metocean_dist.analyses.base import TIME_UNITS, Analysis, Block, Inputs, Memory, Output
     from metocean_dist.analyses.contours.from_parameters import contours_from_parameters
     from metocean_dist.analyses.maintenance.record_length import record_length_error
     from metocean_dist.analyses.operability.from_intervals import waiting_time_from_intervals
     from metocean_dist.analyses.registry import register
+    from metocean_dist.analyses.schema import flag_outputs
     from metocean_dist.analyses.tile import Tile
     from metocean_dist.analyses.wind.extreme import eurocode_wind, scale_by_ratio, scale_to_height
     from metocean_dist.core.errors import InputError, RunError
@@ -52,6 +54,7 @@ if TYPE_CHECKING:
     from metocean_dist.runner import run
 
 __all__ = [
+    "TIME_UNITS",
     "Analysis",
     "Block",
     "InputError",
@@ -74,6 +77,7 @@ __all__ = [
     "export",
     "extreme_wind",
     "extremes",
+    "flag_outputs",
     "ingest",
     "inspect",
     "joint_extremes",
@@ -108,7 +112,9 @@ __all__ = [
 
 # Every other public name is in the module `functions`.
 _MODULES = {
-    **dict.fromkeys(("Analysis", "Block", "Inputs", "Memory", "Output"), "analyses.base"),
+    **dict.fromkeys(
+        ("TIME_UNITS", "Analysis", "Block", "Inputs", "Memory", "Output"), "analyses.base"
+    ),
     **dict.fromkeys(("InputError", "RunError"), "core.errors"),
     **dict.fromkeys(("Status", "WarningFlag"), "core.flags"),
     **dict.fromkeys(("ingest", "inspect"), "preparing"),
@@ -119,6 +125,7 @@ _MODULES = {
         ("export", "map_figure", "screen", "site_figures", "write_report"), "report.products"
     ),
     "Screening": "report.screening.outcome",
+    "flag_outputs": "analyses.schema",
     "Tile": "analyses.tile",
     "contours_from_parameters": "analyses.contours.from_parameters",
     "open_hindcast": "hindcast.opening",

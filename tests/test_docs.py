@@ -2,6 +2,7 @@
 
 import re
 import runpy
+import shlex
 import subprocess
 import sys
 import tomllib
@@ -10,6 +11,8 @@ from pathlib import Path
 import pytest
 
 import metocean_dist as md
+from metocean_dist.job import Job
+from metocean_dist.report.screening.criteria import Criteria
 
 ROOT = Path(__file__).parents[1]
 
@@ -42,6 +45,52 @@ def test_the_readmes_job_and_the_pages_examples(tmp_path, monkeypatch, basin, ru
     assert names["waits"]["wait_mean"].round(2).values.tolist() == [17.94, 32.68, 67.92]
 
 
+def test_the_tutorial_screening_and_reports(tmp_path, monkeypatch, command, client):
+    """Each block in turn: a job is saved under the name in its first line, and the rest is run."""
+    monkeypatch.chdir(tmp_path)
+    basin = md.open_hindcast(synthetic={"rows": 3, "columns": 3, "years": 6, "step": 3})
+    era5 = basin[["hs", "wind_speed"]].rename(hs="swh", wind_speed="u10", time="valid_time")
+    Path("era5").mkdir()
+    era5.assign(v10=0 * era5["u10"]).to_netcdf("era5/all.nc")
+    basin["hs"][:, 0, 0].to_series().to_csv("site.csv")
+    for page in ("tutorial", "screening", "reports"):
+        text = (ROOT / "docs" / f"{page}.md").read_text()
+        for language, block in re.findall(r"```(\w+)\n(.*?)```", text, re.DOTALL):
+            if language == "python":
+                exec(block, {})
+            elif language == "toml" and block.startswith("# "):
+                Path(block.split()[1]).write_text(block)
+            elif language == "toml":
+                Criteria.parse(tomllib.loads(block))
+            for _, *words in map(shlex.split, block.splitlines()) if language == "sh" else ():
+                workers = ["--scheduler", client.scheduler.address] * (words[0] == "run")
+                done = command(*words, *workers)
+                assert done.exit_code == 0, done.stderr
+    written = {path.name for path in tmp_path.iterdir()}
+    assert {"shortlist.xlsx", "site.html", "detail.html", "winter.png", "alpha.xlsx"} <= written
+    assert "Threshold sensitivity" in Path("detail.html").read_text()
+
+
+@pytest.mark.parametrize(
+    "page",
+    [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), ROOT / "CONTRIBUTING.md"],
+    ids=lambda page: page.name,
+)
+def test_links_lead_somewhere_and_jobs_have_known_keys(page):
+    text = page.read_text()
+    for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):
+        target = page.parent / (file or page.name)
+        assert target.exists(), file
+        headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE) if anchor else [""]
+        assert anchor in [
+            re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings
+        ]
+    for table in map(tomllib.loads, blocks(page, "toml")):
+        if {"hindcast", "analyses", "derived"} & table.keys():
+            rest = {"hindcast": {"paths": ["a.nc"]}, "analyses": {"a": {"kind": "statistics"}}}
+            assert Job.parse(rest | table).parsed_analyses()
+
+
 def test_the_examples_of_extremes():
     names = {}
     for block in blocks("docs/extremes.md", "python") + blocks("docs/directions.md", "python"):
@@ -71,14 +120,9 @@ def test_the_examples_of_campaigns_and_maintenance():
 
 
 def test_a_users_script_adds_an_analysis(tmp_path):
-    (script,) = blocks("docs/developing.md", "python")
+    (script,) = blocks("docs/architecture.md", "python")
     (tmp_path / "script.py").write_text(script)
     subprocess.run([sys.executable, "script.py"], cwd=tmp_path, check=True)
     hs = md.open_hindcast(synthetic={"rows": 4, "columns": 4, "years": 2})["hs"]
     share = md.open_results(tmp_path / "rough.zarr")["rough"]["share"]
     assert share.equals((hs > 2.5).mean("time").where(hs.notnull().any("time")))
-
-
-@pytest.mark.parametrize("name", sorted({p.stem for p in ROOT.glob("jobs/*.toml")} - {"era5"}))
-def test_the_example_jobs_are_valid(name, tmp_path):
-    assert md.run(ROOT / "jobs" / f"{name}.toml", output=tmp_path, dry_run=True)["tasks"] >= 8
