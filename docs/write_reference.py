@@ -36,6 +36,21 @@ TABLES = {
     "`[hindcast.synthetic]`": SyntheticOptions,
     "`[execution]`": Execution,
 }
+CONVENTIONS = """\
+## Names and units
+
+| In a name | Means |
+| --- | --- |
+| `_mean`, `_std`, `_min`, `_max`, `_percentile` | A statistic. Percentiles are in percent. |
+| `_lower`, `_upper` | The ends of an interval, a range or a bin |
+| `_error` | An error in the value's own unit: a standard error, unless its meaning says otherwise |
+| `_count`, `_rate` | A number of things, and a number a year |
+| `_fraction`, `_frequency` | A share from 0 to 1, and one in percent. Shares in keys run from 0 to 1. |
+| `omni_`, `sector_`, `speed_`, `annual_` | Of all directions or periods, and by sector, speed or year |
+| `_status`, `_warnings` | The flags of the outputs whose `ancillary_variables` name them |
+
+Keys give durations in hours, return periods in years, heights in m and distances in km, unless
+their names or meanings say otherwise."""
 CRITERIA = {
     "The top of a criteria file": Criteria,
     "`[criteria.NAME]`": Criterion,
@@ -114,6 +129,7 @@ parts = [
     "# Reference",
     "`make reference` writes this page from the code. Every kind of analysis also takes a\n"
     "[`sweep`](running.md#sweeps) table.",
+    CONVENTIONS,
 ]
 for title, settings in TABLES.items():
     parts += [f"## {title}", keys(settings)]

@@ -4,6 +4,7 @@ import dataclasses
 import enum
 import inspect
 import json
+import re
 import typing
 from pathlib import Path
 
@@ -22,6 +23,7 @@ from metocean_dist.job import Job
 from metocean_dist.report.screening.criteria import Criteria
 
 PINNED = Path(__file__).parent / "reference" / "interface.txt"
+FOR_THE_ENGINE = r"python (Block\.check_room|Tile\.(of|select|counts|warnings))\b"
 
 
 def _text(value):
@@ -33,7 +35,7 @@ def _arguments(name, function):
     for at, each in enumerate(inspect.signature(function).parameters.values()):
         place = "" if each.kind in (each.KEYWORD_ONLY, each.VAR_KEYWORD) else f" at {at}"
         default = "" if each.default is each.empty else f" = {_text(each.default)}"
-        yield f"python {name}({each.name}{place}){default}"
+        yield from [f"python {name}({each.name}{place}){default}"] * (each.name != "self")
 
 
 def _python():
@@ -48,7 +50,8 @@ def _python():
         elif isinstance(thing, enum.EnumType):
             yield from (f"python {name}.{each.name} = {each.value}" for each in thing)
         elif inspect.isclass(thing):
-            yield f"python {name}({thing.__mro__[1].__name__})"
+            is_error = issubclass(thing, Exception)
+            yield f"python {name}" + f" is a {thing.__base__.__name__}" * is_error
             fields = dataclasses.fields(thing) if dataclasses.is_dataclass(thing) else ()
             yield from (
                 f"python {name}.{f.name} at {at}" for at, f in enumerate(fields) if f.name[0] != "_"
@@ -85,7 +88,8 @@ def _outputs():
     for record in BUILT_IN:
         for table in record.examples:
             for name, output in Schema.bind(record.parse(table), layout, 0).outputs.items():
-                yield f"output {record.kind}/{name}({', '.join(output.dims)}) {output.units or ''}".strip()
+                shape = f"{record.kind}/{name}({', '.join(output.dims)})"
+                yield f"output {shape} {output.units or ''}".strip()
 
 
 def _commands():
@@ -101,7 +105,8 @@ def current():
     models |= {f"derived {record.kind}": record for record in derived.KINDS}
     models |= {f"cluster {kind}": model for kind, model in cluster.KINDS.items()}
     keys = {line for where, model in models.items() for line in _keys(where, model)}
-    return {*_python(), *_commands(), *_outputs(), *keys}
+    python = {line for line in _python() if not re.match(FOR_THE_ENGINE, line)}
+    return {*python, *_commands(), *_outputs(), *keys}
 
 
 def pinned():
