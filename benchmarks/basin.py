@@ -27,19 +27,23 @@ LAYOUTS = {
 WORKERS, ROUNDS = 2, 5
 
 
-def make_input(layout: str, further: Sequence[str] = ()) -> Path:
+def make_input(layout: str, further: Sequence[str] = (), sites: int = SITES) -> Path:
     """The basin in Zarr with its default codec, ten whole records to a chunk.
 
     It holds `VARIABLES`. Those of the ``further`` ones that it lacks are added, at up to 0.9 GB
-    each, and only in the layout "time last".
+    each, and only in the layout "time last". Fewer ``sites`` are the first ones, in a store of
+    their own: whole rows, or a part of the first.
     """
     if further and layout != "time last":
         raise ValueError('further variables are kept in the layout "time last" only')
-    path = FOLDER / f"{layout.replace(' ', '-')}.zarr"
+    if not 0 < sites <= SITES or (sites > BASIN["columns"] and sites % BASIN["columns"]):
+        raise ValueError(f"give up to {BASIN['columns']} sites, or a multiple up to {SITES}")
+    path = FOLDER / f"{layout.replace(' ', '-')}{f'-{sites}' * (sites < SITES)}.zarr"
     unfinished = path.with_suffix(".partial")
 
     def write(names: Sequence[str]) -> None:
         basin = md.open_hindcast(synthetic=BASIN)[list(names)]
+        basin = basin.isel(latitude=slice(-(-sites // BASIN["columns"])), longitude=slice(sites))
         basin = basin.transpose(*LAYOUTS[layout], missing_dims="ignore")
         chunks = {"time": -1, "latitude": 1, "longitude": 10}
         basin = basin.chunk({dim: chunks[dim] for dim in basin.dims})
@@ -65,11 +69,18 @@ def read_tile(path: Path, variables: Sequence[str], window: dict[str, slice]) ->
 def time_jobs(
     client: Client, path: Path, variables: Sequence[str], tables: Mapping[str, dict[str, Any]]
 ) -> dict[str, float]:
-    """Seconds a site and core: of each table's whole job, from checking it to its summary.
+    """Seconds a site and core of `jobs_and_reads`. A job is timed from its check to its summary."""
+    seconds = median_seconds(jobs_and_reads(client, path, variables, tables), ROUNDS)
+    return {name: WORKERS * each / SITES for name, each in seconds.items()}
 
-    A table is that of one analysis, or holds several by name. The entries ``bare`` and ``tuned``
-    are reads of the same tiles. The tuned one gets the allocator setting that the product's tasks
-    give themselves.
+
+def jobs_and_reads(
+    client: Client, path: Path, variables: Sequence[str], tables: Mapping[str, dict[str, Any]]
+) -> dict[str, Callable[[], None]]:
+    """Calls that run each table's job, and then the reads ``bare`` and ``tuned`` of its tiles.
+
+    A table is that of one analysis, or holds several by name. The tuned read gets the allocator
+    setting that the product's tasks give themselves.
     """
     folder, outputs = FOLDER / "rounds", []
     shutil.rmtree(folder, ignore_errors=True)
@@ -88,4 +99,4 @@ def time_jobs(
     contenders = {name: partial(run, table) for name, table in tables.items()}
     contenders["bare"] = partial(read, read_tile)
     contenders["tuned"] = partial(read, partial(call_reusing_memory, read_tile))
-    return {name: WORKERS * s / SITES for name, s in median_seconds(contenders, ROUNDS).items()}
+    return contenders

@@ -10,6 +10,8 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 
 FOLDER = Path(__file__).parents[1] / "build" / "benchmarks"
+MET, MISSED = "  met     ", "  MISSED  "
+"""How the line of a `verdict` begins."""
 
 
 def describe_machine() -> str:
@@ -21,14 +23,18 @@ def describe_machine() -> str:
     return f"{processor}, {os.cpu_count()} cores, Python {platform.python_version()}"
 
 
-def median_seconds(contenders: Mapping[str, Callable[[], object]], rounds: int) -> dict[str, float]:
+def median_seconds(
+    contenders: Mapping[str, Callable[[], object]],
+    rounds: int,
+    clock: Callable[[], float] = time.perf_counter,
+) -> dict[str, float]:
     """Time the contenders in turn, so that a drift hits all alike. One round warms them up."""
     seconds: dict[str, list[float]] = {name: [] for name in contenders}
     for _ in range(rounds + 1):
         for name, call in contenders.items():
-            start = time.perf_counter()
+            start = clock()
             call()
-            seconds[name].append(time.perf_counter() - start)
+            seconds[name].append(clock() - start)
     return {name: statistics.median(values[1:]) for name, values in seconds.items()}
 
 
@@ -44,5 +50,5 @@ def peer_python(requirement: str) -> Path:
 
 def verdict(label: str, figure: str, met: bool) -> bool:
     """Print a figure beside its target."""
-    print(f"  {'met   ' if met else 'MISSED'}  {label}: {figure}")
+    print(f"{MET if met else MISSED}{label}: {figure}")
     return met
