@@ -9,8 +9,8 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from metocean_dist.analyses.base import Inputs, Memory
-from metocean_dist.analyses.companions import named_height
 from metocean_dist.analyses.schema import check_inputs
+from metocean_dist.analyses.shared.companions import named_height
 from metocean_dist.analyses.tile import Tile
 from metocean_dist.core import layout as shape
 from metocean_dist.core.counts import Count, no_counts

@@ -6,14 +6,20 @@ import numpy as np
 from pydantic import Field
 
 from metocean_dist.analyses.base import Inputs
-from metocean_dist.analyses.companions import height_of, named_height, nearest_wind, require_height
 from metocean_dist.analyses.derivations import Computed, Derived
-from metocean_dist.analyses.input_checks import require_linear_series, require_speed
-from metocean_dist.analyses.sectors import sector_of
-from metocean_dist.analyses.tabulation import Name
+from metocean_dist.analyses.shared.companions import (
+    height_of,
+    named_height,
+    nearest_wind,
+    require_height,
+)
+from metocean_dist.analyses.shared.input_checks import require_linear_series, require_speed
+from metocean_dist.analyses.shared.keys import Name
+from metocean_dist.analyses.shared.sectors import sector_of
 from metocean_dist.analyses.tile import Tile
-from metocean_dist.analyses.wind.correlation import REGRESSIONS, SERIES, Correlation, Place, Series
+from metocean_dist.analyses.wind.correlation import REGRESSIONS, Correlation
 from metocean_dist.analyses.wind.profile import Exponent, Height, ProfileSettings, warm_up_profile
+from metocean_dist.analyses.wind.series import SERIES, Place, Series
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.layout import AVERAGING, HEIGHT, Layout, describe_step
 from metocean_dist.core.settings import Number, distinct

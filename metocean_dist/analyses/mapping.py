@@ -11,7 +11,7 @@ from numpy.typing import DTypeLike
 from metocean_dist.analyses.tile import Tile
 from metocean_dist.core.layout import Array, Arrays, Layout
 
-Shapes = Mapping[str, tuple[Mapping[str, int], DTypeLike]]
+_Shapes = Mapping[str, tuple[Mapping[str, int], DTypeLike]]
 """The sizes of each result's dimensions besides the sites', and its type."""
 
 _TILE_BYTES = 2**26
@@ -23,7 +23,7 @@ def over_sites(
     layout: Layout,
     names: Sequence[str],
     references: Mapping[str, xr.Dataset],
-    shapes: Shapes,
+    shapes: _Shapes,
 ) -> dict[str, xr.Variable]:
     """What the function gives for tiles of these variables, with the site dimensions last."""
     inputs = {name: data.variables[name] for name in names}
@@ -57,7 +57,7 @@ def _by_tile(
     layout: Layout,
     names: list[str],
     references: Mapping[str, xr.Dataset],
-    shapes: Shapes,
+    shapes: _Shapes,
     everywhere: Array,
     *arrays: Array,
 ) -> tuple[Array, ...]:

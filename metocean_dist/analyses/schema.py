@@ -12,8 +12,8 @@ import xarray as xr
 
 from metocean_dist import __version__
 from metocean_dist.analyses.base import Analysis, Block, Inputs, Memory, Output
-from metocean_dist.analyses.companions import height_of
 from metocean_dist.analyses.form import Form, swept_form
+from metocean_dist.analyses.shared.companions import height_of
 from metocean_dist.analyses.sweep import Sweep, table_of
 from metocean_dist.core.counts import COUNTED
 from metocean_dist.core.errors import InputError, suggest

@@ -14,7 +14,7 @@ from metocean_dist.core.settings import Settings
 
 Scalar = bool | int | float | str
 
-MOST_VARIANTS = 10_000
+_MOST_VARIANTS = 10_000
 
 
 def read_sweep(record: type[Settings], table: Any, where: str) -> dict[str, list[Scalar]]:
@@ -37,9 +37,9 @@ def read_sweep(record: type[Settings], table: Any, where: str) -> dict[str, list
         given[key] = _values(values, f"{where}.{key}")
         if key in getattr(record, "file_keys", ()) and any(map(names_file, given[key])):
             raise InputError(f"{where}.{key}: files cannot be swept. Give an analysis for each.")
-    if math.prod(map(len, given.values())) > MOST_VARIANTS:
+    if math.prod(map(len, given.values())) > _MOST_VARIANTS:
         raise InputError(
-            f"{where}: these are over {MOST_VARIANTS:,} combinations. Give fewer values."
+            f"{where}: these are over {_MOST_VARIANTS:,} combinations. Give fewer values."
         )
     return given
 
@@ -125,7 +125,7 @@ def _values(values: Any, where: str) -> list[Scalar]:
                 "text, or true and false."
             )
         found[type(plain), plain] = plain
-        if len(found) > MOST_VARIANTS:
+        if len(found) > _MOST_VARIANTS:
             break
     if not found:
         raise InputError(f"{where}: this is empty. Give at least one value.")

@@ -11,7 +11,7 @@ from metocean_dist.kernels.weibull import fit_distribution, fit_likelihood
 COUNT, ENDED, MEAN, LONGEST, AT_GAPS = range(5)
 """Columns of the summary. ``AT_GAPS`` is the length of the intervals that a gap ends."""
 
-FEWEST_INTERVALS = 5
+_FEWEST_INTERVALS = 5
 """A fit needs this many intervals that were seen whole, of at least two different lengths."""
 
 _LENGTH_SHIFT, _GAP_BIT, _CUT_BIT, _MONTH_BITS = 6, 32, 16, 15
@@ -53,7 +53,7 @@ def fit_intervals(
     status = np.empty(len(months), np.uint8)
     for period in range(len(months)):
         lengths, ended, cut = _tabulate(codes, months[period], summary[period])
-        if summary[period, ENDED] < FEWEST_INTERVALS or np.count_nonzero(ended) < 2:
+        if summary[period, ENDED] < _FEWEST_INTERVALS or np.count_nonzero(ended) < 2:
             status[period] = Status.TOO_FEW_EVENTS.value
             continue
         status[period] = Status.OK.value

@@ -26,8 +26,8 @@ def _count_ones(_context: Any, word: Any) -> tuple[Any, Any]:
     return types.int64(word), emit
 
 
-lowest_bit = intrinsic(_count_trailing_zeros)
-bit_count = intrinsic(_count_ones)
+_lowest_bit = intrinsic(_count_trailing_zeros)
+_bit_count = intrinsic(_count_ones)
 
 ONE = np.uint64(1)
 
@@ -47,7 +47,7 @@ def find_runs(bits: Bits) -> Ints:
         changes[index] = bits[index] ^ ((bits[index] << ONE) | (bits[index - 1] >> np.uint64(63)))
     count = 0
     for index in range(len(bits)):
-        count += bit_count(changes[index])
+        count += _bit_count(changes[index])
 
     # Two edges are written for every word, whether it has them or not: most words have no more,
     # and a branch on their number would be mispredicted half of the time.
@@ -55,13 +55,13 @@ def find_runs(bits: Bits) -> Ints:
     found = 0
     for index in range(len(bits)):
         word = changes[index]
-        inside = bit_count(word)
-        edges[found] = 64 * index + lowest_bit(word)
+        inside = _bit_count(word)
+        edges[found] = 64 * index + _lowest_bit(word)
         word &= word - ONE
-        edges[found + 1] = 64 * index + lowest_bit(word)
+        edges[found + 1] = 64 * index + _lowest_bit(word)
         for extra in range(2, inside):
             word &= word - ONE
-            edges[found + extra] = 64 * index + lowest_bit(word)
+            edges[found + extra] = 64 * index + _lowest_bit(word)
         found += inside
     return edges[:count].reshape((count // 2, 2))
 

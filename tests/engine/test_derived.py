@@ -7,7 +7,7 @@ import pytest
 
 import metocean_dist as md
 from metocean_dist.analyses.registry import BUILT_IN
-from metocean_dist.analyses.tabulation import Tabulation
+from metocean_dist.analyses.shared.tabulation import Tabulation
 from tests.comparing import assert_same_bits, warned
 
 BASIN = {"synthetic": {"rows": 3, "columns": 4, "years": 3}}

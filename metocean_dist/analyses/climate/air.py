@@ -8,17 +8,19 @@ import xarray as xr
 from pydantic import Field
 
 from metocean_dist.analyses.base import Block, Inputs, Output
-from metocean_dist.analyses.cells import FEWEST_FITTED, status_of
 from metocean_dist.analyses.climate import precipitation as rain
-from metocean_dist.analyses.companions import height_of, nearest_wind
-from metocean_dist.analyses.constants import GRAVITY
 from metocean_dist.analyses.extremes.events import Record, select_events
 from metocean_dist.analyses.extremes.overall import Extremes
 from metocean_dist.analyses.extremes.settings import EventRate
 from metocean_dist.analyses.extremes.tail import Tail
-from metocean_dist.analyses.input_checks import require_series, require_speed, require_units
-from metocean_dist.analyses.periods import Calendar, period_coordinate
-from metocean_dist.analyses.tabulation import Choice, Found, Site, Tabulation, with_flags
+from metocean_dist.analyses.shared.companions import height_of, nearest_wind
+from metocean_dist.analyses.shared.coordinates import label_coordinate
+from metocean_dist.analyses.shared.input_checks import require_series, require_speed, require_units
+from metocean_dist.analyses.shared.keys import Choice
+from metocean_dist.analyses.shared.outputs import Found, status_of, with_flags
+from metocean_dist.analyses.shared.periods import Calendar, period_coordinate
+from metocean_dist.analyses.shared.tabulation import Site, Tabulation
+from metocean_dist.analyses.shared.weibull import FEWEST_FITTED
 from metocean_dist.analyses.tile import Tile
 from metocean_dist.analyses.wind.extreme import scale_to_height
 from metocean_dist.analyses.wind.profile import Height
@@ -26,6 +28,7 @@ from metocean_dist.core.errors import InputError
 from metocean_dist.core.flags import Status, WarningFlag, earliest, flag
 from metocean_dist.core.layout import Array, Arrays, Layout, TimeAxis
 from metocean_dist.core.settings import Number, distinct
+from metocean_dist.kernels.constants import GRAVITY, TOLERANCE
 
 _GAS_CONSTANT, _MOLAR_MASS, _KELVIN = 8.3144, 0.02896, 273.15  # J/(mol K), kg/mol
 _USUAL = {
@@ -140,8 +143,7 @@ class Air(Tabulation):
         if self.wind:
             require_speed(layout, str(self.wind))
         if self.temperature:
-            ends = np.array(["lower", "upper"], object)
-            coords["bound"] = xr.Variable("bound", ends, {"long_name": "end of the range"})
+            coords["bound"] = label_coordinate("bound", ("lower", "upper"), "end of the range")
         if self.precipitation:
             rain.rate_factor(layout, str(self.precipitation), self.precipitation_hours)
             coords["period"] = period_coordinate(rain.PERIODS)
@@ -197,7 +199,7 @@ class Air(Tabulation):
             found |= self._in_strong_wind(site, series["density"])
         statuses, warnings = [Status.OK], 0
         for what, values in series.items():
-            monthly = np.bincount(site.months.of_sample[np.isfinite(values)], minlength=12)
+            monthly = site.months.counts(np.isfinite(values))
             statuses.append(Status.OK if monthly.any() else Status.NO_DATA)
             warnings |= int(site.months.warnings(monthly))
             found[f"{what}_mean"] = site.months.mean(values)
@@ -223,7 +225,7 @@ class Air(Tabulation):
     def _in_strong_wind(self, site: Site, densities: Array) -> Found:
         height = height_of(str(self.wind), site.layout) or self.hub_height
         speeds = scale_to_height(site[self.wind], height, self.hub_height)
-        strong = densities[(speeds >= self.strong_wind * (1 - 1e-6)) & np.isfinite(densities)]
+        strong = densities[(speeds >= self.strong_wind * (1 - TOLERANCE)) & np.isfinite(densities)]
         enough = len(strong) >= FEWEST_FITTED
         return {
             "strong_wind_density": strong.mean() if enough else np.nan,

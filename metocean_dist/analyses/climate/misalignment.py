@@ -1,20 +1,28 @@
 """The analysis ``misalignment``."""
 
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 import xarray as xr
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import Field
 
 from metocean_dist.analyses.base import Inputs, Memory, Output
-from metocean_dist.analyses.bins import EDGES, Axis, Bins, even_edges
-from metocean_dist.analyses.cells import Cells, circular, ratio, status_of
-from metocean_dist.analyses.companions import direction_for, nearest_wind
-from metocean_dist.analyses.constants import UNDIRECTED_SHARE
-from metocean_dist.analyses.input_checks import require_direction, require_speed
-from metocean_dist.analyses.lists import bounded_list
-from metocean_dist.analyses.sectors import Sectors, sector_centres, sector_of
-from metocean_dist.analyses.tabulation import Found, Name, Site, Tabulation, with_flags
+from metocean_dist.analyses.shared.bins import EDGES, Axis, Bins, even_edges
+from metocean_dist.analyses.shared.cells import Cells
+from metocean_dist.analyses.shared.companions import direction_for, nearest_wind
+from metocean_dist.analyses.shared.constants import UNDIRECTED_SHARE
+from metocean_dist.analyses.shared.coordinates import label_coordinate
+from metocean_dist.analyses.shared.input_checks import require_direction, require_speed
+from metocean_dist.analyses.shared.keys import Listed, Name
+from metocean_dist.analyses.shared.moments import circular, ratio
+from metocean_dist.analyses.shared.outputs import Found, status_of, with_flags
+from metocean_dist.analyses.shared.sectors import (
+    Sectors,
+    sector_centres,
+    sector_coordinate,
+    sector_of,
+)
+from metocean_dist.analyses.shared.tabulation import Site, Tabulation
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.flags import WarningFlag
 from metocean_dist.core.layout import Array, Layout
@@ -37,15 +45,9 @@ class Misalignment(Tabulation):
     sample_bytes: ClassVar[int] = 100
     examples: ClassVar[tuple[dict[str, Any], ...]] = ({},)
 
-    parts: (
-        Annotated[
-            tuple[Part, ...],
-            Field(min_length=1),
-            BeforeValidator(bounded_list),
-            AfterValidator(distinct),
-        ]
-        | None
-    ) = Field(None, description="Any of total, sea and swell. By default, those that are there.")
+    parts: Listed[Part] | None = Field(
+        None, description="Any of total, sea and swell. By default, those that are there."
+    )
     variable: Name | None = Field(
         None, description="The wind speed. By default at 10 m, or else the nearest to that."
     )
@@ -102,14 +104,14 @@ class Misalignment(Tabulation):
         angles = centres - centres[self.sectors // 2]
         meaning = {"long_name": "wave direction minus wind direction, centre of the bin"}
         coords = {
-            "part": xr.Variable("part", np.array(self.parts, object), {"long_name": "sea state"}),
+            "part": label_coordinate("part", self.parts or (), "part of the sea state"),
             "misalignment": xr.Variable("misalignment", angles, meaning | degrees),
             **Axis(self.speed_bins).coordinates("speed", "m s-1", str(self.variable)),
             **Axis(self.height_bins).coordinates("hs", "m", "Hs of the part"),
         }
         for whose in ("wind", "wave"):
-            meaning = {"long_name": f"centre of the sector of the {whose} direction"}
-            coords[f"{whose}_sector"] = xr.Variable(f"{whose}_sector", centres, meaning | degrees)
+            dim = f"{whose}_sector"
+            coords[dim] = sector_coordinate(self.sectors, f"the {whose} direction", dim)
         return coords
 
     def memory(self, layout: Layout) -> Memory:

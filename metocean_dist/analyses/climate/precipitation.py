@@ -5,10 +5,11 @@ import re
 import numpy as np
 
 from metocean_dist.analyses.base import Output
-from metocean_dist.analyses.cells import ratio, status_of
-from metocean_dist.analyses.periods import MONTH_DAYS, MONTHS, month_mask
-from metocean_dist.analyses.tabulation import Found, with_flags
-from metocean_dist.analyses.weighting import Months
+from metocean_dist.analyses.shared.constants import COVERED
+from metocean_dist.analyses.shared.moments import ratio
+from metocean_dist.analyses.shared.outputs import Found, status_of, with_flags
+from metocean_dist.analyses.shared.periods import MONTH_DAYS, MONTHS, month_mask
+from metocean_dist.analyses.shared.weighting import Months
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.flags import Status, WarningFlag, earliest, flag
 from metocean_dist.core.layout import Array, Layout
@@ -18,7 +19,6 @@ ERA5_NAME = "total_precipitation"
 
 _MILLIMETRES = {"m": 1000.0, "mm": 1.0, "cm": 10.0, "in": 25.4, "kgm-2": 1.0, "kg/m2": 1.0}
 _HOURS = {"s": 1 / 3600, "min": 1 / 60, "h": 1.0, "hr": 1.0, "d": 24.0, "day": 24.0}
-_COVERED = 0.9
 _POSSIBLE = (
     -0.1,
     500,
@@ -69,7 +69,7 @@ def precipitation_sums(rates: Array, months: Months, step_hours: float) -> Found
         for each in (None, np.maximum(rates[valid], 0))
     )
     mean = ratio(sums.sum(axis=0), counts.sum(axis=0)) * 24 * MONTH_DAYS
-    covered = counts >= _COVERED * months.possible
+    covered = counts >= COVERED * months.possible
     each = np.where(covered, ratio(sums, counts) * months.possible * step_hours, np.nan)
     mean, each = np.append(mean.sum(), mean), np.column_stack([each.sum(axis=1), each])
     lowest, masks = np.fmin.reduce(each), month_mask(PERIODS)

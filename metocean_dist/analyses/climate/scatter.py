@@ -8,36 +8,48 @@ import xarray as xr
 from pydantic import Field
 
 from metocean_dist.analyses.base import Inputs, Memory, Output
-from metocean_dist.analyses.bins import EDGES, Axis, Edges, even_edges
-from metocean_dist.analyses.cells import FEWEST_FITTED, Cells, Ranked, ratio, status_of
-from metocean_dist.analyses.companions import direction_for, height_of, is_calm_of, is_magnitude
-from metocean_dist.analyses.input_checks import is_in_degrees, require_direction, require_series
-from metocean_dist.analyses.percentiles import (
+from metocean_dist.analyses.shared.bins import EDGES, Axis, Edges, even_edges
+from metocean_dist.analyses.shared.cells import Cells
+from metocean_dist.analyses.shared.companions import (
+    WAVE_HEIGHT,
+    WAVE_PERIOD,
+    direction_for,
+    height_of,
+    is_calm_of,
+    is_magnitude,
+)
+from metocean_dist.analyses.shared.coordinates import count_coordinate
+from metocean_dist.analyses.shared.input_checks import (
+    is_in_degrees,
+    require_direction,
+    require_series,
+)
+from metocean_dist.analyses.shared.keys import Choice, Name
+from metocean_dist.analyses.shared.moments import ratio
+from metocean_dist.analyses.shared.outputs import Found, status_of, with_flags
+from metocean_dist.analyses.shared.percentiles import (
     DEFAULT_PERCENTILES,
     Percentiles,
     percentile_coordinate,
 )
-from metocean_dist.analyses.periods import Periods, month_mask, period_coordinate
-from metocean_dist.analyses.sectors import Sectors, sector_coordinate
-from metocean_dist.analyses.tabulation import (
-    Choice,
-    Found,
-    Name,
-    Site,
-    Tabulation,
+from metocean_dist.analyses.shared.periods import Periods, month_mask, period_coordinate
+from metocean_dist.analyses.shared.ranked import Ranked
+from metocean_dist.analyses.shared.sectors import (
+    Sectors,
     by_direction,
+    sector_coordinate,
     sector_labels,
-    with_flags,
 )
+from metocean_dist.analyses.shared.tabulation import Site, Tabulation
+from metocean_dist.analyses.shared.weibull import FEWEST_FITTED
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.flags import Status
 from metocean_dist.core.layout import Array, Layout
 from metocean_dist.core.settings import Number, Whole, distinct
 
-_HEIGHT, _PERIOD = r"hs(_sea|_swell)?", r"t(p|01|02|e)(_sea|_swell)?"
 _USUAL_BINS = {
-    _HEIGHT: (0, 0.5, 16),
-    _PERIOD: (0, 1, 25),
+    WAVE_HEIGHT: (0, 0.5, 16),
+    WAVE_PERIOD: (0, 1, 25),
     r"wind_speed": (0, 1, 40),
     r"wind_speed_std.*": (0, 0.25, 5),
     r"current_speed": (0, 0.1, 3),
@@ -101,7 +113,9 @@ class Scatter(Tabulation):
 
     @property
     def _fits(self) -> bool:
-        return bool(re.fullmatch(_HEIGHT, self.variable) and re.fullmatch(_PERIOD, self.against))
+        return bool(
+            re.fullmatch(WAVE_HEIGHT, self.variable) and re.fullmatch(WAVE_PERIOD, self.against)
+        )
 
     def inputs(self) -> Inputs:
         return Inputs(distinct((self.variable, self.against, str(self.direction or self.against))))
@@ -157,8 +171,7 @@ class Scatter(Tabulation):
         if self.against_bins:
             coords["percentile"] = percentile_coordinate(self.percentiles)
         if self._fits:
-            powers = np.arange(self.degree + 1)
-            coords["power"] = xr.Variable("power", powers, {"long_name": "power of Hs"})
+            coords["power"] = count_coordinate("power", self.degree + 1, "power of Hs")
         return coords
 
     def memory(self, layout: Layout) -> Memory:

@@ -1,35 +1,44 @@
 """The analysis ``statistics``."""
 
 from collections.abc import Iterator
-from typing import Annotated, Any, ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 import xarray as xr
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import Field
 
 from metocean_dist.analyses.base import Block, Inputs, Output
-from metocean_dist.analyses.cells import Cells, Groups, Ranked, circular, ratio, status_of, totals
-from metocean_dist.analyses.companions import direction_for, is_calm_of
-from metocean_dist.analyses.input_checks import is_in_degrees, require_direction, require_series
-from metocean_dist.analyses.lists import bounded_list
-from metocean_dist.analyses.percentiles import (
+from metocean_dist.analyses.shared.cells import Cells, Groups
+from metocean_dist.analyses.shared.companions import direction_for, is_calm_of
+from metocean_dist.analyses.shared.coordinates import label_coordinate, units_coordinate
+from metocean_dist.analyses.shared.input_checks import (
+    is_in_degrees,
+    require_direction,
+    require_series,
+)
+from metocean_dist.analyses.shared.keys import Choice, Listed, Name
+from metocean_dist.analyses.shared.moments import circular, ratio
+from metocean_dist.analyses.shared.outputs import Found, status_of, with_flags
+from metocean_dist.analyses.shared.percentiles import (
     DEFAULT_PERCENTILES,
     Percentiles,
     percentile_coordinate,
 )
-from metocean_dist.analyses.periods import Periods, month_coordinate, month_mask, period_coordinate
-from metocean_dist.analyses.sectors import Sectors, sector_coordinate
-from metocean_dist.analyses.tabulation import (
-    Choice,
-    Found,
-    Name,
-    Site,
-    Tabulation,
+from metocean_dist.analyses.shared.periods import (
+    Periods,
+    month_coordinate,
+    month_mask,
+    period_coordinate,
+)
+from metocean_dist.analyses.shared.ranked import Ranked, totals
+from metocean_dist.analyses.shared.sectors import (
+    Sectors,
     by_direction,
+    sector_coordinate,
     sector_groups,
     sector_labels,
-    with_flags,
 )
+from metocean_dist.analyses.shared.tabulation import Site, Tabulation
 from metocean_dist.analyses.tile import Tile
 from metocean_dist.core.errors import InputError, suggest
 from metocean_dist.core.flags import Status
@@ -57,15 +66,9 @@ class Statistics(Tabulation):
         {"variables": ["hs", "wave_direction"], "direction": {"hs": "wave_direction"}},
     )
 
-    variables: (
-        Annotated[
-            tuple[Name, ...],
-            Field(min_length=1),
-            BeforeValidator(bounded_list),
-            AfterValidator(distinct),
-        ]
-        | None
-    ) = Field(None, description="By default, every series that is recognised.")
+    variables: Listed[Name] | None = Field(
+        None, description="By default, every series that is recognised."
+    )
     periods: Periods = ("year", "months")
     percentiles: Percentiles = DEFAULT_PERCENTILES
     direction: Choice | dict[str, Name] = Field(
@@ -137,13 +140,9 @@ class Statistics(Tabulation):
         for name in self._directions.values():
             require_direction(layout, name)
 
-        def labels(texts: list[str], meaning: str) -> xr.Variable:
-            return xr.Variable("variable", np.array(texts, object), {"long_name": meaning})
-
-        units = [str(layout.fields[name].attrs.get("units", "")) for name in names]
         coords = {
-            "variable": labels(list(names), "variable"),
-            "variable_units": labels(units, "unit of the variable"),
+            "variable": label_coordinate("variable", names, "variable"),
+            "variable_units": units_coordinate("variable", names, layout),
             "period": period_coordinate(self.periods),
             "percentile": percentile_coordinate(self.percentiles),
             "month": month_coordinate(),
@@ -151,7 +150,9 @@ class Statistics(Tabulation):
         if self._directions:
             coords["sector"] = sector_coordinate(self.sectors, "variable_direction")
             own = [self._directions.get(name, "") for name in names]
-            coords["variable_direction"] = labels(own, "direction that gives the sectors")
+            coords["variable_direction"] = label_coordinate(
+                "variable", own, "direction that gives the sectors"
+            )
         if self.annual:
             years = np.arange(layout.time.start.year, layout.time.end.year + 1)
             coords["year"] = xr.Variable("year", years, {"long_name": "calendar year"})

@@ -9,7 +9,6 @@ import xarray as xr
 from pydantic import Field
 
 from metocean_dist.analyses.base import Analysis, Block, Inputs, Memory, Output
-from metocean_dist.analyses.constants import FARTHEST
 from metocean_dist.analyses.contours import tables as tabling
 from metocean_dist.analyses.contours.checks import check_contours, check_tail
 from metocean_dist.analyses.contours.conditional import FAMILIES
@@ -17,15 +16,14 @@ from metocean_dist.analyses.contours.marginal import Fit, fit_marginal
 from metocean_dist.analyses.contours.model import Model
 from metocean_dist.analyses.contours.settings import (
     SEARCH_POINTS,
-    YEAR_HOURS,
     ContourSettings,
-    measured,
     usual_associated,
 )
 from metocean_dist.analyses.contours.tables import Tables, pairs, tabulate
-from metocean_dist.analyses.extremes.base import put
-from metocean_dist.analyses.input_checks import require_linear_series
-from metocean_dist.analyses.periods import Calendar
+from metocean_dist.analyses.shared.constants import FARTHEST, YEAR_HOURS
+from metocean_dist.analyses.shared.input_checks import require_linear_series
+from metocean_dist.analyses.shared.outputs import in_units_of, put
+from metocean_dist.analyses.shared.periods import Calendar
 from metocean_dist.analyses.tile import Tile
 from metocean_dist.core.flags import Status, WarningFlag, flag
 from metocean_dist.core.layout import Array, Arrays, Layout
@@ -122,15 +120,15 @@ class Contours(ContourSettings, Analysis[list[Site]]):
             "severe_outside_expected": Output(each, "1", f"expected states outside: {severe}"),
             "sample_count": Output((), "1", "observed states with both variables", "int32"),
             "record_years": Output((), "year", "valid data of the variable"),
-            "record_variable_max": measured((), x, "largest observed value of the variable"),
-            "record_associated_max": measured((), y, "largest observed associated value"),
+            "record_variable_max": in_units_of(x, (), "largest observed value of the variable"),
+            "record_associated_max": in_units_of(y, (), "largest observed associated value"),
             "expected_above_record": Output((), "1", "states expected above record_variable_max"),
         }
         if self.model:
             return outputs
         return outputs | {
             "bin_count": Output((), "1", "bins behind the dependence functions", "int32"),
-            "highest_bin": measured((), x, "the variable in the highest of these bins"),
+            "highest_bin": in_units_of(x, (), "the variable in the highest of these bins"),
         }
 
     def notes(self) -> dict[str, str]:
@@ -161,10 +159,9 @@ class Contours(ContourSettings, Analysis[list[Site]]):
 
     def prepare(self, tile: Tile) -> list[Site]:
         calendar, middles = Calendar(tile.time, ["year"]), self.bin_reference == "middle"
-        edges, sites = np.clip(calendar.edges, 0, tile.time.size), []
-        apart = int(tile.time.samples(_SEPARATION))
+        apart, sites = int(tile.time.samples(_SEPARATION)), []
         for first, second in zip(*(tile.series[name] for name in self.inputs().names), strict=True):
-            monthly = np.diff(edges - np.searchsorted(np.flatnonzero(np.isnan(first)), edges))
+            monthly = calendar.counts(~np.isnan(first))
             years = monthly.sum() * tile.time.step_hours / YEAR_HOURS
             tables = tabulate(first, second, self.bin_width, self.min_states, middles)
             sites.append(Site(first, second, tables, years, calendar.uneven(monthly)[0], apart))

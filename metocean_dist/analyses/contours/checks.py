@@ -18,7 +18,7 @@ _CLUSTER = 2  # storms bring their states in runs, which widens the scatter of a
 _CALM_SHARE = 0.01
 
 
-def too_many(count: Array, expected: Floats, factor: int = _CLUSTER) -> Array:
+def _too_many(count: Array, expected: Floats, factor: int = _CLUSTER) -> Array:
     """Whether counts pass a factor times the 99th percentile, at least 1, of a Poisson count."""
     return np.asarray(count > factor * np.fmax(np.ceil(pdtrik(0.99, expected)), 1))
 
@@ -30,7 +30,7 @@ def check_tail(model: Model, table: Table, first: Array) -> tuple[dict[str, Any]
     probes = _PROBES[size > 2 * _PROBES]
     levels = model.marginal.value(-ndtri(probes / size))
     counts = np.array([np.count_nonzero(first > float(level)) for level in levels])
-    poor = not _ABOVE_RECORD[0] < above < _ABOVE_RECORD[1] or too_many(counts, probes).any()
+    poor = not _ABOVE_RECORD[0] < above < _ABOVE_RECORD[1] or _too_many(counts, probes).any()
     return {"record_variable_max": largest, "expected_above_record": above}, bool(poor)
 
 
@@ -52,8 +52,8 @@ def check_contours(
     steps = [np.diff(places[each & high], prepend=-apart - 1) for each in outside]
     spells = np.array([np.count_nonzero(each > apart) for each in steps])
     expected = size * np.exp(-(radii**2) / 2)
-    calm = too_many(counts - severe, 0.25 * expected) & (counts - severe > _CALM_SHARE * size)
-    poor = calm | too_many(severe, 0.75 * expected) | too_many(spells, 0.75 * expected, factor=1)
+    calm = _too_many(counts - severe, 0.25 * expected) & (counts - severe > _CALM_SHARE * size)
+    poor = calm | _too_many(severe, 0.75 * expected) | _too_many(spells, 0.75 * expected, factor=1)
     return {
         "sample_count": size,
         "record_associated_max": second.max(initial=0),

@@ -20,7 +20,7 @@ from metocean_dist.kernels.compiler import Floats
 from metocean_dist.kernels.weibull import fit_likelihood
 
 Family = Literal["lognormal", "weibull", "exponentiated_weibull"]
-Coefficients = tuple[float, float, float]
+_Coefficients = tuple[float, float, float]
 
 _POWERS = np.geomspace(0.05, 5, 12)
 _RATES = np.linspace(-20, 4, 12)  # over the range of the bins
@@ -31,8 +31,8 @@ _EXPONENT = 5
 class Conditional(ABC):
     """One family, with the coefficients of its two dependence functions."""
 
-    a: Coefficients
-    b: Coefficients
+    a: _Coefficients
+    b: _Coefficients
 
     formulas: ClassVar[tuple[str, str]]
 
@@ -149,24 +149,24 @@ FAMILIES: dict[Family, type[Conditional]] = {
 }
 
 
-def _power(coefficients: Coefficients, given: Array) -> Floats:
+def _power(coefficients: _Coefficients, given: Array) -> Floats:
     return np.asarray(coefficients[0] + coefficients[1] * given ** coefficients[2])
 
 
-def _fit_power(centres: Floats, values: Floats, floor: float | None) -> Coefficients:
+def _fit_power(centres: Floats, values: Floats, floor: float | None) -> _Coefficients:
     return _fit_curve(lambda power: centres**power, values, _POWERS, floor)
 
 
 def _fit_curve(
     term: Callable[[float], Floats], values: Floats, grid: Floats, floor: float | None
-) -> Coefficients:
+) -> _Coefficients:
     """c0 + c1 term(c2) in least squares, with c2 in the grid's range. Every bin counts alike.
 
     With a floor, c0 is at least that and c1 is not negative.
     """
     count, mean = len(values), values.mean()
 
-    def solve(last: float) -> tuple[float, Coefficients]:
+    def solve(last: float) -> tuple[float, _Coefficients]:
         terms = term(last)
         centre = terms.sum() / count
         slope = ((terms - centre) * values).sum() / ((terms - centre) ** 2).sum()

@@ -1,6 +1,5 @@
 """The keys that turn a model into contours, and the outputs that need no record."""
 
-import re
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self, cast, get_args
 
@@ -10,20 +9,23 @@ from pydantic import BeforeValidator, Field, model_validator
 from scipy.special import ndtri
 
 from metocean_dist.analyses.base import Output
-from metocean_dist.analyses.constants import GRAVITY
 from metocean_dist.analyses.contours.conditional import FAMILIES, Family
 from metocean_dist.analyses.contours.marginal import Weibull
 from metocean_dist.analyses.contours.model import Model
 from metocean_dist.analyses.extremes.settings import ReturnPeriods
-from metocean_dist.analyses.lists import bounded_list
+from metocean_dist.analyses.shared.companions import is_wave_height
+from metocean_dist.analyses.shared.constants import YEAR_HOURS
+from metocean_dist.analyses.shared.coordinates import count_coordinate, return_period_coordinate
+from metocean_dist.analyses.shared.keys import bounded_list
+from metocean_dist.analyses.shared.outputs import in_units_of
 from metocean_dist.analyses.waves.jonswap import PeriodType, period_ratio
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.flags import Status, WarningFlag, flag
 from metocean_dist.core.settings import Number, Settings, Whole
 from metocean_dist.core.variables import is_direction, quantity
 from metocean_dist.kernels.compiler import Floats
+from metocean_dist.kernels.constants import GRAVITY
 
-YEAR_HOURS = 24 * 365.2425
 SEARCH_POINTS = 2049
 
 _STEEPEST = 0.1  # of 2 pi Hs / (g T02^2)
@@ -139,13 +141,15 @@ class ContourSettings(Settings):
     @property
     def family(self) -> Family:
         """The conditional distribution."""
-        other: Family = "exponentiated_weibull" if is_height(self.associated or "") else "weibull"
+        other: Family = (
+            "exponentiated_weibull" if is_wave_height(self.associated or "") else "weibull"
+        )
         return self.conditional or ("lognormal" if self.period else other)
 
     @property
     def steepest(self) -> float | None:
         """The limit of the steepness in the period's own type, if there is a steepness."""
-        if self.period is None or (quantity(self.variable) and not is_height(self.variable)):
+        if self.period is None or (quantity(self.variable) and not is_wave_height(self.variable)):
             return None
         ratio = period_ratio("t02", _GAMMA) / period_ratio(self.period, _GAMMA)
         return float(_STEEPEST * ratio**2)
@@ -165,11 +169,10 @@ class ContourSettings(Settings):
     def contour_coordinates(self) -> dict[str, xr.Variable]:
         """The coordinates of the `contour_outputs`."""
         self.radii()  # refuses return periods that are too short
-        period = {"long_name": "return period (of independent states)", "units": "year"}
-        point = {"long_name": "number of the point, from the largest value of the variable"}
+        point = "number of the point, from the largest value of the variable"
         return {
-            "return_period": xr.Variable("return_period", np.array(self.return_periods), period),
-            "vertex": xr.Variable("vertex", np.arange(self.points), point),
+            "return_period": return_period_coordinate(self.return_periods, "of independent states"),
+            "vertex": count_coordinate("vertex", self.points, point),
         }
 
     def contour_outputs(self) -> dict[str, Output]:
@@ -177,23 +180,23 @@ class ContourSettings(Settings):
         x, y = self.variable, self.associated or ""
         line, each = ("return_period", "vertex"), ("return_period",)
         outputs = {
-            "contour_variable": measured(line, x, "variable along the contour"),
-            "contour_associated": measured(line, y, "associated variable along the contour"),
-            "variable_max": measured(each, x, "largest value of the variable on the contour"),
-            "associated_at_variable_max": measured(each, y, "associated value at variable_max"),
-            "associated_max": measured(each, y, "largest associated value on the contour"),
-            "variable_at_associated_max": measured(each, x, "variable at associated_max"),
+            "contour_variable": in_units_of(x, line, "variable along the contour"),
+            "contour_associated": in_units_of(y, line, "associated variable along the contour"),
+            "variable_max": in_units_of(x, each, "largest value of the variable on the contour"),
+            "associated_at_variable_max": in_units_of(y, each, "associated value at variable_max"),
+            "associated_max": in_units_of(y, each, "largest associated value on the contour"),
+            "variable_at_associated_max": in_units_of(x, each, "variable at associated_max"),
             "radius": Output(each, "1", "radius of the circle in standard normal variables"),
         }
         if self.steepest:
             meaning = "steepness 2 pi Hs / (g T^2) along the contour"
             outputs["contour_steepness"] = Output(line, "1", meaning)
             meaning = "highest Hs at which the contour is steeper than waves can be, or 0"
-            outputs["too_steep_up_to"] = measured(each, x, meaning)
+            outputs["too_steep_up_to"] = in_units_of(x, each, meaning)
         outputs |= {
-            "scale": measured((), x, "scale of the variable's Weibull distribution"),
+            "scale": in_units_of(x, (), "scale of the variable's Weibull distribution"),
             "shape": Output((), "1", "shape of the variable's Weibull distribution"),
-            "location": measured((), x, "location of the variable's Weibull distribution"),
+            "location": in_units_of(x, (), "location of the variable's Weibull distribution"),
         }
         for letter, which in (("a", "first"), ("b", "second")):
             meaning = f"coefficient of the {which} dependence function, for the variables' units"
@@ -243,16 +246,11 @@ class ContourSettings(Settings):
         return found | {"radius": radii} | model.parameters() | flags
 
 
-def is_height(name: str) -> bool:
-    """Whether a variable is a canonical significant wave height."""
-    return re.fullmatch("hs(_sea|_swell)?", name) is not None
-
-
 def usual_associated(variable: str, there: Mapping[str, Any]) -> str:
     """The variable of a hindcast that goes with this one."""
     if variable.startswith("wind_speed"):
         return "hs"
-    if not is_height(variable):
+    if not is_wave_height(variable):
         raise InputError(f"nothing goes with '{variable}' by default. Give associated.")
     names = [f"{kind}{variable[2:]}" for kind in ("tp", "t02", "t01", "te")]
     if found := [name for name in names if name in there]:
@@ -261,11 +259,6 @@ def usual_associated(variable: str, there: Mapping[str, Any]) -> str:
         f"the hindcast has no wave period: none of {', '.join(names)}. Name the second variable, "
         'as in associated = "wind_speed", or associated = "Tz" with period_type = "t02".'
     )
-
-
-def measured(dims: tuple[str, ...], name: str, meaning: str) -> Output:
-    """An output in the units of one of the two variables."""
-    return Output(dims, None, meaning, attrs={"variable": name}, units_of=name)
 
 
 def _steepness(hs: Floats, period: Floats) -> Floats:

@@ -9,6 +9,7 @@ from scipy.special import expit
 from metocean_dist.core.flags import Status, WarningFlag
 from metocean_dist.core.layout import Array
 from metocean_dist.kernels.compiler import Floats
+from metocean_dist.kernels.constants import TOLERANCE
 
 MARGINAL_GROUPS, BIN_GROUPS = 1024, 128
 USUAL_BINS, MOST_BINS = 15, 1000
@@ -16,7 +17,7 @@ USUAL_BINS, MOST_BINS = 15, 1000
 _LOWEST = -0.01  # packing error can put a calm this far below zero
 _HIGHEST = 1e30  # beyond this lie only fill values
 _UNPAIRED = 0.05
-_NUDGE = 1 + 1e-6  # so that a float32 on a bin's lower edge is inside it
+_NUDGE = 1 + TOLERANCE  # so that a float32 on a bin's lower edge is inside it
 
 
 @dataclass(frozen=True)

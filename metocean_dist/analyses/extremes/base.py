@@ -7,25 +7,24 @@ from dataclasses import replace
 from typing import Any, ClassVar, Self
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 from pydantic import Field
 
 from metocean_dist.analyses.base import TIME_UNITS, Analysis, Inputs, Memory, Output
-from metocean_dist.analyses.constants import FAILED_SHARE, FARTHEST
-from metocean_dist.analyses.evaluate import Evaluation
 from metocean_dist.analyses.extremes.events import Events, Pool
 from metocean_dist.analyses.extremes.settings import FitSettings
 from metocean_dist.analyses.extremes.tail import Tail
 from metocean_dist.analyses.extremes.uncertainty import BATCH, find_interval
-from metocean_dist.analyses.input_checks import require_linear_series
-from metocean_dist.analyses.schema import Schema
+from metocean_dist.analyses.shared.companions import is_impossible
+from metocean_dist.analyses.shared.constants import FAILED_SHARE, FARTHEST, YEAR_HOURS
+from metocean_dist.analyses.shared.coordinates import count_coordinate, return_period_coordinate
+from metocean_dist.analyses.shared.input_checks import require_linear_series
+from metocean_dist.analyses.shared.outputs import in_units_of
+from metocean_dist.analyses.shared.rehearsal import rehearse
 from metocean_dist.analyses.tile import Tile
-from metocean_dist.core import layout as shape
 from metocean_dist.core.flags import Status, WarningFlag, flag
-from metocean_dist.core.layout import Array, Arrays, Layout, TimeAxis
+from metocean_dist.core.layout import Array, Layout, TimeAxis
 from metocean_dist.core.settings import Whole
-from metocean_dist.core.variables import quantity
 
 Searched = tuple[TimeAxis, list[list[Pool]]]
 """For each site, the pool of its whole record and then those of its subsets."""
@@ -72,12 +71,12 @@ class TailAnalysis(FitSettings, Analysis[Searched]):
 
     def coordinates(self, layout: Layout) -> dict[str, xr.Variable]:
         require_linear_series(layout, self.variable)
-        meaning = {"recurrence": "mean recurrence interval", "annual": "1 / annual probability"}
-        period = {"long_name": f"return period ({meaning[self.convention]})", "units": "year"}
-        event = {"long_name": "number of the event, in the order of time"}
+        annual = self.convention == "annual"
+        meaning = "1 / annual probability" if annual else "mean recurrence interval"
+        event = "number of the event, in the order of time"
         return {
-            "return_period": xr.Variable("return_period", np.array(self.return_periods), period),
-            "event": xr.Variable("event", np.arange(self._room(layout.time)), event),
+            "return_period": return_period_coordinate(self.return_periods, meaning),
+            "event": count_coordinate("event", self._room(layout.time), event),
         }
 
     @property
@@ -86,7 +85,7 @@ class TailAnalysis(FitSettings, Analysis[Searched]):
         return self.events_per_year
 
     def _room(self, time: TimeAxis) -> int:
-        years = time.size * time.step_hours / (24 * 365.2425)
+        years = time.size * time.step_hours / YEAR_HOURS
         if self.annual:
             possible = usual = math.ceil(years) + 1
         else:
@@ -106,9 +105,8 @@ class TailAnalysis(FitSettings, Analysis[Searched]):
         return Memory(24 * peaks + 2000, 80 * time.size + resampling)
 
     def warm_up(self) -> None:
-        time = TimeAxis(pd.Timestamp(2000, 1, 1), pd.Timedelta(hours=24), 11_000)
         random = np.random.default_rng(0)
-        values = [random.weibull(1.5, (1, time.size)), random.uniform(0, 360, (1, time.size))]
+        values = [random.weibull(1.5, (1, 11_000)), random.uniform(0, 360, (1, 11_000))]
         values[0][0, 0] = np.nan
         quick: dict[str, Any] = {
             "threshold": None,
@@ -119,18 +117,14 @@ class TailAnalysis(FitSettings, Analysis[Searched]):
         quick |= {"min_events": 3, "return_periods": (10.0,), "resamples": min(self.resamples, 20)}
         rates = {key: 2.0 for key in type(self).model_fields if key.endswith("events_per_year")}
         example = self.model_copy(update=quick | ({} if self.annual else rates))
-        for dtype in (np.dtype(np.float32), np.dtype(np.float64)):
+        for dtype in (np.float32, np.float64):
             names = self.inputs().names
             series = {name: each.astype(dtype) for name, each in zip(names, values, strict=False)}
-            layout = Layout(time, {}, dict.fromkeys(names, shape.Field(True, dtype, {})), {}, {})
-            schema = Schema.bind(example, layout, seed=0)
-            Evaluation(schema, Tile(layout, 1, series)).result(schema.block())
+            rehearse(example, 24, series)
 
     def in_its_units(self, dims: tuple[str, ...], meaning: str) -> Output:
         """An output in the units of the variable."""
-        return Output(
-            dims, None, meaning, attrs={"variable": self.variable}, units_of=self.variable
-        )
+        return in_units_of(self.variable, dims, meaning)
 
     def level_outputs(self, dims: tuple[str, ...], whose: str = "") -> dict[str, Output]:
         """The return level and its interval, over these dimensions and the return period."""
@@ -225,12 +219,4 @@ class TailAnalysis(FitSettings, Analysis[Searched]):
 
     def implausible(self, levels: Array) -> Array:
         """The warning where levels lie outside what nature allows the variable."""
-        known = quantity(self.variable)
-        lowest, highest = (known.lowest, known.highest) if known else (-np.inf, np.inf)
-        return flag((levels < lowest) | (levels > highest), WarningFlag.IMPLAUSIBLE_LEVEL)
-
-
-def put(out: Arrays, at: Any, found: dict[str, Any]) -> None:
-    """Write those of the values that are outputs to one place in each."""
-    for name in found.keys() & out.keys():
-        out[name][at] = found[name]
+        return flag(is_impossible(self.variable, levels), WarningFlag.IMPLAUSIBLE_LEVEL)

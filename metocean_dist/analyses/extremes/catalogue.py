@@ -8,7 +8,8 @@ import numpy as np
 from metocean_dist.analyses.extremes.settings import EventSettings
 from metocean_dist.core.layout import Array, TimeAxis
 from metocean_dist.kernels.compiler import Floats, Ints
-from metocean_dist.kernels.extremes.peaks import TIE, local_maxima, run_merges, storm_peaks
+from metocean_dist.kernels.constants import TOLERANCE
+from metocean_dist.kernels.extremes.peaks import local_maxima, run_merges, storm_peaks
 
 _STRIDE = 13  # of the samples from which a floor is guessed; it shares no factor with a day
 _HOURS_A_STORM = 48
@@ -34,7 +35,7 @@ class Catalogue:
 
     def above(self, threshold: float) -> tuple[Ints, Floats]:
         """The samples and values of the events. One that equals the threshold is not above it."""
-        cut = threshold + TIE * abs(threshold) if math.isfinite(threshold) else threshold
+        cut = threshold + TOLERANCE * abs(threshold) if math.isfinite(threshold) else threshold
         taken = (self.values > cut) & (self.merges <= cut)
         return self.samples[taken], self.values[taken]
 
@@ -48,7 +49,7 @@ class Catalogue:
         levels, counts = levels[order], np.cumsum(np.where(order < len(self.values), 1, -1))
         upper, lower = levels[:-1], levels[1:]
         with np.errstate(invalid="ignore"):
-            apart = upper - lower > 3 * TIE * np.abs(lower)
+            apart = upper - lower > 3 * TOLERANCE * np.abs(lower)
         if not (found := np.minimum(counts[:-1], max(count, 1)) * apart).any():
             return (float(levels[0]) if len(levels) else math.nan), 0
         at = int(found.argmax())
@@ -90,7 +91,7 @@ def _peaks_above(
     order = _largest_first(series, above)
     merges = run_merges(series, above, order, reach)
     values, merges = series[above[order]].astype(np.float64), merges[order]
-    summits = merges < values * (1 - TIE * np.sign(values))
+    summits = merges < values * (1 - TOLERANCE * np.sign(values))
     return Catalogue(above[order][summits], values[summits], merges[summits])
 
 

@@ -2,11 +2,9 @@
 
 import math
 
-import numpy as np
-
 from metocean_dist.analyses.base import Output
 from metocean_dist.analyses.extremes.events import Events
-from metocean_dist.kernels.extremes import families, fitting
+from metocean_dist.kernels.extremes import fitting
 
 
 def diagnostic_outputs(variable: str) -> dict[str, Output]:
@@ -30,8 +28,7 @@ def diagnose(events: Events) -> dict[str, float]:
     which it does not exist.
     """
     excesses, count = events.values[::-1] - events.threshold, len(events.values)
-    estimator = (families.GPD, fitting.ML, 0.0, np.empty(0))
-    _, scale, shape = fitting.fit_sample(estimator, excesses, fitting.FINE)
+    _, scale, shape = fitting.fit_sample(fitting.GPD_BY_LIKELIHOOD, excesses, fitting.FINE)
     spread, threshold = max(1 + shape, 0.5), events.threshold
     variance = spread * (2 * scale**2 + 2 * scale * threshold + spread * threshold**2) / count
     return {

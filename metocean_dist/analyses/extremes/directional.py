@@ -12,16 +12,16 @@ from metocean_dist.analyses.base import Inputs
 from metocean_dist.analyses.extremes.events import Pool, Record, select_events
 from metocean_dist.analyses.extremes.settings import with_default
 from metocean_dist.analyses.extremes.subsets import SubsetExtremes
-from metocean_dist.analyses.input_checks import require_series
-from metocean_dist.analyses.periods import Calendar
-from metocean_dist.analyses.sectors import Sectors, sector_coordinate, sector_of
+from metocean_dist.analyses.shared.constants import UNDIRECTED_SHARE
+from metocean_dist.analyses.shared.input_checks import require_series
+from metocean_dist.analyses.shared.periods import Calendar
+from metocean_dist.analyses.shared.sectors import Sectors, sector_coordinate, sector_of
 from metocean_dist.analyses.tile import Tile
 from metocean_dist.core.errors import InputError, suggest
 from metocean_dist.core.flags import WarningFlag
 from metocean_dist.core.layout import Layout
 from metocean_dist.core.variables import is_direction, quantity
 
-_WITHOUT_DIRECTION = 0.05  # of the events
 _LARGEST = 10  # events, any of which may decide a sector's tail
 
 
@@ -104,7 +104,7 @@ class DirectionalExtremes(SubsetExtremes):
                 record = Record(values, self, tile.time, calendar, unknown)
                 peaks = select_events(whole, self, self.events_per_year).samples
                 lacking = unknown[peaks]  # from the largest event down
-                if lacking[:_LARGEST].any() or lacking.sum() > _WITHOUT_DIRECTION * len(peaks):
+                if lacking[:_LARGEST].any() or lacking.sum() > UNDIRECTED_SHARE * len(peaks):
                     whole = replace(whole, warnings=whole.warnings | WarningFlag.MANY_GAPS)
             rate = self.subset_events_per_year
             pools.append([whole, *(record.pool(rate, sectors == s) for s in self.ring)])

@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 
 from metocean_dist.analyses.extremes.catalogue import Catalogue, find_peaks
 from metocean_dist.analyses.extremes.settings import EventSettings
-from metocean_dist.analyses.periods import Calendar
+from metocean_dist.analyses.shared.companions import is_never_negative
+from metocean_dist.analyses.shared.periods import Calendar
 from metocean_dist.core.flags import WarningFlag
 from metocean_dist.core.layout import Array, TimeAxis
-from metocean_dist.core.variables import quantity
 from metocean_dist.kernels.compiler import Floats, Ints
 from metocean_dist.kernels.extremes.peaks import calm_long_gaps
 
@@ -83,14 +83,13 @@ class Record:
         self._base = _base(self._series, settings)
         if unknown is not None:
             self._series = np.where(unknown, np.nan, self._series)
-        missing = np.flatnonzero(np.isnan(self._series))
         self._edges = np.clip(calendar.edges, 0, time.size)
-        self._monthly = np.diff(self._edges - np.searchsorted(missing, self._edges))
+        self._monthly = calendar.counts(~np.isnan(self._series))
         self._warnings = 0
-        if len(missing):
+        if (valid := self._monthly.sum()) < time.size:
             self._series = self._series.copy()
             length = 1 if settings.annual else int(time.samples(settings.separation))
-            if calm_long_gaps(self._series, length) > _SHORT_GAPS * (time.size - len(missing)):
+            if calm_long_gaps(self._series, length) > _SHORT_GAPS * valid:
                 self._warnings = WarningFlag.MANY_GAPS
 
     def pool(
@@ -133,9 +132,7 @@ def _base(upright: Array, settings: EventSettings) -> float:
     """Zero for a magnitude. A variable that is not canonical is one if it is never negative."""
     origin = settings.heights_from
     if origin is None and settings.tail == "upper":
-        known = quantity(settings.variable)
-        magnitude = abs(known.lowest) < 1 if known else not np.fmin.reduce(upright) < 0
-        origin = "zero" if magnitude else "median"
+        origin = "zero" if is_never_negative(settings.variable, upright) else "median"
     if origin == "zero":
         return 0.0
     finite = upright[np.isfinite(upright)]

@@ -8,7 +8,7 @@ import xarray as xr
 
 from metocean_dist.analyses.extremes.events import Pool, Record
 from metocean_dist.analyses.extremes.subsets import SubsetExtremes
-from metocean_dist.analyses.periods import Calendar, Periods, months_of, period_coordinate
+from metocean_dist.analyses.shared.periods import Calendar, Periods, months_of, period_coordinate
 from metocean_dist.analyses.tile import Tile
 from metocean_dist.core.layout import Layout
 

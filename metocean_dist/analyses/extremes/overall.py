@@ -3,11 +3,12 @@
 from typing import Any, ClassVar
 
 from metocean_dist.analyses.base import Block, Output
-from metocean_dist.analyses.extremes.base import Searched, TailAnalysis, put
+from metocean_dist.analyses.extremes.base import Searched, TailAnalysis
 from metocean_dist.analyses.extremes.diagnostics import diagnose, diagnostic_outputs
 from metocean_dist.analyses.extremes.events import Pool, Record, select_events
 from metocean_dist.analyses.extremes.tail import Tail
-from metocean_dist.analyses.periods import Calendar
+from metocean_dist.analyses.shared.outputs import put
+from metocean_dist.analyses.shared.periods import Calendar
 from metocean_dist.analyses.tile import Tile
 from metocean_dist.core.flags import Status
 from metocean_dist.core.layout import Arrays

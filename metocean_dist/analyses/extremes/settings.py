@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from metocean_dist.analyses.lists import bounded_list
+from metocean_dist.analyses.shared.keys import bounded_list
 from metocean_dist.core.settings import Number, Settings, Whole, distinct
 from metocean_dist.core.variables import is_direction
 from metocean_dist.kernels.compiler import Floats

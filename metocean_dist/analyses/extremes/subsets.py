@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from metocean_dist.analyses.base import Block, Memory, Output
-from metocean_dist.analyses.extremes.base import Searched, TailAnalysis, put
+from metocean_dist.analyses.extremes.base import Searched, TailAnalysis
 from metocean_dist.analyses.extremes.design_sets import SETS, design_sets
 from metocean_dist.analyses.extremes.events import Events, select_events
 from metocean_dist.analyses.extremes.settings import (
@@ -19,6 +19,7 @@ from metocean_dist.analyses.extremes.settings import (
     with_default,
 )
 from metocean_dist.analyses.extremes.tail import Tail
+from metocean_dist.analyses.shared.outputs import put
 from metocean_dist.core.flags import Status, WarningFlag, earliest, flag
 from metocean_dist.core.layout import Array, Arrays, Layout
 from metocean_dist.core.settings import Number

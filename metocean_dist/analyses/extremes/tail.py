@@ -7,12 +7,12 @@ import numpy as np
 
 from metocean_dist.analyses.extremes.events import Events, Pool
 from metocean_dist.analyses.extremes.settings import FitSettings
+from metocean_dist.analyses.shared.constants import FEW_EVENTS
 from metocean_dist.core.flags import Status, WarningFlag
 from metocean_dist.kernels.compiler import Floats
 from metocean_dist.kernels.extremes import families, fitting
 from metocean_dist.kernels.extremes.families import NO_FIT, Fit
 
-_FEW_EVENTS = 20
 _FEWEST_VALUES = 3
 _KS_BOUND = 1.36  # over sqrt(count): the 5% bound of a distribution that was not fitted
 _IMPROBABLE = 0.01
@@ -137,7 +137,7 @@ class Tail:
         )
         return (
             self.events.warnings
-            | (WarningFlag.FEW_EVENTS if count < _FEW_EVENTS else 0)
+            | (WarningFlag.FEW_EVENTS if count < FEW_EVENTS else 0)
             | (WarningFlag.POOR_FIT if poor else 0)
             | (0 if self._shape_within(-0.5, 0.5, 0.5, 5.0) else WarningFlag.UNUSUAL_SHAPE)
         )

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from metocean_dist.analyses.extremes.tail import Tail
-from metocean_dist.analyses.percentiles import percentile_ranks
+from metocean_dist.analyses.shared.percentiles import interval_percentiles, percentile_ranks
 from metocean_dist.core.layout import Array
 from metocean_dist.kernels.compiler import Floats
 from metocean_dist.kernels.extremes import families, resampling
@@ -50,8 +50,8 @@ def bootstrap(
     if 2 * count < settings.resamples:
         lower = median = upper = np.full(len(levels), np.nan)
     else:
-        outside = round(50 * (1 - settings.confidence), 9)
-        ranks = percentile_ranks((outside, 50.0, 100 - outside), np.array(count))
+        low, high = interval_percentiles(settings.confidence)
+        ranks = percentile_ranks((low, 50.0, high), np.array(count))
         lower, median, upper = np.sort(levels, axis=1)[:, ranks].T
     if settings.interval == "calibrated":  # it corrects the fit's bias, which few events make large
         (own,) = derive(tail.levels(hazards)[None])

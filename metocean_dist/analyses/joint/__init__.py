@@ -1,1 +1,1 @@
-"""Joint probability: values that go with an extreme, and environmental contours."""
+"""Joint probability: the values that go with an extreme of another variable."""

@@ -7,9 +7,9 @@ import numpy as np
 
 from metocean_dist.analyses.joint.joint_settings import JointSettings
 from metocean_dist.analyses.joint.margins import spread_ties
+from metocean_dist.analyses.shared.companions import is_never_negative
 from metocean_dist.core.flags import Status, WarningFlag
 from metocean_dist.core.layout import Array, TimeAxis
-from metocean_dist.core.variables import quantity
 from metocean_dist.kernels.compiler import Floats, Ints
 
 _MISSING_SHARE = 0.1
@@ -45,8 +45,7 @@ class Associated:
         if settings.both_tails is not None:
             both_tails = name in settings.both_tails
         else:
-            known = quantity(name)
-            both_tails = abs(known.lowest) >= 1 if known else bool(np.fmin.reduce(series) < 0)
+            both_tails = not is_never_negative(name, series)
         warnings = WarningFlag.MANY_GAPS if missing.any() else 0
         if (spread := spread_ties(read)) is None:
             return cls(read, read, both_tails, status, warnings)

@@ -7,13 +7,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from metocean_dist.analyses.joint.exceedance import exceed_together
-from metocean_dist.analyses.joint.margins import ESTIMATOR
 from metocean_dist.analyses.joint.site_model import SiteModel
-from metocean_dist.analyses.percentiles import percentile_ranks
+from metocean_dist.analyses.shared.percentiles import interval_percentiles, percentile_ranks
 from metocean_dist.core.flags import Status
 from metocean_dist.kernels.compiler import Floats
 from metocean_dist.kernels.extremes.families import Fit
-from metocean_dist.kernels.extremes.fitting import Estimator
+from metocean_dist.kernels.extremes.fitting import GPD_BY_LIKELIHOOD, Estimator
 from metocean_dist.kernels.extremes.resampling import invert_resamples, uniform_rows
 from metocean_dist.kernels.random import stream_key
 
@@ -79,7 +78,7 @@ def _resample(model: SiteModel, seed: int, number: int) -> SiteModel:
     for name, fit in list(other.fits.items()):
         for sign, own in model.fits[name].margin.tails.items():
             seen = (0.0, own.scale, own.shape)
-            _, scale, shape = calibrated(ESTIMATOR, seen, f"tail {name} {sign}", own.count)
+            _, scale, shape = calibrated(GPD_BY_LIKELIHOOD, seen, f"tail {name} {sign}", own.count)
             fit.margin.tails[sign] = replace(fit.margin.tails[sign], scale=scale, shape=shape)
         if any(math.isnan(each.scale) for each in fit.margin.tails.values()):
             del other.fits[name]
@@ -90,7 +89,6 @@ def _resample(model: SiteModel, seed: int, number: int) -> SiteModel:
 def _bounds(drawn: Floats, own: Floats, confidence: float) -> Bounds:
     drawn.sort(axis=0)  # NaN goes last
     count = np.count_nonzero(~np.isnan(drawn), axis=0)
-    outside = round(50 * (1 - confidence), 9)
-    ranks = np.moveaxis(percentile_ranks((outside, 100 - outside), count), -1, 0)
+    ranks = np.moveaxis(percentile_ranks(interval_percentiles(confidence), count), -1, 0)
     lower, upper = np.where(2 * count < len(drawn), np.nan, np.take_along_axis(drawn, ranks, 0))
     return Bounds(np.minimum(lower, own), np.maximum(upper, own), 1 - count / len(drawn))

@@ -6,8 +6,8 @@ from typing import Any
 
 import xarray as xr
 
-from metocean_dist.analyses.bounds import Bounds, Choices, Spelling
-from metocean_dist.analyses.lists import bounded_list
+from metocean_dist.analyses.shared.bounds import Bounds, Choices, Spelling
+from metocean_dist.analyses.shared.keys import bounded_list
 from metocean_dist.core.layout import Layout
 
 Combination = Bounds

@@ -7,8 +7,8 @@ import numpy as np
 
 from metocean_dist.analyses.joint.margins import laplace_exceeded
 from metocean_dist.analyses.joint.site_model import SiteModel
+from metocean_dist.analyses.shared.companions import is_never_negative
 from metocean_dist.core.flags import Status
-from metocean_dist.core.variables import quantity
 from metocean_dist.kernels.compiler import Floats
 from metocean_dist.kernels.extremes import families
 from metocean_dist.kernels.joint.density import density_edges
@@ -41,8 +41,7 @@ def density_curves(model: SiteModel, hazards: Floats) -> dict[str, Any]:
                 if np.isnan(lower + upper).any():
                     status[at, period] = Status.OUT_OF_RANGE
                     continue
-                known = quantity(name)
-                floor = 0.0 if known and abs(known.lowest) < 1 else -math.inf
+                floor = 0.0 if is_never_negative(name) else -math.inf
                 values[at, period] = np.maximum(np.concatenate([lower[:0:-1], upper]), floor)
                 densities[at, period] = density
     found = {"curve_level": levels, "curve_value": values, "curve_density": densities}

@@ -17,12 +17,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from metocean_dist.analyses.joint.margins import QUANTILE, Margin, laplace_exceeded, sorted_quantile
-from metocean_dist.analyses.percentiles import percentile_ranks
+from metocean_dist.analyses.shared.constants import FEW_EVENTS
+from metocean_dist.analyses.shared.percentiles import percentile_ranks
 from metocean_dist.core.flags import Status, WarningFlag
 from metocean_dist.kernels.compiler import Floats
 from metocean_dist.kernels.joint.dependence import fit_dependence
 
-_FEW_PAIRS, _FEWEST_VALUES = 20, 3
+_FEWEST_VALUES = 3
 _UNUSUAL_B = -0.5  # below it, the spread all but vanishes at long return periods
 
 
@@ -92,7 +93,7 @@ class Conditional:
         self.ordered: Floats = np.sort(self.residuals[paired])
         self.warnings = (
             self.margin.warnings
-            | (WarningFlag.FEW_EVENTS if self.count < _FEW_PAIRS else 0)
+            | (WarningFlag.FEW_EVENTS if self.count < FEW_EVENTS else 0)
             | (WarningFlag.UNUSUAL_SHAPE if self.b < _UNUSUAL_B else 0)
         )
 

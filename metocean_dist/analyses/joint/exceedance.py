@@ -12,8 +12,8 @@ from metocean_dist.analyses.joint.site_model import SiteModel
 from metocean_dist.core.flags import Status, WarningFlag, earliest
 from metocean_dist.core.layout import Array
 from metocean_dist.kernels.compiler import Floats
+from metocean_dist.kernels.constants import TOLERANCE
 from metocean_dist.kernels.extremes import families
-from metocean_dist.kernels.extremes.peaks import TIE
 from metocean_dist.kernels.extremes.resampling import uniform_rows
 from metocean_dist.kernels.random import stream_key
 
@@ -72,7 +72,7 @@ def exceed_together(model: SiteModel, combination: Combination, draws: Floats) -
 def _bounds(sides: dict[str, float]) -> Floats:
     """The values between which a variable must lie. One that equals a bound is below it."""
     bounds = np.array([sides.get("above", -math.inf), sides.get("below", math.inf)])
-    return np.asarray(bounds * (1 + TIE * np.sign(bounds)))
+    return np.asarray(bounds * (1 + TOLERANCE * np.sign(bounds)))
 
 
 def _simulate(

@@ -8,23 +8,30 @@ import numpy as np
 import xarray as xr
 
 from metocean_dist.analyses.base import Analysis, Block, Inputs, Memory, Output
-from metocean_dist.analyses.extremes.base import Searched, put
+from metocean_dist.analyses.extremes.base import Searched
 from metocean_dist.analyses.extremes.events import select_events
 from metocean_dist.analyses.extremes.overall import Extremes
 from metocean_dist.analyses.extremes.tail import Tail
-from metocean_dist.analyses.input_checks import require_linear_series
 from metocean_dist.analyses.joint.associated import Associated
 from metocean_dist.analyses.joint.combinations import combination_coordinates
 from metocean_dist.analyses.joint.exceedance import draw_trials
 from metocean_dist.analyses.joint.joint_outputs import joint_outputs
 from metocean_dist.analyses.joint.joint_settings import JointSettings
-from metocean_dist.analyses.joint.margins import ESTIMATOR, Margin
+from metocean_dist.analyses.joint.margins import Margin
 from metocean_dist.analyses.joint.site_model import SiteModel
 from metocean_dist.analyses.joint.site_results import describe_model
-from metocean_dist.analyses.percentiles import percentile_coordinate
+from metocean_dist.analyses.shared.coordinates import (
+    count_coordinate,
+    label_coordinate,
+    units_coordinate,
+)
+from metocean_dist.analyses.shared.input_checks import require_linear_series
+from metocean_dist.analyses.shared.outputs import put
+from metocean_dist.analyses.shared.percentiles import percentile_coordinate
 from metocean_dist.analyses.tile import Tile
 from metocean_dist.core.layout import Array, Arrays, Layout
 from metocean_dist.kernels.extremes import families, resampling
+from metocean_dist.kernels.extremes.fitting import GPD_BY_LIKELIHOOD
 from metocean_dist.kernels.joint.density import density_edges
 from metocean_dist.kernels.joint.dependence import fit_dependence
 
@@ -72,19 +79,15 @@ class JointExtremes(JointSettings, Analysis[Prepared]):
         for name in self.associated:
             require_linear_series(layout, name)
 
-        def labels(dim: str, texts: Sequence[str], meaning: str) -> xr.Variable:
-            return xr.Variable(dim, np.array(texts, object), {"long_name": meaning})
-
-        units = [str(layout.fields[name].attrs.get("units", "")) for name in self.associated]
         coords = self.marginal.coordinates(layout) | {
-            "associated": labels("associated", self.associated, "associated variable"),
-            "associated_units": labels("associated", units, "units of the associated variable"),
+            "associated": label_coordinate("associated", self.associated, "associated variable"),
+            "associated_units": units_coordinate("associated", self.associated, layout),
             "percentile": percentile_coordinate(self.percentiles),
-            "side": labels("side", ("lower", "upper"), "tail of the margin"),
+            "side": label_coordinate("side", ("lower", "upper"), "tail of the margin"),
         }
         if self.curve_points:
-            meaning = {"long_name": "point of the curve, from its lower branch to its upper"}
-            coords["vertex"] = xr.Variable("vertex", np.arange(self.curve_points), meaning)
+            meaning = "number of the point, from the lower branch to the upper"
+            coords["vertex"] = count_coordinate("vertex", self.curve_points, meaning)
         if self.combinations:
             coords |= combination_coordinates(self.combinations, layout)
         return coords
@@ -117,7 +120,7 @@ class JointExtremes(JointSettings, Analysis[Prepared]):
         density_edges(sample[None], np.ones(1))
         families.hazard_and_density(families.GPD, (0.0, 1.0, 0.0), 1.0)
         if self.resamples:
-            resampling.invert_resamples(ESTIMATOR, (0.0, 1.0, 0.0), -sample[None])
+            resampling.invert_resamples(GPD_BY_LIKELIHOOD, (0.0, 1.0, 0.0), -sample[None])
 
     def prepare_key(self) -> Hashable:
         return self.marginal.prepare_key()

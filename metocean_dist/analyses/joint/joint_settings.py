@@ -17,16 +17,16 @@ from pydantic import (
 from metocean_dist.analyses.extremes.settings import FitSettings
 from metocean_dist.analyses.joint.combinations import Combination, parse_combinations
 from metocean_dist.analyses.joint.margins import QUANTILE
-from metocean_dist.analyses.lists import bounded_list
-from metocean_dist.analyses.percentiles import DEFAULT_PERCENTILES, Percentiles
+from metocean_dist.analyses.shared.keys import bounded_list
+from metocean_dist.analyses.shared.percentiles import DEFAULT_PERCENTILES, Percentiles
 from metocean_dist.core.errors import suggest
 from metocean_dist.core.settings import Number, Whole, distinct
 from metocean_dist.core.variables import is_direction
 
-Names = Annotated[tuple[str, ...], BeforeValidator(bounded_list), AfterValidator(distinct)]
-Hours = Annotated[Number, Field(ge=0, le=744)]
-Averaging = Annotated[
-    Annotated[Hours, Tag("hours")] | Annotated[dict[str, Hours], Tag("table")],
+_Names = Annotated[tuple[str, ...], BeforeValidator(bounded_list), AfterValidator(distinct)]
+_Hours = Annotated[Number, Field(ge=0, le=744)]
+_Averaging = Annotated[
+    Annotated[_Hours, Tag("hours")] | Annotated[dict[str, _Hours], Tag("table")],
     Discriminator(lambda value: "table" if isinstance(value, Mapping) else "hours"),
 ]
 
@@ -35,18 +35,18 @@ class JointSettings(FitSettings):
     """The keys of ``extremes`` for the conditioning variable, and those of the joint model."""
 
     variable: str = Field(description="The conditioning variable, whose events are taken.")
-    associated: Names = Field(
+    associated: _Names = Field(
         min_length=1, description="The variables that are read at the peaks of those events."
     )
     percentiles: Percentiles = DEFAULT_PERCENTILES
-    averaging: Averaging = Field(
+    averaging: _Averaging = Field(
         0.0,
         description=(
             "Hours, centred on the peak, over which the associated variables are averaged: one "
             "number, or a table such as { water_level = 3 }."
         ),
     )
-    both_tails: Names | None = Field(
+    both_tails: _Names | None = Field(
         None,
         description=(
             "The associated variables whose lower tail is fitted too. By default the signed ones, "

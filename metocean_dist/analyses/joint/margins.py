@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 from metocean_dist.core.flags import Status, WarningFlag
 from metocean_dist.kernels.compiler import Floats
 from metocean_dist.kernels.extremes import families, fitting
+from metocean_dist.kernels.extremes.fitting import GPD_BY_LIKELIHOOD
 
 QUANTILE = 0.7
-ESTIMATOR = (families.GPD, fitting.ML, 0.0, np.empty(0))
 
 _FEWEST_EXCESSES, _FEWEST_VALUES = 5, 3
 _USUAL_SHAPE, _ABSURD_SHAPE = 0.5, 1.0
@@ -115,7 +115,7 @@ class Margin:
         if len(excesses) < _FEWEST_EXCESSES or steps + 1 < _FEWEST_VALUES:
             self.status = Status.TOO_FEW_EVENTS
             return None
-        _, scale, shape = fitting.fit_sample(ESTIMATOR, excesses, fitting.FINE)
+        _, scale, shape = fitting.fit_sample(GPD_BY_LIKELIHOOD, excesses, fitting.FINE)
         if not shape < _ABSURD_SHAPE:
             self.status = Status.NOT_CONVERGED if math.isnan(shape) else Status.ABSURD_SHAPE
             return None

@@ -5,16 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from metocean_dist.analyses.constants import FAILED_SHARE, FARTHEST
 from metocean_dist.analyses.joint.bootstrap import find_bounds
 from metocean_dist.analyses.joint.density_curves import density_curves
 from metocean_dist.analyses.joint.exceedance import exceed_together
 from metocean_dist.analyses.joint.joint_outputs import BOUNDED
 from metocean_dist.analyses.joint.margins import sorted_quantile
 from metocean_dist.analyses.joint.site_model import SiteModel
+from metocean_dist.analyses.shared.companions import is_impossible
+from metocean_dist.analyses.shared.constants import FAILED_SHARE, FARTHEST
 from metocean_dist.core.flags import Status, WarningFlag, earliest, flag
 from metocean_dist.core.layout import Array, Arrays
-from metocean_dist.core.variables import quantity
 from metocean_dist.kernels.compiler import Floats
 
 
@@ -80,9 +80,8 @@ def _warnings(model: SiteModel, values: Floats) -> Array:
                 outermost * fit.count < 1 - 1e-9
             )
             warnings[at] |= flag(beyond, WarningFlag.BEYOND_SAMPLE)
-            if known := quantity(name):
-                outside = (values[at] < known.lowest) | (values[at] > known.highest)
-                warnings[at] |= flag(outside.any(axis=1), WarningFlag.IMPLAUSIBLE_LEVEL)
+            outside = is_impossible(name, values[at]).any(axis=1)
+            warnings[at] |= flag(outside, WarningFlag.IMPLAUSIBLE_LEVEL)
     return warnings
 
 

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
-from metocean_dist.analyses.lists import bounded_list
+from metocean_dist.analyses.shared.keys import bounded_list
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.settings import Number, Settings
 

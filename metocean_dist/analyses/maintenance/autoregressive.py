@@ -11,7 +11,7 @@ from metocean_dist.core.layout import Array, Arrays
 from metocean_dist.kernels.compiler import Floats
 from metocean_dist.kernels.maintenance.autoregression import autoregress, yule_walker
 
-MEMORY_DAYS = 3
+_MEMORY_DAYS = 3
 
 _SCORES = np.linspace(-4.5, 4.5, 181)
 _SPIN_UP_DAYS = 60
@@ -45,7 +45,7 @@ class Autoregressive:
             return None
         scores, quantiles = (np.array([each[part] for each in margins if each]) for part in (0, 1))
         means = scores.mean(axis=2)
-        lags = MEMORY_DAYS * len(months) // 365
+        lags = _MEMORY_DAYS * len(months) // 365
         covariances = _covariances((scores - means[..., None]).reshape(len(scores), -1), lags)
         covariances[0] += _NUGGET * np.eye(len(scores))
         weights, mixing = yule_walker(covariances)

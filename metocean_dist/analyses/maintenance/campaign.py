@@ -8,9 +8,6 @@ import xarray as xr
 from pydantic import Field, model_validator
 
 from metocean_dist.analyses.base import Analysis, Block, Inputs, Memory, Output
-from metocean_dist.analyses.cells import ratio
-from metocean_dist.analyses.companions import height_of
-from metocean_dist.analyses.constants import BLIND_SHARE, REMAINING_MASS
 from metocean_dist.analyses.maintenance.alpha import Alpha, alpha_for, is_forecast
 from metocean_dist.analyses.maintenance.autoregressive import warm_up_model
 from metocean_dist.analyses.maintenance.steps import Part, Step
@@ -22,15 +19,20 @@ from metocean_dist.analyses.maintenance.weather import (
     few_years,
 )
 from metocean_dist.analyses.operability.limits import limited_variables
-from metocean_dist.analyses.percentiles import (
+from metocean_dist.analyses.shared.companions import height_of
+from metocean_dist.analyses.shared.constants import BLIND_SHARE, REMAINING_MASS
+from metocean_dist.analyses.shared.coordinates import count_coordinate, label_coordinate
+from metocean_dist.analyses.shared.moments import ratio
+from metocean_dist.analyses.shared.outputs import Found, put
+from metocean_dist.analyses.shared.percentiles import (
     DEFAULT_PERCENTILES,
     Percentiles,
+    ascending_shares,
     percentile_coordinate,
 )
-from metocean_dist.analyses.periods import Periods, month_mask, period_coordinate
-from metocean_dist.analyses.tabulation import Found
+from metocean_dist.analyses.shared.periods import Periods, month_mask, period_coordinate
+from metocean_dist.analyses.shared.weighting import Months
 from metocean_dist.analyses.tile import Tile
-from metocean_dist.analyses.weighting import Months
 from metocean_dist.core.errors import InputError, suggest
 from metocean_dist.core.flags import Status, WarningFlag, flag
 from metocean_dist.core.layout import DERIVED, Array, Arrays, Layout, TimeAxis
@@ -153,12 +155,12 @@ class Campaign(WeatherSettings, Analysis[Tile]):
                     f"the working hours never leave room for {names}, even in a calm. Lengthen "
                     "them, or make the work pausable."
                 )
-        labels = np.array([step.name for step in self.steps], object)
-        coords = {"step": xr.Variable("step", labels, {"long_name": "step of the campaign"})}
+        labels = (step.name for step in self.steps)
+        coords = {"step": label_coordinate("step", labels, "step of the campaign")}
         if self.by_start:
             first, starts = self._starts(time)
-            attrs = {"long_name": f"days after {first:%Y-%m-%d %H:%M} on the working clock"}
-            coords["start"] = xr.Variable("start", np.arange(len(starts)), attrs)
+            meaning = f"days after {first:%Y-%m-%d %H:%M} on the working clock"
+            coords["start"] = count_coordinate("start", len(starts), meaning)
         return coords | {
             "period": period_coordinate(self.periods),
             "percentile": percentile_coordinate(self.percentiles),
@@ -221,8 +223,7 @@ class Campaign(WeatherSettings, Analysis[Tile]):
                 found["warnings"] |= np.uint32(climate.warnings)
             else:
                 found = {"status": Status.TOO_FEW_YEARS}
-            for name in found.keys() & out.keys():
-                out[name][site] = found[name]
+            put(out, site, found)
         return out
 
     def _fine(self, time: TimeAxis) -> TimeAxis:
@@ -255,7 +256,7 @@ class Campaign(WeatherSettings, Analysis[Tile]):
         delays = spent.sum(axis=1) - nets.sum()
         finished, inside = delays <= seen, month_mask(self.periods)[:, months] & valid[starts]
 
-        shares, order = np.unique(np.divide(self.percentiles, 100), return_inverse=True)
+        shares, order = ascending_shares(self.percentiles)
         found = np.full((len(inside), km.PERCENTILES + len(shares)), np.nan)
         waits, leading = (
             np.full((len(inside), len(self.steps)), np.nan),

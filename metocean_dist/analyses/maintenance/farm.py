@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import AfterValidator, Field, model_validator
 
 from metocean_dist.analyses.maintenance.vessels import Amount, Positive, Shift, Vessel
-from metocean_dist.analyses.tabulation import Name
+from metocean_dist.analyses.shared.keys import Name
 from metocean_dist.analyses.wind.power import PowerCurve
 from metocean_dist.analyses.wind.profile import Exponent, Height
 from metocean_dist.core.errors import suggest
@@ -17,7 +17,7 @@ from metocean_dist.core.sphere import Point
 from metocean_dist.kernels.maintenance.lifetime import Farm
 from metocean_dist.kernels.random import stream_key
 
-SERVICE = "service"
+_SERVICE = "service"
 
 
 def _by_name(tables: Mapping[str, Any]) -> dict[str, Any]:
@@ -87,8 +87,8 @@ class FarmSettings(Settings):
 
     @model_validator(mode="after")
     def _check_farm(self) -> Self:
-        if SERVICE in self.failures:
-            raise ValueError(f"a failure cannot be called '{SERVICE}'. Rename it.")
+        if _SERVICE in self.failures:
+            raise ValueError(f"a failure cannot be called '{_SERVICE}'. Rename it.")
         sailing = not all(vessel.offshore for vessel in self.vessels.values())
         if (self.distance is not None) + bool(self.ports) not in ((1,) if sailing else (0, 1)):
             raise ValueError("give either the distance to port in km, or ports.")
@@ -127,7 +127,7 @@ class FarmSettings(Settings):
     @property
     def tasks(self) -> dict[str, _Task]:
         """The failures, and then any service."""
-        return {**self.failures, **({SERVICE: self.service} if self.service else {})}
+        return {**self.failures, **({_SERVICE: self.service} if self.service else {})}
 
     def for_kernel(self, seed: int, months: Array) -> Farm:
         """The farm as arrays. ``months`` are those of the days of a year."""

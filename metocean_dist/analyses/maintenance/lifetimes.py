@@ -1,6 +1,6 @@
 """The analysis ``maintenance``."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Self
 
@@ -10,9 +10,6 @@ import xarray as xr
 from pydantic import Field
 
 from metocean_dist.analyses.base import Analysis, Block, Inputs, Memory, Output
-from metocean_dist.analyses.bins import Axis, even_edges
-from metocean_dist.analyses.companions import nearest_wind, place_name, require_height
-from metocean_dist.analyses.input_checks import require_speed
 from metocean_dist.analyses.maintenance.accounts import CATEGORIES, CAUSES, figure_outputs, figures
 from metocean_dist.analyses.maintenance.autoregressive import warm_up_model
 from metocean_dist.analyses.maintenance.farm import FarmSettings
@@ -25,13 +22,17 @@ from metocean_dist.analyses.maintenance.weather import (
     record_years,
 )
 from metocean_dist.analyses.operability.workability import meets
-from metocean_dist.analyses.percentiles import (
+from metocean_dist.analyses.shared.bins import Axis, even_edges
+from metocean_dist.analyses.shared.companions import nearest_wind, place_name, require_height
+from metocean_dist.analyses.shared.coordinates import label_coordinate
+from metocean_dist.analyses.shared.input_checks import require_speed
+from metocean_dist.analyses.shared.percentiles import (
     DEFAULT_PERCENTILES,
     Percentiles,
     percentile_coordinate,
     percentile_ranks,
 )
-from metocean_dist.analyses.periods import month_coordinate
+from metocean_dist.analyses.shared.periods import month_coordinate
 from metocean_dist.analyses.tile import Tile
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.flags import Status, WarningFlag, flag
@@ -116,15 +117,15 @@ class Maintenance(WeatherSettings, FarmSettings, Analysis[Prepared]):
         require_height(str(self.wind), layout)
         if self.ports and not (place_name(layout, "latitude") and place_name(layout, "longitude")):
             raise InputError("the sites have no latitude and longitude. Give distance, not ports.")
-        labels = {
-            "task": self.tasks,
-            "cause": CAUSES,
-            "category": CATEGORIES,
-            "vessel": self.vessels,
+        labels: dict[str, tuple[Iterable[str], str]] = {
+            "task": (self.tasks, "class of failures, or the service"),
+            "cause": (CAUSES, "cause of downtime"),
+            "category": (CATEGORIES, "category of cost"),
+            "vessel": (self.vessels, "type of vessel"),
         }
         bins = _AVAILABILITY.coordinates("availability", "%", "time availability")
         return {
-            **{dim: xr.Variable(dim, np.array([*own], object)) for dim, own in labels.items()},
+            **{dim: label_coordinate(dim, *own) for dim, own in labels.items()},
             "availability": bins["availability"],
             "month": month_coordinate(),
             "percentile": percentile_coordinate(self.percentiles),

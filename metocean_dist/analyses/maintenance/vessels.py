@@ -7,13 +7,13 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import BeforeValidator, Field, StrictBool, model_validator
 
-from metocean_dist.analyses.constants import GRAVITY
-from metocean_dist.analyses.lists import bounded_list
 from metocean_dist.analyses.operability.limits import OneLimit
+from metocean_dist.analyses.shared.keys import bounded_list
 from metocean_dist.analyses.waves import jonswap
 from metocean_dist.core.layout import Array, Arrays
 from metocean_dist.core.settings import Number, Settings, Whole, distinct
 from metocean_dist.kernels.compiler import Floats
+from metocean_dist.kernels.constants import GRAVITY
 
 Amount = Annotated[Number, Field(ge=0)]
 Positive = Annotated[Number, Field(gt=0)]

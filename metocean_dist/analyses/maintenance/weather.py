@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
-from metocean_dist.analyses.input_checks import require_linear_series, require_series
 from metocean_dist.analyses.maintenance.autoregressive import Autoregressive
+from metocean_dist.analyses.shared.constants import COVERED
+from metocean_dist.analyses.shared.input_checks import require_linear_series, require_series
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.flags import WarningFlag
 from metocean_dist.core.layout import Array, Arrays, Layout, TimeAxis, describe_step
@@ -19,7 +20,7 @@ from metocean_dist.kernels.random import stream_key
 
 DAY, HOUR = pd.Timedelta(days=1), pd.Timedelta(hours=1)
 
-_COVERED, _GAPPY, _FEW_YEARS = 0.9, 0.02, 5
+_GAPPY, _FEW_YEARS = 0.02, 5
 
 
 class YearGrid:
@@ -38,7 +39,7 @@ class YearGrid:
         self._time, self.daily = time, DAY // time.step
         years = range(time.start.year, time.end.year + 1)
         self._firsts = [
-            each for year in years if self._share(each := pd.Timestamp(year, 1, 1)) >= _COVERED
+            each for year in years if self._share(each := pd.Timestamp(year, 1, 1)) >= COVERED
         ]
         if len(self._firsts) < 2 and sum(map(self._share, self._firsts)) < 1 - _GAPPY:
             self._firsts = [time.start.ceil("D")]
@@ -130,7 +131,7 @@ class WeatherSettings(Settings):
         inside, places = (samples >= 0) & (samples < size), np.clip(samples, 0, size - 1)
         years = {name: np.where(inside, values[places], np.nan) for name, values in series.items()}
         valid = np.all([np.isfinite(values) for values in years.values()], axis=0).mean(axis=1)
-        usable = valid >= _COVERED
+        usable = valid >= COVERED
         if not usable.any():
             return None
         years = {name: values[usable] for name, values in years.items()}
@@ -164,7 +165,7 @@ class WeatherSettings(Settings):
 
 def few_years(valid_years: float) -> int:
     """The warning for weather of so many years, of which a tenth may be missing."""
-    return WarningFlag.FEW_YEARS * bool(valid_years < _COVERED * _FEW_YEARS)
+    return WarningFlag.FEW_YEARS * bool(valid_years < COVERED * _FEW_YEARS)
 
 
 def weather_stream(seed: int, replicate: int) -> np.random.Generator:

@@ -4,21 +4,18 @@ from collections.abc import Sequence
 from typing import Annotated, ClassVar, Self
 
 import numpy as np
-import pandas as pd
 import xarray as xr
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, Field
 
 from metocean_dist.analyses.base import Analysis, Inputs, Memory
-from metocean_dist.analyses.evaluate import Evaluation
-from metocean_dist.analyses.lists import bounded_list
 from metocean_dist.analyses.operability.limits import Limits, limit_coordinates, limited_variables
 from metocean_dist.analyses.operability.workability import LIMITS_AT_ONCE, Workability
-from metocean_dist.analyses.periods import Periods, period_coordinate
-from metocean_dist.analyses.schema import Schema
+from metocean_dist.analyses.shared.keys import Listed
+from metocean_dist.analyses.shared.periods import Periods, period_coordinate
+from metocean_dist.analyses.shared.rehearsal import rehearse
 from metocean_dist.analyses.tile import Tile
-from metocean_dist.core import layout as shape
-from metocean_dist.core.layout import Layout, TimeAxis
-from metocean_dist.core.settings import Number, distinct
+from metocean_dist.core.layout import Layout
+from metocean_dist.core.settings import Number
 
 
 def _positive(hours: float) -> float:
@@ -28,10 +25,8 @@ def _positive(hours: float) -> float:
 
 
 Durations = Annotated[
-    tuple[Annotated[Number, AfterValidator(_positive)], ...],
-    Field(min_length=1, description="Mission durations in hours."),
-    BeforeValidator(bounded_list),
-    AfterValidator(distinct),
+    Listed[Annotated[Number, AfterValidator(_positive)]],
+    Field(description="Mission durations in hours."),
 ]
 
 
@@ -67,12 +62,8 @@ class Operability(Analysis[Workability]):
         return Workability(tile, self.periods)
 
     def warm_up(self) -> None:
-        time = TimeAxis(pd.Timestamp(2000, 1, 1), pd.Timedelta(hours=1), 2000)
-        values = np.sin(np.sqrt(np.arange(time.size)) * 3)[None]
+        values = np.sin(np.sqrt(np.arange(2000)) * 3)[None]
         series = {"double": values, "single": values.astype(np.float32)}
-        fields = {name: shape.Field(True, each.dtype, {}) for name, each in series.items()}
-        layout = Layout(time, {}, fields, {}, {})
         limits = [{name: {"max": 0.0} for name in series}]
         example = self.model_copy(update={"limits": limits, "periods": ("year",)})
-        schema = Schema.bind(example, layout, seed=0)
-        Evaluation(schema, Tile(layout, 1, series)).result(schema.block())
+        rehearse(example, 1, series)

@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from metocean_dist.analyses.operability.wait_settings import WaitSettings
-from metocean_dist.analyses.percentiles import percentile_ranks
+from metocean_dist.analyses.shared.constants import YEAR_HOURS
+from metocean_dist.analyses.shared.percentiles import percentile_ranks
 from metocean_dist.core.flags import Status, WarningFlag, flag
 from metocean_dist.core.layout import Array, Arrays
 from metocean_dist.kernels.alternating import (
@@ -17,10 +18,10 @@ from metocean_dist.kernels.alternating import (
 from metocean_dist.kernels.compiler import Floats
 from metocean_dist.kernels.random import stream_key
 
-LONGEST_WAIT = 1000 * 365.2425 * 24
+_LONGEST_WAIT = 1000 * YEAR_HOURS
 """A mean wait of more hours than this means that there is no window."""
 
-RAREST_WINDOW = 1e-4
+_RAREST_WINDOW = 1e-4
 """If a smaller share of the low intervals is long enough, a simulation would not end in time."""
 
 
@@ -69,10 +70,10 @@ class IntervalModel:
             status[:] = Status.NO_DATA if fit_status == Status.OK else fit_status
         else:
             mean, std, chance = renewal_waits(p_low, shape, scale, self._durations)
-            reached = (mean < LONGEST_WAIT) & np.isfinite(std)
+            reached = (mean < _LONGEST_WAIT) & np.isfinite(std)
             status[:] = np.where(reached, Status.OK, Status.NO_WINDOW)
             if self._simulated:
-                status[reached & (chance < RAREST_WINDOW)] = Status.NOT_CONVERGED
+                status[reached & (chance < _RAREST_WINDOW)] = Status.NOT_CONVERGED
                 self._simulate(out, at, p_low, shape, scale)
             else:
                 out["wait_mean"][at][reached] = mean[reached]

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from pydantic import Field
 
 from metocean_dist.analyses.operability.workability import Case, Workability
+from metocean_dist.analyses.shared.constants import FEW_EVENTS
 from metocean_dist.core.flags import Status, WarningFlag, flag
 from metocean_dist.kernels import intervals as kernels
 from metocean_dist.kernels.compiler import Floats
@@ -26,7 +27,6 @@ Fit = Annotated[
     ),
 ]
 
-_FEW_INTERVALS = 20
 _SHARE_AT_GAPS = 0.02
 
 
@@ -61,7 +61,7 @@ def describe_intervals(workability: Workability, case: Case, fit: Fit) -> Interv
     status[workable == 0] = Status.NO_WINDOW
     status[samples == 0] = Status.NO_DATA
 
-    few = (summary[..., kernels.ENDED] < _FEW_INTERVALS) & (fitted == Status.OK)
+    few = (summary[..., kernels.ENDED] < FEW_EVENTS) & (fitted == Status.OK)
     length = summary[..., kernels.COUNT] * summary[..., kernels.MEAN]
     gappy = summary[..., kernels.AT_GAPS] > _SHARE_AT_GAPS * length
     # Where gaps are very many, most intervals have no known start and are not in the summary.

@@ -8,21 +8,21 @@ from typing import Annotated, Any
 import xarray as xr
 from pydantic import Field, PlainValidator
 
-from metocean_dist.analyses.bounds import Bounds, Choices, Spelling
-from metocean_dist.analyses.lists import bounded_list
+from metocean_dist.analyses.shared.bounds import Bounds, Choices, Spelling
+from metocean_dist.analyses.shared.keys import bounded_list
 from metocean_dist.core.layout import Layout
 
 Limit = Bounds
 """One set of limits, such as ``{"hs": {"max": 1.5}, "tp": {"min": 4.0, "max": 9.0}}``."""
 
-MOST_LIMITS = 100_000
+_MOST_LIMITS = 100_000
 
 _SPELLING = Spelling(
     dim="limit",
     sides={"min": "lower limit of {}", "max": "upper limit of {}"},
     bound="a limit for",
     sets="sets of limits",
-    most=MOST_LIMITS,
+    most=_MOST_LIMITS,
     long_name="set of limits",
     comment="NaN where the set has no such limit",
 )

@@ -9,19 +9,20 @@ from pydantic import Field
 from metocean_dist.analyses.base import Block, Memory, Output
 from metocean_dist.analyses.operability.base import Durations, Operability, duration_coordinate
 from metocean_dist.analyses.operability.workability import Case, Workability
-from metocean_dist.analyses.percentiles import (
+from metocean_dist.analyses.shared.constants import COVERED
+from metocean_dist.analyses.shared.outputs import put
+from metocean_dist.analyses.shared.percentiles import (
     DEFAULT_PERCENTILES,
     Percentiles,
     percentile_coordinate,
     percentile_ranks,
 )
-from metocean_dist.analyses.periods import Periods
+from metocean_dist.analyses.shared.periods import Periods
 from metocean_dist.core.flags import Status, WarningFlag, flag
 from metocean_dist.core.layout import Arrays, Layout
 from metocean_dist.kernels.persistence import window_samples
 from metocean_dist.kernels.runs import find_runs
 
-_VALID_PERCENT = 90
 _DOUBTFUL_SHARE = 0.02
 
 
@@ -77,15 +78,14 @@ class Persistence(Operability):
     def compute(self, prepared: Workability, block: Block) -> Arrays:
         out = block.allocate(prepared.tile.size)
         for case in prepared.cases(self.limits[block.slices["limit"]]):
-            for name, values in self._summarise(prepared, case).items():
-                out[name][case.index] = values
+            put(out, case.index, self._summarise(prepared, case))
         return out
 
     def _summarise(self, prepared: Workability, case: Case) -> Arrays:
         calendar, time, coverage = prepared.calendar, prepared.tile.time, case.coverage
         valid = calendar.by_year(coverage.monthly)
         possible = calendar.by_year(np.diff(calendar.edges))
-        used = (100 * valid >= _VALID_PERCENT * possible) & (valid > 0)
+        used = (100 * valid >= 100 * COVERED * possible) & (valid > 0)
         years = used.sum(axis=-1)
         status = np.where(years > 1, Status.OK, Status.TOO_FEW_YEARS)
         status[coverage.by_period == 0] = Status.NO_DATA

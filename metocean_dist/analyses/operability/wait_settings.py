@@ -8,7 +8,8 @@ from pydantic import Field
 
 from metocean_dist.analyses.base import Output
 from metocean_dist.analyses.operability.base import Durations, duration_coordinate
-from metocean_dist.analyses.percentiles import (
+from metocean_dist.analyses.shared.coordinates import count_coordinate
+from metocean_dist.analyses.shared.percentiles import (
     DEFAULT_PERCENTILES,
     Percentiles,
     percentile_coordinate,
@@ -77,8 +78,7 @@ class WaitSettings(Settings):
         if self.method != "renewal":
             coords["percentile"] = percentile_coordinate(self.percentiles)
         if self._fitted_degree:
-            attrs = {"long_name": "power of the duration"}
-            coords["power"] = xr.Variable("power", np.arange(self.degree + 1), attrs)
+            coords["power"] = count_coordinate("power", self.degree + 1, "power of the duration")
         return coords
 
     def add_polynomials(self, out: Arrays, axis: int) -> None:

@@ -7,12 +7,13 @@ import numpy as np
 import xarray as xr
 
 from metocean_dist.analyses.base import Block, Memory, Output
-from metocean_dist.analyses.constants import BLIND_SHARE, REMAINING_MASS
 from metocean_dist.analyses.operability.base import Operability
 from metocean_dist.analyses.operability.interval_model import IntervalModel, simulation_bytes
 from metocean_dist.analyses.operability.intervals import Fit, describe_intervals
 from metocean_dist.analyses.operability.wait_settings import WaitSettings, keep_warnings_that_apply
 from metocean_dist.analyses.operability.workability import Case, Workability
+from metocean_dist.analyses.shared.constants import BLIND_SHARE, REMAINING_MASS
+from metocean_dist.analyses.shared.percentiles import ascending_shares
 from metocean_dist.core.flags import WarningFlag, flag
 from metocean_dist.core.layout import Arrays, Layout
 from metocean_dist.kernels.alternating import LOW
@@ -64,7 +65,7 @@ class WaitingTime(WaitSettings, Operability):
         stretches = prepared.calendar.stretches(time.size)
         # The kernel takes durations and percentiles in ascending order.
         needs, by_duration = np.unique(time.samples(self.durations), return_inverse=True)
-        shares, by_percentile = np.unique(np.divide(self.percentiles, 100), return_inverse=True)
+        shares, by_percentile = ascending_shares(self.percentiles)
         shape = (*out["status"].shape[:2], len(needs), len(self.periods))
         found = np.empty((*shape, PERCENTILES + len(shares)))
         censored, status = np.empty(shape), np.empty(shape, np.uint8)

@@ -14,6 +14,7 @@ from metocean_dist.analyses.operability.intervals import (
     describe_intervals,
 )
 from metocean_dist.analyses.operability.workability import Workability
+from metocean_dist.analyses.shared.coordinates import label_coordinate
 from metocean_dist.core.layout import Arrays, Layout
 
 
@@ -45,11 +46,11 @@ class WeatherWindows(Operability):
         }
 
     def coordinates(self, layout: Layout) -> dict[str, xr.Variable]:
-        state = {"long_name": "workable (low) or not (high)"}
-        weighting = {"long_name": "whether intervals count once or by their length"}
+        state = "workable (low) or not (high)"
+        weighting = "whether intervals count once or by their length"
         return super().coordinates(layout) | {
-            "state": xr.Variable("state", np.array(STATES, object), state),
-            "weighting": xr.Variable("weighting", np.array(WEIGHTINGS, object), weighting),
+            "state": label_coordinate("state", STATES, state),
+            "weighting": label_coordinate("weighting", WEIGHTINGS, weighting),
         }
 
     def compute(self, prepared: Workability, block: Block) -> Arrays:

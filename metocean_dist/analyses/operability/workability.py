@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from metocean_dist.analyses.constants import TOLERANCE
 from metocean_dist.analyses.operability.limits import Limit, limited_variables
-from metocean_dist.analyses.periods import Calendar
+from metocean_dist.analyses.shared.periods import Calendar
 from metocean_dist.analyses.tile import Tile
 from metocean_dist.core.flags import WarningFlag, flag
 from metocean_dist.core.layout import Array
 from metocean_dist.core.settings import distinct
 from metocean_dist.kernels.compiler import Bits, Floats, Ints
+from metocean_dist.kernels.constants import TOLERANCE
 from metocean_dist.kernels.runs import covered, find_runs
 from metocean_dist.kernels.thresholds import between
 

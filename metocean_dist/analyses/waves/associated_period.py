@@ -8,7 +8,7 @@ import numpy as np
 
 from metocean_dist.analyses.joint.dependence import Conditional, Conditioning
 from metocean_dist.analyses.joint.margins import QUANTILE, laplace_exceeded
-from metocean_dist.analyses.percentiles import percentile_ranks
+from metocean_dist.analyses.shared.percentiles import percentile_ranks
 from metocean_dist.analyses.waves import jonswap
 from metocean_dist.analyses.waves.simulation import SAMPLE_BYTES, Waves, jonswap_spectrum, simulate
 from metocean_dist.core.flags import Status

@@ -53,7 +53,7 @@ class Library:
 
 
 @functools.lru_cache(maxsize=_KEPT)
-def library(gamma: float, seed: int) -> Library:
+def _library(gamma: float, seed: int) -> Library:
     """Simulate a million peak periods. All gammas take the same random numbers."""
     spectrum, key = simulation.jonswap_spectrum(1, 1, gamma), stream_key(seed, "wave library")
     counts, (highest, periods_of_highest) = np.zeros(len(_LEVELS) ** 2), np.zeros((2, _CLASSES))
@@ -96,7 +96,7 @@ def add_binned(
         shares = 1 - np.abs(gamma_at - index)
         if not (near := shares > 0).any():
             continue
-        waves = library(float(node), seed)
+        waves = _library(float(node), seed)
         classes = -np.diff(waves.above[:, 0])
         powers = (classes * _MIDDLES ** tally.exponents[:, None]).sum(axis=1)
         for peak, heights, weights in _nodes(

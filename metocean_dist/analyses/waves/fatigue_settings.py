@@ -2,12 +2,14 @@
 
 from typing import Annotated, ClassVar, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, StrictBool
+from pydantic import Field
 
-from metocean_dist.analyses.bins import Bins
-from metocean_dist.analyses.input_checks import require_series, require_units
-from metocean_dist.analyses.lists import bounded_list
-from metocean_dist.analyses.sectors import Sectors
+from metocean_dist.analyses.shared.bins import Bins
+from metocean_dist.analyses.shared.input_checks import (
+    require_direction,
+)
+from metocean_dist.analyses.shared.keys import Choice, Listed
+from metocean_dist.analyses.shared.sectors import Sectors
 from metocean_dist.analyses.waves.jonswap import PeriodType
 from metocean_dist.analyses.waves.sea_state import PeriodSettings
 from metocean_dist.analyses.waves.spectra import Bands, FrequencyUnits, find_spectrum
@@ -15,7 +17,6 @@ from metocean_dist.core.errors import InputError
 from metocean_dist.core.layout import Layout
 from metocean_dist.core.settings import Number, distinct
 
-_Name = Annotated[str, Field(min_length=1)]
 _BY_COUNT: tuple[PeriodType, ...] = ("t02", "t01", "te", "tp")  # the best guide to the count first
 _BINS = "lower edges, or a step and the last edge. The first bin begins at 0 and the last is open."
 
@@ -28,7 +29,7 @@ class FatigueSettings(PeriodSettings):
 
     period_types: ClassVar[tuple[PeriodType, ...]] = ("tp",)
 
-    spectrum: _Name | StrictBool = Field(
+    spectrum: Choice = Field(
         True,
         description=(
             "The variable of frequency spectra; true for the one that is recognised, if any and "
@@ -41,7 +42,7 @@ class FatigueSettings(PeriodSettings):
     spectral_tail: bool = Field(
         True, description="Continue a spectrum above its last frequency as f^-5, or (false) end it."
     )
-    direction: _Name | StrictBool = Field(
+    direction: Choice = Field(
         True,
         description=(
             "The variable of directions; true for the mean direction that goes with variable, or "
@@ -52,10 +53,8 @@ class FatigueSettings(PeriodSettings):
     height_bins: Bins = Field({"step": 0.5, "last": 35}, description=f"In m: {_BINS}")  # type: ignore[arg-type]
     period_bins: Bins = Field({"step": 1, "last": 30}, description=f"In s: {_BINS}")  # type: ignore[arg-type]
     exponents: Annotated[
-        tuple[Annotated[Number, Field(ge=1, le=10)], ...],
-        Field(min_length=1, description="The powers m of the equivalent heights: S-N slopes."),
-        BeforeValidator(bounded_list),
-        AfterValidator(distinct),
+        Listed[Annotated[Number, Field(ge=1, le=10)]],
+        Field(description="The powers m of the equivalent heights: S-N slopes."),
     ] = (3, 4, 5)
     method: Literal["binned", "unbinned"] = Field(
         "binned",
@@ -120,8 +119,7 @@ class FatigueSettings(PeriodSettings):
             )
         self.check_sea_states(layout)
         if isinstance(self.direction, str) and self.direction != self.spectrum:
-            require_series(layout, self.direction)
-            require_units(layout, self.direction, "degree", "direction")
+            require_direction(layout, self.direction)
         if self.spectrum:
             bands = self.bands(layout)
             if self.direction == self.spectrum and bands.bearings is None:

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from metocean_dist.analyses.constants import FAILED_SHARE
 from metocean_dist.analyses.extremes.catalogue import Catalogue
 from metocean_dist.analyses.extremes.events import select_events
 from metocean_dist.analyses.extremes.overall import Extremes
 from metocean_dist.analyses.extremes.tail import Tail
 from metocean_dist.analyses.extremes.uncertainty import bootstrap
+from metocean_dist.analyses.shared.constants import FAILED_SHARE
 from metocean_dist.analyses.waves.modes import HAZARDS, SHARES, Scatter
 from metocean_dist.analyses.waves.storms import Storms
 from metocean_dist.core.flags import Status, WarningFlag, flag

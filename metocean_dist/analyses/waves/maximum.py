@@ -6,18 +6,17 @@ from dataclasses import replace
 from typing import Any, ClassVar, Self
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
 from metocean_dist.analyses.base import Analysis, Block, Inputs, Memory, Output
-from metocean_dist.analyses.evaluate import Evaluation
-from metocean_dist.analyses.extremes.base import put
 from metocean_dist.analyses.extremes.events import select_events
 from metocean_dist.analyses.extremes.tail import Tail
-from metocean_dist.analyses.input_checks import require_units
-from metocean_dist.analyses.percentiles import percentile_coordinate
-from metocean_dist.analyses.periods import Calendar
-from metocean_dist.analyses.schema import Schema
+from metocean_dist.analyses.shared.coordinates import label_coordinate
+from metocean_dist.analyses.shared.input_checks import require_units
+from metocean_dist.analyses.shared.outputs import put
+from metocean_dist.analyses.shared.percentiles import percentile_coordinate
+from metocean_dist.analyses.shared.periods import Calendar
+from metocean_dist.analyses.shared.rehearsal import rehearse
 from metocean_dist.analyses.tile import Tile
 from metocean_dist.analyses.waves import associated_period
 from metocean_dist.analyses.waves.associated_period import StormStates
@@ -26,7 +25,6 @@ from metocean_dist.analyses.waves.maximum_settings import DEEP, MaximumSettings
 from metocean_dist.analyses.waves.modes import HAZARDS
 from metocean_dist.analyses.waves.short_term import breaking_height, iec_periods
 from metocean_dist.analyses.waves.storms import Search, Site, searched_rate
-from metocean_dist.core import layout as shape
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.flags import Status, WarningFlag, flag
 from metocean_dist.core.layout import Array, Arrays, Layout, TimeAxis
@@ -121,8 +119,7 @@ class MaximumWaves(MaximumSettings, Analysis[Searched]):
         self.check_sea_states(layout)
         for name in self._water_names:
             require_units(layout, name, "m", "depth or water level")
-        labels = np.array(self.quantities, object)
-        coords = {"quantity": xr.Variable("quantity", labels, {"long_name": "what is measured"})}
+        coords = {"quantity": label_coordinate("quantity", self.quantities, "what is measured")}
         if self.simulates:
             coords["percentile"] = percentile_coordinate(self.percentiles)
         return coords | self.extremes().coordinates(layout)
@@ -156,17 +153,14 @@ class MaximumWaves(MaximumSettings, Analysis[Searched]):
         return variants[0]
 
     def warm_up(self) -> None:
-        time = TimeAxis(pd.Timestamp(2000, 1, 1), pd.Timedelta(hours=6), 16_000)
-        hs = 2 * np.random.default_rng(0).weibull(1.5, (1, time.size))
+        hs = 2 * np.random.default_rng(0).weibull(1.5, (1, 16_000))
         hs[0, 0] = np.nan
         kept = ("distribution", "fit", "interval")
         table = {key: getattr(self, key) for key in kept} | {"depth": DEEP, "confidence": 0.5}
         example = type(self).parse(table | {"resamples": min(self.resamples, 1) * 4})
-        for dtype in (np.dtype(np.float32), np.dtype(np.float64)):
+        for dtype in (np.float32, np.float64):
             series = {"hs": hs.astype(dtype), "tp": 5 * np.sqrt(hs).astype(dtype)}
-            layout = Layout(time, {}, dict.fromkeys(series, shape.Field(True, dtype, {})), {}, {})
-            schema = Schema.bind(example, layout, seed=0)
-            Evaluation(schema, Tile(layout, 1, series)).result(schema.block())
+            rehearse(example, 6, series)
         if self.simulates:
             associated_period.warm_up()
 

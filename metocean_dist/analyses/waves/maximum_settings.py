@@ -14,7 +14,7 @@ from metocean_dist.analyses.extremes.settings import (
     ReturnPeriods,
     with_default,
 )
-from metocean_dist.analyses.percentiles import Percentiles
+from metocean_dist.analyses.shared.percentiles import Percentiles
 from metocean_dist.analyses.waves.jonswap import PeriodType
 from metocean_dist.analyses.waves.sea_state import PeriodSettings
 from metocean_dist.analyses.waves.short_term import Crests, Heights

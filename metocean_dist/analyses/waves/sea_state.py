@@ -6,7 +6,7 @@ from typing import ClassVar, Self, get_args
 import numpy as np
 from pydantic import Field, model_validator
 
-from metocean_dist.analyses.input_checks import require_series, require_units
+from metocean_dist.analyses.shared.input_checks import require_series, require_units
 from metocean_dist.analyses.waves import jonswap
 from metocean_dist.analyses.waves.jonswap import PeriodType
 from metocean_dist.core.errors import InputError

@@ -9,14 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import gammainc, gammaincc
 
-from metocean_dist.analyses.constants import GRAVITY
 from metocean_dist.core.layout import Array
 from metocean_dist.kernels.compiler import Floats
+from metocean_dist.kernels.constants import GRAVITY
 
 Heights = Literal["forristall", "rayleigh", "battjes_groenendijk"]
 Crests = Literal["short_crested", "long_crested"]
 
-STEEPEST, HIGHEST_URSELL = 0.1, 1.0
+_STEEPEST, _HIGHEST_URSELL = 0.1, 1.0
 
 _SURF_SHAPE = 3.6
 _DEEP = 50.0  # wave number x depth
@@ -75,8 +75,8 @@ def wave_crests(law: Crests, hs: Floats, t01: Floats, depth: Floats) -> tuple[Wa
     """Forristall's crests, and which sea states lie outside their range and are put at its edge."""
     steepness = 2 * math.pi / GRAVITY * hs / t01**2
     ursell = hs / (relative_depth(t01, depth) ** 2 * depth)
-    outside = (steepness > STEEPEST) | (ursell > HIGHEST_URSELL)
-    steepness, ursell = np.minimum(steepness, STEEPEST), np.minimum(ursell, HIGHEST_URSELL)
+    outside = (steepness > _STEEPEST) | (ursell > _HIGHEST_URSELL)
+    steepness, ursell = np.minimum(steepness, _STEEPEST), np.minimum(ursell, _HIGHEST_URSELL)
     if law == "long_crested":
         alpha = 0.3536 + 0.2892 * steepness + 0.1060 * ursell
         beta = 2 - 2.1597 * steepness + 0.0968 * ursell**2

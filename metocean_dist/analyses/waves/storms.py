@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from metocean_dist.analyses.extremes.events import Pool, Record
-from metocean_dist.analyses.periods import Calendar
+from metocean_dist.analyses.shared.periods import Calendar
 from metocean_dist.analyses.tile import Tile
 from metocean_dist.analyses.waves.associated_period import StormStates
 from metocean_dist.analyses.waves.jonswap import PeriodType, peak_period, period_ratio
@@ -59,7 +59,7 @@ class Storms:
 
 
 @dataclass(frozen=True)
-class StormSamples:
+class _StormSamples:
     """The samples that matter to storms. Those of each storm begin at its entry of ``starts``."""
 
     samples: Ints
@@ -129,7 +129,7 @@ class Search:
             (tile.series if source in tile.series else tile.static)[source][self._site]
         )
 
-    def _find(self, series: Array, per_year: float) -> tuple[Pool, Ints, StormSamples]:
+    def _find(self, series: Array, per_year: float) -> tuple[Pool, Ints, _StormSamples]:
         time = self._tile.time
         search = self._settings.extremes(threshold=None)
         pool = Record(series, search, time, self._calendar).pool(per_year)
@@ -144,7 +144,7 @@ class Search:
         gap = int(time.samples(search.separation))
         return pool, peaks, self._states(*storm_samples(series, peaks, floors, gap))
 
-    def _states(self, samples: Ints, starts: Ints) -> StormSamples:
+    def _states(self, samples: Ints, starts: Ints) -> _StormSamples:
         settings = self._settings
         hs = np.maximum(_at(self._hs, samples), _CALM)
         levels = _at(self._level, samples)
@@ -161,9 +161,9 @@ class Search:
                 given[name] = _bridged(given[name] / np.sqrt(hs), samples, unknown) * np.sqrt(hs)
                 incomplete |= unknown & (hs > _CALM)
         periods = {kind: settings.period(kind, given) for kind in settings.period_types}
-        return StormSamples(samples, starts, hs, periods, depths, incomplete)
+        return _StormSamples(samples, starts, hs, periods, depths, incomplete)
 
-    def _storms(self, quantity: str, pool: Pool, peaks: Ints, states: StormSamples) -> Storms:
+    def _storms(self, quantity: str, pool: Pool, peaks: Ints, states: _StormSamples) -> Storms:
         settings, hs, depths = self._settings, states.hs, states.depths
         incomplete = np.logical_or.reduceat(states.incomplete, states.starts)
         at_peaks = depths[np.searchsorted(states.samples, peaks)], _at(self._level, peaks)

@@ -1,98 +1,33 @@
 """The analysis ``wave_by_wave``."""
 
 import math
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Sequence
 from typing import Any, ClassVar, Self
 
 import numpy as np
 import xarray as xr
 
 from metocean_dist.analyses.base import Analysis, Block, Inputs, Memory, Output
-from metocean_dist.analyses.bins import bin_coordinates
-from metocean_dist.analyses.periods import Calendar
-from metocean_dist.analyses.sectors import sector_coordinate, sector_of
+from metocean_dist.analyses.shared.bins import bin_coordinates
+from metocean_dist.analyses.shared.outputs import put
+from metocean_dist.analyses.shared.periods import Calendar
+from metocean_dist.analyses.shared.sectors import sector_coordinate, sector_of
 from metocean_dist.analyses.tile import Tile
 from metocean_dist.analyses.waves import simulation
 from metocean_dist.analyses.waves.binned import LIBRARY_BYTES, add_binned
 from metocean_dist.analyses.waves.fatigue_settings import FatigueSettings
-from metocean_dist.analyses.waves.spectra import SHORTEST_PEAK, Bands
+from metocean_dist.analyses.waves.fatigue_states import SPECTRA_AT_ONCE, SeaStates
+from metocean_dist.analyses.waves.spectra import SHORTEST_PEAK
 from metocean_dist.analyses.waves.tally import Tally
 from metocean_dist.core.flags import Status, WarningFlag, flag
-from metocean_dist.core.layout import Array, Arrays, Layout, TimeAxis
+from metocean_dist.core.layout import Arrays, Layout, TimeAxis
 from metocean_dist.kernels.compiler import Floats
 from metocean_dist.kernels.random import stream_key
 from metocean_dist.kernels.waves.scaling import add_scaled
 
-_CALM = 0.01  # m: an Hs this near to zero has no waves, and needs no period or direction
-_SLIGHT = 0.25  # m: up to this Hs, a period of zero says that there are no waves
-_HIGHEST_HS, _LONGEST_PEAK = 30, 60  # beyond which a value is a code, or in other units
 _CLASS_STATES, _FIT_CLASSES = 10, 3  # the fewest
-_INCOMPLETE, _LONG_WAVES, _DISAGREEMENT = 0.01, 0.001, 0.1
-_PIECE = 256  # spectra that are integrated at once
+_LONG_WAVES = 0.001
 _CELL = ("wave_height", "wave_period")
-
-
-class SeaStates:
-    """One site's samples, and which of them are calm, ``spectral`` or ``parametric``.
-
-    A sample that is none of the three is a gap.
-    """
-
-    def __init__(self, settings: FatigueSettings, bands: Bands | None, values: Arrays) -> None:
-        self._bands, self._spectra = bands, values.get(str(settings.spectrum))
-        nothing = np.full(len(next(iter(values.values()))), np.nan)
-        self.hs = np.asarray(values.get(settings.variable, nothing), np.float64)
-        self.tp = settings.period("tp", values) if settings.period_names else nothing
-        self.hm0, self.damaged = nothing.copy(), np.zeros(len(nothing), bool)
-        own_direction = settings.direction == settings.spectrum
-        directions = (
-            nothing.copy() if own_direction else values.get(str(settings.direction), nothing)
-        )
-        for piece, spectra, bands in self._pieces():
-            self.hm0[piece] = 4 * np.sqrt(bands.variances(spectra).sum(axis=1))
-            some = ~np.isnan(spectra.reshape(len(spectra), -1)).all(axis=1)
-            self.damaged[piece] = some & np.isnan(self.hm0[piece])
-            if own_direction:
-                directions[piece] = bands.mean_directions(spectra)
-        self.directions = np.where(np.abs(directions) <= 720, directions, np.nan)
-        self.height = np.where(np.isnan(self.hm0), self.hs, self.hm0)
-        self.calm, self.spectral = np.abs(self.height) <= _CALM, self.hm0 > _CALM
-        self.calm |= (np.abs(self.tp) < SHORTEST_PEAK) & (self.hs <= _SLIGHT) & np.isnan(self.hm0)
-        self.parametric = np.isnan(self.hm0) & (self.hs > _CALM) & (self.tp >= SHORTEST_PEAK)
-        self.valid = self.calm | self.spectral | self.parametric
-
-    def _pieces(self) -> Iterator[tuple[slice, Array, Bands]]:
-        if self._bands and self._spectra is not None:
-            for start in range(0, len(self._spectra), _PIECE):
-                piece = slice(start, start + _PIECE)
-                yield piece, self._spectra[piece], self._bands
-
-    def spectra(self) -> Iterator[tuple[int, simulation.Spectrum]]:
-        """The ``spectral`` samples with their spectra."""
-        for piece, spectra, bands in self._pieces():
-            variances = bands.variances(spectra)
-            for at in np.flatnonzero(self.spectral[piece]).tolist():
-                yield piece.start + at, bands.spectrum(variances[at])
-
-    def possible(self) -> bool:
-        """Whether nature can give every height and period that is to be used."""
-        impossible = (self.height < -_CALM) | (self.height > _HIGHEST_HS)
-        return not (impossible | (self.parametric & (self.tp > _LONGEST_PEAK))).any()
-
-    def warnings(self, directed: bool) -> int:
-        """What is amiss with the input."""
-        rough = (self.height > _CALM) & ~self.calm
-        lacking = rough & (~self.valid | (directed & np.isnan(self.directions))) | self.damaged
-        weights = np.where(rough, self.height, 0) ** 4
-        incomplete = lacking.sum() > _INCOMPLETE * rough.sum()
-        incomplete |= weights[lacking].sum() > _INCOMPLETE * weights.sum()
-        both = (self.hm0 >= 0) & (self.hs >= 0) & (self.hs <= _HIGHEST_HS)
-        hs, hm0 = self.hs[both], self.hm0[both]
-        differ = ((hm0 - hs) ** 2).sum() > _DISAGREEMENT**2 * (hs**2).sum()
-        return int(
-            flag(incomplete, WarningFlag.INCOMPLETE_SEA_STATES)
-            | flag(differ, WarningFlag.SPECTRA_DISAGREE)
-        )
 
 
 class WaveByWave(FatigueSettings, Analysis[Tile]):
@@ -185,7 +120,7 @@ class WaveByWave(FatigueSettings, Analysis[Tile]):
             need += samples * simulation.SAMPLE_BYTES
         if self.spectrum:
             values = math.prod(layout.fields[str(self.spectrum)].extra.values())
-            need += 8 * _PIECE * (3 * values + 4 * len(self.bands(layout).edges))
+            need += 8 * SPECTRA_AT_ONCE * (3 * values + 4 * len(self.bands(layout).edges))
         return Memory(per_task=need)
 
     def prepare_key(self) -> Hashable:
@@ -210,9 +145,7 @@ class WaveByWave(FatigueSettings, Analysis[Tile]):
             values = {name: prepared.series[name][site] for name in self.inputs().names}
             with np.errstate(invalid="ignore", over="ignore"):  # infinities get a status
                 states = SeaStates(self, bands, values)
-            for name, value in self._site(states, prepared.time, calendar, block.seed).items():
-                if name in out:
-                    out[name][site] = value
+            put(out, site, self._site(states, prepared.time, calendar, block.seed))
         return out
 
     def _site(
@@ -223,7 +156,7 @@ class WaveByWave(FatigueSettings, Analysis[Tile]):
         warnings = states.warnings(bool(self.direction))
         if not (valid := np.flatnonzero(states.valid)).size:
             return {"status": Status.NO_DATA, "warnings": warnings}
-        monthly = np.diff(valid.searchsorted(calendar.edges))
+        monthly = calendar.counts(states.valid)
         years = calendar.years(monthly)[0]
         tally = self._count(states, time.step.total_seconds(), seed)
         omni, totals = tally.counts.sum(axis=0), tally.counts.sum(axis=(1, 2))

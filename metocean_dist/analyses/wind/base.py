@@ -2,14 +2,16 @@
 
 from typing import ClassVar
 
+import numpy as np
 import xarray as xr
 
 from metocean_dist.analyses.base import Inputs, Memory
-from metocean_dist.analyses.bins import Axis, Bins
-from metocean_dist.analyses.sectors import Sectors, sector_coordinate
-from metocean_dist.analyses.tabulation import Tabulation
+from metocean_dist.analyses.shared.bins import Axis, Bins
+from metocean_dist.analyses.shared.sectors import Sectors, sector_coordinate, sector_labels
+from metocean_dist.analyses.shared.tabulation import Site, Tabulation
 from metocean_dist.analyses.wind.profile import HubWind, warm_up_profile
-from metocean_dist.core.layout import Layout
+from metocean_dist.core.layout import Array, Layout
+from metocean_dist.kernels.compiler import Counts
 
 
 class WindTable(HubWind, Tabulation):
@@ -32,6 +34,11 @@ class WindTable(HubWind, Tabulation):
         if self.direction:
             coords["sector"] = sector_coordinate(self.sectors, str(self.direction))
         return coords
+
+    def sector_labels(self, site: Site, calms: Array | None = None) -> Counts:
+        """The `sector_labels` of a site. Without a direction, all samples share the first."""
+        directions = site[self.direction] if self.direction else np.zeros(site.tile.time.size)
+        return sector_labels(directions, self.sectors, calms)
 
     def memory(self, layout: Layout) -> Memory:
         profile = 12 * len(self.profile_names) * layout.time.size

@@ -6,14 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 from pydantic import Field
 
-from metocean_dist.analyses.companions import place_name
-from metocean_dist.analyses.input_checks import require_series, require_units
-from metocean_dist.analyses.tabulation import Name, Site
+from metocean_dist.analyses.shared.companions import place_name
+from metocean_dist.analyses.shared.input_checks import require_series, require_units
+from metocean_dist.analyses.shared.keys import Name
+from metocean_dist.analyses.shared.tabulation import Site
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.layout import Layout
 from metocean_dist.core.settings import Number, Settings
 from metocean_dist.kernels.compiler import Floats
-from metocean_dist.kernels.wind import boundary_layer
+from metocean_dist.kernels.wind.boundary_layer import boundary_layer
 
 _TOWNSEND_A, _BACKGROUND = 1.26, 0.2  # equations C-6 and C-7
 _SPREAD, _BACKGROUND_SPREAD = 0.3, 0.125  # equation C-8

@@ -4,30 +4,28 @@ from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import Field
-from scipy.special import gamma, gammaln
+from scipy.special import gamma
 
 from metocean_dist.analyses.base import Output
-from metocean_dist.analyses.bins import EDGES, Axis, Bins, even_edges
-from metocean_dist.analyses.cells import Cells, Groups, Ranked, Weibull, checked, ratio, status_of
-from metocean_dist.analyses.tabulation import (
-    Found,
-    Site,
-    by_direction,
-    sector_groups,
-    sector_labels,
-    with_flags,
-)
+from metocean_dist.analyses.shared.bins import EDGES, Axis, Bins, even_edges
+from metocean_dist.analyses.shared.cells import Cells, Groups
+from metocean_dist.analyses.shared.constants import YEAR_HOURS
+from metocean_dist.analyses.shared.moments import ratio
+from metocean_dist.analyses.shared.outputs import Found, status_of, with_flags
+from metocean_dist.analyses.shared.ranked import Ranked
+from metocean_dist.analyses.shared.sectors import by_direction, sector_groups
+from metocean_dist.analyses.shared.tabulation import Site
+from metocean_dist.analyses.shared.weibull import wasp_fit
 from metocean_dist.analyses.wind.base import WindTable
 from metocean_dist.analyses.wind.power import PowerCurve
 from metocean_dist.core.flags import WarningFlag, earliest, flag
 from metocean_dist.core.layout import Array, Layout
 from metocean_dist.core.settings import Number
 from metocean_dist.kernels.tables import add_up
-from metocean_dist.kernels.wind import add_up_power
+from metocean_dist.kernels.wind.power import add_up_power
 
-STANDARD_DENSITY = 1.225
+_STANDARD_DENSITY = 1.225
 
-_HOURS_A_YEAR = 24 * 365.2425
 _MEAN_OFF, _CUBE_OFF = 0.05, 0.1
 _NO_CURVE = ((-2, -1), (0, 0))
 
@@ -56,7 +54,7 @@ class WindClimate(WindTable):
         ),
     )
     air_density: Number = Field(
-        STANDARD_DENSITY,
+        _STANDARD_DENSITY,
         ge=0.7,
         le=1.6,
         description="In kg/m3, for the power density. The power curve is taken to be for 1.225.",
@@ -99,14 +97,13 @@ class WindClimate(WindTable):
 
     def tabulate(self, site: Site) -> Found:
         (speeds, faulty), count = self.hub_speeds(site.__getitem__, site.layout), self.sectors
-        directions = site[self.direction] if self.direction else np.zeros_like(speeds)
-        valid, labels = np.isfinite(speeds), sector_labels(directions, count, speeds)
+        valid, labels = np.isfinite(speeds), self.sector_labels(site, speeds)
         cells, axis = Cells(site.months, valid, labels, count + 2), Axis(self.bins)
         ranked = Ranked(cells, speeds)
-        denser, curve = (self.air_density / STANDARD_DENSITY) ** (1 / 3), self.power_curve
+        denser, curve = (self.air_density / _STANDARD_DENSITY) ** (1 / 3), self.power_curve
         knots, power = np.array((curve.speed, curve.power) if curve else _NO_CURVE, float)
         sums = add_up_power(ranked.values, ranked.tags, cells.counts.size, knots / denser, power)
-        cubes, energy = sums.reshape(2, *cells.counts.shape) * [[[1]], [[_HOURS_A_YEAR / 1000]]]
+        cubes, energy = sums.reshape(2, *cells.counts.shape) * [[[1]], [[YEAR_HOURS / 1000]]]
         binned = Cells(
             site.months, valid, labels * axis.size + axis.labels(speeds), (count + 2) * axis.size
         )
@@ -124,7 +121,7 @@ class WindClimate(WindTable):
             "gross_energy": gross,
         }
         if self.power_curve:
-            found["capacity_factor"] = 1e5 * gross / (_HOURS_A_YEAR * self.power_curve.rated)
+            found["capacity_factor"] = 1e5 * gross / (YEAR_HOURS * self.power_curve.rated)
         if self.direction:
             weights, warnings = by_direction(site.months, cells.counts)
             groups = Groups(sector_groups(count), count, weights[:, None])
@@ -158,25 +155,6 @@ class WindClimate(WindTable):
             "status": earliest(status_of(summary.count), weibull.status),
             "warnings": flag(poor, WarningFlag.POOR_FIT),
         }
-
-
-def wasp_fit(mean: Array, cube: Array, above: Array, count: Array) -> Weibull:
-    """The Weibull with this mean cube, and this share ``above`` this mean."""
-    with np.errstate(all="ignore"):
-        wanted, excess = np.log(-np.log(above)), np.log(mean) - np.log(cube) / 3
-
-        def miss(shape: Array) -> Array:  # it falls as the shape grows
-            return np.asarray(shape * (excess + gammaln(1 + 3 / shape) / 3) - wanted)
-
-        low, high = np.full(len(mean), 0.1), np.full(len(mean), 100.0)
-        bracketed = (miss(low) > 0) & (miss(high) < 0)
-        for _ in range(45):
-            shape = np.sqrt(low * high)
-            higher = miss(shape) > 0
-            low, high = np.where(higher, shape, low), np.where(higher, high, shape)
-        scale = np.cbrt(cube / gamma(1 + 3 / shape))
-    alike = ~(excess < -1e-9)
-    return checked(np.where(alike, 0, np.where(bracketed, shape, np.nan)), scale, count)
 
 
 def _sums(ranked: Ranked, cells: Cells, values: Array) -> Array:

@@ -8,23 +8,23 @@ import xarray as xr
 from pydantic import Field, model_validator
 
 from metocean_dist.analyses.base import Block, Output
-from metocean_dist.analyses.companions import require_height
 from metocean_dist.analyses.extremes.base import Searched
 from metocean_dist.analyses.extremes.overall import Extremes
-from metocean_dist.analyses.input_checks import require_speed
-from metocean_dist.analyses.tabulation import Name
+from metocean_dist.analyses.shared.companions import require_height
+from metocean_dist.analyses.shared.input_checks import require_speed
+from metocean_dist.analyses.shared.keys import Name
 from metocean_dist.analyses.wind.profile import Exponent, Height
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.flags import earliest
 from metocean_dist.core.layout import AVERAGING, Arrays, Layout
 from metocean_dist.core.settings import Number
 
-SEA_ROUGHNESS, EXTREME_EXPONENT = 0.003, 0.11
+_SEA_ROUGHNESS, _EXTREME_EXPONENT = 0.003, 0.11
 
 _TERRAIN_II, _HIGHEST = 0.05, 200  # m: Eurocode's reference roughness, and the end of its profile
 
 
-def eurocode_wind(basic_speed: Any, height: Any, roughness: float = SEA_ROUGHNESS) -> Any:
+def eurocode_wind(basic_speed: Any, height: Any, roughness: float = _SEA_ROUGHNESS) -> Any:
     """The 10-minute mean at a height in m, by the profile of EN 1991-1-4, section 4.3.
 
     ``basic_speed`` is the national 10-minute mean at 10 m over open land. The result has its
@@ -41,7 +41,7 @@ def eurocode_wind(basic_speed: Any, height: Any, roughness: float = SEA_ROUGHNES
     return 0.19 * (roughness / _TERRAIN_II) ** 0.07 * np.log(height / roughness) * basic_speed
 
 
-def scale_to_height(speed: Any, height: Any, to: Any, exponent: float = EXTREME_EXPONENT) -> Any:
+def scale_to_height(speed: Any, height: Any, to: Any, exponent: float = _EXTREME_EXPONENT) -> Any:
     """An extreme wind at another height, by a power law. Its averaging time stays."""
     if np.any(np.asarray(height) <= 0) or np.any(np.asarray(to) <= 0):
         raise InputError("a height is not above zero. Give both in m above the sea.")
@@ -72,7 +72,7 @@ class ExtremeWind(Extremes):
         None, description="The height in m of the design wind. By default, that of variable."
     )
     height: Height | None = Field(None, description="That of variable, if its name has none.")
-    exponent: Exponent = Field(EXTREME_EXPONENT, description="The shear exponent in a storm.")
+    exponent: Exponent = Field(_EXTREME_EXPONENT, description="The shear exponent in a storm.")
     factor: Number = Field(
         1, gt=0, le=3, description="From the variable's averaging time to yours."
     )
@@ -86,7 +86,7 @@ class ExtremeWind(Extremes):
     basic_speed: Number | None = Field(
         None, gt=0, description="Eurocode's basic wind speed in m/s, for a comparison."
     )
-    roughness: Number = Field(SEA_ROUGHNESS, gt=0, le=1, description="Eurocode's roughness in m.")
+    roughness: Number = Field(_SEA_ROUGHNESS, gt=0, le=1, description="Eurocode's roughness in m.")
 
     @model_validator(mode="after")
     def _check_scaling(self) -> Self:

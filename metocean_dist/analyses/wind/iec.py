@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from metocean_dist.core.layout import Array
+from metocean_dist.kernels.constants import TOLERANCE
 
 MEAN_SPEEDS = {"III": 7.5, "II": 8.5, "I": 10.0}
 """Vave of each wind class, in m/s."""
@@ -27,7 +28,7 @@ def extreme_intensity(speeds: Array, reference: float, mean_speed: float) -> Arr
 def lowest_class(limits: dict[str, float], value: float) -> tuple[int, float]:
     """The code and the limit of the lowest class that covers a value; class S has the value."""
     for code, limit in enumerate(limits.values(), 1):
-        if value <= limit * (1 + 1e-6):
+        if value <= limit * (1 + TOLERANCE):
             return code, limit
     return len(limits) + 1, value
 

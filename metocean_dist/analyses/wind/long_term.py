@@ -5,36 +5,29 @@ from typing import Annotated, Any, ClassVar, Self
 import numpy as np
 import pandas as pd
 import xarray as xr
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import BeforeValidator, Field
 
 from metocean_dist.analyses.base import Inputs, Memory, Output
-from metocean_dist.analyses.cells import Cells, Ranked, ratio, status_of
-from metocean_dist.analyses.lists import bounded_list
-from metocean_dist.analyses.sectors import sector_coordinate
-from metocean_dist.analyses.tabulation import Found, Name, Site, Tabulation, with_flags
-from metocean_dist.analyses.weighting import Months
-from metocean_dist.analyses.wind.correlation import (
-    REGRESSIONS,
-    SERIES,
-    Correlated,
-    Correlation,
-    Pairs,
-    Place,
-)
+from metocean_dist.analyses.shared.cells import Cells
+from metocean_dist.analyses.shared.constants import COVERED
+from metocean_dist.analyses.shared.coordinates import label_coordinate
+from metocean_dist.analyses.shared.keys import Listed, Name, bounded_list
+from metocean_dist.analyses.shared.moments import ratio
+from metocean_dist.analyses.shared.outputs import Found, status_of, with_flags
+from metocean_dist.analyses.shared.ranked import Ranked
+from metocean_dist.analyses.shared.sectors import sector_coordinate
+from metocean_dist.analyses.shared.tabulation import Site, Tabulation
+from metocean_dist.analyses.shared.weighting import Months
+from metocean_dist.analyses.wind.correlation import REGRESSIONS, Correlated, Correlation, Pairs
+from metocean_dist.analyses.wind.series import SERIES, Place
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.flags import Status, WarningFlag, earliest
 from metocean_dist.core.layout import Layout, TimeAxis
-from metocean_dist.core.settings import Whole, distinct
+from metocean_dist.core.settings import Whole
 
 _Names = Annotated[tuple[Name, ...], Field(min_length=1), BeforeValidator(bounded_list)]
-_Years = Annotated[
-    tuple[Annotated[Whole, Field(ge=1, le=250)], ...],
-    Field(min_length=1),
-    BeforeValidator(bounded_list),
-    AfterValidator(distinct),
-]
+_Years = Listed[Annotated[Whole, Field(ge=1, le=250)]]
 _CASES = ("regression", "reference", "reference_period")
-_COVERED = 0.9
 _SLACK = pd.Timedelta(days=1)  # a record that begins this late still has its first year
 
 
@@ -123,14 +116,12 @@ class LongTermCorrection(Correlation, Tabulation):
         return outputs | with_flags("validation", fitted, errors)
 
     def coordinates(self, layout: Layout) -> dict[str, xr.Variable]:
-        def labels(dim: str, texts: tuple[str, ...], meaning: str) -> xr.Variable:
-            return xr.Variable(dim, np.array(texts, object), {"long_name": meaning})
 
         end = _end_of([Place.of(text).layout(layout).time for text in self.long_term])
         period = {"long_name": f"reference period, up to {end:%Y-%m-%d}", "units": "year"}
         return {
-            "regression": labels("regression", REGRESSIONS, "how the lines are fitted"),
-            "reference": labels("reference", self.long_term, "long series"),
+            "regression": label_coordinate("regression", REGRESSIONS, "how the lines are fitted"),
+            "reference": label_coordinate("reference", self.long_term, "long series"),
             "reference_period": xr.Variable(_CASES[2], np.array(self.reference_periods), period),
             "sector": sector_coordinate(self.sectors, "the long series's direction"),
         }
@@ -186,7 +177,7 @@ class LongTermCorrection(Correlation, Tabulation):
                     found[name][at] = value
                 found["clipped_count"][at] = (inside & (raw < 0)).sum()
                 found["status"][at] = earliest(status_of(summary.count), summary.weibull.status)[0]
-                gappy = WarningFlag.MANY_GAPS * bool(cells.monthly.sum() < _COVERED * inside.sum())
+                gappy = WarningFlag.MANY_GAPS * bool(cells.monthly.sum() < COVERED * inside.sum())
                 found["warnings"][at] = fit.warnings | int(cells.warnings) | gappy
         return found | {
             "slope": fit.lines.slopes[:, :-1],

@@ -7,10 +7,10 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
-from metocean_dist.analyses.constants import TOLERANCE
-from metocean_dist.analyses.lists import bounded_list
+from metocean_dist.analyses.shared.keys import bounded_list
 from metocean_dist.core.layout import Array
 from metocean_dist.core.settings import Number, Settings
+from metocean_dist.kernels.constants import TOLERANCE
 
 _Column = Annotated[tuple[Annotated[Number, Field(ge=0)], ...], BeforeValidator(bounded_list)]
 

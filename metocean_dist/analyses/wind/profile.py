@@ -8,21 +8,20 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from metocean_dist.analyses.companions import (
+from metocean_dist.analyses.shared.companions import (
     at_height,
     direction_for,
     heights_in,
     nearest_wind,
     require_height,
 )
-from metocean_dist.analyses.input_checks import require_direction, require_speed
-from metocean_dist.analyses.lists import bounded_list
-from metocean_dist.analyses.tabulation import Choice, Name
+from metocean_dist.analyses.shared.input_checks import require_direction, require_speed
+from metocean_dist.analyses.shared.keys import Choice, Name, bounded_list
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.layout import Array, Layout
 from metocean_dist.core.settings import Number, Settings, Whole, distinct
 from metocean_dist.kernels.compiler import Floats
-from metocean_dist.kernels.wind import shear_exponents
+from metocean_dist.kernels.wind.shear import shear_exponents
 
 Height = Annotated[Number, Field(gt=0, le=2000)]
 Exponent = Annotated[Number, Field(ge=-1, le=1)]

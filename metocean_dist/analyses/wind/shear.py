@@ -7,15 +7,12 @@ import xarray as xr
 from pydantic import Field
 
 from metocean_dist.analyses.base import Output
-from metocean_dist.analyses.bins import EDGES, Axis, Bins, bin_centres, even_edges
-from metocean_dist.analyses.cells import Cells, deviation, ratio, status_of
-from metocean_dist.analyses.tabulation import (
-    Found,
-    Site,
-    by_direction,
-    sector_labels,
-    with_flags,
-)
+from metocean_dist.analyses.shared.bins import EDGES, Axis, Bins, bin_centres, even_edges
+from metocean_dist.analyses.shared.cells import Cells
+from metocean_dist.analyses.shared.moments import deviation, ratio
+from metocean_dist.analyses.shared.outputs import Found, status_of, with_flags
+from metocean_dist.analyses.shared.sectors import by_direction
+from metocean_dist.analyses.shared.tabulation import Site
 from metocean_dist.analyses.wind.base import WindTable
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.flags import Status, WarningFlag, flag
@@ -86,8 +83,7 @@ class Shear(WindTable):
             valid &= ~(site[name] <= self.min_speed)
         # Light winds were observed, so leaving them out is no gap to be made up for.
         observed = Cells(months, ~np.isnan(exponents + speeds))
-        directions = site[self.direction] if self.direction else np.zeros_like(speeds)
-        labels = sector_labels(directions, count)
+        labels = self.sector_labels(site)
         cells = Cells(
             months, valid, labels * axis.size + axis.labels(speeds), (count + 2) * axis.size
         )

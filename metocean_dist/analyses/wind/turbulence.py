@@ -8,18 +8,21 @@ import xarray as xr
 from pydantic import Field, StrictBool, model_validator
 
 from metocean_dist.analyses.base import Inputs, Output
-from metocean_dist.analyses.bins import EDGES, Axis, Bins, bin_centres, even_edges
-from metocean_dist.analyses.cells import Cells, Groups, Ranked, ratio, status_of
-from metocean_dist.analyses.companions import at_height, height_of, nearest_wind, require_height
-from metocean_dist.analyses.input_checks import require_speed
-from metocean_dist.analyses.tabulation import (
-    Found,
-    Name,
-    Site,
-    by_direction,
-    sector_labels,
-    with_flags,
+from metocean_dist.analyses.shared.bins import EDGES, Axis, Bins, bin_centres, even_edges
+from metocean_dist.analyses.shared.cells import Cells, Groups
+from metocean_dist.analyses.shared.companions import (
+    at_height,
+    height_of,
+    nearest_wind,
+    require_height,
 )
+from metocean_dist.analyses.shared.input_checks import require_speed
+from metocean_dist.analyses.shared.keys import Name
+from metocean_dist.analyses.shared.moments import ratio
+from metocean_dist.analyses.shared.outputs import Found, status_of, with_flags
+from metocean_dist.analyses.shared.ranked import Ranked
+from metocean_dist.analyses.shared.sectors import by_direction
+from metocean_dist.analyses.shared.tabulation import Site
 from metocean_dist.analyses.wind import iec
 from metocean_dist.analyses.wind.base import WindTable
 from metocean_dist.analyses.wind.boundary_layer import BoundaryLayer, warm_up_model
@@ -35,7 +38,7 @@ _STD, _CLASS = "wind_speed_std", r"(I{1,3})(A\+|A|B|C)"
 _LONGEST_STEP = 0.5  # hours: beyond it, a sample says little of the next
 
 
-def detrended(intensities: Array) -> Array:
+def _detrended(intensities: Array) -> Array:
     """An intensity over 8% that is 40% above the one before becomes that one (C2Wind 2024, 4.1)."""
     before = np.append(np.nan, intensities[:-1])
     return np.where(
@@ -194,7 +197,7 @@ class Turbulence(BoundaryLayer, WindTable):
             )
         moving = np.where(speeds > 0, speeds, np.nan).astype(float)
         raw = deviations / moving
-        intensities = detrended(raw) if self.detrend else raw
+        intensities = _detrended(raw) if self.detrend else raw
         variances = None if scatter is None else np.square(scatter / moving)
         found = self._tables(site, speeds, intensities, variances)
         lost = flag(faulty > 0, WarningFlag.IMPLAUSIBLE_VALUES) | flag(gappy, WarningFlag.MANY_GAPS)
@@ -207,8 +210,7 @@ class Turbulence(BoundaryLayer, WindTable):
         self, site: Site, speeds: Array, intensities: Array, variances: Array | None
     ) -> Found:
         axis, count = Axis(self.bins), self.sectors
-        directions = site[self.direction] if self.direction else np.zeros_like(speeds)
-        labels = sector_labels(directions, count) * axis.size + axis.labels(speeds)
+        labels = self.sector_labels(site) * axis.size + axis.labels(speeds)
         cells = Cells(site.months, np.isfinite(intensities), labels, (count + 2) * axis.size)
         ranked, within = (
             Ranked(cells, intensities),

@@ -18,6 +18,8 @@ FINE, COARSE = 1e-5, 1e-2
 Estimator = tuple[int, int, float, Floats]
 """The family, the method, the threshold, and the `plotting_variates` of the sample's size."""
 
+GPD_BY_LIKELIHOOD: Estimator = (families.GPD, ML, 0.0, np.empty(0))
+
 
 @kernel
 def plotting_variates(family: int, count: int, offset: float) -> Floats:

@@ -10,9 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from metocean_dist.kernels.compiler import Floats, Ints, kernel, unsigned
-
-TIE = 1e-6
-"""Values that differ by less than this, relatively, are equal."""
+from metocean_dist.kernels.constants import TOLERANCE
 
 
 @kernel
@@ -95,7 +93,7 @@ def storm_peaks(
 @kernel
 def _dip(value: float, base: float, level: float) -> float:
     limit = base + level * (value - base)
-    return limit - TIE * abs(limit) if math.isfinite(limit) else limit
+    return limit - TOLERANCE * abs(limit) if math.isfinite(limit) else limit
 
 
 @kernel

@@ -8,7 +8,7 @@ from metocean_dist.kernels.compiler import Floats, kernel, summing_kernel
 
 
 @kernel
-def cholesky(matrix: Floats) -> Floats:
+def _cholesky(matrix: Floats) -> Floats:
     """The lower factor. Unlike LAPACK's, its bits do not depend on the number of threads."""
     factor = np.zeros_like(matrix)
     for row in range(len(matrix)):
@@ -34,7 +34,7 @@ def yule_walker(covariances: Floats) -> tuple[Floats, Floats]:
         for column in range(row + 1):
             lag = row // count - column // count
             joint[row, column] = covariances[lag, row % count, column % count]
-    factor = cholesky(joint)
+    factor = _cholesky(joint)
     weights = factor[past:, :past].copy()
     for own in weights:
         for column in range(past - 1, -1, -1):

@@ -5,11 +5,11 @@ from numpy.typing import NDArray
 
 from metocean_dist.kernels.compiler import Counts, Ints, kernel, unsigned
 
-Mask = NDArray[np.bool_]
+_Mask = NDArray[np.bool_]
 
 
 @kernel
-def samples_ahead(workable: Mask) -> Counts:
+def samples_ahead(workable: _Mask) -> Counts:
     """How many workable samples follow in a row from each, and zero from the end."""
     ahead = np.zeros(len(workable) + 1, np.int32)
     for time in range(len(workable) - 1, -1, -1):
@@ -18,7 +18,7 @@ def samples_ahead(workable: Mask) -> Counts:
 
 
 @kernel
-def unbroken_ends(may_begin: Mask, need: int) -> Counts:
+def unbroken_ends(may_begin: _Mask, need: int) -> Counts:
     """When work that is ready at each time is done. One past the end stands for never."""
     size = len(may_begin)
     ends = np.full(size + 2, size + 1, np.int32)

@@ -3,7 +3,7 @@ import pytest
 from scipy.optimize import brentq
 
 import metocean_dist as md
-from metocean_dist.kernels.wind import profile_speed
+from metocean_dist.kernels.wind.boundary_layer import profile_speed
 from tests import climate_oracles as oracle
 from tests.climate_oracles import frame_of
 from tests.comparing import status

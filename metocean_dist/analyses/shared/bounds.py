@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from metocean_dist.analyses.lists import bounded_list
+from metocean_dist.analyses.shared.coordinates import count_coordinate
+from metocean_dist.analyses.shared.keys import bounded_list
 from metocean_dist.core.errors import suggest
 from metocean_dist.core.layout import Layout
 
@@ -80,7 +81,7 @@ class Spelling:
     ) -> dict[str, xr.Variable]:
         """The dimension, and a coordinate for each of these variables and sides that is used."""
         dim = self.dim
-        coords = {dim: xr.Variable(dim, np.arange(len(sets)), {"long_name": self.long_name})}
+        coords = {dim: count_coordinate(dim, len(sets), self.long_name)}
         for name, side in dict.fromkeys(pairs):
             numbers = np.array([bounds.get(name, {}).get(side, np.nan) for bounds in sets])
             if np.isnan(numbers).all():

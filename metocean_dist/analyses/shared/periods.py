@@ -9,9 +9,10 @@ import xarray as xr
 from numpy.typing import NDArray
 from pydantic import BeforeValidator, Field
 
-from metocean_dist.analyses.lists import bounded_list
+from metocean_dist.analyses.shared.coordinates import label_coordinate
+from metocean_dist.analyses.shared.keys import bounded_list
 from metocean_dist.core.errors import suggest
-from metocean_dist.core.layout import TimeAxis
+from metocean_dist.core.layout import Array, TimeAxis
 from metocean_dist.core.settings import distinct
 from metocean_dist.kernels.compiler import Floats, Ints
 
@@ -20,6 +21,7 @@ _SEASONS = {"DJF": range(-1, 2), "MAM": range(2, 5), "JJA": range(5, 8), "SON": 
 # Months count from the January of the year to which the period belongs.
 _PERIODS = {"year": range(12)} | _SEASONS | {m: range(i, i + 1) for i, m in enumerate(MONTHS)}
 _EXPANSIONS = {name: (name,) for name in _PERIODS} | {"seasons": (*_SEASONS,), "months": MONTHS}
+_FEWEST_DAYS, _HALF = 14, 0.49  # with room for a short February
 MONTH_DAYS = np.array([31, 28.2425, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 
 
@@ -55,12 +57,25 @@ def month_mask(periods: Sequence[str]) -> NDArray[np.bool_]:
 
 def month_coordinate() -> xr.Variable:
     """The coordinate of the ``month`` dimension."""
-    return xr.Variable("month", np.array(MONTHS, object), {"long_name": "calendar month"})
+    return label_coordinate("month", MONTHS, "calendar month")
 
 
 def period_coordinate(periods: Sequence[str]) -> xr.Variable:
     """The coordinate of the ``period`` dimension."""
-    return xr.Variable("period", np.array(periods, object), {"long_name": "period of the year"})
+    return label_coordinate("period", periods, "period of the year")
+
+
+def unevenly_covered(days: Array, months: Array, lengths: Array | None) -> NDArray[np.bool_]:
+    """Whether valid ``days`` ``(..., 12)`` fail to stand for all of the ``months`` ``(..., 12)``.
+
+    They do if a month has under two weeks or, given the months' ``lengths``, is covered under half
+    as often as another.
+    """
+    thin = days < _FEWEST_DAYS
+    if lengths is not None:
+        years = np.where(months, days / lengths, 0)
+        thin = thin | (years < _HALF * years.max(axis=-1, keepdims=True))
+    return np.asarray((thin & months).any(axis=-1))
 
 
 class Calendar:
@@ -100,6 +115,11 @@ class Calendar:
         ends, positions = np.unique(np.concatenate(periods), return_inverse=True)
         return ends, positions.reshape(-1, 2), np.cumsum([0, *map(len, periods)]) // 2
 
+    def counts(self, valid: NDArray[np.bool_]) -> Ints:
+        """The valid samples ``(month,)`` of a record."""
+        edges = np.clip(self.edges, 0, len(valid))
+        return np.asarray(np.diff(edges - np.searchsorted(np.flatnonzero(~valid), edges)))
+
     def by_year(self, monthly: Ints) -> Ints:
         """Add counts ``(..., month)`` up to ``(..., period, year)``."""
         running = np.zeros((*monthly.shape[:-1], monthly.shape[-1] + 1), np.int64)
@@ -117,7 +137,4 @@ class Calendar:
     def uneven(self, monthly: Ints) -> NDArray[np.bool_]:
         """For each period, whether the valid samples ``(month,)`` fail to stand for all of it."""
         days = monthly.reshape(-1, 12).sum(axis=0) * self._step_days
-        years = days / MONTH_DAYS
-        best = np.where(self.months, years, 0).max(axis=1, keepdims=True)
-        thin = (days < 14) | (years < 0.49 * best)  # half, with room for a short February
-        return np.asarray((thin & self.months).any(axis=1))
+        return unevenly_covered(days, self.months, MONTH_DAYS)

@@ -1,36 +1,16 @@
-"""Wind profiles: the power law through some heights, and the marine boundary layer."""
+"""The wind profile of the marine boundary layer."""
 
 import math
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from metocean_dist.kernels.compiler import Counts, Floats, kernel, unsigned
+from metocean_dist.kernels.compiler import Floats, kernel
+from metocean_dist.kernels.constants import GRAVITY
 
-KARMAN = 0.4
+_KARMAN = 0.4
 
-_GRAVITY, _VISCOSITY, _SMOOTH = 9.81, 1.5e-5, 0.11
+_VISCOSITY, _SMOOTH = 1.5e-5, 0.11
 _FRICTION = (1e-3, 10.0)  # m/s: the range in which the friction velocity is sought
-
-
-@kernel
-def shear_exponents(log_speeds: NDArray[Any], log_heights: Floats, fewest: int) -> Floats:
-    """The slope of least squares through logarithms ``(height, time)``, at each time.
-
-    It is NaN if under ``fewest`` heights have a speed, and else infinite if under two have wind.
-    """
-    exponents = np.empty(log_speeds.shape[1])
-    for time in range(len(exponents)):
-        known = count = x = y = xx = xy = 0.0
-        for height in range(len(log_heights)):
-            log, at = log_speeds[height, time], log_heights[height] - log_heights[0]
-            known += log < math.inf
-            if abs(log) < math.inf:
-                count, x, y, xx, xy = count + 1, x + at, y + log, xx + at * at, xy + at * log
-        slope = (count * xy - x * y) / (count * xx - x * x) if count > 1 else math.inf
-        exponents[time] = slope if known >= fewest else math.nan
-    return exponents
 
 
 @kernel
@@ -49,7 +29,7 @@ def profile_speed(
         x, root = (1 - 12 * z * stability) ** (1 / 3), math.sqrt(3)
         psi = 1.5 * math.log((1 + x + x * x) / 3) - root * math.atan((1 + 2 * x) / root)
         psi += math.pi / root
-    return friction / KARMAN * (math.log(z / roughness) - psi + z * ratio / scale * shape)
+    return friction / _KARMAN * (math.log(z / roughness) - psi + z * ratio / scale * shape)
 
 
 @kernel
@@ -83,7 +63,7 @@ def boundary_layer(
 @kernel
 def _speed(height: float, friction: float, state: tuple[float, float, float, float]) -> float:
     coriolis, charnock, top, stability = state
-    roughness = charnock * friction**2 / _GRAVITY + _SMOOTH * _VISCOSITY / friction
+    roughness = charnock * friction**2 / GRAVITY + _SMOOTH * _VISCOSITY / friction
     top = top or 0.1 * friction / coriolis
     return profile_speed(height, friction, roughness, coriolis, top, stability)
 
@@ -105,26 +85,3 @@ def _friction(speed: float, height: float, state: tuple[float, float, float, flo
         last, last_miss = friction, miss
         friction = guess if low < guess < high else math.sqrt(low * high)
     return math.nan
-
-
-@kernel
-def add_up_power(
-    speeds: NDArray[Any], tags: Counts, size: int, knots: Floats, power: Floats
-) -> Floats:
-    """Sums ``(2, tag)`` of the cubes of nearly sorted speeds, and of a power curve at them.
-
-    The curve is linear between its knots, and zero over a relative 1e-6 outside them.
-    """
-    sums, at = np.zeros((2, size)), 0
-    slopes = (power[1:] - power[:-1]) / (knots[1:] - knots[:-1])
-    for index in range(len(speeds)):
-        speed, tag = np.float64(speeds[index]), unsigned(tags[index])
-        sums[0, tag] += speed * speed * speed
-        if knots[0] * (1 - 1e-6) <= speed <= knots[-1] * (1 + 1e-6):
-            speed = min(max(speed, knots[0]), knots[-1])
-            while speed > knots[at + 1]:
-                at += 1
-            while speed < knots[at]:
-                at -= 1
-            sums[1, tag] += power[at] + slopes[at] * (speed - knots[at])
-    return sums

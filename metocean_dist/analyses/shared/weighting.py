@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
-from metocean_dist.analyses.periods import Calendar
+from metocean_dist.analyses.shared.periods import Calendar, unevenly_covered
 from metocean_dist.core.flags import WarningFlag, flag
 from metocean_dist.core.layout import Array, TimeAxis
-from metocean_dist.kernels.compiler import Floats
+from metocean_dist.kernels.compiler import Floats, Ints
 
 Weighting = Annotated[
     Literal["monthly", "none"],
@@ -21,10 +21,9 @@ Weighting = Annotated[
     ),
 ]
 
-DAYS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
+_DAYS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 
 _WHOLE_YEAR = np.ones(12, bool)
-_FEWEST_DAYS = 14
 
 
 class Months:
@@ -38,7 +37,8 @@ class Months:
     """
 
     def __init__(self, time: TimeAxis, weighting: str) -> None:
-        edges: Array = Calendar(time, ["year"]).edges[12:-12]
+        self._calendar = Calendar(time, ["year"])
+        edges: Array = self._calendar.edges[12:-12]
         self.possible = np.diff(edges).reshape(-1, 12)
         self.spanned: Array = np.diff(np.clip(edges, 0, time.size)).reshape(-1, 12)
         lengths: Array = self.spanned.ravel()
@@ -46,26 +46,26 @@ class Months:
         self.of_sample = self.running % 12
         self._weighted, self._daily = weighting == "monthly", 24 / time.step_hours
 
+    def counts(self, valid: NDArray[np.bool_]) -> Ints:
+        """The valid samples ``(12,)`` of each calendar month."""
+        return np.asarray(self._calendar.counts(valid).reshape(-1, 12).sum(axis=0))
+
     def weights(self, counts: Array) -> Floats:
         """The weight of a sample in each month, of which there are ``(..., 12)`` valid ones."""
         if not self._weighted:
             return np.ones(counts.shape)
-        return np.asarray(DAYS * self._daily / np.maximum(counts, 1) * (counts > 0))
+        return np.asarray(_DAYS * self._daily / np.maximum(counts, 1) * (counts > 0))
 
     def warnings(self, counts: Array, months: Array = _WHOLE_YEAR) -> NDArray[np.uint32]:
         """What valid samples ``(..., 12)`` lack to stand for the ``months`` ``(..., 12)``."""
-        days = counts / self._daily
-        thin = days < _FEWEST_DAYS
-        if not self._weighted:
-            years = np.where(months, days / DAYS, 0)
-            thin = thin | (years < 0.49 * years.max(axis=-1, keepdims=True))
+        uneven = unevenly_covered(counts / self._daily, months, None if self._weighted else _DAYS)
         missing = flag(((counts == 0) & months).any(axis=-1), WarningFlag.MISSING_MONTH)
-        return missing | flag((thin & months).any(axis=-1), WarningFlag.UNEVEN_COVERAGE)
+        return missing | flag(uneven, WarningFlag.UNEVEN_COVERAGE)
 
     def mean(self, values: Array) -> float:
         """The weighted mean of a series, or NaN if it has no valid sample."""
         valid = np.isfinite(values)
-        counts = np.bincount(self.of_sample[valid], minlength=12)
+        counts = self.counts(valid)
         weights = self.weights(counts)
         sums = np.bincount(self.of_sample[valid], values[valid], 12)
         return float(weights @ sums / (weights @ counts)) if valid.any() else np.nan

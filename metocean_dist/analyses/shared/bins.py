@@ -8,13 +8,13 @@ import numpy as np
 import xarray as xr
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from metocean_dist.analyses.constants import TOLERANCE
-from metocean_dist.analyses.lists import bounded_list
-from metocean_dist.analyses.sectors import sector_centres, sector_of
+from metocean_dist.analyses.shared.keys import bounded_list
+from metocean_dist.analyses.shared.sectors import sector_centres, sector_of
 from metocean_dist.core.flags import WarningFlag
 from metocean_dist.core.layout import Array
 from metocean_dist.core.settings import Number, Settings
 from metocean_dist.kernels.compiler import Counts
+from metocean_dist.kernels.constants import TOLERANCE
 from metocean_dist.kernels.tables import find_bins
 
 EDGES = "lower edges, or a table with step, last and perhaps first. The last bin is open."

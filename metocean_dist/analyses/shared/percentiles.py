@@ -6,18 +6,17 @@ from typing import Annotated
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike, NDArray
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import Field
 
-from metocean_dist.analyses.lists import bounded_list
-from metocean_dist.core.settings import Number, distinct
+from metocean_dist.analyses.shared.keys import Listed
+from metocean_dist.core.settings import Number
+from metocean_dist.kernels.compiler import Floats, Ints
 
 DEFAULT_PERCENTILES = (10.0, 50.0, 90.0)
 
 Percentiles = Annotated[
-    tuple[Annotated[Number, Field(ge=0, le=100)], ...],
-    Field(min_length=1, description="Non-exceedance percentiles, in percent."),
-    BeforeValidator(bounded_list),
-    AfterValidator(distinct),
+    Listed[Annotated[Number, Field(ge=0, le=100)]],
+    Field(description="Non-exceedance percentiles, in percent."),
 ]
 
 
@@ -31,3 +30,14 @@ def percentile_ranks(percentiles: Sequence[float], count: ArrayLike) -> NDArray[
     """Where the percentiles lie among ``count`` sorted values, shaped ``(*count, percentile)``."""
     cases = np.multiply.outer(count, percentiles) / 100
     return np.asarray(np.maximum(np.ceil(cases * (1 - 1e-12)) - 1, 0), np.int64)
+
+
+def interval_percentiles(confidence: float) -> tuple[float, float]:
+    """The ends of a central interval."""
+    outside = round(50 * (1 - confidence), 9)
+    return outside, 100 - outside
+
+
+def ascending_shares(percentiles: Sequence[float]) -> tuple[Floats, Ints]:
+    """The percentiles as ascending fractions, and where each of those given lies among them."""
+    return np.unique(np.divide(percentiles, 100), return_inverse=True)

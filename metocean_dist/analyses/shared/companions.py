@@ -1,10 +1,15 @@
-"""Which variables go together: a wind with its height, a magnitude with its direction."""
+"""What the name of a variable says: its height, its direction, and its possible values."""
 
 import re
 
+import numpy as np
+
 from metocean_dist.core.errors import InputError
-from metocean_dist.core.layout import DERIVED, HEIGHT, Layout
+from metocean_dist.core.layout import DERIVED, HEIGHT, Array, Layout
 from metocean_dist.core.variables import quantity
+
+WAVE_HEIGHT, WAVE_PERIOD = r"hs(_sea|_swell)?", r"t(?:p|01|02|e)(_sea|_swell)?"
+"""Patterns of canonical names. The group is the partition."""
 
 
 def named_height(name: str, stem: str = "wind_speed") -> float | None:
@@ -54,7 +59,7 @@ def direction_for(name: str, layout: Layout) -> str | None:
     if (height := height_of(name, layout) or named_height(name, "wind_speed_std")) is not None:
         return nearest_wind(layout, height, "wind_direction")
     choices = ["current_direction"] if name == "current_speed" else []
-    if match := re.fullmatch(r"(?:hs|tp|t01|t02|te)(_sea|_swell)?", name):
+    if match := re.fullmatch(WAVE_HEIGHT, name) or re.fullmatch(WAVE_PERIOD, name):
         choices = [f"{kind}_direction{match[1] or ''}" for kind in ("wave", "peak")]
     return next((each for each in choices if each in layout.fields), None)
 
@@ -63,18 +68,36 @@ def is_calm_of(name: str, direction: str, layout: Layout) -> bool:
     """Whether a direction means nothing where this variable is zero."""
     if height_of(name, layout) is not None:
         return named_height(direction, "wind_direction") is not None
-    if match := re.fullmatch(r"hs(_sea|_swell)?", name):
+    if match := re.fullmatch(WAVE_HEIGHT, name):
         return direction in [f"{kind}_direction{match[1] or ''}" for kind in ("wave", "peak")]
     return (name, direction) == ("current_speed", "current_direction")
 
 
 def is_magnitude(name: str, layout: Layout) -> bool:
     """Whether a variable is known never to be negative."""
-    known = quantity(name)
-    return abs(known.lowest) < 1 if known else height_of(name, layout) is not None
+    return is_never_negative(name) or height_of(name, layout) is not None
 
 
 def place_name(layout: Layout, axis: str) -> str | None:
     """The coordinate that gives the sites' ``latitude`` or ``longitude``."""
     coords = layout.site_coords.items()
     return next((name for name, c in coords if c.attrs.get("standard_name", name) == axis), None)
+
+
+def is_wave_height(name: str) -> bool:
+    """Whether a variable is a canonical significant wave height."""
+    return re.fullmatch(WAVE_HEIGHT, name) is not None
+
+
+def is_never_negative(name: str, values: Array | None = None) -> bool:
+    """Whether a variable is a magnitude. One that is not canonical is judged by any values."""
+    if known := quantity(name):
+        return abs(known.lowest) < 1
+    return values is not None and not np.fmin.reduce(values) < 0
+
+
+def is_impossible(name: str, values: Array) -> Array:
+    """Where values lie outside what nature allows a variable."""
+    known = quantity(name)
+    lowest, highest = (known.lowest, known.highest) if known else (-np.inf, np.inf)
+    return np.asarray((values < lowest) | (values > highest))

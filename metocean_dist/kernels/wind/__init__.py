@@ -1,0 +1,1 @@
+"""Kernels of the wind: its shear, the boundary layer, and a turbine's power."""
