@@ -18,8 +18,10 @@ from metocean_dist.analyses.schema import Schema
 from metocean_dist.engine.cluster import LocalWorkers
 from metocean_dist.hindcast.in_memory import canonical_with_references
 
-SITES, ROUNDS = 120, 3
-FEWER_SITES = {"maintenance": 4, "wave_by_wave": 20}
+SITES, ROUNDS = 120, 2
+_SLOW = ("directional_extremes", "monthly_extremes", "maximum_waves", "statistics", "misalignment")
+FEWER_SITES = dict.fromkeys((*_SLOW, "air", "long_term_correction", "campaign"), 40)
+FEWER_SITES |= {"wave_by_wave": 20, "maintenance": 10}
 _WINDOWS = {"limits": {"hs": [1.5, 2, 2.5], "wind_speed": 12}}
 _MISSIONS = _WINDOWS | {"durations": [6, 12, 24, 48]}
 KEYS: dict[str, dict[str, Any]] = {
