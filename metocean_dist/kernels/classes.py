@@ -1,112 +1,114 @@
-"""Exact weighted percentiles, moments and Weibull fits of many groups, without a full sort.
+"""Exact weighted percentiles, moments and Weibull fits of many groups, without a sort.
 
-The samples are dealt into narrow classes of their value. Only within a class in which a group
-reaches a percentile are its samples put in order.
+The samples are added up in narrow classes of their value. Only those of a class in which a group
+reaches a percentile are looked at again. Each sample has a tag, and each tag a group and a weight.
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
-from metocean_dist.kernels.compiler import Counts, Floats, Ints, kernel, unsigned
-from metocean_dist.kernels.tables import Values
+from metocean_dist.kernels.compiler import Counts, Floats, borrowing_kernel, kernel, unsigned
+from metocean_dist.kernels.tables import Values, count_up
 from metocean_dist.kernels.weibull import fit_likelihood_from
 
-CLASSES = 512
+_CLASSES = 512
+_Classes = NDArray[np.int16]
 
 
 @kernel
-def deal(
-    values: Values, tags: Counts, classes: Counts, outside: int
-) -> tuple[Values, Counts, Ints]:
-    """The values and tags class by class, but for those tagged ``outside``; and where each ends."""
-    ends = np.zeros(CLASSES + 2, np.int64)
-    for index in range(len(tags)):
-        classes[index] = classes[index] if tags[index] != outside else CLASSES + 1
-    for own in classes:
-        ends[unsigned(own)] += 1
-    ends = np.cumsum(ends) - ends
-    dealt, theirs = np.empty_like(values), np.empty_like(tags)
-    for index in range(len(tags)):
-        own = unsigned(classes[index])
-        place = unsigned(ends[own])
-        dealt[place], theirs[place] = values[index], tags[index]
-        ends[own] += 1
-    return dealt[: ends[CLASSES]], theirs[: ends[CLASSES]], ends[:-1]
-
-
-@kernel
-def classify(keys: Values, lowest: float, highest: float) -> Counts:
-    """Even classes from 1 to `CLASSES`, and class 0 for what lies below ``lowest``."""
-    classes, scale = np.empty(len(keys), np.int32), (CLASSES - 1) / max(highest - lowest, 1e-300)
+def classify(keys: Values, lowest: float, highest: float) -> _Classes:
+    """Even classes from 1 up, and class 0 for NaN and for what lies below ``lowest``."""
+    classes, scale = np.empty(len(keys), np.int16), (_CLASSES - 1) / max(highest - lowest, 1e-300)
     for index in range(len(keys)):
-        place = min((keys[index] - lowest) * scale + 1, CLASSES)
-        classes[index] = np.int32(place if keys[index] >= lowest else 0.0)
+        place = min((keys[index] - lowest) * scale + 1, _CLASSES)
+        classes[index] = np.int32(place if place >= 0 and keys[index] >= lowest else 0.0)
     return classes
 
 
 @kernel
-def walk(
+def add_up_classes(
     values: Values,
+    classes: _Classes,
     tags: Counts,
-    ends: Ints,
     groups: Counts,
     weights: Floats,
-    targets: Floats,
-    united: int,
-) -> tuple[Floats, Floats]:
-    """Go once through dealt values. Each tag has a group and a weight in each of some partitions.
+    size: int,
+    centre: float,
+) -> Floats:
+    """Sums ``(group, class, 3)`` of the weights times the powers 0 to 2 of value - centre.
 
-    The last group is for the tags that are in none. If ``united`` is above zero, the one before it
-    is the union of so many groups at the start, and costs no pass of its own.
-
-    Returns the values ``(group, target)`` at which a group's weight reaches its ascending
-    ``targets``, whose last is infinite; and after each class, the sums ``(class, group, 3)`` of the
-    weights times the powers 0 to 2 of the values less the middle one.
+    The group ``size`` is for the samples that are in none, and is left out.
     """
-    found, sums = np.full(targets.shape, np.nan), np.zeros((len(ends), len(targets), 3))
-    running, reached = np.zeros((len(targets), 3)), np.zeros(len(targets), np.int64)
-    centre, start, spare = np.float64(values[len(values) // 2]), 0, np.empty((2, len(values)))
-    union = len(targets) - 2
-    for number, end in enumerate(ends):
-        for index in range(start, end):
-            tag, excess = unsigned(tags[unsigned(index)]), values[unsigned(index)] - centre
-            for partition in range(groups.shape[1]):
-                group, weight = unsigned(groups[tag, partition]), weights[tag, partition]
-                running[group, 0] += weight
-                running[group, 1] += weight * excess
-                running[group, 2] += weight * excess * excess
-        for power in range(3 if united else 0):
-            running[union, power] = running[:united, power].sum()
-        for each in range(len(targets)):
-            for power in range(3):
-                sums[number, each, power] = running[each, power]
-            if running[each, 0] < targets[each, reached[each]]:
-                continue
-            own = (0, united) if united and each == union else (each, each + 1)
-            count = _members(values[start:end], tags[start:end], groups, weights, own, spare)
-            before = sums[number - 1, each, 0] if number else 0.0
-            while running[each, 0] >= targets[each, reached[each]]:
-                wanted = targets[each, reached[each]] - before
-                found[each, reached[each]] = _select(spare[0, :count], spare[1, :count], wanted)
-                reached[each] += 1
-        start = end
-    return found, sums
-
-
-@kernel
-def _members(
-    values: Values, tags: Counts, groups: Counts, weights: Floats, own: tuple[int, int], out: Floats
-) -> int:
-    """Put the values and weights of a range of groups into ``out``, and count them."""
-    count = 0
+    sums = np.zeros((size + 1, _CLASSES + 1, 3))
+    flat = sums.reshape(-1)
     for index in range(len(values)):
-        for partition in range(groups.shape[1]):
-            if own[0] <= groups[unsigned(tags[index]), partition] < own[1]:
-                out[0, count], out[1, count] = values[index], weights[tags[index], partition]
-                count += 1
-    return count
+        tag, excess = unsigned(tags[index]), values[index] - centre
+        at, weight = 3 * (groups[tag] * (_CLASSES + 1) + classes[index]), weights[tag]
+        flat[unsigned(at)] += weight
+        flat[unsigned(at + 1)] += weight * excess
+        flat[unsigned(at + 2)] += weight * excess * excess
+    return sums[:size]
 
 
 @kernel
+def values_reaching(
+    values: Values,
+    classes: _Classes,
+    tags: Counts,
+    groups: Counts,
+    weights: Floats,
+    sums: Floats,
+    targets: Floats,
+) -> Floats:
+    """The values ``(group, target)`` at which each group's weight reaches its ascending targets.
+
+    ``sums`` are those of `add_up_classes`. A target that is never reached gives NaN.
+    """
+    lots, lot_of, wanted = _find_lots(sums, targets)
+    members, theirs, count = np.empty(len(values), np.int32), np.empty(len(values), np.int32), 0
+    for index in range(len(values)):
+        lot = lots[unsigned(groups[unsigned(tags[index])] * (_CLASSES + 1) + classes[index])]
+        if lot:
+            members[unsigned(count)], theirs[unsigned(count)] = index, lot
+            count += 1
+    sizes = count_up(theirs[:count], targets.size + 1)
+    ends, dealt = np.cumsum(sizes) - sizes, np.empty((2, count))
+    for member in range(count):
+        index, lot = members[member], theirs[member]
+        dealt[0, ends[lot]], dealt[1, ends[lot]] = values[index], weights[tags[index]]
+        ends[lot] += 1
+    found = np.full(targets.shape, np.nan)
+    for group in range(len(targets)):
+        for at in range(targets.shape[1]):
+            lot = lot_of[group, at]
+            if lot:
+                own = slice(ends[lot - 1], ends[lot])
+                found[group, at] = _select(dealt[0, own], dealt[1, own], wanted[group, at])
+    return found
+
+
+@kernel
+def _find_lots(sums: Floats, targets: Floats) -> tuple[Counts, Counts, Floats]:
+    """Number from 1 the lots: the classes of a group in which it reaches a target.
+
+    Returns the lot or 0 of each group and class; and of each target, its lot and its weight there.
+    """
+    lots, count = np.zeros((len(sums) + 1, _CLASSES + 1), np.int32), 0
+    lot_of, wanted = np.zeros(targets.shape, np.int32), np.zeros(targets.shape)
+    for group in range(len(sums)):
+        before, at = 0.0, 0
+        for number in range(_CLASSES + 1):
+            after = before + sums[group, number, 0]
+            while at < targets.shape[1] and after >= targets[group, at]:
+                count += lots[group, number] == 0
+                lots[group, number] = lot_of[group, at] = count
+                wanted[group, at] = targets[group, at] - before
+                at += 1
+            before = after
+    return lots.reshape(-1), lot_of, wanted
+
+
+@borrowing_kernel
 def _select(values: Floats, weights: Floats, wanted: float) -> float:
     """The smallest value with this much weight at or below it, or else the largest."""
     low, high = 0, len(values)
@@ -134,18 +136,18 @@ def _select(values: Floats, weights: Floats, wanted: float) -> float:
 
 @kernel
 def fit_classes(sums: Floats, centre: float, starts: Floats) -> Floats:
-    """Weibull shapes and scales ``(2, group)`` from the sums of `walk`, without class 0.
+    """Weibull shapes and scales ``(2, group)`` from the sums of `add_up_classes`, without class 0.
 
     Each class counts at its mean. A group with under three classes has shape and scale zero.
     """
     fits = np.zeros((2, len(starts)))
-    means, weights, uncut = np.empty(len(sums)), np.empty(len(sums)), np.zeros(len(sums))
+    means, weights, uncut = np.empty(_CLASSES), np.empty(_CLASSES), np.zeros(_CLASSES)
     for group in range(len(starts)):
         count = 0
-        for at in range(1, len(sums)):
-            weight = sums[at, group, 0] - sums[at - 1, group, 0]
+        for at in range(1, _CLASSES + 1):
+            weight = sums[group, at, 0]
             if weight > 0:
-                mean = centre + (sums[at, group, 1] - sums[at - 1, group, 1]) / weight
+                mean = centre + sums[group, at, 1] / weight
                 means[count], weights[count] = max(mean, 1e-7 * centre), weight
                 count += 1
         if count > 2:

@@ -21,6 +21,8 @@ Bits = NDArray[np.uint64]
 unsigned: Any = np.uint64
 """An index of this type is not tested for wrapping around, which keeps tight loops tight."""
 
+ONE = np.uint64(1)
+
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
@@ -57,9 +59,19 @@ def summing_kernel(function: _Function) -> _Function:
     return _compile(function, fastmath={"reassoc", "contract"})
 
 
-def _compile(function: _Function, fastmath: bool | set[str]) -> _Function:
+def borrowing_kernel(function: _Function) -> _Function:
+    """A `kernel` that neither makes nor returns an array, and so need not count references.
+
+    numba counts them with two atomic operations for each array of each call, which in a small
+    function that is called often take longer than the work. It is inlined for the same reason.
+    """
+    return _compile(function, fastmath=False, counting=False)
+
+
+def _compile(function: _Function, fastmath: bool | set[str], counting: bool = True) -> _Function:
     folder = cache_folder()
     options = {"nogil": True, "fastmath": fastmath, "error_model": "numpy"}
+    options |= {"_nrt": counting, "forceinline": not counting}
     # numba reads this global setting while it decorates; other users of numba keep theirs.
     theirs = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(folder or theirs)

@@ -11,7 +11,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from metocean_dist.kernels.compiler import Counts, Floats, kernel, unsigned
+from metocean_dist.kernels.compiler import Counts, Floats, borrowing_kernel, unsigned
 
 MEAN, STD, REMAINING, PERCENTILES = range(4)
 """Positions in the result; the percentiles fill the rest of it."""
@@ -29,7 +29,7 @@ def empty_histograms(longest: int) -> NDArray[np.int32]:
     return np.zeros((2, longest + 2 * _BLOCK), np.int32)
 
 
-@kernel
+@borrowing_kernel
 def kaplan_meier(
     ended_changes: Counts, cut_changes: Counts, at_risk: int, shares: Floats, result: Floats
 ) -> None:
@@ -88,7 +88,7 @@ def kaplan_meier(
     result[REMAINING] = survival
 
 
-@kernel
+@borrowing_kernel
 def _is_steady(changes: Counts, start: int) -> bool:
     bits = np.int32(0)
     for offset in range(_BLOCK):
@@ -96,7 +96,7 @@ def _is_steady(changes: Counts, start: int) -> bool:
     return bool(bits == 0)
 
 
-@kernel
+@borrowing_kernel
 def _add_up(changes: Counts, start: int, ended: int, at_risk: int) -> tuple[int, int, int, int]:
     """After a block: the histogram, the number at risk, its running sum and the sum of those."""
     first = second = third = fourth = 0
@@ -115,13 +115,13 @@ def _add_up(changes: Counts, start: int, ended: int, at_risk: int) -> tuple[int,
     )
 
 
-@kernel
+@borrowing_kernel
 def _clear(changes: Counts, start: int, count: int) -> None:
     for offset in range(count):
         changes[unsigned(start + offset)] = 0
 
 
-@kernel
+@borrowing_kernel
 def _survival_level(shares: Floats, index: int) -> float:
     """The survival at which a percentile is reached; past the last one, a level never reached."""
     if index == len(shares):

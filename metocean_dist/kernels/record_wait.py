@@ -8,9 +8,16 @@ number of windows, not the length of the record.
 import numpy as np
 from numpy.typing import NDArray
 
-from metocean_dist.kernels.compiler import Counts, Floats, Ints, kernel, unsigned
+from metocean_dist.kernels.compiler import (
+    ONE,
+    Counts,
+    Floats,
+    Ints,
+    borrowing_kernel,
+    kernel,
+    unsigned,
+)
 from metocean_dist.kernels.kaplan_meier import kaplan_meier
-from metocean_dist.kernels.runs import ONE
 from metocean_dist.kernels.status import Status
 
 _NEVER = 2**31 - 1
@@ -89,7 +96,7 @@ def _count_up_to(times: Counts, edges: Ints | Counts) -> Counts:
     return counts
 
 
-@kernel
+@borrowing_kernel
 def _keep_windows(firsts: Counts, stops: Counts, count: int, need: int, moved: Counts) -> int:
     """Move the runs of at least ``need`` samples to the front, noting how many precede each."""
     kept = unsigned(0)
@@ -101,13 +108,13 @@ def _keep_windows(firsts: Counts, stops: Counts, count: int, need: int, moved: C
     return int(moved[count])
 
 
-@kernel
+@borrowing_kernel
 def _renumber(counts: Counts, moved: Counts) -> None:
     for index in range(len(counts)):
         counts[index] = moved[unsigned(counts[index])]
 
 
-@kernel
+@borrowing_kernel
 def _count_starts(
     firsts: Counts,
     stops: Counts,
@@ -131,7 +138,7 @@ def _count_starts(
     delayed[first] = 0
 
 
-@kernel
+@borrowing_kernel
 def _enter_delayed(
     firsts: Counts, delayed: Counts, by_edge: Counts, edges: Ints, spans: Ints, ended: Counts
 ) -> int:
@@ -157,7 +164,7 @@ def _enter_delayed(
     return total
 
 
-@kernel
+@borrowing_kernel
 def _enter_censored(
     gaps: Counts,
     censored: Counts,

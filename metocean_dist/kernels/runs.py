@@ -9,7 +9,7 @@ import numpy as np
 from numba import types
 from numba.extending import intrinsic
 
-from metocean_dist.kernels.compiler import Bits, Ints, kernel
+from metocean_dist.kernels.compiler import ONE, Bits, Ints, kernel
 
 
 def _count_trailing_zeros(_context: Any, word: Any) -> tuple[Any, Any]:
@@ -28,8 +28,6 @@ def _count_ones(_context: Any, word: Any) -> tuple[Any, Any]:
 
 _lowest_bit = intrinsic(_count_trailing_zeros)
 _bit_count = intrinsic(_count_ones)
-
-ONE = np.uint64(1)
 
 
 @kernel

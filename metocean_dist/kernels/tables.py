@@ -49,14 +49,24 @@ def tag_cells(
     """
     tags, outside = np.empty(len(months), np.int32), shape[0] * shape[1]
     for index in range(len(months)):
-        tags[index] = months[index] * shape[1] + labels[index] if valid[index] else outside
-    counts = np.zeros((_lanes(outside), outside + 1), np.int32)
-    for index in range(len(tags)):
-        counts[unsigned(index & (len(counts) - 1)), unsigned(tags[index])] += 1
-    total = np.zeros(outside + 1, np.int64)
-    for lane in counts:
-        total += lane
-    return tags, total
+        tag = months[index] * shape[1] + labels[index]
+        tags[index] = tag if valid[index] else outside
+    return tags, count_up(tags, outside + 1)
+
+
+@kernel
+def count_up(tags: Counts, size: int) -> Ints:
+    """How often each tag occurs. Four neighbours have a count each, for the reason in `_lanes`."""
+    counts, whole = np.zeros(4 * size, np.int32), len(tags) // 4
+    for index in range(whole):
+        for lane in range(4):
+            counts[unsigned(4 * tags[unsigned(4 * index + lane)] + lane)] += 1
+    for tag in tags[4 * whole :]:
+        counts[4 * tag] += 1
+    total = np.zeros(size, np.int64)
+    for index in range(len(counts)):
+        total[index >> 2] += counts[index]
+    return total
 
 
 @kernel

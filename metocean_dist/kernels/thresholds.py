@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from metocean_dist.kernels.compiler import Bits, kernel, unsigned
+from metocean_dist.kernels.compiler import Bits, borrowing_kernel, kernel, unsigned
 
 
 @kernel
@@ -24,9 +24,13 @@ def between(values: NDArray[Any], lows: NDArray[Any], highs: NDArray[Any]) -> Bi
     return words
 
 
-@kernel
+@borrowing_kernel
 def _word(values: NDArray[Any], first: int, count: int, low: float, high: float) -> np.uint64:
     word = np.uint64(0)
+    if low == -np.inf:  # as most limits are
+        for bit in range(count):
+            word |= np.uint64(values[unsigned(first + bit)] <= high) << np.uint64(bit)
+        return word
     for bit in range(count):
         value = values[unsigned(first + bit)]
         word |= np.uint64((value >= low) & (value <= high)) << np.uint64(bit)

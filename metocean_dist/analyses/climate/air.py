@@ -4,6 +4,7 @@ from functools import cached_property
 from typing import Any, ClassVar, Self
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 from pydantic import Field
 
@@ -240,9 +241,12 @@ class Air(Tabulation):
 def _design_temperature(temperatures: Array, time: TimeAxis) -> Found:
     """The 29th of February counts as the 28th."""
     valid = np.isfinite(temperatures)
-    index = time.index()[valid]
-    days = np.asarray(index.day_of_year - 1 - (index.is_leap_year & (index.day_of_year >= 60)))
-    seen = np.unique(365 * np.asarray(index.year) + days) % 365
+    dates = pd.date_range(time.start.floor("D"), time.end, freq="D")
+    firsts = np.maximum(-((time.start - dates) // time.step), 0)
+    of_sample = np.repeat(np.arange(len(dates)), np.diff(firsts, append=time.size))[valid]
+    of_date = np.asarray(dates.day_of_year - 1 - (dates.is_leap_year & (dates.day_of_year >= 60)))
+    days, observed = of_date[of_sample], np.bincount(of_sample, minlength=len(dates)) > 0
+    seen = np.unique((365 * np.asarray(dates.year) + of_date)[observed]) % 365
     if np.bincount(seen, minlength=365).min() < _DESIGN_YEARS:
         return {"design_status": earliest(status_of(valid.sum()), Status.TOO_FEW_YEARS)}
     means = np.bincount(days, temperatures[valid]) / np.bincount(days)

@@ -106,12 +106,12 @@ class Misalignment(Tabulation):
         coords = {
             "part": label_coordinate("part", self.parts or (), "part of the sea state"),
             "misalignment": xr.Variable("misalignment", angles, meaning | degrees),
-            **Axis(self.speed_bins).coordinates("speed", "m s-1", str(self.variable)),
+            **Axis(self.speed_bins).coordinates("speed", "m s-1", "wind speed"),
             **Axis(self.height_bins).coordinates("hs", "m", "Hs of the part"),
         }
-        for whose in ("wind", "wave"):
-            dim = f"{whose}_sector"
-            coords[dim] = sector_coordinate(self.sectors, f"the {whose} direction", dim)
+        directions = {"wind_sector": str(self.direction), "wave_sector": "the part's direction"}
+        for dim, direction in directions.items():
+            coords[dim] = sector_coordinate(self.sectors, direction, dim)
         return coords
 
     def memory(self, layout: Layout) -> Memory:

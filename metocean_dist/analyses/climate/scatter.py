@@ -71,6 +71,7 @@ class Scatter(Tabulation):
 
     kind: ClassVar[str] = "scatter"
     flag_dims: ClassVar[tuple[str, ...]] = ("period",)
+    revision: ClassVar[int] = 2
     examples: ClassVar[tuple[dict[str, Any], ...]] = (
         {"against_bins": {"step": 1, "last": 20}, "direction": "wave_direction"},
         {"variable": "wind_speed", "against": "wind_direction", "periods": ["year", "months"]},

@@ -62,6 +62,7 @@ class Statistics(Tabulation):
     kind: ClassVar[str] = "statistics"
     flag_dims: ClassVar[tuple[str, ...]] = ("variable", "period")
     warns_by_variable: ClassVar[bool] = True
+    revision: ClassVar[int] = 2
     examples: ClassVar[tuple[dict[str, Any], ...]] = (
         {"variables": ["hs", "wave_direction"], "direction": {"hs": "wave_direction"}},
     )

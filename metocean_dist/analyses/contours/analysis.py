@@ -21,6 +21,7 @@ from metocean_dist.analyses.contours.settings import (
 )
 from metocean_dist.analyses.contours.tables import Tables, pairs, tabulate
 from metocean_dist.analyses.shared.constants import FARTHEST, YEAR_HOURS
+from metocean_dist.analyses.shared.coordinates import key_units
 from metocean_dist.analyses.shared.input_checks import require_linear_series
 from metocean_dist.analyses.shared.outputs import in_units_of, put
 from metocean_dist.analyses.shared.periods import Calendar
@@ -118,7 +119,7 @@ class Contours(ContourSettings, Analysis[list[Site]]):
                 each, "1", "spells in which they came, 36 h apart", "int32"
             ),
             "severe_outside_expected": Output(each, "1", f"expected states outside: {severe}"),
-            "sample_count": Output((), "1", "observed states with both variables", "int32"),
+            "sample_count": Output((), "1", "number of samples with both variables", "int32"),
             "record_years": Output((), "year", "valid data of the variable"),
             "record_variable_max": in_units_of(x, (), "largest observed value of the variable"),
             "record_associated_max": in_units_of(y, (), "largest observed associated value"),
@@ -136,8 +137,7 @@ class Contours(ContourSettings, Analysis[list[Site]]):
 
     def key_attrs(self, key: str, layout: Layout) -> dict[str, Any]:
         own = layout.fields[self.variable].attrs.get("units")
-        units = {"bin_width": own, "state_duration": "h"}.get(key)
-        return {"units": units} if units else {}
+        return {"units": own} if own and key == "bin_width" else key_units(key)
 
     def memory(self, layout: Layout) -> Memory:
         size, periods = layout.time.size, len(self.return_periods)

@@ -14,10 +14,14 @@ from metocean_dist.analyses.base import TIME_UNITS, Analysis, Inputs, Memory, Ou
 from metocean_dist.analyses.extremes.events import Events, Pool
 from metocean_dist.analyses.extremes.settings import FitSettings
 from metocean_dist.analyses.extremes.tail import Tail
-from metocean_dist.analyses.extremes.uncertainty import BATCH, find_interval
+from metocean_dist.analyses.extremes.uncertainty import RANDOM_BYTES, find_interval
 from metocean_dist.analyses.shared.companions import is_impossible
 from metocean_dist.analyses.shared.constants import FAILED_SHARE, FARTHEST, YEAR_HOURS
-from metocean_dist.analyses.shared.coordinates import count_coordinate, return_period_coordinate
+from metocean_dist.analyses.shared.coordinates import (
+    count_coordinate,
+    key_units,
+    return_period_coordinate,
+)
 from metocean_dist.analyses.shared.input_checks import require_linear_series
 from metocean_dist.analyses.shared.outputs import in_units_of
 from metocean_dist.analyses.shared.rehearsal import rehearse
@@ -66,8 +70,7 @@ class TailAnalysis(FitSettings, Analysis[Searched]):
 
     def key_attrs(self, key: str, layout: Layout) -> dict[str, Any]:
         own = layout.fields[self.variable].attrs.get("units")
-        units = {"threshold": own, "separation": "h", "events_per_year": "year-1"}.get(key)
-        return {"units": units} if units else {}
+        return {"units": own} if own and key == "threshold" else key_units(key)
 
     def coordinates(self, layout: Layout) -> dict[str, xr.Variable]:
         require_linear_series(layout, self.variable)
@@ -101,7 +104,7 @@ class TailAnalysis(FitSettings, Analysis[Searched]):
         time = layout.time
         apart = int(time.samples(self.separation)) if self.declustering == "storms" else 2
         peaks = self._room(time) if self.annual else time.size // min(apart, time.size)
-        resampling = 8 * self.resamples * (8 + 6 * len(self.return_periods)) + 16 * BATCH
+        resampling = 8 * self.resamples * (8 + 6 * len(self.return_periods)) + RANDOM_BYTES
         return Memory(24 * peaks + 2000, 80 * time.size + resampling)
 
     def warm_up(self) -> None:

@@ -13,7 +13,7 @@ from metocean_dist.analyses.shared.periods import Calendar
 from metocean_dist.core.flags import WarningFlag
 from metocean_dist.core.layout import Array, TimeAxis
 from metocean_dist.kernels.compiler import Floats, Ints
-from metocean_dist.kernels.extremes.peaks import calm_long_gaps
+from metocean_dist.kernels.extremes.peaks import calm_long_gaps, calm_outside
 
 _SHORT_GAPS = 0.05  # of the valid samples; the rate of events is too high by up to as much
 
@@ -98,7 +98,7 @@ class Record:
         """Search the samples ``inside`` a subset, within a period. All others count as calm."""
         series, monthly, settings = self._series, self._monthly, self._settings
         if inside is not None:
-            series = np.where(inside | np.isnan(series), series, -np.inf)
+            series = calm_outside(series, inside)
         if settings.annual:
             catalogue, years, monthly = self._maxima(series, period)
         else:

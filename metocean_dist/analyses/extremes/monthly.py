@@ -1,11 +1,13 @@
 """The analysis ``monthly_extremes``."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, ClassVar
 
 import numpy as np
 import xarray as xr
 
+from metocean_dist.analyses.base import Memory
 from metocean_dist.analyses.extremes.events import Pool, Record
 from metocean_dist.analyses.extremes.subsets import SubsetExtremes
 from metocean_dist.analyses.shared.periods import Calendar, Periods, months_of, period_coordinate
@@ -48,10 +50,14 @@ class MonthlyExtremes(SubsetExtremes):
     def search(self, tile: Tile) -> list[list[Pool]]:
         calendar, pools = Calendar(tile.time, ["year", *self.periods]), []
         lengths = np.diff(calendar.edges.clip(0, tile.time.size))
+        insides = [np.repeat(np.resize(own, len(lengths)), lengths) for own in calendar.months[1:]]
         for values in tile.series[self.variable]:
             record = Record(values, self, tile.time, calendar)
             pools.append([record.pool(self.events_per_year)])
-            for period, months in enumerate(calendar.months[1:], 1):
-                inside = np.repeat(np.resize(months, len(lengths)), lengths)
+            for period, inside in enumerate(insides, 1):
                 pools[-1].append(record.pool(self.subset_events_per_year, inside, period))
         return pools
+
+    def memory(self, layout: Layout) -> Memory:
+        own = super().memory(layout)
+        return replace(own, per_task=own.per_task + len(self.periods) * layout.time.size)

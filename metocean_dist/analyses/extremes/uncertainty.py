@@ -1,7 +1,8 @@
 """Intervals of return levels."""
 
+import functools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,7 +16,9 @@ from metocean_dist.kernels.extremes import families, resampling
 from metocean_dist.kernels.extremes.profile import profile_bounds
 from metocean_dist.kernels.random import stream_key
 
-BATCH = 2**15  # random numbers at a time, which stay in the processor's cache
+_BATCH = 2**15  # random numbers at a time, which stay in the processor's cache
+_KEPT = 2**18  # random numbers that a process keeps, since every site and subset takes the same
+RANDOM_BYTES = 16 * _BATCH + 8 * _KEPT
 
 
 @dataclass(frozen=True)
@@ -70,12 +73,10 @@ def _percentile(tail: Tail, hazards: Floats, seed: int) -> tuple[Array, Floats]:
 def _calibrated(tail: Tail, hazards: Floats, seed: int) -> tuple[Array, Floats]:
     """The same for distributions, and rates, from which the events might have come."""
     count, resamples = len(tail.sample), tail.settings.resamples
-    key, rows = stream_key(seed, "extremes calibrated"), max(BATCH // count, 1)
-    fits = np.empty((resamples, 3))
-    for first in range(0, resamples, rows):
-        logs = resampling.uniform_rows(key, first, min(rows, resamples - first), count)
-        np.log(logs, out=logs)
-        fits[first : first + rows] = resampling.invert_resamples(tail.estimator, tail.fit, logs)
+    batches = _log_uniforms(seed, resamples, count)
+    fits = np.concatenate(
+        [resampling.invert_resamples(tail.estimator, tail.fit, logs, count) for logs in batches]
+    )
     if tail.settings.annual:
         levels = tail.origin + families.levels(tail.family, fits, np.tile(hazards, (resamples, 1)))
         return ~np.isnan(fits[:, 1]), levels
@@ -93,8 +94,32 @@ def _log_rate_ratios(count: int, resamples: int, seed: int) -> Floats:
     The cube root of a gamma variable is nearly normal.
     """
     order = count + 0.5
-    normal = ndtri(
-        resampling.uniform_rows(stream_key(seed, "extremes rate"), 0, resamples, 1)[:, 0]
-    )
+    normal = _normals(seed, resamples)
     roots = np.maximum(1 - 1 / (9 * order) + normal / (3 * math.sqrt(order)), 1e-3)
     return np.asarray(math.log(order / count) + 3 * np.log(roots))
+
+
+def _log_uniforms(seed: int, resamples: int, count: int) -> Iterator[Floats]:
+    """Batches of rows, one for each resample, with at least ``count`` numbers each."""
+    if resamples * count <= _KEPT:
+        yield _kept_rows(seed, resamples)
+        return
+    rows = max(_BATCH // count, 1)
+    for first in range(0, resamples, rows):
+        yield _log_rows(seed, first, min(rows, resamples - first), count)
+
+
+@functools.lru_cache(maxsize=1)
+def _kept_rows(seed: int, resamples: int) -> Floats:
+    return _log_rows(seed, 0, resamples, _KEPT // resamples)
+
+
+def _log_rows(seed: int, first: int, rows: int, count: int) -> Floats:
+    uniforms = resampling.uniform_rows(stream_key(seed, "extremes calibrated"), first, rows, count)
+    return np.log(uniforms, out=uniforms)
+
+
+@functools.lru_cache(maxsize=1)
+def _normals(seed: int, resamples: int) -> Floats:
+    uniforms = resampling.uniform_rows(stream_key(seed, "extremes rate"), 0, resamples, 1)
+    return np.asarray(ndtri(uniforms[:, 0]))

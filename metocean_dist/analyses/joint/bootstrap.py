@@ -60,9 +60,8 @@ def _resample(model: SiteModel, seed: int, number: int) -> SiteModel:
         return uniform_rows(stream_key(seed, f"joint {purpose}"), number, 1, size)
 
     def calibrated(estimator: Estimator, fit: Fit, purpose: str, size: int) -> Fit:
-        location, scale, shape = invert_resamples(estimator, fit, np.log(uniforms(purpose, size)))[
-            0
-        ]
+        logs = np.log(uniforms(purpose, size))
+        ((location, scale, shape),) = invert_resamples(estimator, fit, logs, size)
         return location, scale, shape
 
     rows = np.sort((uniforms("rows", count)[0] * count).astype(np.int64))

@@ -98,7 +98,7 @@ class JointExtremes(JointSettings, Analysis[Prepared]):
         return {"averaged": words} if words else {}
 
     def key_attrs(self, key: str, layout: Layout) -> dict[str, Any]:
-        return {"units": "h"} if key == "averaging" else self.marginal.key_attrs(key, layout)
+        return self.marginal.key_attrs(key, layout)
 
     def memory(self, layout: Layout) -> Memory:
         alone, time, variables = self.marginal.memory(layout), layout.time, len(self.associated)
@@ -120,7 +120,7 @@ class JointExtremes(JointSettings, Analysis[Prepared]):
         density_edges(sample[None], np.ones(1))
         families.hazard_and_density(families.GPD, (0.0, 1.0, 0.0), 1.0)
         if self.resamples:
-            resampling.invert_resamples(GPD_BY_LIKELIHOOD, (0.0, 1.0, 0.0), -sample[None])
+            resampling.invert_resamples(GPD_BY_LIKELIHOOD, (0.0, 1.0, 0.0), -sample[None], 50)
 
     def prepare_key(self) -> Hashable:
         return self.marginal.prepare_key()

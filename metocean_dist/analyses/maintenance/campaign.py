@@ -21,7 +21,7 @@ from metocean_dist.analyses.maintenance.weather import (
 from metocean_dist.analyses.operability.limits import limited_variables
 from metocean_dist.analyses.shared.companions import height_of
 from metocean_dist.analyses.shared.constants import BLIND_SHARE, REMAINING_MASS
-from metocean_dist.analyses.shared.coordinates import count_coordinate, label_coordinate
+from metocean_dist.analyses.shared.coordinates import count_coordinate, key_units, label_coordinate
 from metocean_dist.analyses.shared.moments import ratio
 from metocean_dist.analyses.shared.outputs import Found, put
 from metocean_dist.analyses.shared.percentiles import (
@@ -134,7 +134,9 @@ class Campaign(WeatherSettings, Analysis[Tile]):
             "net_duration": Output((), "h", "work alone, in whole samples"),
             "step_wait": Output((*dims, "step"), "h", "mean wait for weather and working hours"),
             "start_count": Output(dims, "1", "number of starts", "int32"),
-            "censored_fraction": Output(dims, "1", "share of them that meet a gap or the end"),
+            "censored_fraction": Output(
+                dims, "1", "share of the starts that meet a gap or the record's end"
+            ),
         }
         for name in self._upper_limits():
             meaning, attrs = f"upper limit of {name} after alpha", {"comment": "NaN for none."}
@@ -185,6 +187,9 @@ class Campaign(WeatherSettings, Analysis[Tile]):
                     f"a single alpha lowers only the limits of hs and wind_speed, not that of "
                     f"'{name}'. Give alpha by variable, as in alpha = {{ {name} = 0.8 }}."
                 )
+
+    def key_attrs(self, key: str, layout: Layout) -> dict[str, Any]:
+        return key_units(key)
 
     def memory(self, layout: Layout) -> Memory:
         time, names = self._fine(layout.time), len(self.inputs().names)

@@ -24,7 +24,7 @@ from metocean_dist.analyses.maintenance.weather import (
 from metocean_dist.analyses.operability.workability import meets
 from metocean_dist.analyses.shared.bins import Axis, even_edges
 from metocean_dist.analyses.shared.companions import nearest_wind, place_name, require_height
-from metocean_dist.analyses.shared.coordinates import label_coordinate
+from metocean_dist.analyses.shared.coordinates import key_units, label_coordinate
 from metocean_dist.analyses.shared.input_checks import require_speed
 from metocean_dist.analyses.shared.percentiles import (
     DEFAULT_PERCENTILES,
@@ -130,6 +130,9 @@ class Maintenance(WeatherSettings, FarmSettings, Analysis[Prepared]):
             "month": month_coordinate(),
             "percentile": percentile_coordinate(self.percentiles),
         }
+
+    def key_attrs(self, key: str, layout: Layout) -> dict[str, Any]:
+        return key_units(key)
 
     def memory(self, layout: Layout) -> Memory:
         names, years = len(self.inputs().names), record_years(layout.time)

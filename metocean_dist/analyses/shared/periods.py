@@ -20,6 +20,7 @@ MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", 
 _SEASONS = {"DJF": range(-1, 2), "MAM": range(2, 5), "JJA": range(5, 8), "SON": range(8, 11)}
 # Months count from the January of the year to which the period belongs.
 _PERIODS = {"year": range(12)} | _SEASONS | {m: range(i, i + 1) for i, m in enumerate(MONTHS)}
+_MASKS = {name: np.isin(range(12), np.mod(months, 12)) for name, months in _PERIODS.items()}
 _EXPANSIONS = {name: (name,) for name in _PERIODS} | {"seasons": (*_SEASONS,), "months": MONTHS}
 _FEWEST_DAYS, _HALF = 14, 0.49  # with room for a short February
 MONTH_DAYS = np.array([31, 28.2425, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
@@ -52,7 +53,7 @@ def months_of(period: str) -> list[int]:
 
 def month_mask(periods: Sequence[str]) -> NDArray[np.bool_]:
     """``(period, 12)``, whether a calendar month belongs to a period."""
-    return np.array([[month in months_of(period) for month in range(12)] for period in periods])
+    return np.array([_MASKS[period] for period in periods])
 
 
 def month_coordinate() -> xr.Variable:

@@ -12,8 +12,12 @@ from metocean_dist.core.layout import Array
 from metocean_dist.kernels import classes
 from metocean_dist.kernels.compiler import Counts, Floats
 
+GROUP_BYTES = 16_000
+"""The memory that `Ranked.summary` takes for each group, without a fit."""
+
 _LEAST_POSITIVE = 1e-7  # of the maximum: for a Weibull fit, less is a calm
 
+_SOME = 500  # samples, whose median keeps the sums of squares small
 _REACHED = 1 - 1e-10  # sums of weights are rounded
 
 
@@ -32,12 +36,14 @@ class Summary:
 
 
 class Ranked:
-    """The valid samples of a series in ascending classes, which serve any groups."""
+    """The valid samples of a series with the class of each, which serve any groups."""
 
     def __init__(self, cells: Cells, values: Array) -> None:
         self._counts, whole = cells.counts, cells.monthly.sum() == len(values)
         kept = values if whole else values[cells.tags < cells.counts.size]
         lowest, highest = (float(kept.min()), float(kept.max())) if len(kept) else (0.0, 0.0)
+        some = np.sort(kept[:: len(kept) // _SOME + 1])
+        self._centre = float(some[len(some) // 2]) if len(some) else 0.0
         self._positive, keys = highest > 0 and lowest >= -0.01 * highest, values
         if self._positive:  # the bits of a float are nearly its logarithm
             keys = values.view(f"i{values.itemsize}")
@@ -45,11 +51,7 @@ class Ranked:
                 lowest = np.where(kept < _LEAST_POSITIVE * highest, highest, kept).min()
             ends = np.array([lowest, highest], values.dtype)
             lowest, highest = map(float, ends.view(keys.dtype))
-        numbers = classes.classify(keys, lowest, highest)
-        dealt = classes.deal(values, cells.tags, numbers, cells.counts.size)
-        self.values: Array = dealt[0]
-        self.tags: Counts = dealt[1]
-        self._ends = dealt[2]
+        self._samples = values, classes.classify(keys, lowest, highest), cells.tags
 
     def summary(
         self,
@@ -60,22 +62,31 @@ class Ranked:
     ) -> Summary:
         """The statistics of all their groups in turn, with a Weibull by likelihood if ``fit``.
 
-        To ``unite`` is to add one more group: all those of the first partition together.
+        To ``unite`` is to add one more group: all those of the first partition together. Without
+        ``percentiles``, the lowest and the highest value of a magnitude are not sought either.
         """
         count = totals([each.count(self._counts) for each in partitions], unite)
         weight = totals([each.total(self._counts) for each in partitions], unite)
         shares = np.array(sorted({0, 100, *percentiles}), float)
-        found, sums = np.full((len(count), len(shares)), np.nan), np.zeros((1, len(count), 3))
-        centre = float(self.values[len(self.values) // 2]) if count.any() else 0.0
-        if count.any():
-            found, sums = self._walk(partitions, weight, shares, unite * partitions[0].size)
-        mean = centre + ratio(sums[-1, : len(count), 1], weight)
-        std = deviation(sums[-1, : len(count), 1], sums[-1, : len(count), 2], weight)
+        tagged = [self._by_tag(each) for each in partitions]
+        parts = [
+            classes.add_up_classes(*self._samples, *by_tag, each.size, self._centre)
+            for by_tag, each in zip(tagged, partitions, strict=True)
+        ]
+        if unite:
+            groups, weights = tagged[0]
+            tagged.append(((groups == partitions[0].size).astype(np.int32), weights))
+            parts.append(parts[0].sum(axis=0, keepdims=True))
+        found = np.full((len(count), len(shares)), np.nan)
+        if count.any() and (len(percentiles) or not self._positive):
+            found = self._values_at(shares, tagged, parts, weight)
+        _, plain, squares = np.concatenate([np.einsum("gcp->gp", part) for part in parts]).T
+        mean, std = self._centre + ratio(plain, weight), deviation(plain, squares, weight)
         lowest, highest, fits = found[:, 0], found[:, -1], np.zeros((2, len(count)))
         if fit and self._positive:
             with np.errstate(all="ignore"):  # Justus's estimate, to start from
                 starts = np.fmin(np.fmax((std / mean) ** -1.086, 0.1), 50)
-            fits = classes.fit_classes(sums, centre, starts)
+            fits = classes.fit_classes(np.concatenate(parts), self._centre, starts)
         signed = (count > 0) & (not self._positive) & (np.fmin.reduce(lowest) < 0)
         chosen = found[:, np.searchsorted(shares, percentiles)]
         return Summary(
@@ -89,21 +100,26 @@ class Ranked:
             checked(fits[0], fits[1], count, signed),
         )
 
-    def _walk(
-        self, partitions: Sequence[Groups], weight: Floats, shares: Floats, united: int
-    ) -> tuple[Floats, Floats]:
-        shape, first = (*self._counts.shape, len(partitions)), 0
-        groups, weights = np.empty(shape, np.int32), np.empty(shape)
-        for at, each in enumerate(partitions):
-            groups[..., at] = np.where(each.of < 0, len(weight), each.of + first)
-            weights[..., at], first = each.weights, first + each.size
-        least = 0.5 * weights[weights > 0].min()
-        targets = np.full((len(weight) + 1, len(shares) + 1), np.inf)
+    def _by_tag(self, groups: Groups) -> tuple[Counts, Floats]:
+        """The group and the weight of each cell, and then of the samples that are not valid."""
+        shape = self._counts.shape
+        places = np.append(groups.places(shape), np.int32(groups.size))
+        return places, np.append(np.broadcast_to(groups.weights, shape), 0.0)
+
+    def _values_at(
+        self,
+        shares: Floats,
+        tagged: Sequence[tuple[Counts, Floats]],
+        parts: Sequence[Floats],
+        weight: Floats,
+    ) -> Floats:
+        least = 0.5 * min(own[own > 0].min(initial=np.inf) for _, own in tagged)
         reached = np.minimum(_REACHED * np.outer(weight, shares / 100), weight[:, None] - least)
-        targets[:-1, :-1] = np.maximum(reached, least)
-        by_tag = groups.reshape(-1, len(partitions)), weights.reshape(-1, len(partitions))
-        found, sums = classes.walk(self.values, self.tags, self._ends, *by_tag, targets, united)
-        return found[:-1, :-1], sums
+        targets = np.split(np.maximum(reached, least), np.cumsum([len(p) for p in parts])[:-1])
+        each = zip(tagged, parts, targets, strict=True)
+        return np.concatenate(
+            [classes.values_reaching(*self._samples, *by_tag, *own) for by_tag, *own in each]
+        )
 
 
 def totals(sums: Sequence[Floats], unite: bool) -> Floats:

@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -10,6 +10,7 @@ import pandas as pd
 from metocean_dist.analyses.base import Analysis, Block, Memory
 from metocean_dist.analyses.shared.bins import Axis
 from metocean_dist.analyses.shared.cells import Cells
+from metocean_dist.analyses.shared.coordinates import key_units
 from metocean_dist.analyses.shared.outputs import Found
 from metocean_dist.analyses.shared.ranked import Ranked
 from metocean_dist.analyses.shared.sectors import sector_labels, sector_of
@@ -47,6 +48,9 @@ class Tabulation(Analysis[Tile]):
     def tabulate(self, site: Site) -> Found:
         """The outputs of a site."""
 
+    def key_attrs(self, key: str, layout: Layout) -> dict[str, Any]:
+        return key_units(key)
+
     def memory(self, layout: Layout) -> Memory:
         return Memory(per_task=self.sample_bytes * layout.time.size + 2**22)
 
@@ -58,7 +62,7 @@ class Tabulation(Analysis[Tile]):
             cells.sums(values)
             sector_labels(values, 4, values)
             for signed in (values, -values):
-                Ranked(cells, signed).summary(cells.groups(), fit=True)
+                Ranked(cells, signed).summary(cells.groups(), percentiles=[50], fit=True)
 
     def prepare(self, tile: Tile) -> Tile:
         return tile

@@ -43,7 +43,7 @@ class Months:
         self.spanned: Array = np.diff(np.clip(edges, 0, time.size)).reshape(-1, 12)
         lengths: Array = self.spanned.ravel()
         self.running = np.repeat(np.arange(len(lengths), dtype=np.int32), lengths)
-        self.of_sample = self.running % 12
+        self.of_sample = np.repeat(np.arange(len(lengths), dtype=np.int32) % 12, lengths)
         self._weighted, self._daily = weighting == "monthly", 24 / time.step_hours
 
     def counts(self, valid: NDArray[np.bool_]) -> Ints:
@@ -67,5 +67,7 @@ class Months:
         valid = np.isfinite(values)
         counts = self.counts(valid)
         weights = self.weights(counts)
-        sums = np.bincount(self.of_sample[valid], values[valid], 12)
+        sums = np.bincount(
+            self.of_sample, values if valid.all() else np.where(valid, values, 0), 12
+        )
         return float(weights @ sums / (weights @ counts)) if valid.any() else np.nan

@@ -17,7 +17,7 @@ from metocean_dist.analyses.waves.tally import Tally
 from metocean_dist.core.layout import Array
 from metocean_dist.kernels.compiler import Floats
 from metocean_dist.kernels.random import stream_key
-from metocean_dist.kernels.waves.scaling import add_scaled
+from metocean_dist.kernels.waves.scaling import add_rebinned, add_scaled, between_periods, share_out
 
 _HS_STEP, _TP_STEP = 0.01, 0.02  # between nodes, in the logarithm
 _GAMMAS = np.geomspace(1, 5, 5)  # over the range of `jonswap.peak_enhancement`
@@ -87,9 +87,10 @@ def add_binned(
     if not len(hs):
         return
     nodes = gamma[:1] if (gamma == gamma[0]).all() else _GAMMAS
-    order = np.argsort(tp, kind="stable")
+    tp_at = np.log(tp) / _TP_STEP
+    order = np.argsort(np.floor(tp_at).astype(np.int16), kind="stable")
     gamma_at = np.interp(np.log(gamma[order]), np.log(nodes), np.arange(len(nodes)))
-    hs_at, tp_at = np.log(hs[order]) / _HS_STEP, np.log(tp[order]) / _TP_STEP
+    hs_at, tp_at = np.log(hs[order]) / _HS_STEP, tp_at[order]
     width = len(tally.counts)
     sectors = sectors[order] % width
     for index, node in enumerate(nodes):
@@ -108,20 +109,20 @@ def add_binned(
 def _nodes(
     hs_at: Floats, tp_at: Floats, sectors: Array, shares: Floats, width: int
 ) -> Iterator[tuple[float, Floats, Array]]:
-    """Each node of the ascending Tp, its nodes of Hs, and their sea states ``(hs, sector)``."""
-    for node in range(math.floor(tp_at[0]), math.ceil(tp_at[-1]) + 1):
-        near = slice(tp_at.searchsorted(node - 1, "right"), tp_at.searchsorted(node + 1))
+    """Each node of Tp, its nodes of Hs, and their sea states ``(hs, sector)``.
+
+    The whole parts of ``tp_at`` ascend.
+    """
+    below = np.floor(tp_at)
+    for node in range(int(below[0]), int(below[-1]) + 2):
+        near = slice(*below.searchsorted([node - 1.0, node + 1.0]))
         if near.start == near.stop:
             continue
-        share = shares[near] * (1 - np.abs(tp_at[near] - node))
-        lower = np.floor(hs_at[near]).astype(int)
-        part, first, count = hs_at[near] - lower, lower.min(), np.ptp(lower) + 2
-        cells = (lower - first) * width + sectors[near]
-        weights = np.bincount(cells, share * (1 - part), count * width)
-        weights += np.bincount(cells + width, share * part, count * width)
-        used = np.flatnonzero(weights.reshape(count, width).any(axis=1))
-        heights = np.exp((first + used) * _HS_STEP)
-        yield math.exp(node * _TP_STEP), heights, weights.reshape(count, width)[used]
+        first, weights = share_out(
+            hs_at[near], tp_at[near], sectors[near], shares[near], node, width
+        )
+        if len(used := np.flatnonzero(weights.any(axis=1))):
+            yield math.exp(node * _TP_STEP), np.exp((first + used) * _HS_STEP), weights[used]
 
 
 def _add_node(
@@ -135,13 +136,11 @@ def _add_node(
 ) -> None:
     """Add sea states of one Tp and gamma, each ``length`` peak periods long."""
     at = np.minimum(np.append(tally.periods / tp * _FINE, _CLASSES), _CLASSES)
-    column = np.minimum(at.astype(int), _CLASSES - 1)
-    left, right = waves.above[:, column], waves.above[:, column + 1]
-    above = np.ascontiguousarray(-np.diff(left + (at - column) * (right - left), axis=1))
-    edges = tally.heights / hs[:, None]
-    add_scaled(above, edges * _FINE, weights * length, tally.counts)
-    scaled = hs[:, None, None] ** tally.exponents * weights[:, :, None]
-    tally.powers += length * powers * scaled.sum(axis=0)
+    edges = tally.heights / hs[:, None] * _FINE
+    add_scaled(between_periods(waves.above, at), edges, weights * length, tally.counts)
+    tally.powers += (
+        length * powers * np.einsum("he,hs->se", hs[:, None] ** tally.exponents, weights)
+    )
 
     # The highest wave of a sea state is the highest of its stretches, taken as independent.
     chances = np.diff(waves.highest_below ** (length / _STRETCH))
@@ -150,6 +149,13 @@ def _add_node(
     for total, value, factor in zip(
         tally.maxima, values, (states, states * hs, states * tp), strict=True
     ):
-        below = np.append(0, np.cumsum(chances * value))
-        inside = np.diff(np.interp(edges, _LEVELS, below), axis=1, append=below[-1])
-        total += (np.maximum(inside, 0) * factor[:, None]).sum(axis=0)
+        add_rebinned(chances * value, edges, factor, total)
+
+
+def warm_up_binning() -> None:
+    """Call the kernels, without making a library."""
+    one, table = np.ones(1), np.zeros((2, 2))
+    share_out(one, one, np.zeros(1, np.int8), one, 1, 1)
+    add_scaled(table, table, table, np.zeros((2, 2, 2)))
+    between_periods(table, np.zeros(2))
+    add_rebinned(one, table, np.ones(2), np.zeros(2))

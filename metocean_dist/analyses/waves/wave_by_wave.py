@@ -9,12 +9,13 @@ import xarray as xr
 
 from metocean_dist.analyses.base import Analysis, Block, Inputs, Memory, Output
 from metocean_dist.analyses.shared.bins import bin_coordinates
+from metocean_dist.analyses.shared.coordinates import key_units
 from metocean_dist.analyses.shared.outputs import put
 from metocean_dist.analyses.shared.periods import Calendar
 from metocean_dist.analyses.shared.sectors import sector_coordinate, sector_of
 from metocean_dist.analyses.tile import Tile
 from metocean_dist.analyses.waves import simulation
-from metocean_dist.analyses.waves.binned import LIBRARY_BYTES, add_binned
+from metocean_dist.analyses.waves.binned import LIBRARY_BYTES, add_binned, warm_up_binning
 from metocean_dist.analyses.waves.fatigue_settings import FatigueSettings
 from metocean_dist.analyses.waves.fatigue_states import SPECTRA_AT_ONCE, SeaStates
 from metocean_dist.analyses.waves.spectra import SHORTEST_PEAK
@@ -23,7 +24,6 @@ from metocean_dist.core.flags import Status, WarningFlag, flag
 from metocean_dist.core.layout import Arrays, Layout, TimeAxis
 from metocean_dist.kernels.compiler import Floats
 from metocean_dist.kernels.random import stream_key
-from metocean_dist.kernels.waves.scaling import add_scaled
 
 _CLASS_STATES, _FIT_CLASSES = 10, 3  # the fewest
 _LONG_WAVES = 0.001
@@ -40,6 +40,7 @@ class WaveByWave(FatigueSettings, Analysis[Tile]):
     """
 
     kind: ClassVar[str] = "wave_by_wave"
+    revision: ClassVar[int] = 2
     examples: ClassVar[tuple[dict[str, Any], ...]] = ({"sectors": 8, "gamma": 3.3},)
 
     def for_hindcast(self, layout: Layout) -> Self:
@@ -105,7 +106,7 @@ class WaveByWave(FatigueSettings, Analysis[Tile]):
         }
 
     def key_attrs(self, key: str, layout: Layout) -> dict[str, Any]:
-        return {"units": "%"} if key == "fit_percentile" else {}
+        return key_units(key)
 
     def memory(self, layout: Layout) -> Memory:
         heights, periods = len(self.height_bins), len(self.period_bins)
@@ -131,7 +132,7 @@ class WaveByWave(FatigueSettings, Analysis[Tile]):
 
     def warm_up(self) -> None:
         simulation.simulate(simulation.jonswap_spectrum(1, 1, 1), 10, np.uint64(0), 0)
-        add_scaled(np.zeros((2, 2)), np.zeros((2, 2)), np.zeros((2, 2)), np.zeros((2, 2, 2)))
+        warm_up_binning()
         for dtype in (np.float32, np.float64):
             sector_of(np.zeros(1, dtype), 1)
 

@@ -14,21 +14,30 @@ from metocean_dist.core.errors import InputError
 from metocean_dist.core.layout import Layout
 from metocean_dist.core.settings import Number, Settings
 from metocean_dist.kernels.compiler import Floats
+from metocean_dist.kernels.constants import GRAVITY
 from metocean_dist.kernels.wind.boundary_layer import boundary_layer
 
 _TOWNSEND_A, _BACKGROUND = 1.26, 0.2  # equations C-6 and C-7
 _SPREAD, _BACKGROUND_SPREAD = 0.3, 0.125  # equation C-8
 _STABLE = 0.03 / 10  # 1 / L, above which a model's boundary layer is halved
 _EARTH_ROTATION, _TROPICS = 7.2921e-5, 5
+_HEAT = 1.225 * 1005 * 288 / (0.4 * GRAVITY)  # rho cp T / (kappa g): times u*^3 / L, a flux in W/m2
+_HEAT_FLUXES = (-200, 1500)  # W/m2 from the sea to the air
+_STEEPEST, _GALE = 0.4, 20  # the largest shear exponent up to a wind of over so many m/s
+_ABSURD_SHARE = 0.01
 
 
 @dataclass(frozen=True)
 class Modelled:
-    """The wind at the hub, the mean of its standard deviation, and the scatter about that."""
+    """The wind at the hub, the mean of its standard deviation, and the scatter about that.
+
+    It is ``implausible`` if the given stability cannot hold in such winds.
+    """
 
     speeds: Floats
     deviations: Floats
     scatter: Floats
+    implausible: bool
 
 
 class BoundaryLayer(Settings):
@@ -88,12 +97,18 @@ class BoundaryLayer(Settings):
             if isinstance(self.boundary_layer_height, str):
                 tops = np.where(tops > 0, tops, np.nan) / np.where(stabilities > _STABLE, 2, 1)
             coriolis = 2 * _EARTH_ROTATION * abs(math.sin(math.radians(latitude)))
-            friction, tops, speeds = boundary_layer(
+            friction, tops, at_hub = boundary_layer(
                 speeds, tops, stabilities, heights, coriolis, self.charnock
             )
             ratios = np.maximum(self.townsend_b - _TOWNSEND_A * np.log(heights[1] / tops), 0)
         deviations = np.sqrt(ratios * friction**2 + _BACKGROUND**2)
-        return Modelled(speeds, deviations, np.hypot(_SPREAD * friction, _BACKGROUND_SPREAD))
+        scatter = np.hypot(_SPREAD * friction, _BACKGROUND_SPREAD)
+        heat = -_HEAT * friction**3 * stabilities
+        absurd = (heat < _HEAT_FLUXES[0]) | (heat > _HEAT_FLUXES[1])
+        steepest = max(heights[1] / heights[0], 1) ** _STEEPEST
+        absurd |= (stabilities > 0) & (at_hub > np.maximum(steepest * speeds, _GALE))
+        implausible = absurd.sum() > _ABSURD_SHARE * np.isfinite(at_hub).sum()
+        return Modelled(at_hub, deviations, scatter, bool(implausible))
 
 
 def warm_up_model() -> None:

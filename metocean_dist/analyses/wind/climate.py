@@ -17,17 +17,12 @@ from metocean_dist.analyses.shared.sectors import by_direction, sector_groups
 from metocean_dist.analyses.shared.tabulation import Site
 from metocean_dist.analyses.shared.weibull import wasp_fit
 from metocean_dist.analyses.wind.base import WindTable
-from metocean_dist.analyses.wind.power import PowerCurve
+from metocean_dist.analyses.wind.power import STANDARD_DENSITY, PowerCurve
 from metocean_dist.core.flags import WarningFlag, earliest, flag
 from metocean_dist.core.layout import Array, Layout
 from metocean_dist.core.settings import Number
-from metocean_dist.kernels.tables import add_up
-from metocean_dist.kernels.wind.power import add_up_power
-
-_STANDARD_DENSITY = 1.225
 
 _MEAN_OFF, _CUBE_OFF = 0.05, 0.1
-_NO_CURVE = ((-2, -1), (0, 0))
 
 
 class WindClimate(WindTable):
@@ -39,6 +34,7 @@ class WindClimate(WindTable):
 
     kind: ClassVar[str] = "wind_climate"
     file_keys: ClassVar[tuple[str, ...]] = ("power_curve",)
+    revision: ClassVar[int] = 2
     examples: ClassVar[tuple[dict[str, Any], ...]] = (
         {"hub_height": 120, "power_curve": "nrel_5mw", "fit": "wasp"},
         {"variable": "wind_speed"},
@@ -54,7 +50,7 @@ class WindClimate(WindTable):
         ),
     )
     air_density: Number = Field(
-        _STANDARD_DENSITY,
+        STANDARD_DENSITY,
         ge=0.7,
         le=1.6,
         description="In kg/m3, for the power density. The power curve is taken to be for 1.225.",
@@ -82,34 +78,36 @@ class WindClimate(WindTable):
     def _of_group(self, prefix: str, dims: tuple[str, ...]) -> dict[str, Output]:
         outputs = {
             "wind_mean": Output(dims, "m s-1", "mean wind speed"),
-            "weibull_scale": Output(dims, "m s-1", "Weibull scale A"),
-            "weibull_shape": Output(dims, "1", "Weibull shape k"),
+            "weibull_scale": Output(dims, "m s-1", "Weibull scale"),
+            "weibull_shape": Output(dims, "1", "Weibull shape"),
             "power_density": Output(dims, "W m-2", "mean power of the wind"),
         }
         if self.power_curve:
-            outputs["gross_energy"] = Output(dims, "MWh", "energy a year, without wakes or losses")
+            outputs["gross_energy"] = Output(dims, "MWh year-1", "energy without wakes or losses")
         return {prefix + name: output for name, output in outputs.items()}
 
     def warm_up(self) -> None:
         super().warm_up()
-        for dtype in (np.float32, np.float64):
-            add_up_power(np.ones(1, dtype), np.zeros(1, np.int32), 1, np.arange(2.0), np.zeros(2))
+        if self.power_curve:
+            self.power_curve.at(np.ones(1))
 
     def tabulate(self, site: Site) -> Found:
         (speeds, faulty), count = self.hub_speeds(site.__getitem__, site.layout), self.sectors
         valid, labels = np.isfinite(speeds), self.sector_labels(site, speeds)
         cells, axis = Cells(site.months, valid, labels, count + 2), Axis(self.bins)
         ranked = Ranked(cells, speeds)
-        denser, curve = (self.air_density / _STANDARD_DENSITY) ** (1 / 3), self.power_curve
-        knots, power = np.array((curve.speed, curve.power) if curve else _NO_CURVE, float)
-        sums = add_up_power(ranked.values, ranked.tags, cells.counts.size, knots / denser, power)
-        cubes, energy = sums.reshape(2, *cells.counts.shape) * [[[1]], [[YEAR_HOURS / 1000]]]
+        exact = speeds.astype(float)
+        cubes = cells.sums(exact * exact * exact)
+        energy = np.zeros_like(cubes)
+        if self.power_curve:
+            power = self.power_curve.at(exact, self.air_density)
+            energy = cells.sums(power) * (YEAR_HOURS / 1000)
         binned = Cells(
             site.months, valid, labels * axis.size + axis.labels(speeds), (count + 2) * axis.size
         )
         counts = binned.counts.reshape(12, count + 2, axis.size)
 
-        found = self._describe(ranked, cells, cells.groups(), cubes)
+        found = self._describe(speeds, ranked, cells, cells.groups(), cubes)
         time = cells.total().sum()
         frequency = 100 * ratio(binned.total().reshape(count + 2, -1).sum(axis=0), time)
         gross = ratio((cells.weights * energy).sum(), time)
@@ -127,7 +125,7 @@ class WindClimate(WindTable):
             groups = Groups(sector_groups(count), count, weights[:, None])
             time = weights @ cells.counts[:, :-1].sum(axis=1)
             table = 100 * ratio(np.einsum("m,msb->sb", weights, counts[:, :count]), time)
-            by_sector: Found = self._describe(ranked, cells, groups, cubes) | {
+            by_sector: Found = self._describe(speeds, ranked, cells, groups, cubes) | {
                 "frequency": table.sum(axis=1),
                 "speed_frequency": table,
                 "gross_energy": ratio(groups.total(energy), time),
@@ -136,13 +134,15 @@ class WindClimate(WindTable):
             found |= {f"sector_{name}": values for name, values in by_sector.items()}
         return found
 
-    def _describe(self, ranked: Ranked, cells: Cells, groups: Groups, cubes: Array) -> Found:
+    def _describe(
+        self, speeds: Array, ranked: Ranked, cells: Cells, groups: Groups, cubes: Array
+    ) -> Found:
         summary = ranked.summary(groups, fit=self.fit == "ml")
         cube, weibull = ratio(groups.total(cubes), summary.weight), summary.weibull
         if self.fit == "wasp":
-            of = groups.places(cells.counts.shape)
-            above = ranked.values > np.append(summary.mean, 0)[of][ranked.tags]
-            share = ratio(groups.total(_sums(ranked, cells, above.astype(float))), summary.weight)
+            means = np.append(summary.mean, 0)[groups.places(cells.counts.shape)]
+            above = speeds > np.append(means, 0)[cells.tags]
+            share = ratio(groups.total(cells.sums(above.astype(float))), summary.weight)
             weibull = wasp_fit(summary.mean, cube, share, summary.count)
         fitted_mean, fitted_cube = (weibull.scale**n * gamma(1 + n / weibull.shape) for n in (1, 3))
         poor = np.abs(fitted_mean - summary.mean) > _MEAN_OFF * summary.mean
@@ -155,8 +155,3 @@ class WindClimate(WindTable):
             "status": earliest(status_of(summary.count), weibull.status),
             "warnings": flag(poor, WarningFlag.POOR_FIT),
         }
-
-
-def _sums(ranked: Ranked, cells: Cells, values: Array) -> Array:
-    """The sums ``(month, label)`` of values that are in the order of the ranks."""
-    return add_up(ranked.tags, values, cells.counts.size).reshape(cells.counts.shape)

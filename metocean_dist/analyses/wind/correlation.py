@@ -35,7 +35,7 @@ class Pairs:
     y: Floats
     sectors: Array
 
-    def where(self, chosen: Array) -> "Pairs":
+    def where(self, chosen: Array | slice) -> "Pairs":
         """Some of them."""
         return Pairs(self.x[chosen], self.y[chosen], self.sectors[chosen])
 
@@ -175,14 +175,24 @@ class Correlation(Settings):
         """The lines, or None if there is not even one for all sectors."""
         if len(pairs.x) < self.min_samples:
             return None
-        middle = np.array([pairs.x.mean(), pairs.y.mean()])
-        x, y, sector = pairs.x - middle[0], pairs.y - middle[1], pairs.sectors.astype(int) + 1
-        sums = np.array(
-            [
-                np.bincount(sector, each, self.sectors + 1)
-                for each in (None, x, y, x * x, y * y, x * y)
-            ]
-        )
+        middle, sums = self._sums(pairs, 0, 1)
+        return self._lines(middle, sums[:, 0])
+
+    def fits_without(self, pairs: Pairs, folds: Array, count: int) -> list[Lines | None]:
+        """For each of ``count`` folds, the `fit` to the pairs of all the others."""
+        middle, sums = self._sums(pairs, folds, count)
+        return [self._lines(middle, np.delete(sums, at, 1).sum(axis=1)) for at in range(count)]
+
+    def _sums(self, pairs: Pairs, folds: Array | int, count: int) -> tuple[Floats, Floats]:
+        """The means, and sums ``(term, fold, sector + 1)`` of the powers of what they leave."""
+        middle, width = np.array([pairs.x.mean(), pairs.y.mean()]), self.sectors + 1
+        x, y = pairs.x - middle[0], pairs.y - middle[1]
+        cells = folds * width + pairs.sectors.astype(int) + 1
+        terms = (None, x, y, x * x, y * y, x * y)
+        sums = np.array([np.bincount(cells, each, count * width) for each in terms], float)
+        return middle, sums.reshape(len(terms), count, width)
+
+    def _lines(self, middle: Floats, sums: Floats) -> Lines | None:
         sums = np.column_stack([sums[:, 1:], sums.sum(axis=1)])
         mean_x, mean_y, xx, yy, xy = sums[1:] / np.maximum(sums[0], 1)
         xx, yy, xy = xx - mean_x**2, yy - mean_y**2, xy - mean_x * mean_y

@@ -40,6 +40,7 @@ class LongTermCorrection(Correlation, Tabulation):
     """
 
     kind: ClassVar[str] = "long_term_correction"
+    revision: ClassVar[int] = 2
     flag_dims: ClassVar[tuple[str, ...]] = _CASES
     sample_bytes: ClassVar[int] = 200
     examples: ClassVar[tuple[dict[str, Any], ...]] = (
@@ -96,8 +97,8 @@ class LongTermCorrection(Correlation, Tabulation):
         outputs = {
             "long_term_mean": Output(_CASES, "m s-1", "long-term mean wind speed"),
             "combined_mean": combined,
-            "weibull_scale": Output(_CASES, "m s-1", "Weibull scale A of the corrected series"),
-            "weibull_shape": Output(_CASES, "1", "Weibull shape k of the corrected series"),
+            "weibull_scale": Output(_CASES, "m s-1", "Weibull scale of the corrected series"),
+            "weibull_shape": Output(_CASES, "1", "Weibull shape of the corrected series"),
             "clipped_count": Output(_CASES, "1", "negative predictions, set to zero", "int32"),
             "measured_mean": Output((), "m s-1", "mean of the measurements"),
             "overlap": Output(("reference",), "h", "time that both series have"),
@@ -187,11 +188,13 @@ class LongTermCorrection(Correlation, Tabulation):
     def _validate(self, pairs: Pairs) -> Found:
         folds = np.arange(len(pairs.x)) * self.folds // max(len(pairs.x), 1)
         errors = np.full((2, len(folds)), np.nan)
-        for fold in np.unique(folds):
-            held = pairs.where(folds == fold)
-            if lines := self.fit(pairs.where(folds != fold)):
+        edges = np.searchsorted(folds, np.arange(self.folds + 1))
+        fits = self.fits_without(pairs, folds, self.folds) if len(folds) else []
+        for lines, first, stop in zip(fits, edges, edges[1:], strict=False):
+            if lines:
+                held = pairs.where(slice(first, stop))
                 predicted = [lines.predict(each, held.x, held.sectors) for each in range(2)]
-                errors[:, folds == fold] = np.maximum(predicted, 0) - held.y
+                errors[:, first:stop] = np.maximum(predicted, 0) - held.y
         valid = len(folds) >= self.folds and not np.isnan(errors).any()
         figures = np.full((3, 2), np.nan)
         if valid:

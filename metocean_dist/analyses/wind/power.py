@@ -10,7 +10,8 @@ from pydantic import BeforeValidator, Field, model_validator
 from metocean_dist.analyses.shared.keys import bounded_list
 from metocean_dist.core.layout import Array
 from metocean_dist.core.settings import Number, Settings
-from metocean_dist.kernels.constants import TOLERANCE
+from metocean_dist.kernels.compiler import Floats
+from metocean_dist.kernels.wind.power import power_at
 
 _Column = Annotated[tuple[Annotated[Number, Field(ge=0)], ...], BeforeValidator(bounded_list)]
 
@@ -21,7 +22,11 @@ _NREL_5MW = {
 }
 _KILOWATTS = {"w": 1e-3, "kw": 1.0, "mw": 1e3}
 _RATED = (100, 100_000)  # kW
-_LOWEST_CUT_OUT = 15  # m/s
+_LOWEST_CUT_OUT, _HIGHEST_CUT_OUT = 15, 34  # m/s
+_LATE_RISE, _LATEST_RISE = 14.5, 17  # m/s, at 90% of the rated power
+
+STANDARD_DENSITY = 1.225
+"""Of the air for which a curve is given, in kg/m3."""
 
 
 class PowerCurve(Settings):
@@ -71,6 +76,13 @@ class PowerCurve(Settings):
                 f"the curve ends at {self.speed[-1]:g} m/s, so stronger wind would give nothing. "
                 "Add the cut-out speed with its power, or end with a power of 0."
             )
+        nearly_rated = self._speed_at(0.9 * self.rated)
+        cut_out = max(speed for speed, power in zip(self.speed, self.power, strict=True) if power)
+        if nearly_rated > (_LATE_RISE if cut_out > _HIGHEST_CUT_OUT else _LATEST_RISE):
+            raise ValueError(
+                f"the curve reaches 90% of its highest power only at {nearly_rated:.3g}, where "
+                "turbines do by 14 m/s. Its speeds may be in knots or km/h. Convert them to m/s."
+            )
         return self
 
     @property
@@ -78,11 +90,16 @@ class PowerCurve(Settings):
         """The highest power."""
         return max(self.power)
 
-    def at(self, speeds: Array) -> Array:
-        """The power at some speeds."""
-        ends = self.speed[0] * (1 - TOLERANCE), self.speed[-1] * (1 + TOLERANCE)
-        power = np.interp(speeds, self.speed, self.power)
-        return np.where((speeds < ends[0]) | (speeds > ends[1]), 0, power)
+    def at(self, speeds: Array, density: float = STANDARD_DENSITY) -> Floats:
+        """The power at some speeds, in air of a density in kg/m3."""
+        knots = np.array(self.speed, float) / (density / STANDARD_DENSITY) ** (1 / 3)
+        return power_at(speeds.ravel(), knots, np.array(self.power, float)).reshape(speeds.shape)
+
+    def _speed_at(self, power: float) -> float:
+        """Where the curve first reaches a power that is at most the rated one."""
+        end = next(at for at, own in enumerate(self.power) if own >= power) + 1
+        rise = slice(max(end - 2, 0), end)
+        return float(np.interp(power, self.power[rise], self.speed[rise]))
 
 
 def _heading(table: Mapping[Any, Any], pattern: str, what: str) -> str:

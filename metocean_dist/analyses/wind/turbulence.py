@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 from pydantic import Field, StrictBool, model_validator
 
-from metocean_dist.analyses.base import Inputs, Output
+from metocean_dist.analyses.base import Inputs, Memory, Output
 from metocean_dist.analyses.shared.bins import EDGES, Axis, Bins, bin_centres, even_edges
 from metocean_dist.analyses.shared.cells import Cells, Groups
 from metocean_dist.analyses.shared.companions import (
@@ -20,7 +20,7 @@ from metocean_dist.analyses.shared.input_checks import require_speed
 from metocean_dist.analyses.shared.keys import Name
 from metocean_dist.analyses.shared.moments import ratio
 from metocean_dist.analyses.shared.outputs import Found, status_of, with_flags
-from metocean_dist.analyses.shared.ranked import Ranked
+from metocean_dist.analyses.shared.ranked import GROUP_BYTES, Ranked
 from metocean_dist.analyses.shared.sectors import by_direction
 from metocean_dist.analyses.shared.tabulation import Site
 from metocean_dist.analyses.wind import iec
@@ -55,6 +55,7 @@ class Turbulence(BoundaryLayer, WindTable):
     """
 
     kind: ClassVar[str] = "turbulence"
+    revision: ClassVar[int] = 2
     sample_bytes: ClassVar[int] = 140
     examples: ClassVar[tuple[dict[str, Any], ...]] = ({"detrend": True}, {"method": "model"})
 
@@ -165,6 +166,10 @@ class Turbulence(BoundaryLayer, WindTable):
                 "it at its own step of ten minutes, without the key step."
             )
 
+    def memory(self, layout: Layout) -> Memory:
+        groups = len(self.bins) * self.sectors if self.direction else len(self.bins)
+        return Memory(per_task=super().memory(layout).per_task + GROUP_BYTES * groups)
+
     def warm_up(self) -> None:
         super().warm_up()
         if self.method == "model":
@@ -188,6 +193,7 @@ class Turbulence(BoundaryLayer, WindTable):
                     for name in statuses
                 }
             speeds, deviations, scatter = model.speeds, model.deviations, model.scatter
+            faulty = model.implausible
             known = np.isfinite(site[self.variable]).sum()
             gappy = np.isfinite(speeds).sum() < (1 - _UNMODELLED_SHARE) * known
         else:

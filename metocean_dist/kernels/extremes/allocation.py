@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from metocean_dist.kernels.compiler import Floats, kernel
+from metocean_dist.kernels.compiler import Floats, borrowing_kernel, kernel
 from metocean_dist.kernels.extremes.families import hazard_and_density, level_at, variate_of
 
 ORIGIN, EVENTS, WEIGHT = 3, 4, 5
@@ -18,7 +18,7 @@ _HALVINGS = 60
 _RAREST = 1e-100
 
 
-@kernel
+@borrowing_kernel
 def rate_above(family: int, annual: bool, curve: Floats, height: float) -> tuple[float, float]:
     """The unweighted rate at which a height is exceeded, and the logarithm of its fall there."""
     fit = (curve[0], curve[1], curve[2])
@@ -27,7 +27,7 @@ def rate_above(family: int, annual: bool, curve: Floats, height: float) -> tuple
     return (-math.log1p(-rate), fall - math.log1p(-rate)) if annual else (rate, fall)
 
 
-@kernel
+@borrowing_kernel
 def height_at(family: int, annual: bool, curve: Floats, rate: float) -> float:
     """The height with this unweighted rate; the curve's lowest if events are rarer than that."""
     hazard = math.log(curve[EVENTS] / (-math.expm1(-rate) if annual else rate))
@@ -53,7 +53,7 @@ def common_height(family: int, annual: bool, curves: Floats, total: float) -> fl
     return high
 
 
-@kernel
+@borrowing_kernel
 def _total_rate(family: int, annual: bool, curves: Floats, height: float) -> float:
     total = 0.0
     for curve in curves:
@@ -100,7 +100,7 @@ def _weighted(curves: Floats, rates: Floats) -> float:
     return total
 
 
-@kernel
+@borrowing_kernel
 def _rate_with_fall(
     family: int, annual: bool, curve: Floats, wanted: float, few: float, many: float
 ) -> float:

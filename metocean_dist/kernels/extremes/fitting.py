@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from metocean_dist.kernels.compiler import Floats, kernel
+from metocean_dist.kernels.compiler import Floats, borrowing_kernel, kernel
 from metocean_dist.kernels.extremes import families, likelihood
 from metocean_dist.kernels.extremes.families import NO_FIT, Fit
 from metocean_dist.kernels.extremes.least_squares import fit_squares
@@ -31,7 +31,7 @@ def plotting_variates(family: int, count: int, offset: float) -> Floats:
     return variates
 
 
-@kernel
+@borrowing_kernel
 def fit_sample(estimator: Estimator, sample: Floats, tolerance: float) -> Fit:
     """Fit an ascending sample, of excesses unless the family has a location. NaN if that fails."""
     family, method, threshold, variates = estimator

@@ -8,7 +8,13 @@ import math
 
 import numpy as np
 
-from metocean_dist.kernels.compiler import Floats, kernel, summing_kernel, unsigned
+from metocean_dist.kernels.compiler import (
+    Floats,
+    borrowing_kernel,
+    kernel,
+    summing_kernel,
+    unsigned,
+)
 from metocean_dist.kernels.extremes.families import GEV, NO_FIT, Fit, stretch
 from metocean_dist.kernels.extremes.moments import fit_moments, l_moments
 from metocean_dist.kernels.weibull import fit_likelihood
@@ -18,7 +24,7 @@ _FACTORS = 256  # multiplied before a logarithm is taken
 _LEAST_POWER = 0.01  # of the truncated Weibull
 
 
-@kernel
+@borrowing_kernel
 def fit_gpd(excesses: Floats, tolerance: float) -> Fit:
     """Search in t = log(1 + shape x largest / scale), on which alone the profile depends."""
     count, largest = len(excesses), excesses[-1]

@@ -30,6 +30,16 @@ def calm_long_gaps(values: NDArray[Any], length: int) -> int:
 
 
 @kernel
+def calm_outside(values: NDArray[Any], inside: NDArray[np.bool_]) -> NDArray[Any]:
+    """A copy in which the samples that are not ``inside`` are calm, unless they are missing."""
+    found = np.empty_like(values)
+    for index in range(len(values)):
+        value = values[index]
+        found[index] = value if inside[index] | math.isnan(value) else np.float32(-math.inf)
+    return found
+
+
+@kernel
 def local_maxima(values: NDArray[Any], above: Ints) -> Ints:
     """Those of the samples ``above`` a floor that begin a summit. A missing neighbour is lower."""
     found, count = np.empty(len(above), np.int64), 0

@@ -7,7 +7,13 @@ import math
 
 import numpy as np
 
-from metocean_dist.kernels.compiler import Floats, kernel, summing_kernel, unsigned
+from metocean_dist.kernels.compiler import (
+    Floats,
+    borrowing_kernel,
+    kernel,
+    summing_kernel,
+    unsigned,
+)
 from metocean_dist.kernels.extremes.families import (
     GEV,
     GPD,
@@ -61,13 +67,14 @@ def uniform_rows(key: np.uint64, first: int, rows: int, count: int) -> Floats:
 
 
 @kernel
-def invert_resamples(estimator: Estimator, fit: Fit, logs: Floats) -> Floats:
+def invert_resamples(estimator: Estimator, fit: Fit, logs: Floats, count: int) -> Floats:
     """For each resample, the distribution from which its random numbers would have given ``fit``.
 
-    ``logs`` are the logarithms of `uniform_rows`. This is the implicit bootstrap of Orso,
-    Karemera, Victoria-Feser and Guerrier (2024). It is exact where the shape is fixed.
+    ``logs`` are the logarithms of `uniform_rows`, of which the first ``count`` columns are used.
+    This is the implicit bootstrap of Orso, Karemera, Victoria-Feser and Guerrier (2024). It is
+    exact where the shape is fixed.
     """
-    family, (rows, count) = estimator[0], logs.shape
+    family, rows = estimator[0], len(logs)
     fits, variates, drawn = np.empty((rows, 3)), np.empty(count), np.empty(count)
     spacings = 1 / np.arange(count, 0, -1)
     for row in range(rows):
@@ -82,7 +89,7 @@ def invert_resamples(estimator: Estimator, fit: Fit, logs: Floats) -> Floats:
     return fits
 
 
-@kernel
+@borrowing_kernel
 def _invert(estimator: Estimator, seen: Fit, variates: Floats, drawn: Floats) -> Fit:
     """A bracketed secant search in the shape. Location and scale follow by proportion."""
     family, close = estimator[0], _CLOSE / math.sqrt(len(drawn))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from metocean_dist.kernels.compiler import Floats, Ints, kernel
+from metocean_dist.kernels.compiler import Floats, Ints, borrowing_kernel, kernel
 from metocean_dist.kernels.random import draw_bits, draw_uniform
 
 MOBILISATION, WEATHER, RESOURCES, SHIFT, WORK = range(5)
@@ -91,7 +91,7 @@ class _Turbines(NamedTuple):
 @kernel
 def simulate(farm: Farm, weather: Days, days: Ints, lifetime: int) -> Ledger:
     """A life on the weather of these ``days``, with the failures of the ``lifetime``-th one."""
-    count, kinds, types = farm.turbines, len(farm.rates), len(farm.numbers)
+    kinds, types = len(farm.rates), len(farm.numbers)
     ledger = Ledger(
         np.zeros((kinds + 1, WORK + 1)),
         np.zeros((len(days) // 365, 12)),
@@ -100,8 +100,26 @@ def simulate(farm: Farm, weather: Days, days: Ints, lifetime: int) -> Ledger:
         np.zeros((3, types)),
     )
     state = _new_turbines(farm, lifetime)
-    queue, room = np.empty(count, np.int64), np.empty((2, farm.numbers.max()), np.int64)
-    arrival, due = np.full(types, -(2**40)), 0
+    queue, room = np.empty(farm.turbines, np.int64), np.empty((2, farm.numbers.max()), np.int64)
+    _live(ledger, weather, days, farm, state, lifetime, queue, room, np.full(types, -(2**40)))
+    ledger.totals[0] = state.age.sum()
+    return ledger
+
+
+@borrowing_kernel
+def _live(
+    ledger: Ledger,
+    weather: Days,
+    days: Ints,
+    farm: Farm,
+    state: _Turbines,
+    lifetime: int,
+    queue: Ints,
+    room: Ints,
+    arrival: Ints,
+) -> None:
+    """Go through the days. ``arrival`` is the first day of each type of vessel's last charter."""
+    count, kinds, due = farm.turbines, len(farm.rates), 0
     for day in range(len(days)):
         due += day % 365 == farm.service_day
         free = farm.technicians
@@ -113,6 +131,8 @@ def simulate(farm: Farm, weather: Days, days: Ints, lifetime: int) -> Ledger:
                 ledger.vessel_days[2, vessel] += farm.numbers[vessel]
             hired = not charter or arrival[vessel] <= day < arrival[vessel] + charter
             ledger.vessel_days[0, vessel] += hired * farm.numbers[vessel]
+            if not waiting:
+                continue
             first = 24.0 * day + weather.access[days[day], vessel, 0]
             last = 24.0 * day + weather.access[days[day], vessel, 1]
             cause = MOBILISATION if not hired else RESOURCES if last > first else WEATHER
@@ -139,8 +159,7 @@ def simulate(farm: Farm, weather: Days, days: Ints, lifetime: int) -> Ledger:
             state.age[turbine] += end - state.since[turbine]
         else:
             _wait(ledger, weather, days, state, turbine, end, SHIFT)
-    ledger.totals[0], ledger.totals[2] = state.age.sum(), due * count
-    return ledger
+    ledger.totals[2] = due * count
 
 
 @kernel
@@ -166,7 +185,7 @@ def _new_turbines(farm: Farm, lifetime: int) -> _Turbines:
     return state
 
 
-@kernel
+@borrowing_kernel
 def _draw(farm: Farm, state: _Turbines, turbine: int, task: int, lifetime: int) -> None:
     """The hours of operation at which the hazard, summed up, reaches its next random level."""
     key = draw_bits(draw_bits(farm.keys[task], lifetime), turbine)
@@ -176,7 +195,7 @@ def _draw(farm: Farm, state: _Turbines, turbine: int, task: int, lifetime: int) 
     state.failure_ages[turbine, task] = 8760 * years
 
 
-@kernel
+@borrowing_kernel
 def _fail(farm: Farm, state: _Turbines, turbine: int) -> None:
     task = state.failure_ages[turbine].argmin()
     state.task[turbine], state.cause[turbine] = task, SHIFT
@@ -184,7 +203,7 @@ def _fail(farm: Farm, state: _Turbines, turbine: int) -> None:
     state.since[turbine], state.work_left[turbine] = state.failure[turbine], farm.hours[task]
 
 
-@kernel
+@borrowing_kernel
 def _queue(farm: Farm, state: _Turbines, vessel: int, now: float, due: int, queue: Ints) -> int:
     """List a vessel's work: failures from the oldest, then services from the most overdue."""
     task, failure, services, count = state.task, state.failure, state.services, 0
@@ -207,7 +226,7 @@ def _queue(farm: Farm, state: _Turbines, vessel: int, now: float, due: int, queu
     return count
 
 
-@kernel
+@borrowing_kernel
 def _board(room: Ints, boats: int, crew: int) -> bool:
     """Put a team on the first vessel that has the seats and can serve one more turbine."""
     for boat in range(boats):
@@ -218,7 +237,7 @@ def _board(room: Ints, boats: int, crew: int) -> bool:
     return False
 
 
-@kernel
+@borrowing_kernel
 def _work(
     ledger: Ledger,
     weather: Days,
@@ -258,7 +277,7 @@ def _work(
         )
 
 
-@kernel
+@borrowing_kernel
 def _wait(
     ledger: Ledger, weather: Days, days: Ints, state: _Turbines, turbine: int, to: float, cause: int
 ) -> None:
@@ -269,20 +288,20 @@ def _wait(
     state.since[turbine], state.cause[turbine] = to, cause
 
 
-@kernel
+@borrowing_kernel
 def _book(
     ledger: Ledger, weather: Days, days: Ints, task: int, cause: int, start: float, end: float
 ) -> None:
     ledger.downtime[task, cause] += end - start
     while start < end:
-        day = int(start // 24)
+        day = int(start) // 24
         stop, energy = min(end, 24.0 * (day + 1)), weather.energy[days[day]]
         ledger.monthly[day // 365, weather.months[day % 365]] += stop - start
         ledger.totals[1] += _made_by(energy, stop - 24 * day) - _made_by(energy, start - 24 * day)
         start = stop
 
 
-@kernel
+@borrowing_kernel
 def _made_by(energy: Floats, time: float) -> float:
     hour = min(int(time), 23)
     return float(energy[hour] + (time - hour) * (energy[hour + 1] - energy[hour]))

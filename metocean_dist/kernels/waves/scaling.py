@@ -1,8 +1,11 @@
 """The waves of a sea state of unit height, scaled to other heights and shared among sectors."""
 
-import numpy as np
+import math
 
-from metocean_dist.kernels.compiler import Floats, kernel
+import numpy as np
+from numpy.typing import NDArray
+
+from metocean_dist.kernels.compiler import ONE, Floats, kernel, unsigned
 
 
 @kernel
@@ -33,3 +36,58 @@ def add_scaled(above: Floats, edges: Floats, weights: Floats, counts: Floats) ->
                 if weight > 0:
                     for period in range(periods):
                         counts[sector, height, period] += weight * inside[period]
+
+
+@kernel
+def share_out(
+    hs_at: Floats, tp_at: Floats, sectors: NDArray[np.int8], shares: Floats, node: int, width: int
+) -> tuple[int, Floats]:
+    """The first node of Hs, and the sea states ``(node of Hs, sector)`` at one node of Tp.
+
+    Places count in nodes. A sea state is shared between the nearest, in proportion to its nearness.
+    """
+    first = math.floor(hs_at.min())
+    weights = np.zeros((math.floor(hs_at.max()) - first + 2, width))
+    for state in range(len(hs_at)):
+        share, lower = shares[state] * (1 - abs(tp_at[state] - node)), math.floor(hs_at[state])
+        part = hs_at[state] - lower
+        weights[lower - first, sectors[state]] += share * (1 - part)
+        weights[lower - first + 1, sectors[state]] += share * part
+    return first, weights
+
+
+@kernel
+def between_periods(longer: Floats, edges: Floats) -> Floats:
+    """The waves ``(level, bin)`` between edges, from those ``(level, period)`` that are longer.
+
+    The edges are measured in the columns of ``longer``, and lie within them.
+    """
+    columns = np.minimum(edges.astype(np.int64), longer.shape[1] - 2)
+    inside, beyond = np.empty((len(longer), len(edges) - 1)), np.empty(len(edges))
+    for level in range(len(longer)):
+        for edge in range(len(edges)):
+            column = unsigned(columns[edge])
+            left, right = longer[level, column], longer[level, column + ONE]
+            beyond[edge] = left + (edges[edge] - columns[edge]) * (right - left)
+        for edge in range(len(edges) - 1):
+            inside[level, edge] = beyond[edge] - beyond[edge + 1]
+    return inside
+
+
+@kernel
+def add_rebinned(amounts: Floats, edges: Floats, factors: Floats, totals: Floats) -> None:
+    """Add ``amounts`` between even levels to ``totals`` by bin, times the factor of each state.
+
+    ``edges`` are as in `add_scaled`.
+    """
+    below = np.zeros(len(amounts) + 1)
+    below[1:] = np.cumsum(amounts)
+    for state in range(len(edges)):
+        upper = below[-1]
+        for height in range(edges.shape[1] - 1, -1, -1):
+            edge = edges[state, height]
+            if edge < len(amounts):
+                level = int(edge)
+                here = below[level] + (edge - level) * (below[level + 1] - below[level])
+                totals[height] += max(upper - here, 0.0) * factors[state]
+                upper = here

@@ -1,31 +1,33 @@
 """A power curve."""
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import NDArray
 
-from metocean_dist.kernels.compiler import Counts, Floats, kernel, unsigned
+from metocean_dist.kernels.compiler import ONE, Floats, kernel, unsigned
+from metocean_dist.kernels.constants import TOLERANCE
+from metocean_dist.kernels.tables import Values
+
+_GUESSES = 1024  # even steps of speed, each with the knot at which a search begins
 
 
 @kernel
-def add_up_power(
-    speeds: NDArray[Any], tags: Counts, size: int, knots: Floats, power: Floats
-) -> Floats:
-    """Sums ``(2, tag)`` of the cubes of nearly sorted speeds, and of a power curve at them.
-
-    The curve is linear between its knots, and zero over a relative 1e-6 outside them.
-    """
-    sums, at = np.zeros((2, size)), 0
+def power_at(speeds: Values, knots: Floats, power: Floats) -> Floats:
+    """A curve that is linear between its knots and zero outside them. NaN stays NaN."""
+    found = np.empty(len(speeds))
     slopes = (power[1:] - power[:-1]) / (knots[1:] - knots[:-1])
+    first, last = knots[0], knots[-1]
+    scale = _GUESSES / (last - first)
+    guesses = np.searchsorted(knots[1:-1], first + np.arange(_GUESSES + 1) / scale)
     for index in range(len(speeds)):
-        speed, tag = np.float64(speeds[index]), unsigned(tags[index])
-        sums[0, tag] += speed * speed * speed
-        if knots[0] * (1 - 1e-6) <= speed <= knots[-1] * (1 + 1e-6):
-            speed = min(max(speed, knots[0]), knots[-1])
-            while speed > knots[at + 1]:
-                at += 1
+        speed = np.float64(speeds[index])
+        if first * (1 - TOLERANCE) <= speed <= last * (1 + TOLERANCE):
+            speed = min(max(speed, first), last)
+            at = unsigned(guesses[unsigned((speed - first) * scale)])
+            while speed > knots[at + ONE]:
+                at += ONE
             while speed < knots[at]:
-                at -= 1
-            sums[1, tag] += power[at] + slopes[at] * (speed - knots[at])
-    return sums
+                at -= ONE
+            between = power[at] + slopes[at] * (speed - knots[at])
+            found[index] = power[at + ONE] if speed == knots[at + ONE] else between
+        else:
+            found[index] = speed if np.isnan(speed) else 0.0
+    return found

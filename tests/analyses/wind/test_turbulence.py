@@ -151,3 +151,22 @@ def test_winds_that_the_model_leaves_out_are_flagged():
     keys = {"method": "model", "latitude": 55, "boundary_layer_height": "blh"}
     assert int(md.turbulence(frame, **keys)["warnings"]) & md.WarningFlag.MANY_GAPS
     assert not int(md.turbulence(frame[:18], **keys)["warnings"]) & md.WarningFlag.MANY_GAPS
+
+
+@pytest.mark.parametrize(
+    ("length", "strongest", "flagged"),
+    [
+        (50, 25, True),  # it would take over 1,000 W/m2 from the air
+        (-10, 25, True),
+        (5, 8, True),  # little heat, but a gale at the hub
+        (50, 8, False),
+        (2000, 25, False),
+        (-500, 25, False),
+        (None, 60, False),
+    ],
+)
+def test_a_stability_that_cannot_hold_in_the_wind_is_flagged(length, strongest, flagged):
+    frame = frame_of(wind_speed=np.linspace(1, strongest, 200))
+    keys = {"latitude": 55, "hub_height": 150, "boundary_layer_height": 500}
+    result = md.turbulence(frame, method="model", obukhov_length=length, **keys)
+    assert bool(int(result["warnings"]) & md.WarningFlag.IMPLAUSIBLE_VALUES) == flagged

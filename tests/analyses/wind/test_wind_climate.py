@@ -97,9 +97,25 @@ def test_a_power_curve_from_a_file(tmp_path, text):
         ("speed;power\n3;0\n8;700\n13;2.000\n25;2.000", "falls from 700 to 2"),
         ('speed,power\n3,0\n13,"2,000"\n25,"2,000"', "thousands. Write it as"),
         ("speed,power\n3,0\n13,2000", "ends at 13 m/s"),
+        ("speed,power\n6,0\n22,5000\n49,5000", "only at 20.4.*knots or km/h"),
+        ("speed,power\n11,0\n41,5000\n90,5000", "knots or km/h"),
+        ("speed,power\n5,0\n17,4000\n39,4000", "knots or km/h"),  # a turbine for light winds
     ],
 )
 def test_a_bad_power_curve(tmp_path, text, message):
     (tmp_path / "curve.csv").write_text(text)
     with pytest.raises(md.InputError, match=message):
         md.wind_climate(frame_of(wind_speed=[8, 20]), power_curve=tmp_path / "curve.csv")
+
+
+@pytest.mark.parametrize(
+    "speeds",
+    [[3, 11, 50], [4, 17, 25], [2.5, 15, 34]],
+    ids=["no cut-out", "stall", "storm control"],
+)
+def test_unusual_curves_in_metres_a_second(speeds):
+    curve = {"speed": speeds, "power": [0, 2000, 2000]}
+    winds = np.linspace(0, 55, 1000)
+    result = md.wind_climate(frame_of(wind_speed=winds), power_curve=curve, weighting="none")
+    power = np.interp(winds, speeds, curve["power"], right=0)
+    assert result["gross_energy"] == pytest.approx(power.mean() * 8.76582)
