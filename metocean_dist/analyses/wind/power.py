@@ -78,7 +78,8 @@ class PowerCurve(Settings):
             )
         nearly_rated = self._speed_at(0.9 * self.rated)
         cut_out = max(speed for speed, power in zip(self.speed, self.power, strict=True) if power)
-        if nearly_rated > (_LATE_RISE if cut_out > _HIGHEST_CUT_OUT else _LATEST_RISE):
+        shaped = len(self.speed) > 2  # a straight line has no rated speed to judge by
+        if shaped and nearly_rated > (_LATE_RISE if cut_out > _HIGHEST_CUT_OUT else _LATEST_RISE):
             raise ValueError(
                 f"the curve reaches 90% of its highest power only at {nearly_rated:.3g}, where "
                 "turbines do by 14 m/s. Its speeds may be in knots or km/h. Convert them to m/s."
