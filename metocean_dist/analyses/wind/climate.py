@@ -4,32 +4,25 @@ from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import Field
-from scipy.special import gamma, gammaln
+from scipy.special import gamma
 
 from metocean_dist.analyses.base import Output
-from metocean_dist.analyses.bins import EDGES, Axis, Bins, even_edges
-from metocean_dist.analyses.cells import Cells, Groups, Ranked, Weibull, checked, ratio, status_of
-from metocean_dist.analyses.tabulation import (
-    Found,
-    Site,
-    by_direction,
-    sector_groups,
-    sector_labels,
-    with_flags,
-)
+from metocean_dist.analyses.shared.bins import EDGES, Axis, Bins, even_edges
+from metocean_dist.analyses.shared.cells import Cells, Groups
+from metocean_dist.analyses.shared.constants import YEAR_HOURS
+from metocean_dist.analyses.shared.moments import ratio
+from metocean_dist.analyses.shared.outputs import Found, status_of, with_flags
+from metocean_dist.analyses.shared.ranked import Ranked
+from metocean_dist.analyses.shared.sectors import by_direction, sector_groups
+from metocean_dist.analyses.shared.tabulation import Site
+from metocean_dist.analyses.shared.weibull import wasp_fit
 from metocean_dist.analyses.wind.base import WindTable
-from metocean_dist.analyses.wind.power import PowerCurve
+from metocean_dist.analyses.wind.power import STANDARD_DENSITY, PowerCurve
 from metocean_dist.core.flags import WarningFlag, earliest, flag
 from metocean_dist.core.layout import Array, Layout
 from metocean_dist.core.settings import Number
-from metocean_dist.kernels.tables import add_up
-from metocean_dist.kernels.wind import add_up_power
 
-STANDARD_DENSITY = 1.225
-
-_HOURS_A_YEAR = 24 * 365.2425
 _MEAN_OFF, _CUBE_OFF = 0.05, 0.1
-_NO_CURVE = ((-2, -1), (0, 0))
 
 
 class WindClimate(WindTable):
@@ -41,6 +34,7 @@ class WindClimate(WindTable):
 
     kind: ClassVar[str] = "wind_climate"
     file_keys: ClassVar[tuple[str, ...]] = ("power_curve",)
+    revision: ClassVar[int] = 2
     examples: ClassVar[tuple[dict[str, Any], ...]] = (
         {"hub_height": 120, "power_curve": "nrel_5mw", "fit": "wasp"},
         {"variable": "wind_speed"},
@@ -84,35 +78,36 @@ class WindClimate(WindTable):
     def _of_group(self, prefix: str, dims: tuple[str, ...]) -> dict[str, Output]:
         outputs = {
             "wind_mean": Output(dims, "m s-1", "mean wind speed"),
-            "weibull_scale": Output(dims, "m s-1", "Weibull scale A"),
-            "weibull_shape": Output(dims, "1", "Weibull shape k"),
+            "weibull_scale": Output(dims, "m s-1", "Weibull scale"),
+            "weibull_shape": Output(dims, "1", "Weibull shape"),
             "power_density": Output(dims, "W m-2", "mean power of the wind"),
         }
         if self.power_curve:
-            outputs["gross_energy"] = Output(dims, "MWh", "energy a year, without wakes or losses")
+            outputs["gross_energy"] = Output(dims, "MWh year-1", "energy without wakes or losses")
         return {prefix + name: output for name, output in outputs.items()}
 
     def warm_up(self) -> None:
         super().warm_up()
-        for dtype in (np.float32, np.float64):
-            add_up_power(np.ones(1, dtype), np.zeros(1, np.int32), 1, np.arange(2.0), np.zeros(2))
+        if self.power_curve:
+            self.power_curve.at(np.ones(1))
 
     def tabulate(self, site: Site) -> Found:
         (speeds, faulty), count = self.hub_speeds(site.__getitem__, site.layout), self.sectors
-        directions = site[self.direction] if self.direction else np.zeros_like(speeds)
-        valid, labels = np.isfinite(speeds), sector_labels(directions, count, speeds)
+        valid, labels = np.isfinite(speeds), self.sector_labels(site, speeds)
         cells, axis = Cells(site.months, valid, labels, count + 2), Axis(self.bins)
         ranked = Ranked(cells, speeds)
-        denser, curve = (self.air_density / STANDARD_DENSITY) ** (1 / 3), self.power_curve
-        knots, power = np.array((curve.speed, curve.power) if curve else _NO_CURVE, float)
-        sums = add_up_power(ranked.values, ranked.tags, cells.counts.size, knots / denser, power)
-        cubes, energy = sums.reshape(2, *cells.counts.shape) * [[[1]], [[_HOURS_A_YEAR / 1000]]]
+        exact = speeds.astype(float)
+        cubes = cells.sums(exact * exact * exact)
+        energy = np.zeros_like(cubes)
+        if self.power_curve:
+            power = self.power_curve.at(exact, self.air_density)
+            energy = cells.sums(power) * (YEAR_HOURS / 1000)
         binned = Cells(
             site.months, valid, labels * axis.size + axis.labels(speeds), (count + 2) * axis.size
         )
         counts = binned.counts.reshape(12, count + 2, axis.size)
 
-        found = self._describe(ranked, cells, cells.groups(), cubes)
+        found = self._describe(speeds, ranked, cells, cells.groups(), cubes)
         time = cells.total().sum()
         frequency = 100 * ratio(binned.total().reshape(count + 2, -1).sum(axis=0), time)
         gross = ratio((cells.weights * energy).sum(), time)
@@ -124,13 +119,13 @@ class WindClimate(WindTable):
             "gross_energy": gross,
         }
         if self.power_curve:
-            found["capacity_factor"] = 1e5 * gross / (_HOURS_A_YEAR * self.power_curve.rated)
+            found["capacity_factor"] = 1e5 * gross / (YEAR_HOURS * self.power_curve.rated)
         if self.direction:
             weights, warnings = by_direction(site.months, cells.counts)
             groups = Groups(sector_groups(count), count, weights[:, None])
             time = weights @ cells.counts[:, :-1].sum(axis=1)
             table = 100 * ratio(np.einsum("m,msb->sb", weights, counts[:, :count]), time)
-            by_sector: Found = self._describe(ranked, cells, groups, cubes) | {
+            by_sector: Found = self._describe(speeds, ranked, cells, groups, cubes) | {
                 "frequency": table.sum(axis=1),
                 "speed_frequency": table,
                 "gross_energy": ratio(groups.total(energy), time),
@@ -139,13 +134,15 @@ class WindClimate(WindTable):
             found |= {f"sector_{name}": values for name, values in by_sector.items()}
         return found
 
-    def _describe(self, ranked: Ranked, cells: Cells, groups: Groups, cubes: Array) -> Found:
+    def _describe(
+        self, speeds: Array, ranked: Ranked, cells: Cells, groups: Groups, cubes: Array
+    ) -> Found:
         summary = ranked.summary(groups, fit=self.fit == "ml")
         cube, weibull = ratio(groups.total(cubes), summary.weight), summary.weibull
         if self.fit == "wasp":
-            of = groups.places(cells.counts.shape)
-            above = ranked.values > np.append(summary.mean, 0)[of][ranked.tags]
-            share = ratio(groups.total(_sums(ranked, cells, above.astype(float))), summary.weight)
+            means = np.append(summary.mean, 0)[groups.places(cells.counts.shape)]
+            above = speeds > np.append(means, 0)[cells.tags]
+            share = ratio(groups.total(cells.sums(above.astype(float))), summary.weight)
             weibull = wasp_fit(summary.mean, cube, share, summary.count)
         fitted_mean, fitted_cube = (weibull.scale**n * gamma(1 + n / weibull.shape) for n in (1, 3))
         poor = np.abs(fitted_mean - summary.mean) > _MEAN_OFF * summary.mean
@@ -158,27 +155,3 @@ class WindClimate(WindTable):
             "status": earliest(status_of(summary.count), weibull.status),
             "warnings": flag(poor, WarningFlag.POOR_FIT),
         }
-
-
-def wasp_fit(mean: Array, cube: Array, above: Array, count: Array) -> Weibull:
-    """The Weibull with this mean cube, and this share ``above`` this mean."""
-    with np.errstate(all="ignore"):
-        wanted, excess = np.log(-np.log(above)), np.log(mean) - np.log(cube) / 3
-
-        def miss(shape: Array) -> Array:  # it falls as the shape grows
-            return np.asarray(shape * (excess + gammaln(1 + 3 / shape) / 3) - wanted)
-
-        low, high = np.full(len(mean), 0.1), np.full(len(mean), 100.0)
-        bracketed = (miss(low) > 0) & (miss(high) < 0)
-        for _ in range(45):
-            shape = np.sqrt(low * high)
-            higher = miss(shape) > 0
-            low, high = np.where(higher, shape, low), np.where(higher, high, shape)
-        scale = np.cbrt(cube / gamma(1 + 3 / shape))
-    alike = ~(excess < -1e-9)
-    return checked(np.where(alike, 0, np.where(bracketed, shape, np.nan)), scale, count)
-
-
-def _sums(ranked: Ranked, cells: Cells, values: Array) -> Array:
-    """The sums ``(month, label)`` of values that are in the order of the ranks."""
-    return add_up(ranked.tags, values, cells.counts.size).reshape(cells.counts.shape)

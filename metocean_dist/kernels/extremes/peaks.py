@@ -10,9 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from metocean_dist.kernels.compiler import Floats, Ints, kernel, unsigned
-
-TIE = 1e-6
-"""Values that differ by less than this, relatively, are equal."""
+from metocean_dist.kernels.constants import TOLERANCE
 
 
 @kernel
@@ -29,6 +27,16 @@ def calm_long_gaps(values: NDArray[Any], length: int) -> int:
                 short += run
             run = 0
     return short
+
+
+@kernel
+def calm_outside(values: NDArray[Any], inside: NDArray[np.bool_]) -> NDArray[Any]:
+    """A copy in which the samples that are not ``inside`` are calm, unless they are missing."""
+    found = np.empty_like(values)
+    for index in range(len(values)):
+        value = values[index]
+        found[index] = value if inside[index] | math.isnan(value) else np.float32(-math.inf)
+    return found
 
 
 @kernel
@@ -95,7 +103,7 @@ def storm_peaks(
 @kernel
 def _dip(value: float, base: float, level: float) -> float:
     limit = base + level * (value - base)
-    return limit - TIE * abs(limit) if math.isfinite(limit) else limit
+    return limit - TOLERANCE * abs(limit) if math.isfinite(limit) else limit
 
 
 @kernel
