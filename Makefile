@@ -11,7 +11,7 @@ demo: $(VENV)/installed
 	$(BIN)/metocean-dist report jobs/demo.zarr --criteria jobs/criteria/demo.toml --output jobs/demo.html
 
 test: $(VENV)/installed-dev
-	$(BIN)/pytest -n auto --maxprocesses 4
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 
 test-faults: $(VENV)/installed-dev
 	$(BIN)/pytest -m faults

@@ -43,9 +43,9 @@ CONVENTIONS = """\
 | --- | --- |
 | `_mean`, `_std`, `_min`, `_max`, `_percentile` | A statistic. Percentiles are in percent. |
 | `_lower`, `_upper` | The ends of an interval, a range or a bin |
-| `_error` | An error in the value's own unit: a standard error, unless its meaning says otherwise |
+| `_error` | A standard error, unless its meaning says otherwise |
 | `_count`, `_rate` | A number of things, and a number a year |
-| `_fraction`, `_frequency` | A share from 0 to 1, and one in percent. Shares in keys run from 0 to 1. |
+| `_fraction`, `_frequency` | A share from 0 to 1, as in keys, and one in percent |
 | `omni_`, `sector_`, `speed_`, `annual_` | Of all directions or periods, and by sector, speed or year |
 | `_status`, `_warnings` | The flags of the outputs whose `ancillary_variables` name them |
 

@@ -74,6 +74,7 @@ def _within(annotation):
 
 
 def _keys(where, model):
+    yield from (f"{where}.{old} means {new}" for old, new in model.former_keys.items())
     for key, field in model.model_fields.items():
         yield f"{where}.{key}" + ("" if field.is_required() else f" = {_text(field.default)}")
         for part in _within(field.annotation):

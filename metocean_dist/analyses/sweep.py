@@ -130,10 +130,11 @@ def parse_analysis(
     """Validate a job table without its ``kind``. ``where`` is the table's dotted name."""
     if SWEEP in record.model_fields:
         return record.parse(table, where)
+    table = record.with_present_keys(table)
     for key in table:
         if key not in (known := [*record.model_fields, SWEEP]):
             raise InputError(f"{where}: unknown key '{key}'. {suggest(str(key), known)}")
-    given = read_sweep(record, table.get(SWEEP), f"{where}.{SWEEP}")
+    given = read_sweep(record, record.with_present_keys(table.get(SWEEP)), f"{where}.{SWEEP}")
     rest = {key: value for key, value in table.items() if key != SWEEP and key not in given}
     return _expand(record, rest, given, where) if given else record.parse(rest, where)
 

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
 from pydantic import (
@@ -50,9 +50,21 @@ class Settings(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", validate_default=True)
 
+    former_keys: ClassVar[Mapping[str, str]] = {}
+    """Names that are still taken, with the key that each means."""
+
+    @classmethod
+    def with_present_keys(cls, table: Any) -> Any:
+        """A table without `former_keys`, unless it has both names of one."""
+        if not cls.former_keys or not isinstance(table, Mapping):
+            return table
+        renamed = {old: new for old, new in cls.former_keys.items() if new not in table}
+        return {renamed.get(key, key): value for key, value in table.items()}
+
     @model_validator(mode="before")
     @classmethod
     def _refuse_unknown_keys(cls, table: Any) -> Any:
+        table = cls.with_present_keys(table)
         for key in table if isinstance(table, Mapping) else ():
             if key not in cls.model_fields:
                 raise ValueError(f"unknown key '{key}'. {suggest(str(key), cls.model_fields)}")

@@ -46,3 +46,10 @@ def test_one_name_has_one_unit(attrs):
 def test_a_swept_key_has_its_unit_in_every_kind(basin, kind, table):
     result = getattr(md, kind)(basin, sweep={"hub_height": [110, 120]}, **table)
     assert result["hub_height"].attrs["units"] == "m"
+
+
+def test_swept_paths_have_units(basin):
+    steps = [{"name": "lift", "duration": 6, "limits": {"hs": 2}}]
+    sweep = {"steps.lift.duration": [6, 9], "steps.lift.limits.hs": [1.5, 2]}
+    found = md.campaign(basin.isel(latitude=0, longitude=0), steps=steps, sweep=sweep)
+    assert [found[key].attrs["units"] for key in sweep] == ["h", "m"]

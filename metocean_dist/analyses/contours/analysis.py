@@ -86,7 +86,9 @@ class Contours(ContourSettings, Analysis[list[Site]]):
     bin_reference: Literal["mean", "middle"] = Field(
         "mean", description="Where a bin stands: at the mean of its states, or at its middle."
     )
-    min_states: Whole = Field(50, ge=10, description="Bins with fewer states are left out.")
+    min_samples: Whole = Field(
+        50, ge=10, description="Bins with fewer states are left out. Also called min_states."
+    )
 
     def for_hindcast(self, layout: Layout) -> Self:
         if self.associated and self.state_duration and self.conditional:
@@ -141,10 +143,10 @@ class Contours(ContourSettings, Analysis[list[Site]]):
 
     def memory(self, layout: Layout) -> Memory:
         size, periods = layout.time.size, len(self.return_periods)
-        usual = tabling.USUAL_BINS + 1 + size // 1000 // self.min_states
-        bins = min(tabling.MOST_BINS if self.bin_width else usual, size // self.min_states)
+        usual = tabling.USUAL_BINS + 1 + size // 1000 // self.min_samples
+        bins = min(tabling.MOST_BINS if self.bin_width else usual, size // self.min_samples)
         groups = tabling.MARGINAL_GROUPS + min(bins * tabling.BIN_GROUPS, size)
-        drawing = 100 * periods * (SEARCH_POINTS + self.points)
+        drawing = 100 * periods * (SEARCH_POINTS + self.curve_points)
         return Memory(24 * groups + 600 * bins + 2000, 100 * size + drawing)
 
     def warm_up(self) -> None:
@@ -152,7 +154,7 @@ class Contours(ContourSettings, Analysis[list[Site]]):
             fit_likelihood(np.array([1.0, 2.0]), np.ones(2), np.zeros(2))
 
     def prepare_key(self) -> Hashable:
-        return self.bin_width, self.min_states, self.bin_reference
+        return self.bin_width, self.min_samples, self.bin_reference
 
     def preparer(self, variants: Sequence[Self]) -> Self:
         return variants[0]
@@ -163,7 +165,7 @@ class Contours(ContourSettings, Analysis[list[Site]]):
         for first, second in zip(*(tile.series[name] for name in self.inputs().names), strict=True):
             monthly = calendar.counts(~np.isnan(first))
             years = monthly.sum() * tile.time.step_hours / YEAR_HOURS
-            tables = tabulate(first, second, self.bin_width, self.min_states, middles)
+            tables = tabulate(first, second, self.bin_width, self.min_samples, middles)
             sites.append(Site(first, second, tables, years, calendar.uneven(monthly)[0], apart))
         return sites
 

@@ -24,7 +24,8 @@ def contours_from_parameters(**parameters: Any) -> xr.Dataset:
     Args:
         **parameters: ``model`` (``scale``, ``shape``, ``location``, ``a`` and ``b``),
             ``associated`` and ``state_duration`` (hours), and optionally ``variable``,
-            ``period_type``, ``conditional``, ``method``, ``return_periods`` and ``points``, all as
+            ``period_type``, ``conditional``, ``method``, ``return_periods`` and
+            ``curve_points``, all as
             for ``contours``.
 
     Returns:

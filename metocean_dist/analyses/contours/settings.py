@@ -1,7 +1,7 @@
 """The keys that turn a model into contours, and the outputs that need no record."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal, Self, cast, get_args
+from typing import Annotated, Any, ClassVar, Literal, Self, cast, get_args
 
 import numpy as np
 import xarray as xr
@@ -59,6 +59,11 @@ class GivenModel(Settings):
 class ContourSettings(Settings):
     """Which contours of which two variables are wanted."""
 
+    former_keys: ClassVar[Mapping[str, str]] = {
+        "points": "curve_points",
+        "min_states": "min_samples",
+    }
+
     variable: str = Field(
         "hs", description="The variable with a distribution of its own: Hs, or a wind speed."
     )
@@ -92,8 +97,11 @@ class ContourSettings(Settings):
         ge=1e-3,
         description="Hours of one state. By default the hindcast's step. Nothing is averaged.",
     )
-    points: Whole = Field(
-        361, ge=5, le=10_000, description="Points of a contour. The last repeats the first."
+    curve_points: Whole = Field(
+        361,
+        ge=5,
+        le=10_000,
+        description="Points of a contour. The last repeats the first. Also called points.",
     )
     model: GivenModel | None = Field(
         None,
@@ -172,7 +180,7 @@ class ContourSettings(Settings):
         point = "number of the point, from the largest value of the variable"
         return {
             "return_period": return_period_coordinate(self.return_periods, "of independent states"),
-            "vertex": count_coordinate("vertex", self.points, point),
+            "vertex": count_coordinate("vertex", self.curve_points, point),
         }
 
     def contour_outputs(self) -> dict[str, Output]:
@@ -216,7 +224,9 @@ class ContourSettings(Settings):
         # The extremes and the flags come from points of their own, whatever is stored.
         angles = np.linspace(0, 2 * np.pi, SEARCH_POINTS)
         with np.errstate(all="ignore"):
-            x, y = model.circles(radii, np.arange(self.points) / (self.points - 1) % 1 * 2 * np.pi)
+            x, y = model.circles(
+                radii, np.arange(self.curve_points) / (self.curve_points - 1) % 1 * 2 * np.pi
+            )
             xs, ys = model.circles(radii, angles)
             spread = model.conditional.centre_and_spread(xs)[1]
             steepness, too_steep = _steepness(x, y), _steepness(xs, ys) > (self.steepest or np.inf)

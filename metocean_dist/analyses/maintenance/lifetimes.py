@@ -132,7 +132,9 @@ class Maintenance(WeatherSettings, FarmSettings, Analysis[Prepared]):
         }
 
     def key_attrs(self, key: str, layout: Layout) -> dict[str, Any]:
-        return key_units(key)
+        each = {"day_rate": " d-1", "salary": " year-1", "fixed_cost": " year-1", "price": " MWh-1"}
+        per = (each | {"parts": "", "mobilisation_cost": ""}).get(key.rpartition(".")[2])
+        return key_units(key) if per is None else {"units": self.currency + per}
 
     def memory(self, layout: Layout) -> Memory:
         names, years = len(self.inputs().names), record_years(layout.time)

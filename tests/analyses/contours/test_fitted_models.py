@@ -136,7 +136,7 @@ def test_rounded_heights_and_discrete_periods(sea):
     for name in ("variable_max", "associated_at_variable_max"):
         assert found[name] == pytest.approx(exact[name].item(), rel=0.02)
     assert "few_events" in warned(
-        contour(sea.assign(t02=3 * np.rint(sea["t02"] / 2) + 0.1), min_states=10)
+        contour(sea.assign(t02=3 * np.rint(sea["t02"] / 2) + 0.1), min_samples=10)
     )
 
 
@@ -157,7 +157,7 @@ def test_warnings_on_the_record(sea):
     assert "uneven_coverage" in warned(contour(sea[sea.index.month != 1].asfreq("3h")))
     assert "many_gaps" in warned(contour(sea.assign(t02=sea["t02"].where(sea["hs"] < 7))))
     assert "extrapolated" in warned(contour(sea[:3000], return_periods=11))
-    assert "extrapolated" in warned(contour(sea, min_states=6000))
+    assert "extrapolated" in warned(contour(sea, min_samples=6000))
     assert "few_events" in warned(contour(sea, bin_width=2))
 
 

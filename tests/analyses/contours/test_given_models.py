@@ -45,7 +45,7 @@ def test_every_point_lies_on_the_circle(family):
 
 
 def test_the_extremes_do_not_depend_on_the_stored_points():
-    few, many = draw(points=5), draw(points=10_000)
+    few, many = draw(points=5), draw(curve_points=10_000)
     x, y = many["contour_variable"].values, many["contour_associated"].values
     assert few["associated_max"] == pytest.approx(y.max(), rel=1e-5)
     assert few["variable_at_associated_max"] == pytest.approx(x[y.argmax()], rel=1e-3)
@@ -89,3 +89,12 @@ def test_impossible_models():
 def test_bad_keys(keys, message):
     with pytest.raises(md.InputError, match=message):
         draw(**keys)
+
+
+def test_the_former_names_of_keys_are_still_taken(basin):
+    found = md.contours(
+        basin.isel(latitude=0, longitude=0), points=9, sweep={"min_states": [20, 50]}
+    )
+    assert (found.sizes["vertex"], found.sizes["min_samples"]) == (9, 2)
+    with pytest.raises(md.InputError, match="unknown key 'points'"):
+        md.contours(basin, points=9, curve_points=11)

@@ -46,7 +46,7 @@ def test_wind_given_hs_against_virocon(coastdat):
     data = coastdat[: 5 * 8766]
     states = data[["hs", "wind_speed"]].to_numpy()
     model = peers_model(virocon.get_DNVGL_Hs_U, states, None)
-    keys = {"fit": "ml", "bin_width": 0.5, "bin_reference": "middle", "min_states": 20}
+    keys = {"fit": "ml", "bin_width": 0.5, "bin_reference": "middle", "min_samples": 20}
     ours = md.contours(data, associated="wind_speed", return_periods=50, **keys).squeeze()
     # The shape's floor is ours, so only the marginal and the scale are like with like.
     line = virocon.IFORMContour(model, CHANCE, 360).coordinates
