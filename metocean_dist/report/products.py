@@ -213,11 +213,17 @@ def map_figure(
 
 
 def _whole_analyses(results: Results, only: Any, at: Mapping[str, Any] | None) -> Results:
-    for name in (name for name in as_list(only or ()) if "/" in name):
-        raise InputError(
-            f"figures need whole analyses. Give '{name.partition('/')[0]}' for '{name}'."
-        )
-    return results.narrowed(only, at)
+    from metocean_dist.report.figures.catalogue import check_drawable
+
+    for name in as_list(only or ()):
+        if "/" in name:
+            analysis = name.partition("/")[0]
+            raise InputError(f"figures need whole analyses. Give '{analysis}' for '{name}'.")
+        results.analysis(name)
+    shown = results.narrowed(only, at)
+    for name, data in shown.analyses.items():
+        check_drawable(name, results.analyses[name], data)
+    return shown
 
 
 def _sites(
@@ -238,11 +244,11 @@ def _sites(
 
 def _outcome(scope: Scope, path: Path) -> dict[str, Any]:
     places = scope.results.places
-    moved = [site for site in scope.chosen or () if site.distance is not None]
-    notes = [
-        f"{s.name} is the site at {places.describe(s.number)}, {s.distance:.1f} km away."
-        for s in moved
-    ]
+    notes = [*scope.remarks, *(scope.screening.notes if scope.screening else [])]
+    for site in scope.chosen or ():
+        if site.distance is not None:
+            where = places.describe(site.number)
+            notes.append(f"{site.name} is the site at {where}, {site.distance:.1f} km away.")
     return {
         "output": str(path),
         "bytes": os.path.getsize(path),
@@ -250,9 +256,5 @@ def _outcome(scope: Scope, path: Path) -> dict[str, Any]:
         "sites": len(scope.numbers),
         "complete": not scope.results.unfinished,
         "synthetic": bool(scope.results.synthetic),
-        "notes": list(
-            dict.fromkeys(
-                [*scope.remarks, *(scope.screening.notes if scope.screening else []), *notes]
-            )
-        ),
+        "notes": list(dict.fromkeys(notes)),
     }

@@ -11,7 +11,7 @@ from metocean_dist.core.layout import AVERAGING, DERIVED, SITE_DIMS
 from metocean_dist.report.files import GENERATOR
 from metocean_dist.report.methods import METHODS
 from metocean_dist.report.reading.labels import capital, symbol
-from metocean_dist.report.reading.selection import flatten
+from metocean_dist.report.reading.selection import fixed_in_words, flatten
 from metocean_dist.report.reading.view import Results
 
 _FILES_NAMED = 6
@@ -73,6 +73,8 @@ def of_analysis(data: xr.Dataset) -> dict[str, str]:
 def assumptions(data: xr.Dataset) -> dict[str, str]:
     """What an analysis says that it took its input to be, and what was removed from that."""
     facts = {"Record": record(data)}
+    if selection := fixed_in_words(data):
+        facts["Values"] = selection
     for key, value in data.attrs.items():
         if key.endswith(f"_{COUNTED}"):
             facts[f"Values of {symbol(key.removesuffix(f'_{COUNTED}'))}"] = _counts(

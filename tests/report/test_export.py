@@ -169,3 +169,24 @@ def test_every_product_of_an_unfinished_store_says_so(unfinished, command, tmp_p
     assert "NOT FINISHED" in openpyxl.load_workbook(tmp_path / "a.xlsx")["About"]["A2"].value
     with xr.open_dataset(tmp_path / "a.nc") as written:
         assert "NOT FINISHED" in written.attrs["comment"]
+
+
+def test_only_an_output_that_names_a_coordinate_of_units_takes_its_unit(tmp_path):
+    sites = result(0, range(2), level=[1, 2], density=[3, 4]).expand_dims(associated=["tp"])
+    sites = sites.assign_coords(associated_units=("associated", ["s"]))
+    sites["level"].attrs = {"long_name": "level, in associated_units"}
+    sites["density"].attrs = {"long_name": "density, per unit of both variables"}
+    md.export(sites, tmp_path / "a.csv")
+    table = pd.read_csv(tmp_path / "a.csv", keep_default_na=False)
+    assert dict(zip(table["output"], table["units"], strict=True)) == {"level": "s", "density": ""}
+
+
+def test_a_jobs_point_says_how_far_it_moved(tmp_path):
+    sites = result([50, 51], [1, 2], wave=[1, 2]).assign_coords(
+        distance=("node", [0, 37.0], {"units": "km"}), point_latitude=("node", [50, 51.3])
+    )
+    md.write_report(sites, tmp_path / "a.html")
+    assert "37.0 km from the position" in (tmp_path / "a.html").read_text(encoding="utf-8")
+    md.export(sites, tmp_path / "a.xlsx")
+    headings = [cell.value for cell in openpyxl.load_workbook(tmp_path / "a.xlsx")["Sites"][2]]
+    assert headings[1:4] == ["Latitude (°N)", "Longitude (°E)", "Distance (km)"]

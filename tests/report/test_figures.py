@@ -119,3 +119,41 @@ def test_a_map_has_each_value_in_its_place(kind):
     for at, colour in expected.items():
         assert colour_at(figure, east[at], north[at]) == pytest.approx(colour, abs=0.01)
     assert [t.get_text() for t in figure.axes[0].get_legend().texts][1] == "failed: too_few_events"
+
+
+def test_a_map_marks_warnings_and_has_no_scale_without_values():
+    sites = result(range(3), range(3), warnings=[0, 64, 0], wave=[1, 2, 3])
+    dots = md.map_figure(sites, "wave").axes[0].collections[-1]
+    assert dots.get_offsets().tolist() == [[1, 1]]
+    failed = result(range(3), range(3), [md.Status.TOO_FEW_EVENTS] * 3, wave=[np.nan] * 3)
+    assert len(md.map_figure(failed, "wave").axes) == 1
+
+
+def test_a_map_of_classes_has_a_colour_for_each():
+    sites = result(range(3), range(3), grade=[1, 1, 1])
+    sites["grade"].attrs |= {"flag_values": [0, 1, 2], "flag_meanings": "low middle high"}
+    drawn = md.map_figure(sites, "grade").axes[0].collections[-1]
+    assert (drawn.get_clim(), drawn.get_cmap().N) == ((-0.5, 2.5), 3)
+
+
+def test_directions_never_look_like_land_and_their_spread_is_no_direction():
+    sites = result(range(3), range(3), mean=[0, 90, 180], misalignment_absolute_mean=[5, 6, 7])
+    for name in ("mean", "misalignment_absolute_mean"):
+        sites[name].attrs["units"] = "degree"
+    drawn = md.map_figure(sites, "mean").axes[0].collections[-1]
+    colours = drawn.to_rgba(np.arange(361))[:, :3]
+    assert np.abs(colours - 0.812).max(axis=1).min() > 0.1
+    spread = md.map_figure(sites, "misalignment_absolute_mean").axes[0].collections[-1]
+    assert spread.get_clim() == (5, 7)
+
+
+def test_figures_that_sum_over_a_dimension_need_all_of_it(site):
+    found = md.wind_climate(site, variable="wind_speed")
+    with pytest.raises(md.InputError, match="need every sector"):
+        md.site_figures(found, at={"sector": 90})
+
+
+def test_a_duration_without_a_wait_stays_on_the_axis(site):
+    found = md.waiting_time(site, limits=[{"hs": 1.0}], durations=[6, 4000])
+    assert found["wait_mean"].sel(duration=4000).isnull().all()
+    assert md.site_figures(found)["waiting_time/wait"].axes[0].get_xlim()[1] > 4000

@@ -246,3 +246,44 @@ def test_the_shortlist_is_the_points_of_a_second_job(store, run, command, tmp_pa
     assert (
         md.screen(store, tmp_path / "best.toml").points["S1"]["latitude"] == listed["latitude"][0]
     )
+
+
+def test_a_value_that_is_missing_without_a_status_is_not_laid_to_a_warning():
+    sites = result(0, range(3), status=[1, 1, 1], warnings=[0, 64, 0], wave=[1, 2, NAN])
+    refused = md.WarningFlag(64).name.lower()
+    found = md.screen(sites, {"criteria": {"wave": {"max": 9}}, "refuse_warnings": refused})
+    assert "1 for a refused warning, 1 for no stated cause" in found.notes[0]
+
+
+def test_a_site_that_is_not_computed_does_not_rank_by_its_position_alone():
+    sites = result(0, range(3), status=[md.Status.NOT_COMPUTED, 1, 1], wave=[NAN, 1, 2])
+    ports = {"Home": {"latitude": 0, "longitude": 0}}
+    found = md.screen(sites, {"ports": ports, "criteria": {"port_distance": {"prefer": "low"}}})
+    assert numbers(found.shortlist) == [1, 2]
+
+
+def test_sites_without_a_position_are_neither_spaced_nor_near_an_area(tmp_path):
+    sites = result([50, NAN, 52, 53], [1, 2, NAN, 4], wave=[1, 2, 3, 4])
+    criteria = {"criteria": {"wave": {"max": 9}}}
+    assert list(md.screen(sites, criteria).points) == ["S1", "S4"]
+    spaced = md.screen(sites, criteria | {"spacing": 10})
+    assert numbers(spaced.shortlist) == [0, 3]
+    assert "2 site(s) have no position, and so cannot be shortlisted." in spaced.notes
+    everywhere = str(boxes(tmp_path / "all.geojson", all=(0, 9, 40, 60)))
+    assert numbers(md.screen(sites, criteria | {"exclude": everywhere}).nearest_misses) == [0, 3]
+
+
+def test_a_criterion_does_not_lend_its_unit_to_the_representative_point():
+    sites = result(0, range(4), wave=range(4), wind=range(4))
+    sites["wind"].attrs["units"] = "m s-1"
+    winds = {"mean_wind": {"result": "wind"}, "extreme_wind": {"result": "wind"}}
+    criteria = {"mean_wind": {"result": "wave"}, "overlap": {"result": "wave"}}
+    text = repr(md.screen(sites, {"criteria": criteria, "representative": winds}))
+    headings = text.partition("Representative points")[2]
+    assert "mean_wind (m/s)" in headings
+    assert "(m)" not in headings
+
+
+def test_the_sites_keep_the_warnings_of_the_criteria():
+    found = md.screen(LINE, {"criteria": LIMITS})
+    assert found.sites["warnings"].values.tolist() == [0, 64, 0, 0, 0, 0, 0]

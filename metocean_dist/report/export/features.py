@@ -13,7 +13,7 @@ from metocean_dist.core.flags import Status
 from metocean_dist.report.export.scope import Scope
 from metocean_dist.report.files import GENERATOR
 from metocean_dist.report.reading.labels import unit_coordinate
-from metocean_dist.report.reading.selection import own_dims, selectors
+from metocean_dist.report.reading.selection import fixed, own_dims, selectors
 from metocean_dist.report.reading.values import outputs, read, status_name, warning_names
 from metocean_dist.report.reading.view import SITE
 from metocean_dist.report.screening.outcome import plain
@@ -38,12 +38,12 @@ def write_features(scope: Scope, path: Path) -> None:
         for name in outputs(data):
             path_of = f"{analysis}/{name}"
             by_coordinate = unit_coordinate(data, name)
-            units[path_of] = (
-                f"see {by_coordinate}" if by_coordinate else data[name].attrs.get("units")
-            )
+            stated = data[name].attrs.get("units")
+            units[path_of] = f"see {by_coordinate}" if by_coordinate else stated
             for site, key, value in _properties(data, name, path_of):
                 rows[site][key] = value
         limits[analysis] = {name: [*map(plain, data[name].values)] for name in selectors(data)}
+        limits[analysis] |= {name: [plain(value)] for name, value in fixed(data).items()}
     write_points(rows, path, {"remarks": scope.remarks, "units": units, "coordinates_of": limits})
 
 

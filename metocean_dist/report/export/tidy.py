@@ -14,7 +14,7 @@ from metocean_dist.core.flags import Status
 from metocean_dist.core.layout import Array
 from metocean_dist.report.export.scope import Scope
 from metocean_dist.report.reading.labels import unit_coordinate
-from metocean_dist.report.reading.selection import own_dims, selectors
+from metocean_dist.report.reading.selection import fixed, own_dims, selectors
 from metocean_dist.report.reading.values import PADDED, outputs, read, status_name, warning_names
 from metocean_dist.report.reading.view import SITE
 
@@ -36,7 +36,7 @@ def write_csv(scope: Scope, path: Path) -> None:
     coords = {
         name: f"{name}_coordinate" if name in taken else name
         for data in analyses.values()
-        for name in selectors(data)
+        for name in (*selectors(data), *fixed(data))
         if not name.endswith("_units")
     }
     sites = {name: _column(values) for name, values in scope.columns.items() if name not in _OURS}
@@ -50,10 +50,10 @@ def write_csv(scope: Scope, path: Path) -> None:
             for which, data in scope.parts(whole):
                 own = {name: column[which] for name, column in sites.items()}
                 for name in outputs(data):
-                    fixed = {"analysis": analysis, "output": name, "remarks": remark}
+                    texts = {"analysis": analysis, "output": name, "remarks": remark}
                     for columns in _rows(data, name, own, coords):
                         size = len(columns["status"])
-                        columns |= {k: pa.repeat(inert(text), size) for k, text in fixed.items()}
+                        columns |= {k: pa.repeat(inert(text), size) for k, text in texts.items()}
                         _write(file, {key: columns.get(key, pa.nulls(size)) for key in names})
 
 
@@ -91,18 +91,20 @@ def _rows(
     padding = ~given & (status == Status.OK) if PADDED in dims else np.zeros(len(given), bool)
     along = {c: dim for c, dim in selectors(data).items() if dim in dims}
     labels = {c: _column(data[c].to_numpy()) for c in along}
+    single = {c: _column(np.array([value]))[0] for c, value in fixed(data).items()}
     units = unit_coordinate(data, name)
+    stated = single[units] if units in single else inert(str(data[name].attrs.get("units", "")))
     kept = np.flatnonzero(~padding)
     for start in range(0, len(kept), _ROWS_AT_ONCE):
         rows = kept[start : start + _ROWS_AT_ONCE]
         at = dict(zip(dims, np.unravel_index(rows, found.values.shape), strict=True))
         columns = {key: column.take(at[SITE]) for key, column in sites.items()}
         columns |= {coords[c]: labels[c].take(at[d]) for c, d in along.items() if c in coords}
+        columns |= {coords[c]: pa.repeat(v, len(rows)) for c, v in single.items() if c in coords}
         if values.dtype.kind == "M":
             columns["date"] = pa.array(values[rows].astype("M8[s]"), mask=~given[rows])
         else:
             columns["value"] = pa.array(values[rows], mask=~given[rows])
-            stated = inert(str(data[name].attrs.get("units", "")))
             own = labels[units].take(at[along[units]]) if units in along and units else None
             columns["units"] = pa.repeat(stated, len(rows)) if own is None else own
         columns["status"] = _named(status[rows], status_name)

@@ -20,6 +20,7 @@ from metocean_dist.report import provenance
 from metocean_dist.report.export.scope import ADVICE, Scope
 from metocean_dist.report.files import GENERATOR
 from metocean_dist.report.reading import labels
+from metocean_dist.report.reading.selection import fixed_in_words
 from metocean_dist.report.reading.values import outputs, status_name, warning_names
 from metocean_dist.report.screening.outcome import Screening, plain, titled_tables
 from metocean_dist.report.tables import Table, flags_in, tables
@@ -27,6 +28,7 @@ from metocean_dist.report.tables import Table, flags_in, tables
 _MOST_VALUES = 2_000_000  # which a spreadsheet still opens in about a minute
 _MOST_ROWS = 1_048_576
 _LONGEST_TEXT = 32_767
+_DEGREES = {"latitude": "°N", "longitude": "°E"}
 _FORMATS = ("#,##0", "0.0", "0.00", "0.000", "General", "yyyy-mm-dd hh:mm")
 
 
@@ -37,19 +39,14 @@ class _Book:
         self._book = Workbook(write_only=True)
         self._book.properties.creator = GENERATOR
         rule, amber = Border(bottom=Side("thin")), PatternFill("solid", fgColor="FFE8B3")
-        blue, wrap = (
-            PatternFill("solid", fgColor="DDEBF5"),
-            Alignment(wrap_text=True, vertical="center", horizontal="center"),
-        )
+        blue = PatternFill("solid", fgColor="DDEBF5")
+        wrap = Alignment(wrap_text=True, vertical="center", horizontal="center")
+        grey = Font(italic=True, size=11, color="777777")
         styles = [
             NamedStyle("title", Font(bold=True, size=12)),
             NamedStyle("alert", Font(bold=True, size=11, color="9A3B00")),
             NamedStyle("heading", Font(bold=True, size=11), blue, rule, wrap),
-            NamedStyle(
-                "missing",
-                Font(italic=True, size=11, color="777777"),
-                alignment=Alignment(horizontal="right"),
-            ),
+            NamedStyle("missing", grey, alignment=Alignment(horizontal="right")),
             NamedStyle("label", Font(size=11), alignment=Alignment(horizontal="left")),
         ]
         for each in _FORMATS:
@@ -111,7 +108,7 @@ def write_workbook(scope: Scope, path: Path) -> None:
             seen |= {*map(status_name, causes), *warning_names(bits)}
     book = _Book()
     book.add("About", (30, 110), _about(scope, seen))
-    places = pd.DataFrame(scope.columns)
+    places = pd.DataFrame({_heading(scope, name): own for name, own in scope.columns.items()})
     if results.depth is not None:
         places["depth (m)"] = results.depth[scope.numbers]
     if any(site.distance for site in scope.chosen or ()):
@@ -121,8 +118,17 @@ def write_workbook(scope: Scope, path: Path) -> None:
         _add_screening(book, scope.screening)
     for name, own in sheets.items():
         heading = f"{name}: {provenance.title(results.analyses[name])}"
+        heading = ", ".join(filter(None, [heading, fixed_in_words(results.analyses[name])]))
         book.add(name, _widths(own), _sheet(heading, scope.remarks, own))
     book.save(path)
+
+
+def _heading(scope: Scope, name: str) -> str:
+    """A column of the sites with its unit."""
+    coords = scope.results.places.coords
+    stated = coords[name].attrs.get("units") if name in coords else None
+    unit = _DEGREES.get(name.rpartition("_")[2]) or labels.unit(stated)
+    return name.replace("_", " ") + (f" ({unit})" if unit else "")
 
 
 def write_screening(screening: Screening, path: Path) -> None:

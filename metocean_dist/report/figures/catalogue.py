@@ -5,12 +5,13 @@ from dataclasses import dataclass
 
 import xarray as xr
 
+from metocean_dist.core.errors import InputError
 from metocean_dist.report.figures import climate, extremes, maintenance, operability, wind
 from metocean_dist.report.figures.chart import Exhibit
 from metocean_dist.report.figures.return_levels import return_levels
 from metocean_dist.report.figures.sweeps import sensitivity
 from metocean_dist.report.reading import labels
-from metocean_dist.report.reading.selection import swept_dims, usual_case
+from metocean_dist.report.reading.selection import fixed, swept_dims, usual_case
 from metocean_dist.report.reading.values import outputs
 
 
@@ -25,6 +26,17 @@ class Display:
     figures: Callable[[xr.Dataset], Iterator[Exhibit]] = lambda data: iter(())
     plotted: int = 1
 
+
+# Figures sum, rank or fit along these.
+_DRAWN_WHOLE = (
+    *("event", "vertex", "sector", "speed", "variable_bin", "against_bin"),
+    *("wave_height", "wave_period"),
+)
+_DRAWN = (
+    *("limit", "duration", "period", "month", "percentile", "return_period", "variable"),
+    *("associated", "quantity", "part", "step", "task", "cause", "category", "reference"),
+    *("reference_period", "misalignment"),
+)
 
 _LEVELS = "return_level return_level_lower return_level_upper"
 _FIT = "event_count event_threshold record_years location scale shape"
@@ -87,6 +99,20 @@ def display_of(data: xr.Dataset) -> Display:
 def main_outputs(data: xr.Dataset) -> list[str]:
     """The outputs that a reader looks for first."""
     return [name for name in display_of(data).main.split() if name in data] or outputs(data)[:8]
+
+
+def check_drawable(name: str, whole: xr.Dataset, shown: xr.Dataset) -> None:
+    """Refuse an analysis that has lost so much that its figures would fail, or would mislead."""
+    for dim in _DRAWN_WHOLE:
+        if shown.sizes.get(dim) != whole.sizes.get(dim):
+            raise InputError(
+                f"the figures of '{name}' need every {dim}. Leave it out of 'at', or export."
+            )
+    for dim in fixed(shown).keys() & {*_DRAWN_WHOLE, *_DRAWN}:
+        raise InputError(
+            f"'{name}' has lost its dimension '{dim}', which figures need. Give the result without "
+            "sel or squeeze, and choose with 'at'."
+        )
 
 
 def base_case(data: xr.Dataset) -> tuple[xr.Dataset, str]:

@@ -11,6 +11,7 @@ from typing import Any
 import matplotlib as mpl
 import numpy as np
 import xarray as xr
+from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.colors import PowerNorm
 from matplotlib.figure import Figure
 
@@ -151,9 +152,9 @@ def as_svg(figure: Figure) -> str:
     """A figure as an image that refers to nothing outside itself."""
     text = io.StringIO()
     with styled():
-        figure.savefig(
-            text, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type"))
-        )
+        # Unlike savefig, this does not draw everything a second time for the layout.
+        unstated = dict.fromkeys(("Date", "Creator", "Format", "Type"))
+        FigureCanvasSVG(figure).print_svg(text, metadata=unstated)
     return text.getvalue()[text.getvalue().index("<svg") :]
 
 

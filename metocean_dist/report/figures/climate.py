@@ -82,9 +82,9 @@ def air(data: xr.Dataset) -> Iterator[Exhibit]:
     """The precipitation of each month."""
 
     def draw(axes: Any, part: xr.Dataset) -> None:
-        months = part.isel(period=part["period"].values != "year")
-        marks.bars(axes, months, "precipitation_mean", "period")
+        marks.bars(axes, part, name, "period")
 
-    yield from chart(
-        data, "precipitation", "Precipitation", ["precipitation_mean"], ["period"], draw
-    )
+    if (name := "precipitation_mean") in data:
+        months = data.isel(period=data["period"].values != "year")
+        if months.sizes["period"]:
+            yield from chart(months, "precipitation", "Precipitation", [name], ["period"], draw)

@@ -9,7 +9,7 @@ import xarray as xr
 
 from metocean_dist.report.figures import marks
 from metocean_dist.report.figures.chart import COLOURS, Exhibit, chart
-from metocean_dist.report.figures.return_levels import return_levels, variable_of
+from metocean_dist.report.figures.return_levels import level_label, return_levels, variable_of
 from metocean_dist.report.reading import labels
 from metocean_dist.report.reading.selection import parameters
 
@@ -58,16 +58,9 @@ def _design_sets(data: xr.Dataset, dim: str) -> Iterator[Exhibit]:
         for name in filter(part.__contains__, _SETS):
             axes.plot(places, part[name], label=_SETS[name], linewidth=1, **next(styles))
         overall = "all directions" if dim == "sector" else "all year"
-        axes.axhline(
-            float(part["omni_return_level"]),
-            color="black",
-            linestyle="--",
-            linewidth=1,
-            label=overall,
-        )
-        axes.set_ylabel(
-            marks.label_of(part, "return_level", labels.symbol(parameters(part)["variable"]))
-        )
+        level = float(part["omni_return_level"])
+        axes.axhline(level, color="black", linestyle="--", linewidth=1, label=overall)
+        axes.set_ylabel(level_label(part))
         axes.margins(x=0.5 if len(places) < 3 else 0.05)
         marks.legend(axes)
 
@@ -93,12 +86,9 @@ def joint(data: xr.Dataset) -> Iterator[Exhibit]:
         top = axes.secondary_xaxis("top")
         top.set_xticks([*known.values()], [*known], size=7.5)
         top.set_xlabel("Return period (years)", size=8)
-        axes.set_xlabel(
-            marks.label_of(part, "return_level", labels.symbol(parameters(part)["variable"]))
-        )
-        axes.set_ylabel(
-            marks.label_of(part, "associated_value", labels.symbol(part["associated"].item()))
-        )
+        associated = labels.symbol(part["associated"].item())
+        axes.set_xlabel(level_label(part))
+        axes.set_ylabel(marks.label_of(part, "associated_value", associated))
         marks.legend(axes)
 
     for at, name in enumerate(data["associated"].values):

@@ -4,8 +4,9 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+import xarray as xr
 from matplotlib import colormaps
-from matplotlib.colors import ListedColormap, LogNorm, Normalize
+from matplotlib.colors import ListedColormap, LogNorm, Normalize, to_rgba
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
@@ -16,9 +17,15 @@ from metocean_dist.report.figures import chart, marks
 from metocean_dist.report.reading import labels
 from metocean_dist.report.reading.choosing import Site
 from metocean_dist.report.reading.places import Plane
-from metocean_dist.report.reading.selection import one_case, own_dims, positions, usual_case
-from metocean_dist.report.reading.values import classes, read, status_name, with_flags
-from metocean_dist.report.reading.view import SITE, Results
+from metocean_dist.report.reading.selection import (
+    fixed_in_words,
+    one_case,
+    own_dims,
+    positions,
+    usual_case,
+)
+from metocean_dist.report.reading.values import classes, status_name, with_flags
+from metocean_dist.report.reading.view import Results
 
 LAND, FAILED, PENDING = "#CFCFCF", "#D55E00", "#F4C7DE"
 LOGARITHMIC_FROM = 50
@@ -28,65 +35,109 @@ _PIXELS = 700
 _NAMED_POINTS = 30
 
 
-def colour_scale(unit: str) -> str:
-    """A scale that all kinds of colour vision can read, and that closes on itself for angles."""
-    return "twilight" if unit == "°" else "viridis"
+def _around_the_compass() -> ListedColormap:
+    """Twilight with yellow at north, where its own light grey would pass for land."""
+    along = np.linspace(0, 1, 256)
+    yellow = np.clip(1 - np.minimum(along, 1 - along) / 0.16, 0, 1)[:, None]
+    return ListedColormap((1 - yellow) * colormaps["twilight"](along) + yellow * to_rgba("#F0E442"))
+
+
+SCALES = {"viridis": colormaps["viridis"], "twilight": _around_the_compass()}
+"""Scales that all kinds of colour vision can read."""
+
+
+def colour_scale(name: str, unit: str) -> str:
+    """The scale of an output. It closes on itself for directions, but not for their spread."""
+    is_direction = unit == "°" and "std" not in name and "absolute" not in name
+    return "twilight" if is_direction else "viridis"
 
 
 def draw_map(results: Results, result: str, at: Mapping[str, Any], sites: Sequence[Site]) -> Figure:
     """One output at one value of each dimension. What ``at`` leaves open is the usual case."""
     analysis, name = results.find(result)
-    data = results.analyses[analysis]
-    if data.variables[name].dtype.kind == "M":
+    whole = results.analyses[analysis]
+    if whole.variables[name].dtype.kind == "M":
         raise InputError(f"{name} holds dates. Name an output of numbers.")
-    usual = usual_case(data, set(own_dims(data, name)) - positions(data, at).keys())
-    case = one_case(data, name, {**{dim: data[dim].values[i] for dim, i in usual.items()}, **at})
-    data = with_flags(data, [name]).isel(case)
-    parts = [read(batch, name, [SITE]) for _, batch in results.batches(data)]
-    values = np.concatenate([part.numbers() for part in parts])
-    status = np.concatenate([part.status for part in parts])
-    bits = np.concatenate([part.warnings for part in parts])[np.isfinite(values)]
-    said = chart.remarks(data, [], int(np.bitwise_or.reduce(bits)))
-    said += [f"{np.count_nonzero(bits):,} of {len(bits):,} values have one."] * bool(bits.any())
-    title = f"{labels.capital(labels.long_name(data, name))} ({analysis})"
-    title += f"\n{labels.selected(data, case)}"
-    plane, unit = results.places.plane, labels.unit_of(data, name)
+    usual = usual_case(whole, set(own_dims(whole, name)) - positions(whole, at).keys())
+    case = one_case(whole, name, {**{dim: whole[dim].values[i] for dim, i in usual.items()}, **at})
+    data = with_flags(whole, [name]).isel(case)
+    found, places = results.field(data, name), results.places
+    warned = found.given & (found.warnings > 0)
+    said = chart.remarks(data, [], int(np.bitwise_or.reduce(found.warnings[warned])))
+    if warned.any():
+        said.append(f"{warned.sum():,} of {found.given.sum():,} values have one, and a white dot.")
+    if results.unfinished:
+        said.append("The store is NOT FINISHED.")
+    variable = data[name].attrs.get("variable")
+    words = [variable and labels.symbol(variable), labels.selected(data, case)]
+    title = f"{labels.capital(labels.long_name(data, name))} ({analysis})\n"
+    title += "; ".join(filter(None, [*words, fixed_in_words(whole)]))
+    plane = places.plane
+    if plane.kind == "points" and places.labels is not None and not sites:
+        sites = [Site(text, number) for number, text in enumerate(places.labels[:_NAMED_POINTS])]
     with chart.styled():
         figure = chart.blank(title, said, (6.8, 5.4))
         axes = figure.subplots()
-        kinds = np.select(
-            [status == Status.NO_DATA, status == Status.NOT_COMPUTED], [0.0, 2.0], 1.0
-        )
-        kinds[status == Status.OK] = np.nan
-        paint = _Painter(axes, plane, [n for n in results.places.sizes.values() if n > 1])
-        paint(kinds, cmap=ListedColormap([LAND, FAILED, PENDING]), norm=Normalize(0, 2))
-        drawn = paint(values, cmap=colormaps[colour_scale(unit)], norm=_norm(values, unit))
-        bar = figure.colorbar(drawn, label=marks.label_of(data, name), shrink=0.85)
-        if named := classes(data, name):
-            bar.set_ticks([*named], labels=[*named.values()])
-        elif isinstance(drawn.norm, LogNorm):
-            marks.logarithmic(bar.ax, "y")
-        causes = ", ".join(map(status_name, np.unique(status[kinds == 1])))
-        texts = ("land or no data", f"failed: {causes}", "not computed")
-        keys = enumerate(zip((LAND, FAILED, PENDING), texts, strict=True))
-        if handles := [Patch(color=c, label=t) for kind, (c, t) in keys if (kinds == kind).any()]:
-            axes.legend(handles=handles, loc="upper center", bbox_to_anchor=(0.5, -0.12), ncols=3)
-        if plane.kind == "points" and results.places.labels is not None and not sites:
-            sites = [Site(n, at) for at, n in enumerate(results.places.labels[:_NAMED_POINTS])]
-        for site in sites:
-            place = (plane.x[site.number], plane.y[site.number])
-            axes.plot(*place, "o", color="white", markeredgecolor="black", markersize=4)
-            box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "alpha": 0.8, "linewidth": 0}
-            axes.annotate(site.name, place, (5, 4), textcoords="offset points", size=7.5, bbox=box)
+        paint = _Painter(axes, plane, [n for n in places.sizes.values() if n > 1])
+        _draw_gaps(axes, paint, found.status)
+        if found.given.any():
+            _draw_values(figure, paint, data, name, found.values)
+        if warned.any():
+            size = min(4000 / places.count, 5)
+            dots = {"color": "white", "linewidths": 0, "rasterized": True}
+            axes.scatter(plane.x[warned], plane.y[warned], size, **dots)
+        _draw_sites(axes, plane, sites)
         axes.set(xlabel=plane.x_label, ylabel=plane.y_label)
         axes.set_aspect(plane.aspect, "datalim" if plane.kind == "points" else "box")
+        axes.locator_params(axis="x", nbins=4, steps=[1, 2, 5, 10])
         axes.grid(plane.kind == "points")
     return figure
 
 
-def _norm(values: Array, unit: str) -> Normalize:
+def _draw_gaps(axes: Any, paint: "_Painter", status: Array) -> None:
+    """Land, failed sites and those that are not computed, with their key."""
+    known = [status == each for each in (Status.OK, Status.NO_DATA, Status.NOT_COMPUTED)]
+    kinds = np.select(known, [np.nan, 0, 2], 1)
+    colours = [LAND, FAILED, PENDING]
+    paint(kinds, cmap=ListedColormap(colours), norm=Normalize(0, 2))
+    causes = ", ".join(map(status_name, np.unique(status[kinds == 1])))
+    texts = ("land or no data", f"failed: {causes}", "not computed")
+    if handles := [Patch(color=colours[k], label=texts[k]) for k in range(3) if k in kinds]:
+        axes.legend(handles=handles, loc="upper center", bbox_to_anchor=(0.5, -0.12), ncols=3)
+
+
+def _draw_values(
+    figure: Figure, paint: "_Painter", data: xr.Dataset, name: str, values: Array
+) -> None:
+    """The values, with their colour bar."""
+    scale = colour_scale(name, labels.unit_of(data, name))
+    colours, norm = SCALES[scale], _norm(values, scale == "twilight")
+    if named := classes(data, name):
+        low, high = min(named), max(named)
+        colours, norm = colours.resampled(high - low + 1), Normalize(low - 0.5, high + 0.5)
+    drawn = paint(values, cmap=colours, norm=norm)
+    bar = figure.colorbar(drawn, label=marks.label_of(data, name), shrink=0.85)
+    if named:
+        bar.set_ticks([*named], labels=[*named.values()])
+    elif isinstance(norm, LogNorm):
+        marks.logarithmic(bar.ax, "y")
+
+
+def _draw_sites(axes: Any, plane: Plane, sites: Sequence[Site]) -> None:
+    """Names, of which those at one place share a label."""
+    names: dict[tuple[float, float], list[str]] = {}
+    for site in sites:
+        names.setdefault((plane.x[site.number], plane.y[site.number]), []).append(site.name)
+    box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "alpha": 0.8, "linewidth": 0}
+    for place, own in names.items():
+        if plane.kind != "points":  # whose colours a mark would hide
+            axes.plot(*place, "o", color="white", markeredgecolor="black", markersize=4)
+        axes.annotate(", ".join(own), place, (6, 5), textcoords="offset points", size=7.5, bbox=box)
+
+
+def _norm(values: Array, is_cyclic: bool) -> Normalize:
     finite = values[np.isfinite(values)]
-    if unit == "°":
+    if is_cyclic:
         return Normalize(-180, 180) if (finite < 0).any() else Normalize(0, 360)
     low, high = (finite.min(), finite.max()) if len(finite) else (0, 1)
     return (LogNorm if low > 0 and high > LOGARITHMIC_FROM * low else Normalize)(low, high)

@@ -33,6 +33,7 @@ def along(axes: Any, data: xr.Dataset, dim: str) -> Array:
     if dim in data.coords and data[dim].dtype.kind in "fiu" and dim not in ("limit", "sector"):
         values = data[dim].to_numpy().astype(float)
         axes.set_xlabel(own.title)
+        axes.update_datalim([(value, 0) for value in values], updatey=False)  # also without results
         if dim == "return_period":
             logarithmic(axes, "x")
         if len(values) <= 12 and np.diff(np.sort(values)).min(initial=np.inf) > np.ptp(values) / 25:
@@ -96,16 +97,8 @@ def lines(axes: Any, data: xr.Dataset, name: str, x: str, by: str | None = None)
         # Intervals that would hide each other stand a few points apart.
         apart = (at - (len(parts) - 1) / 2) * (3 if is_numeric else 10) * (bounds is not None)
         shift = transforms.offset_copy(axes.transData, axes.figure, apart, units="points")
-        dashes = "-" if is_numeric else "none"
-        axes.plot(
-            places[order],
-            values,
-            label=text,
-            linestyle=dashes,
-            transform=shift,
-            clip_on=False,
-            **style,
-        )
+        look = {"linestyle": "-" if is_numeric else "none", "clip_on": False, **style}
+        axes.plot(places[order], values, label=text, transform=shift, **look)
         axes.update_datalim([(p, v) for p, v in zip(places[order], values, strict=True) if v == v])
         if bounds is not None:
             drawn = axes.vlines(places, *bounds, color=style["color"], alpha=0.5, linewidth=1.2)
@@ -143,10 +136,8 @@ def spread(axes: Any, data: xr.Dataset, mean: str, percentile: str, x: str) -> N
     breaks = np.flatnonzero(np.diff(np.array(kinds)[order])) + 1
 
     def plot(values: xr.DataArray, **style: Any) -> None:
-        axes.plot(
-            *(np.insert(np.asarray(v, float)[order], breaks, np.nan) for v in (places, values)),
-            **style,
-        )
+        x, y = (np.insert(np.asarray(v, float)[order], breaks, np.nan) for v in (places, values))
+        axes.plot(x, y, clip_on=False, **style)
 
     others = styles()
     plot(data[mean], label="mean", linewidth=2, zorder=3, **next(others))

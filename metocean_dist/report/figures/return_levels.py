@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from matplotlib.ticker import LogLocator
 from scipy.special import boxcox
 
 from metocean_dist.core.layout import Array
@@ -25,6 +26,11 @@ def variable_of(data: xr.Dataset) -> str:
     """The variable whose extremes these are, in words."""
     table = parameters(data)
     return ("low " if table.get("tail") == "lower" else "") + labels.symbol(table["variable"])
+
+
+def level_label(data: xr.Dataset) -> str:
+    """The label of an axis of return levels."""
+    return marks.label_of(data, "return_level", labels.symbol(parameters(data)["variable"]))
 
 
 def event_periods(data: xr.Dataset) -> tuple[Array, Array]:
@@ -81,9 +87,9 @@ def _draw(axes: Any, data: xr.Dataset) -> None:
         axes.fill_between(periods, *bounds, color=COLOURS[0], alpha=0.15, linewidth=0, label=text)
         axes.vlines(periods, *bounds, color=COLOURS[0], linewidth=0.7)
     marks.logarithmic(axes, "x")
+    if max([*seen, *periods]) < 2000 * min([*seen, *periods]):
+        axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     by_year = parameters(data)["convention"] == "annual"
     axes.set_xlabel(f"Return period{', as 1 / annual probability' * by_year} (years)")
-    axes.set_ylabel(
-        marks.label_of(data, "return_level", labels.symbol(parameters(data)["variable"]))
-    )
+    axes.set_ylabel(level_label(data))
     marks.legend(axes)

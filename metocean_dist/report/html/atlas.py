@@ -6,10 +6,9 @@ from typing import Any
 
 import numpy as np
 import shapely
-from matplotlib import colormaps
 
 from metocean_dist.report import provenance
-from metocean_dist.report.figures.maps import FAILED, LAND, LOGARITHMIC_FROM, PENDING
+from metocean_dist.report.figures.maps import FAILED, LAND, LOGARITHMIC_FROM, PENDING, SCALES
 from metocean_dist.report.html.layers import Layers
 from metocean_dist.report.html.packing import INFINITE, pack, pack_coordinate
 from metocean_dist.report.reading.choosing import Site
@@ -56,9 +55,7 @@ def _ground(places: Places) -> dict[str, Any]:
         "infinite": INFINITE,
         "logarithmicFrom": LOGARITHMIC_FROM,
         "colours": {"land": LAND, "failed": FAILED, "pending": PENDING, "removed": _REMOVED},
-        "scales": {
-            n: colormaps[n](shades, bytes=True)[:, :3].tolist() for n in ("viridis", "twilight")
-        },
+        "scales": {n: scale(shades, bytes=True)[:, :3].tolist() for n, scale in SCALES.items()},
     }
     if plane.kind == "mesh":  # in eighths of an octave, which pack well
         ground["reach"] = pack(np.ceil(8 * np.log2(np.maximum(plane.reach, 1e-9))))

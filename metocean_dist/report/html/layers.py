@@ -65,22 +65,22 @@ class Layers:
 
     def of_screening(self, screening: Screening) -> list[dict[str, Any]]:
         """The score, with the step that removed each other site."""
-        kept = self._level(self._side_for(self._room / 10 / _BYTES_A_VALUE))
-        steps, which = np.unique(
-            screening.sites["removed_by"].to_numpy().ravel()[self._kept[kept]], return_inverse=True
+        level = self._level(self._side_for(self._room / 10 / _BYTES_A_VALUE))
+        scores, steps, bits = (
+            screening.sites[name].to_numpy().ravel()[self._kept[level]]
+            for name in ("score", "removed_by", "warnings")
         )
-        flags = [
-            {"kind": "removed", "text": f"removed by {s}"} if s else {"kind": "ok", "text": ""}
-            for s in steps
+        names, step = np.unique(steps, return_inverse=True)
+        # Below zero stand the steps that remove a site, and from there on the flags of a score.
+        codes = np.where(steps == "", bits.astype(np.int64) << 8 | int(Status.OK), -1 - step)
+        distinct, which = np.unique(codes, return_inverse=True)
+        meanings = [
+            {"kind": "removed", "text": f"removed by {names[-1 - c]}"} if c < 0 else _meaning(c)
+            for c in distinct.tolist()
         ]
-        scores = screening.sites["score"].to_numpy().ravel()[self._kept[kept]]
-        block = {
-            "level": kept,
-            "values": pack(four_digits(scores)),
-            "flags": pack(which),
-            "meanings": flags,
-        }
-        self._room -= len(block["values"]) + len(block["flags"])  # type: ignore[arg-type]
+        packed = {"values": pack(four_digits(scores)), "flags": pack(which)}
+        self._room -= sum(map(len, packed.values()))
+        block = {"level": level, "meanings": meanings, **packed}
         about = {"name": "score", "label": "Score of the screening", "unit": "", "scale": "viridis"}
         return [about | {"dims": [], "classes": {}, "all": block}]
 
@@ -129,7 +129,7 @@ class Layers:
             "name": name,
             "label": labels.capital(labels.long_name(data, name)),
             "unit": unit,
-            "scale": colour_scale("" if "std" in name or "absolute" in name else unit),
+            "scale": colour_scale(name, unit),
             "classes": classes(data, name),
             "dims": selectors,
             **blocks,

@@ -19,6 +19,7 @@ from metocean_dist.report.html import sections
 from metocean_dist.report.html.atlas import atlas
 from metocean_dist.report.reading import labels
 from metocean_dist.report.reading.choosing import Site
+from metocean_dist.report.reading.places import Places
 from metocean_dist.report.reading.view import SITE, Results
 from metocean_dist.report.screening.outcome import Screening, titled_tables
 
@@ -102,16 +103,22 @@ def _site_sections(results: Results, sites: Sequence[Site]) -> Iterator[dict[str
         facts = [results.places.describe(site.number)]
         if results.depth is not None and np.isfinite(depth := results.depth[site.number]):
             facts.append(f"depth {depth:.1f} m")
-        if site.distance is not None:
-            facts.append(f"{site.distance:.1f} km from the position that was asked for")
+        if (distance := _distance(results.places, site)) is not None:
+            facts.append(f"{distance:.1f} km from the position that was asked for")
         analyses = [
             sections.analysis_at_site(n, data.isel({SITE: at})) for n, data in loaded.items()
         ]
         is_only = results.places.count == 1 and results.places.labels is None and site.name == "0"
-        name = (
-            "The site" if is_only else f"Site {site.name}" if site.name.isdecimal() else site.name
-        )
+        name = f"Site {site.name}" if site.name.isdecimal() else site.name
+        name = "The site" if is_only else name
         yield {"name": name, "facts": ", ".join(filter(None, facts)), "analyses": analyses}
+
+
+def _distance(places: Places, site: Site) -> float | None:
+    """From where a site was asked for, here or as one of the points of the job, in km."""
+    if site.distance is None and {"distance", "point_latitude"} <= places.coords.keys():
+        return float(places.flat("distance")[site.number])
+    return site.distance
 
 
 def _screening(screening: Screening) -> dict[str, Any]:

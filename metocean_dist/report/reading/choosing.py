@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from numbers import Integral
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -40,7 +41,7 @@ def choose(results: Results, sites: AnySites) -> list[Site]:
     if isinstance(sites, Mapping) and "latitude" not in sites:
         chosen = [_nearest(results, str(name), _point(at)) for name, at in sites.items()]
     else:
-        is_one = isinstance(sites, str | os.PathLike | Mapping) or _is_pair(sites)
+        is_one = isinstance(sites, str | os.PathLike | Mapping | Integral) or _is_pair(sites)
         entries: Any = [sites] if is_one else sites
         chosen = [site for entry in entries for site in _entry(results, entry)]
     if not chosen:
@@ -52,10 +53,12 @@ def choose(results: Results, sites: AnySites) -> list[Site]:
 
 
 def _is_pair(entry: Any) -> bool:
-    return len(entry) == 2 and all(isinstance(each, int | float | np.number) for each in entry)
+    is_two = isinstance(entry, Sequence | np.ndarray) and len(entry) == 2
+    return is_two and all(isinstance(each, int | float | np.number) for each in entry)
 
 
 def _entry(results: Results, entry: Any) -> list[Site]:
+    entry = str(entry) if isinstance(entry, Integral) else entry
     if not isinstance(entry, str | os.PathLike):
         return [_nearest(results, None, _point(entry))]
     text, labels = os.fspath(entry), results.places.labels
@@ -76,7 +79,7 @@ def _entry(results: Results, entry: Any) -> list[Site]:
 
 
 def _point(entry: Any) -> Point:
-    if isinstance(entry, Sequence | np.ndarray) and _is_pair(entry):
+    if _is_pair(entry):
         entry = {"latitude": entry[0], "longitude": entry[1]}
     return Point.parse(entry, "site")
 
@@ -84,9 +87,8 @@ def _point(entry: Any) -> Point:
 def _nearest(results: Results, name: str | None, point: Point) -> Site:
     places = results.places
     places.require_globe("choosing a site by its position")
-    chords = np.linalg.norm(
-        places.vectors - sphere.on_sphere(point.latitude, point.longitude), axis=1
-    )
+    vector = sphere.on_sphere(point.latitude, point.longitude)
+    chords = np.linalg.norm(places.vectors - vector, axis=1)
     number = int(np.argmin(np.where(results.sea, chords, np.inf)))
     distance = float(sphere.kilometres(chords[number]))
     if distance > _REACH or not results.sea[number]:
@@ -100,11 +102,8 @@ def _nearest(results: Results, name: str | None, point: Point) -> Site:
             f"several sites lie at {places.describe(number)}, along {', '.join(places.sizes)}. "
             "Give a site's number."
         )
-    own = (
-        f"{point.latitude:g},{point.longitude:g}"
-        if places.labels is None
-        else places.labels[number]
-    )
+    position = f"{point.latitude:g},{point.longitude:g}"
+    own = position if places.labels is None else places.labels[number]
     return Site((name or own).strip(), number, distance)
 
 

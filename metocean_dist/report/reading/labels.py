@@ -36,11 +36,10 @@ def unit_of(data: xr.Dataset, name: str) -> str:
 
 
 def unit_coordinate(data: xr.Dataset, name: str) -> str | None:
-    """The coordinate that gives the unit of an output that holds several variables."""
-    variable = data.variables[name]
-    if "units" in variable.attrs or variable.dtype.kind != "f":
-        return None
-    return next((str(coord) for coord in data.coords if str(coord).endswith("_units")), None)
+    """The coordinate that an output of several variables names for its units."""
+    attrs = data.variables[name].attrs
+    said = "" if "units" in attrs else f"{attrs.get('long_name')} {attrs.get('comment')}"
+    return next((each for each in re.findall(r"\w+_units", said) if each in data.coords), None)
 
 
 def with_unit(text: str, shown_unit: str) -> str:

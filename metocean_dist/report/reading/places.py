@@ -97,6 +97,11 @@ class Places:
             )
 
     @cached_property
+    def located(self) -> Array:
+        """Which sites have a latitude and a longitude."""
+        return np.asarray(np.isfinite(self.latitude + self.longitude))
+
+    @cached_property
     def vectors(self) -> Array:
         """The sites as unit vectors ``(site, 3)``."""
         return on_sphere(self.latitude, self.longitude)
@@ -145,7 +150,7 @@ class Places:
         shape = [size for size in self.sizes.values() if size > 1]
         by_name = {name.lower(): name for name, c in self.coords.items() if c.dtype.kind in "fiu"}
         pairs = [p for p in (("x", "y"), ("easting", "northing")) if set(p) <= set(by_name)]
-        if self.on_globe and np.isfinite(self.latitude + self.longitude).any():
+        if self.located.any():
             x, y = _unbroken(self.longitude), self.latitude
             middle = min(abs(np.nanmin(y) + np.nanmax(y)) / 2, 80)
             rest: tuple[Any, ...] = ("Longitude (°E)", "Latitude (°N)")

@@ -11,7 +11,7 @@ import xarray as xr
 from metocean_dist.core.errors import InputError, suggest
 from metocean_dist.core.layout import Array
 from metocean_dist.core.settings import as_list
-from metocean_dist.report.reading.labels import axis
+from metocean_dist.report.reading.labels import amount, axis, number, unit
 from metocean_dist.report.reading.places import site_coords, site_dims
 
 _USUAL = {
@@ -56,6 +56,22 @@ def selectors(data: xr.Dataset) -> dict[str, str]:
     sites = site_coords(data)
     found = data.coords.variables.items()
     return {str(n): str(c.dims[0]) for n, c in found if c.ndim == 1 and n not in sites}
+
+
+def fixed(data: xr.Dataset) -> dict[str, Any]:
+    """The coordinates that ``sel`` or ``squeeze`` left with one value and without a dimension."""
+    sites, found = site_coords(data), data.coords.variables.items()
+    return {str(n): c.to_numpy()[()] for n, c in found if not c.ndim and n not in sites}
+
+
+def fixed_in_words(data: xr.Dataset) -> str:
+    """What the user selected before, which no dimension shows any more."""
+    pairs = [
+        f"{name} = {amount(value, unit(data[name].attrs.get('units')), 6)}"
+        for name, value in fixed(data).items()
+        if not name.endswith("_units") and number(value)
+    ]
+    return f"selected at {', '.join(pairs)}" if pairs else ""
 
 
 def selector(key: str) -> str:

@@ -6,8 +6,8 @@ import math
 import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
-from typing import Any, TypeAlias, cast
+from functools import cached_property, partial
+from typing import Any, TypeAlias
 
 import numpy as np
 import xarray as xr
@@ -20,7 +20,8 @@ from metocean_dist.core.settings import as_list
 from metocean_dist.engine.store import ResultStore
 from metocean_dist.report.reading.places import Places, site_coords, site_dims
 from metocean_dist.report.reading.selection import flatten, positions, selector, selectors
-from metocean_dist.report.reading.values import outputs, with_flags
+from metocean_dist.report.reading.subsets import restored
+from metocean_dist.report.reading.values import Values, outputs, read, with_flags
 from metocean_dist.report.results import UNFINISHED, read_store, unfinished_message
 
 AnyResults: TypeAlias = PathLike | xr.DataTree | xr.Dataset | Mapping[str, xr.Dataset]
@@ -43,18 +44,20 @@ class Results:
     @classmethod
     def of(cls, results: AnyResults) -> "Results":
         """Open and check them, and warn if they are not finished. No values are read."""
+        root, store = xr.Dataset(), None
+        analyses: Mapping[Any, Any]
         if isinstance(results, xr.DataTree):
             nodes = [results] if results.data_vars else results.children.values()
-            analyses = {str(node.name): node.to_dataset() for node in nodes}
-            found = cls(analyses, results.root.to_dataset())
-        elif isinstance(results, xr.Dataset):
-            found = cls({str(results.attrs.get("kind")): results})
+            analyses = {node.name: node.to_dataset() for node in nodes}
+            root = results.root.to_dataset()
+        elif isinstance(results, xr.Dataset | xr.DataArray):
+            analyses = {results.attrs.get("kind", getattr(results, "name", "that")): results}
         elif isinstance(results, Mapping):
-            found = cls({str(name): cast(xr.Dataset, own) for name, own in results.items()})
+            analyses = results
         else:
             store = ResultStore.existing(locate(results))
-            root, groups = read_store(store, chunks=None)
-            found = cls(groups, root, store)
+            root, analyses = read_store(store, chunks=None)
+        found = cls({str(n): restored(str(n), own) for n, own in analyses.items()}, root, store)
         found._check()
         if found.unfinished and found.store:
             warnings.warn(found.unfinished, stacklevel=3)
@@ -64,12 +67,6 @@ class Results:
         if not self.analyses:
             raise InputError(self.unfinished or "there are no results. Give a store of a job.")
         for name, data in self.analyses.items():
-            whole = isinstance(data, xr.Dataset) and {"status", "warnings"} <= data.variables.keys()
-            if not whole or SITE_DIMS not in data.attrs:
-                raise InputError(
-                    f"'{name}' is not the result of an analysis, or has lost its attributes, its "
-                    "status or its warnings. Give a store, or what a function returned."
-                )
             own, first = Places(data), self.places
             same = list(own.sizes.items()) == list(first.sizes.items()) and all(
                 np.array_equal(getattr(own, axis), getattr(first, axis), equal_nan=True)
@@ -118,18 +115,20 @@ class Results:
         """Which sites have data for any analysis, or may have once they are computed."""
         return self.has_data(self.analyses)
 
-    def has_data(self, names: Iterable[str]) -> Array:
-        """`sea`, judged by some of the analyses. Of each, only sites in doubt are read whole."""
+    def has_data(self, names: Iterable[str], pending: bool = True) -> Array:
+        """`sea`, judged by some of the analyses, with or without the sites that are ``pending``.
+
+        Of each analysis, only the sites that are still in doubt are read whole.
+        """
         found = np.zeros(self.places.count, bool)
+        empty = [Status.NO_DATA] if pending else [Status.NO_DATA, Status.NOT_COMPUTED]
         for name in names:
             status = self.analyses[name][["status"]]
             first = {dim: 0 for dim in status["status"].dims if dim not in self.places.sizes}
             for data in (status.isel(first), status):
                 for numbers, batch in self.batches(data, wanted=~found):
-                    codes = (
-                        batch["status"].transpose(SITE, ...).to_numpy().reshape(len(numbers), -1)
-                    )
-                    found[numbers] = (codes != Status.NO_DATA).any(axis=1)
+                    codes = batch["status"].to_numpy().reshape(-1, len(numbers))
+                    found[numbers] = ~np.isin(codes, empty).all(axis=0)
         return found
 
     def find(self, result: str) -> tuple[str, str]:
@@ -163,10 +162,10 @@ class Results:
     def narrowed(self, only: str | Sequence[str] | None, at: Mapping[str, Any] | None) -> "Results":
         """Some analyses or outputs, at some values of whichever dimensions they have."""
         wanted: dict[str, list[str]] = {}
+        known_outputs = {name for data in self.analyses.values() for name in outputs(data)}
         for each in as_list(only) if only else self.analyses:
-            name, output = (
-                (each, None) if each in self.analyses or "/" not in each else self.find(each)
-            )
+            is_output = each not in self.analyses and ("/" in each or each in known_outputs)
+            name, output = self.find(each) if is_output else (each, None)
             wanted.setdefault(name, []).extend([output] if output else outputs(self.analysis(name)))
         analyses = {name: with_flags(self.analyses[name], own) for name, own in wanted.items()}
         known = {key for data in analyses.values() for key in selectors(data)}
@@ -182,6 +181,15 @@ class Results:
             except InputError as error:
                 raise InputError(f"at, in '{name}': {error}") from None
         return replace(self, analyses=analyses)
+
+    def field(self, data: xr.Dataset, name: str) -> Values:
+        """An output that has one value for each site, at all of them."""
+        parts = [read(batch, name, [SITE]) for _, batch in self.batches(data)]
+        return Values(
+            np.concatenate([part.numbers() for part in parts]),
+            np.concatenate([part.status for part in parts]),
+            np.concatenate([part.warnings for part in parts]),
+        )
 
     def at_sites(self, data: xr.Dataset, numbers: Sequence[int] | Array) -> xr.Dataset:
         """An analysis at some sites, in memory, with them along the last dimension `SITE`."""
@@ -211,17 +219,16 @@ class Results:
             numbers = np.arange(start * count // rows, stop * count // rows)
             if (inside := wanted[numbers]).any():
                 window = {first: slice(start, stop)} if first else {}
-
-                def take(
-                    variable: xr.Variable, window: Any = window, inside: Array = inside
-                ) -> Any:
-                    part = variable.isel(window).compute().transpose(..., *sizes)
-                    dims = part.dims[: part.ndim - len(sizes)]
-                    values = part.to_numpy().reshape(*part.shape[: len(dims)], len(inside))
-                    kept = values if inside.all() else values[..., inside]
-                    return xr.Variable((*dims, SITE), kept, variable.attrs)
-
+                take = partial(self._in_window, window=window, inside=inside)
                 yield numbers[inside], self._rebuilt(data, take)
+
+    def _in_window(self, variable: xr.Variable, window: Any, inside: Array) -> xr.Variable:
+        sizes = self.places.sizes
+        part = variable.isel(window).compute().transpose(..., *sizes)
+        dims = part.dims[: part.ndim - len(sizes)]
+        values = part.to_numpy().reshape(*part.shape[: len(dims)], len(inside))
+        kept = values if inside.all() else values[..., inside]
+        return xr.Variable((*dims, SITE), kept, variable.attrs)
 
     def _rebuilt(self, data: xr.Dataset, take: Any) -> xr.Dataset:
         with self.reading():

@@ -11,10 +11,12 @@ from metocean_dist.core.flags import Status, WarningFlag
 from metocean_dist.core.layout import Array
 from metocean_dist.core.sphere import Point
 from metocean_dist.report.reading import labels
-from metocean_dist.report.reading.selection import one_case
-from metocean_dist.report.reading.values import outputs, read, with_flags
-from metocean_dist.report.reading.view import SITE, Results
+from metocean_dist.report.reading.selection import fixed_in_words, one_case
+from metocean_dist.report.reading.values import outputs, status_name, with_flags
+from metocean_dist.report.reading.view import Results
 from metocean_dist.report.screening.criteria import Choice
+
+_UNEXPLAINED = "no stated cause (if the output applies to them, run 'status --verify')"
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,16 @@ class Measure:
     status: Array
     warnings: Array
     analysis: str | None = None
+    refused: Array | bool = False
+
+    def lacking(self, among: Array) -> dict[str, int]:
+        """How many of some sites lack the value, for each cause."""
+        missing = among & np.isnan(self.values)
+        counts = {"a refused warning": int((missing & self.refused).sum())}
+        codes = self.status[missing & ~np.asarray(self.refused)]
+        for code, count in zip(*np.unique(codes, return_counts=True), strict=True):
+            counts[_UNEXPLAINED if code == Status.OK else status_name(code)] = int(count)
+        return {cause: count for cause, count in counts.items() if count}
 
 
 @dataclass(frozen=True)
@@ -57,20 +69,22 @@ class Measurer:
             raise InputError(f"{output} holds dates. Name an output of numbers.")
         case = one_case(data, output, choice.at)
         data = with_flags(data, [output]).isel(case)
-        parts = [read(batch, output, [SITE]) for _, batch in self.results.batches(data)]
-        values = np.concatenate([part.numbers() for part in parts])
-        warnings = np.concatenate([part.warnings for part in parts])
-        values[(warnings & sum(int(WarningFlag[name.upper()]) for name in {*self.refused})) > 0] = (
-            np.nan
-        )
-        words = [f"{labels.long_name(data, output)} ({analysis})", labels.selected(data, case)]
+        found = self.results.field(data, output)
+        bits = sum(int(WarningFlag[name.upper()]) for name in set(self.refused))
+        refused = found.given & (found.warnings & bits > 0)
+        words = [
+            f"{labels.long_name(data, output)} ({analysis})",
+            labels.selected(data, case),
+            fixed_in_words(self.results.analyses[analysis]),
+        ]
         return Measure(
             "; ".join(filter(None, words)),
             labels.unit_of(data, output),
-            values,
-            np.concatenate([part.status for part in parts]),
-            warnings,
+            np.where(refused, np.nan, found.values),
+            found.status,
+            found.warnings,
             analysis,
+            refused,
         )
 
     def _depth(self, choice: Choice) -> Measure:
@@ -94,8 +108,7 @@ class Measurer:
         for port in self.ports.values():
             vector = sphere.on_sphere(port.latitude, port.longitude)
             chords = np.minimum(chords, np.linalg.norm(places.vectors - vector, axis=1))
-        known = np.isfinite(places.latitude + places.longitude)
-        distances = np.where(known, sphere.kilometres(chords), np.nan)
+        distances = np.where(places.located, sphere.kilometres(chords), np.nan)
         return _of_the_site("great circle to the nearest port", "km", distances, choice)
 
 

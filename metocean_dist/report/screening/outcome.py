@@ -33,7 +33,8 @@ class Screening:
         nearest_misses: if no site is left, those that come nearest, and what each ``misses``.
         ranges: each criterion's spread in each area, with ``range`` = (max - min) / mean in %.
         representative: each area's representative point.
-        sites: on the store's own sites, each criterion, ``score``, ``pareto`` and ``removed_by``.
+        sites: on the store's own sites, each criterion, ``score``, ``pareto``, ``removed_by``
+            and the bits of the criteria's ``warnings``.
         criteria: what each criterion reads, with its unit, limits and weight.
         notes: what to know before using it.
     """
@@ -52,17 +53,16 @@ class Screening:
 
     @property
     def points(self) -> dict[str, dict[str, float]]:
-        """The shortlist as the ``points`` of a job's region."""
-        positions = self.shortlist[["latitude", "longitude"]].iterrows()
+        """The shortlisted sites that have a position, as the ``points`` of a job's region."""
+        positions = self.shortlist[["latitude", "longitude"]].dropna().iterrows()
         return {str(name): {str(k): float(v) for k, v in row.items()} for name, row in positions}
 
     def to_dict(self) -> dict[str, Any]:
         """What ``metocean-dist screen --json`` prints."""
         tables = {name: records(table) for name, table in self._tables().items()}
-        marks = {"synthetic": "synthetic" in self.sites.attrs}
-        return (
-            marks | {"complete": "unfinished" not in self.sites.attrs, "notes": self.notes} | tables
-        )
+        attrs = self.sites.attrs
+        marks = {"synthetic": "synthetic" in attrs, "complete": "unfinished" not in attrs}
+        return marks | {"notes": self.notes} | tables
 
     def __repr__(self) -> str:
         parts = ["\n".join(self.notes)] if self.notes else []
@@ -112,8 +112,6 @@ def titled_tables(screening: Screening, as_text: bool = True) -> dict[str, pd.Da
         "ranges": "Range in each area: (max - min) / mean",
         "representative": "Representative points: in the top quarter by mean and by extreme wind",
     }
-    units = {**screening.criteria["unit"], "latitude": "°N", "longitude": "°E", "range": "%"}
-    units.setdefault("extreme_wind_max", units.get("extreme_wind", ""))
     found = {}
     for name, title in titles.items():
         table = screening._tables()[name].drop(columns="number", errors="ignore")
@@ -123,13 +121,24 @@ def titled_tables(screening: Screening, as_text: bool = True) -> dict[str, pd.Da
             title += ", of which these score highest" * (len(table) < len(screening.pareto))
         if as_text:
             table = pd.DataFrame({key: _texts(key, table[key], name) for key in table})
-        own = units if name not in ("criteria", "removed") else {}
-        own = {"range": "%"} if name == "ranges" else own
+        own = _units(screening, name)
         headings = {str(key): f"{key} ({own[key]})" for key in table if own.get(key)}
         headings |= _STEP_HEADINGS if name == "removed" else {}
         if len(table):
             found[title] = table.rename(columns=headings)
     return found
+
+
+def _units(screening: Screening, table: str) -> dict[str, str]:
+    """The units of a table's columns. A criterion may be named like a column of another table."""
+    criteria = screening.criteria["unit"].to_dict()
+    position = {"latitude": "°N", "longitude": "°E"}
+    if table == "representative":
+        winds = ("mean_wind", "extreme_wind")
+        units = {n: criteria.get(f"representative.{n}", criteria.get(n, "")) for n in winds}
+        return position | units | {"extreme_wind_max": units["extreme_wind"]}
+    others = {"criteria": {}, "removed": {}, "ranges": {"range": "%"}}
+    return others.get(table, position | {str(name): unit for name, unit in criteria.items()})
 
 
 def _texts(column: Any, values: Any, table: str) -> list[str]:

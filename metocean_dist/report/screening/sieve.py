@@ -1,6 +1,5 @@
 """Removing sites criterion by criterion, and ranking the rest."""
 
-from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,11 +12,11 @@ import xarray as xr
 
 from metocean_dist.core import geojson
 from metocean_dist.core.errors import InputError
-from metocean_dist.core.flags import Status
+from metocean_dist.core.flags import warning_attrs
 from metocean_dist.core.layout import Array
 from metocean_dist.core.paths import local_path
 from metocean_dist.report.reading.labels import amount
-from metocean_dist.report.reading.values import status_name, warning_names
+from metocean_dist.report.reading.values import warning_names
 from metocean_dist.report.reading.view import Results
 from metocean_dist.report.screening import areas, ranking
 from metocean_dist.report.screening.criteria import Criteria
@@ -42,19 +41,18 @@ def sift(results: Results, criteria: Criteria, folder: Path) -> Screening:
             winds[name] = measurer.measure(getattr(chosen, name), name, f"representative.{name}")
         named = areas.read_areas(chosen.areas, folder) or named
     used = dict.fromkeys(m.analysis for m in [*measures.values(), *winds.values()] if m.analysis)
-    sieve = _Sieve(results, criteria, measures, zones, results.has_data(used or results.analyses))
+    # A site that is not computed lacks its outputs. By depth and ports alone it could be land.
+    sea = results.has_data(used) if used else results.has_data(results.analyses, pending=False)
+    sieve = _Sieve(results, criteria, measures, zones, sea)
 
     places = results.places
     members = {n: sieve.sea & areas.within({n: area}, places) for n, area in named.items()}
     members = members or ({"all sites": sieve.sea} if winds else {})
     points = areas.representatives(members, list(winds.values()), places)
     notes = sieve.notes()
-    for area, sites, overlap in zip(
-        *(points[k] for k in ("area", "sites", "overlap")), strict=True
-    ):
-        if not overlap:
-            why = "its top quarters do not overlap" if sites else "no site in it has both winds"
-            notes.append(f"The area '{area}' has no representative point: {why}.")
+    for area, sites in points.loc[points["overlap"] == 0, ["area", "sites"]].to_numpy():
+        why = "its top quarters do not overlap" if sites else "no site in it has both winds"
+        notes.append(f"The area '{area}' has no representative point: {why}.")
     # A criterion may share a wind's name without being the same thing.
     winds = {n if n not in measures else f"representative.{n}": wind for n, wind in winds.items()}
     return Screening(
@@ -105,8 +103,7 @@ class _Sieve:
         places, fails = self.results.places, {"no_data": ~self.sea}
         for key, zone in self.zones.items():
             if zone:
-                unknown = np.isnan(places.latitude + places.longitude)
-                fails[key] = (areas.within(zone, places) == (key == "exclude")) | unknown
+                fails[key] = (areas.within(zone, places) == (key == "exclude")) | ~places.located
         for name, measure in self.measures.items():
             fails[name] = np.isnan(measure.values) | (self.excesses[name] != 0)
         return fails
@@ -152,7 +149,7 @@ class _Sieve:
 
     def _spread_out(self, order: Array) -> Array:
         places, criteria = self.results.places, self.criteria
-        order = order[np.isfinite(places.latitude[order])] if criteria.spacing else order
+        order = order[places.located[order]] if criteria.spacing else order
         return ranking.spread_out(order, places.vectors, criteria.spacing, criteria.count)
 
     def table(self, numbers: Array, prefix: str | None) -> pd.DataFrame:
@@ -164,18 +161,6 @@ class _Sieve:
         elif places.labels is None:
             listed = {number: f"S{at + 1}" for at, number in enumerate(self.taken)}
             names = [listed.get(number, name) for number, name in zip(numbers, names, strict=True)]
-        bits = np.array([m.warnings[numbers] for m in self.measures.values()], np.uint32)
-        cases, which = np.unique(
-            bits.reshape(len(bits), len(numbers)).T, axis=0, return_inverse=True
-        )
-        texts = [
-            "; ".join(
-                f"{n}: {', '.join(warning_names(b))}"
-                for n, b in zip(self.measures, case, strict=True)
-                if b
-            )
-            for case in cases
-        ]
         columns = {
             "number": numbers,
             "latitude": places.latitude[numbers],
@@ -183,9 +168,20 @@ class _Sieve:
             "score": self.score[numbers],
             "pareto": self.is_pareto[numbers],
             **{name: measure.values[numbers] for name, measure in self.measures.items()},
-            "warnings": np.array(texts, object)[which.ravel()],
+            "warnings": self._warnings(numbers),
         }
         return pd.DataFrame(columns, pd.Index(np.array(names, object), name="site"))
+
+    def _warnings(self, numbers: Array) -> Array:
+        """Each site's warnings in words, criterion by criterion."""
+        bits = np.array([m.warnings[numbers] for m in self.measures.values()], np.uint32)
+        bits = bits.reshape(len(self.measures), len(numbers))
+        cases, which = np.unique(bits.T, axis=0, return_inverse=True)
+        texts = []
+        for case in cases:
+            pairs = zip(self.measures, map(warning_names, case), strict=True)
+            texts.append("; ".join(f"{name}: {', '.join(own)}" for name, own in pairs if own))
+        return np.array(texts, object)[which.ravel()]
 
     def shortlist(self) -> pd.DataFrame:
         table = self.table(self.taken, "S")
@@ -196,9 +192,8 @@ class _Sieve:
         failures, rows, left = np.sum([*self.fails.values()], axis=0), {}, len(self.sea)
         for at, (name, fails) in enumerate(self.fails.items(), 1):
             gone = self.removed_by == at
-            lacking = (
-                np.isnan(self.measures[name].values[gone]).sum() if name in self.measures else 0
-            )
+            measure = self.measures.get(name)
+            lacking = np.isnan(measure.values[gone]).sum() if measure else 0
             left -= gone.sum()
             by_itself = fails if name == "no_data" else fails & self.sea
             alone = gone if name == "no_data" else fails & (failures == 1)
@@ -209,13 +204,13 @@ class _Sieve:
     def nearest_misses(self) -> pd.DataFrame:
         """Sites in the right areas first, and then by the sum of their shares beyond the limits."""
         whole = self.sea & ~np.any([np.isnan(m.values) for m in self.measures.values()], axis=0)
-        numbers = np.flatnonzero(whole & bool(self.measures) & (not len(self.order)))
+        places = self.results.places
         outside = {key: np.zeros(len(self.sea)) for key in self.zones if key in self.fails}
+        whole = whole & places.located if outside else whole
+        numbers = np.flatnonzero(whole & bool(self.measures) & (not len(self.order)))
         for key, distance in outside.items():
             wrong = numbers[self.fails[key][numbers]]
-            distance[wrong] = areas.distance_to_edge(
-                self.zones[key], self.results.places.vectors[wrong]
-            )
+            distance[wrong] = areas.distance_to_edge(self.zones[key], places.vectors[wrong])
         shares = np.zeros(len(numbers))
         for name, beyond in self.excesses.items():
             own, values = self.criteria.criteria[name], self.measures[name].values[numbers]
@@ -253,6 +248,10 @@ class _Sieve:
         }
         variables["score"] = variable(self.score, long_name="score, 1 at best", units="1")
         variables["pareto"] = variable(self.is_pareto, long_name="on the Pareto front")
+        bits = np.zeros(len(self.sea), np.uint32)
+        for measure in self.measures.values():
+            bits = bits | measure.warnings
+        variables["warnings"] = variable(bits, **warning_attrs())
         steps = np.array(["", *self.fails], object)[self.removed_by]
         variables["removed_by"] = variable(steps, long_name="first step that removes the site")
         marks = {"synthetic": results.synthetic, "unfinished": results.unfinished}
@@ -265,13 +264,12 @@ class _Sieve:
         if results.unfinished:
             notes.append(f"NOT FINISHED: {results.unfinished} Sites without results do not rank.")
         for name, measure in self.measures.items():
-            causes = Counter(measure.status[self.sea & np.isnan(measure.values)].tolist())
-            named = {
-                ("a refused warning" if c == Status.OK else status_name(c)): n
-                for c, n in causes.items()
-            }
-            if listing := ", ".join(f"{count:,} for {cause}" for cause, count in named.items()):
+            causes = measure.lacking(self.sea)
+            if listing := ", ".join(f"{count:,} for {cause}" for cause, count in causes.items()):
                 notes.append(f"Sites that lack {name}, and so do not rank: {listing}.")
+        needs_place = criteria.spacing or any(self.zones.values())
+        if needs_place and (lost := (self.sea & ~results.places.located).sum()):
+            notes.append(f"{lost:,} site(s) have no position, and so cannot be shortlisted.")
         if not self.measures:
             return notes
         if not len(self.order):
