@@ -8,8 +8,10 @@ import pytest
 import xarray as xr
 from hypothesis import given
 from hypothesis import strategies as st
+from typer.testing import CliRunner
 
 import metocean_dist as md
+from metocean_dist.cli.main import app
 from tests.report.made_up import boxes, result
 
 NAN = np.nan
@@ -287,3 +289,22 @@ def test_a_criterion_does_not_lend_its_unit_to_the_representative_point():
 def test_the_sites_keep_the_warnings_of_the_criteria():
     found = md.screen(LINE, {"criteria": LIMITS})
     assert found.sites["warnings"].values.tolist() == [0, 64, 0, 0, 0, 0, 0]
+
+
+def test_the_map_of_the_score_shows_warnings(tmp_path):
+    md.write_report(LINE, tmp_path / "a.html", criteria={"criteria": LIMITS})
+    page = (tmp_path / "a.html").read_text(encoding="utf-8")
+    atlas = json.loads(re.search(r'id="atlas">(.*?)</script>', page)[1])
+    meanings = atlas["groups"][0]["layers"][0]["all"]["meanings"]
+    assert {"kind": "warned", "text": md.WarningFlag(64).name.lower()} in meanings
+    assert {"kind": "removed", "text": "removed by wait"} in meanings
+
+
+def test_the_command_prints_in_a_code_page(store, tmp_path):
+    criteria = tmp_path / "criteria.toml"
+    criteria.write_text(
+        '[criteria.wait_mean]\nat = { limit = 0, duration = 24, period = "DJF" }\nprefer = "low"'
+    )
+    done = CliRunner(charset="cp1252").invoke(app, ["screen", str(store), f"--criteria={criteria}"])
+    assert done.exit_code == 0
+    assert "Hs <= 1.5 m" in done.stdout

@@ -9,6 +9,7 @@ import pytest
 import xarray as xr
 
 import metocean_dist as md
+from tests.report.made_up import result
 
 ANY_WAIT = {"criteria": {"wait_mean": {"prefer": "low"}}}
 CASE = {"limit": 1, "duration": 24, "period": "DJF"}
@@ -95,3 +96,20 @@ def test_sites_along_a_dimension_of_the_users(waits, tmp_path, how):
 def test_what_is_no_result_any_more_is_refused(waits, cut, message):
     with pytest.raises(md.InputError, match=message):
         md.screen(cut(waits), ANY_WAIT)
+
+
+def test_the_members_of_an_ensemble_are_told_apart(tmp_path):
+    members = [result([50, 51], [1, 2], wave=waves) for waves in ([3, 4], [2, 1])]
+    sites = xr.concat(members, pd.Index(["dry", "wet"], name="member"))
+    sites.attrs["site_dimensions"] = '["member", "node"]'
+    best = md.screen(sites, {"criteria": {"wave": {"max": 9}}}).shortlist.iloc[0]
+    assert (best["member"], best["latitude"], best["wave"]) == ("wet", 51, 1)
+    md.write_report(sites, tmp_path / "a.html")
+    page = (tmp_path / "a.html").read_text(encoding="utf-8")
+    assert "51.000°N 2.000°E, member wet" in page
+    assert "There are no maps" in page
+    with pytest.raises(md.InputError, match="along member"):
+        md.map_figure(sites, "wave")
+    with pytest.raises(md.InputError, match="along member"):
+        md.export(sites, tmp_path / "a.csv", sites="51,2")
+    assert "member = wet" in md.map_figure(sites.sel(member="wet"), "wave").get_suptitle()

@@ -154,7 +154,8 @@ def as_svg(figure: Figure) -> str:
     with styled():
         # Unlike savefig, this does not draw everything a second time for the layout.
         unstated = dict.fromkeys(("Date", "Creator", "Format", "Type"))
-        FigureCanvasSVG(figure).print_svg(text, metadata=unstated)
+        canvas: Any = FigureCanvasSVG(figure)
+        canvas.print_svg(text, metadata=unstated)
     return text.getvalue()[text.getvalue().index("<svg") :]
 
 

@@ -54,6 +54,8 @@ def colour_scale(name: str, unit: str) -> str:
 
 def draw_map(results: Results, result: str, at: Mapping[str, Any], sites: Sequence[Site]) -> Figure:
     """One output at one value of each dimension. What ``at`` leaves open is the usual case."""
+    if reason := results.places.unmappable:
+        raise InputError(reason)
     analysis, name = results.find(result)
     whole = results.analyses[analysis]
     if whole.variables[name].dtype.kind == "M":
@@ -84,12 +86,11 @@ def draw_map(results: Results, result: str, at: Mapping[str, Any], sites: Sequen
             _draw_values(figure, paint, data, name, found.values)
         if warned.any():
             size = min(4000 / places.count, 5)
-            dots = {"color": "white", "linewidths": 0, "rasterized": True}
-            axes.scatter(plane.x[warned], plane.y[warned], size, **dots)
+            axes.scatter(plane.x[warned], plane.y[warned], size, "white", lw=0, rasterized=True)
         _draw_sites(axes, plane, sites)
         axes.set(xlabel=plane.x_label, ylabel=plane.y_label)
         axes.set_aspect(plane.aspect, "datalim" if plane.kind == "points" else "box")
-        axes.locator_params(axis="x", nbins=4, steps=[1, 2, 5, 10])
+        axes.locator_params(axis="x", nbins=5, steps=[1, 2, 5, 10])
         axes.grid(plane.kind == "points")
     return figure
 

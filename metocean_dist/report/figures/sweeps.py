@@ -37,10 +37,8 @@ def sensitivity(data: xr.Dataset, outputs: Sequence[str]) -> Iterator[Exhibit]:
             title = f"{labels.capital(what)} against {against}"
             own = f"{name}_by_{key}"
             if key in _THRESHOLDS and name == outputs[0]:
-                own, title = (
-                    "threshold_sensitivity",
-                    f"Threshold sensitivity: {what} against {against}",
-                )
+                own = "threshold_sensitivity"
+                title = f"Threshold sensitivity: {what} against {against}"
             yield from chart(data, own, title, [name], [key, *others[:1]], draw)
         if key in _THRESHOLDS:
             title, names = "Threshold diagnostics, with standard errors", list(_DIAGNOSTICS)

@@ -26,15 +26,8 @@ def climate(data: xr.Dataset) -> Iterator[Exhibit]:
     def draw(axes: Any, part: xr.Dataset) -> None:
         lower, shares = part["speed_lower"].to_numpy(), part["speed_frequency"].to_numpy()
         widths = 2 * (part["speed"].to_numpy() - lower)
-        axes.bar(
-            lower,
-            shares / widths,
-            widths,
-            align="edge",
-            color=COLOURS[5],
-            edgecolor="white",
-            label="record",
-        )
+        look = {"color": COLOURS[5], "edgecolor": "white", "label": "record"}
+        axes.bar(lower, shares / widths, widths, align="edge", **look)
         top = (lower + widths)[shares > 0].max(initial=1)
         speeds = np.linspace(0, top, 200)[1:]
         scale, shape = float(part["weibull_scale"]), float(part["weibull_shape"])
@@ -62,10 +55,8 @@ def shear(data: xr.Dataset) -> Iterator[Exhibit]:
 
     def draw_profile(axes: Any, part: xr.Dataset) -> None:
         heights, speeds = part["height"].to_numpy(), part["profile_speed"].to_numpy()
-        exponent, dense = (
-            float(part["profile_exponent"]),
-            np.linspace(0.8 * heights.min(), 1.1 * heights.max()),
-        )
+        exponent = float(part["profile_exponent"])
+        dense = np.linspace(0.8 * heights.min(), 1.1 * heights.max())
         law = np.exp(np.mean(np.log(speeds) - exponent * np.log(heights))) * dense**exponent
         axes.plot(
             law, dense, color="black", linewidth=1, label=f"power law\nexponent {exponent:.3f}"
@@ -104,14 +95,8 @@ def turbulence(data: xr.Dataset) -> Iterator[Exhibit]:
         category = classes(part, "turbulence_category").get(int(part["turbulence_category"]))
         text = f"IEC normal model, {parameters(part).get('iec_class') or f'category {category}'}"
         if np.isfinite(part["ntm_intensity"]).any():
-            axes.plot(
-                part["speed"],
-                100 * part["ntm_intensity"],
-                "--",
-                color="black",
-                linewidth=1,
-                label=text,
-            )
+            normal = 100 * part["ntm_intensity"]
+            axes.plot(part["speed"], normal, "--", color="black", linewidth=1, label=text)
         axes.set(xlabel=labels.with_unit(_wind(part), "m/s"), ylabel="Turbulence intensity (%)")
         axes.set_ylim(bottom=0)
         marks.legend(axes)

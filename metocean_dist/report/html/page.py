@@ -80,9 +80,10 @@ def page(
         "style": Markup(style),
         "atlas": None,
         "omitted": [],
+        "unmappable": results.places.unmappable,
     }
     template = templates.get_template("page.html")
-    if results.places.count > 1 and results.sea.any():
+    if results.places.count > 1 and results.sea.any() and not results.places.unmappable:
         room = _ROOM - len(template.render(content).encode())
         maps, content["omitted"] = atlas(results, sites[:_LISTED_ROWS], screening, room)
         # Without "<", nothing in the data can end its element.

@@ -97,10 +97,10 @@ def _nearest(results: Results, name: str | None, point: Point) -> Site:
             f"longitude {point.longitude:g}. The nearest is at {places.describe(number)}. Check "
             "the position: the latitude comes first."
         )
-    if (chords[results.sea] == chords[number]).sum() > 1 and len(places.sizes) > 2:
+    if places.stacked:
         raise InputError(
-            f"several sites lie at {places.describe(number)}, along {', '.join(places.sizes)}. "
-            "Give a site's number."
+            f"several sites lie at each place, along {', '.join(places.stacked)}. Give a site's "
+            f"number: {number} is at {places.describe(number)}."
         )
     position = f"{point.latitude:g},{point.longitude:g}"
     own = position if places.labels is None else places.labels[number]

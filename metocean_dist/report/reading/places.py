@@ -97,6 +97,34 @@ class Places:
             )
 
     @cached_property
+    def stacked(self) -> list[str]:
+        """The dimensions along which sites lie at one place, such as the members of an ensemble."""
+        if not self.on_globe:
+            return []
+        axes = [self.coords[self._axes[axis]] for axis in ("latitude", "longitude")]
+        spatial = {dim for coord in axes for dim in coord.dims}
+        return [dim for dim, size in self.sizes.items() if size > 1 and dim not in spatial]
+
+    def along_stacked(self, numbers: Sequence[int] | Array) -> dict[str, Array]:
+        """What tells some sites from the others at their places: a coordinate, or else an index."""
+        indices = np.unravel_index(np.asarray(numbers, int), tuple(self.sizes.values()) or (1,))
+        return {
+            dim: self.coords[dim].to_numpy()[index] if dim in self.coords else index
+            for dim, index in zip(self.sizes, indices, strict=False)
+            if dim in self.stacked
+        }
+
+    @property
+    def unmappable(self) -> str | None:
+        """Why no map can show all of the sites, if that is so."""
+        if not self.stacked:
+            return None
+        return (
+            f"Several sites lie at each place, along {', '.join(self.stacked)}. For maps, select "
+            "one value of that from what open_results gives."
+        )
+
+    @cached_property
     def located(self) -> Array:
         """Which sites have a latitude and a longitude."""
         return np.asarray(np.isfinite(self.latitude + self.longitude))
@@ -135,13 +163,15 @@ class Places:
             for name, coord in self.coords.items()
             if name not in taken and name != "site"
         }
-        return (found if self.on_globe else {}) | others
+        return (found if self.on_globe else {}) | self.along_stacked(at) | others
 
     def describe(self, number: int) -> str:
         """Where a site lies, in words."""
         north, east = self.latitude[number], (self.longitude[number] + 180) % 360 - 180
         if np.isfinite(north + east):
-            return f"{abs(north):.3f}°{'NS'[int(north < 0)]} {abs(east):.3f}°{'EW'[int(east < 0)]}"
+            place = f"{abs(north):.3f}°{'NS'[int(north < 0)]} {abs(east):.3f}°{'EW'[int(east < 0)]}"
+            others = self.along_stacked([number]).items()
+            return ", ".join([place, *(f"{dim} {values[0]}" for dim, values in others)])
         return ", ".join(f"{name} {values[0]}" for name, values in self.columns([number]).items())
 
     @cached_property

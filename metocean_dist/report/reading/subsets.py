@@ -10,10 +10,13 @@ from metocean_dist.core.layout import SITE_DIMS
 from metocean_dist.report.reading.selection import parameters
 
 
-def restored(name: str, data: xr.Dataset) -> xr.Dataset:
+def restored(name: str, data: object) -> xr.Dataset:
     """A result with its sites, flags and swept keys in the form that a store gives them."""
-    whole = isinstance(data, xr.Dataset) and {"status", "warnings"} <= data.variables.keys()
-    if not whole or SITE_DIMS not in data.attrs:
+    if not (
+        isinstance(data, xr.Dataset)
+        and {"status", "warnings"} <= data.variables.keys()
+        and SITE_DIMS in data.attrs
+    ):
         raise InputError(
             f"'{name}' is not the result of an analysis, or has lost its attributes, its "
             "status or its warnings. Give a store, or what a function returned."

@@ -122,7 +122,7 @@ def titled_tables(screening: Screening, as_text: bool = True) -> dict[str, pd.Da
         if as_text:
             table = pd.DataFrame({key: _texts(key, table[key], name) for key in table})
         own = _units(screening, name)
-        headings = {str(key): f"{key} ({own[key]})" for key in table if own.get(key)}
+        headings = {key: f"{key} ({own[key]})" for key in map(str, table) if own.get(key)}
         headings |= _STEP_HEADINGS if name == "removed" else {}
         if len(table):
             found[title] = table.rename(columns=headings)
@@ -131,14 +131,14 @@ def titled_tables(screening: Screening, as_text: bool = True) -> dict[str, pd.Da
 
 def _units(screening: Screening, table: str) -> dict[str, str]:
     """The units of a table's columns. A criterion may be named like a column of another table."""
-    criteria = screening.criteria["unit"].to_dict()
+    criteria = {str(name): unit for name, unit in screening.criteria["unit"].items()}
     position = {"latitude": "°N", "longitude": "°E"}
     if table == "representative":
         winds = ("mean_wind", "extreme_wind")
         units = {n: criteria.get(f"representative.{n}", criteria.get(n, "")) for n in winds}
         return position | units | {"extreme_wind_max": units["extreme_wind"]}
     others = {"criteria": {}, "removed": {}, "ranges": {"range": "%"}}
-    return others.get(table, position | {str(name): unit for name, unit in criteria.items()})
+    return others.get(table, position | criteria)
 
 
 def _texts(column: Any, values: Any, table: str) -> list[str]:

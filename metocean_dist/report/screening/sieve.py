@@ -165,6 +165,7 @@ class _Sieve:
             "number": numbers,
             "latitude": places.latitude[numbers],
             "longitude": places.longitude[numbers],
+            **places.along_stacked(numbers),
             "score": self.score[numbers],
             "pareto": self.is_pareto[numbers],
             **{name: measure.values[numbers] for name, measure in self.measures.items()},
