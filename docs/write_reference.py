@@ -46,7 +46,7 @@ CONVENTIONS = """\
 | `_error` | A standard error, unless its meaning says otherwise |
 | `_count`, `_rate` | A number of things, and a number a year |
 | `_fraction`, `_frequency` | A share from 0 to 1, as in keys, and one in percent |
-| `omni_`, `sector_`, `speed_`, `annual_` | Of all directions or periods, and by sector, speed or year |
+| `omni_`, `sector_`, `speed_`, `annual_` | Overall, and by sector, speed or year |
 | `_status`, `_warnings` | The flags of the outputs whose `ancillary_variables` name them |
 
 Keys give durations in hours, return periods in years, heights in m and distances in km, unless

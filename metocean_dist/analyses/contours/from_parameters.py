@@ -25,8 +25,7 @@ def contours_from_parameters(**parameters: Any) -> xr.Dataset:
         **parameters: ``model`` (``scale``, ``shape``, ``location``, ``a`` and ``b``),
             ``associated`` and ``state_duration`` (hours), and optionally ``variable``,
             ``period_type``, ``conditional``, ``method``, ``return_periods`` and
-            ``curve_points``, all as
-            for ``contours``.
+            ``curve_points``, all as for ``contours``.
 
     Returns:
         Those outputs of ``contours`` that need no record.

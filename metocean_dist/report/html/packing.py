@@ -1,4 +1,4 @@
-"""Arrays as text for the page. ``maps.js`` undoes each of these steps."""
+"""Arrays as text for the page. ``unpacking.js`` undoes each of these steps."""
 
 import base64
 import zlib

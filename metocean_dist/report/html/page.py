@@ -28,6 +28,7 @@ MOST_SITES = 20
 _ROOM = 23e6  # bytes, which keeps the file under 25 MB
 _SITES_ROOM = 9e6
 _LISTED_ROWS = 200
+_SCRIPTS = ("unpacking", "numbers", "ground", "field", "chart", "selectors")
 _PACKAGE = "metocean_dist.report.html"
 
 
@@ -61,7 +62,7 @@ def page(
         for name, data in results.analyses.items()
     ]
     seen = {flag for each in analyses for shares in each["flags"].values() for flag in shares}
-    script, style = (_asset(name) for name in ("maps.js", "page.css"))
+    script = "\n".join(['"use strict";', *(_asset(f"{name}.js") for name in _SCRIPTS)])
     content: dict[str, Any] = {
         "title": title,
         "generator": GENERATOR,
@@ -77,7 +78,7 @@ def page(
         "meanings": {name: text for name, text in MEANINGS.items() if name in seen},
         "script": Markup(script),
         "script_hash": base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
-        "style": Markup(style),
+        "style": Markup(_asset("page.css")),
         "atlas": None,
         "omitted": [],
         "unmappable": results.places.unmappable,
