@@ -83,7 +83,8 @@ import sys
 from metocean_dist.cli.main import app
 for words in ([], ["run"], ["report"]):
     app([*words, "--help"], standalone_mode=False)
-print(sorted({"numpy", "xarray", "dask", "numba", "pydantic", "matplotlib"} & set(sys.modules)))
+heavy = {"numpy", "xarray", "dask", "numba", "metocean_dist.job", "matplotlib"}
+print(sorted(heavy & set(sys.modules)))
 """
     assert run_python(code).splitlines()[-1] == "[]"
 

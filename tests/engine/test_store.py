@@ -160,7 +160,7 @@ def test_a_group_removed_by_hand_is_forgotten(run, store):
     run(small("windows"))
     shutil.rmtree(store / "windows")
     assert run(small())["complete"]
-    assert list(zarr.open_group(store, mode="r")) == ["record"]
+    assert list(zarr.open_group(store, mode="r").group_keys()) == ["record"]
 
 
 def test_damage_is_named_and_overwrite_mends_it(run, store):
