@@ -24,7 +24,7 @@ def test_the_interface_is_the_pinned_one():
 
 @pytest.fixture
 def format_1(tmp_path):
-    """A folder with the store, its job, and the count and the sum of each array's finite values."""
+    """A folder with the store, its job and input, and each array's finite count and sum."""
     with tarfile.open(Path(__file__).parent / "reference" / "store_format_1.tar.xz") as archive:
         archive.extractall(tmp_path, filter="data")
     return tmp_path
@@ -51,6 +51,7 @@ def test_a_store_of_format_1_opens_whole(format_1, command):
 
 def test_a_store_of_format_1_resumes(format_1, run):
     path, job = format_1 / "results.zarr", json.loads((format_1 / "job.json").read_text())
+    job["hindcast"]["paths"] = [format_1 / "basin.nc"]
     before = md.open_results(path).compute(scheduler="sync")
     for name, group in ResultStore(path).groups.items():
         if group.record["revision"] != find_kind(job["analyses"][name]["kind"]).revision:
