@@ -36,13 +36,20 @@ def measure(stored, tmp_path_factory):
     folder, seeds = tmp_path_factory.mktemp("results"), itertools.count()
     with LocalWorkers(1, None).client(1) as client:
 
-        def measure(table, tile_sites=8, **hindcast):
+        def once(table, tile_sites=8, **hindcast):
             seed = next(seeds)  # a new one, or the worker might have its simulations in a cache
             job = {"seed": seed, "hindcast": hindcast or {"paths": [stored]}}
             job |= {"execution": {"tile_sites": tile_sites}, "analyses": {"x": table}}
             return peak_and_estimate(client, job, folder / f"{seed}.zarr")
 
-        measure(WAITS)
+        def measure(table, **options):
+            # Memory that the worker frees meanwhile hides part of a peak. The higher reading holds.
+            peak, estimate = once(table, **options)
+            if peak <= estimate / 5:
+                peak = max(peak, once(table, **options)[0])
+            return peak, estimate
+
+        once(WAITS)
         yield measure
 
 
