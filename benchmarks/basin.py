@@ -75,7 +75,11 @@ def time_jobs(
 
 
 def jobs_and_reads(
-    client: Client, path: Path, variables: Sequence[str], tables: Mapping[str, dict[str, Any]]
+    client: Client,
+    path: Path,
+    variables: Sequence[str],
+    tables: Mapping[str, dict[str, Any]],
+    **execution: Any,
 ) -> dict[str, Callable[[], None]]:
     """Calls that run each table's job, and then the reads ``bare`` and ``tuned`` of its tiles.
 
@@ -88,7 +92,7 @@ def jobs_and_reads(
     def run(table: dict[str, Any]) -> None:
         outputs.append(folder / f"{len(outputs)}.zarr")
         analyses = {"timed": table} if "kind" in table else table
-        job = {"hindcast": {"paths": [path]}, "analyses": analyses}
+        job = {"hindcast": {"paths": [path]}, "execution": execution, "analyses": analyses}
         md.run(job, output=outputs[-1], scheduler=client.scheduler.address, progress=False)
 
     def read(task: Callable[..., None]) -> None:

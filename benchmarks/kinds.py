@@ -53,7 +53,8 @@ def inputs_of(kinds: list[str]) -> dict[str, tuple[str, ...]]:
 def measure(client: Client, kind: str, names: tuple[str, ...], sites: int) -> tuple[float, float]:
     """The workers' processor seconds a site: for the job, and for a bare read."""
     path, table = make_input("time last", sites=sites), {"kind": kind, **KEYS.get(kind, {})}
-    contenders = jobs_and_reads(client, path, names, {"job": table})
+    # Two whole chunks. Smaller tiles would have the bare read decode a chunk several times.
+    contenders = jobs_and_reads(client, path, names, {"job": table}, tile_sites=20)
     del contenders["tuned"]
     seconds = median_seconds(
         contenders, ROUNDS, lambda: sum(client.run(time.process_time).values())
