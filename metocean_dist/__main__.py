@@ -1,6 +1,17 @@
-"""``python -m metocean_dist`` is the command ``metocean-dist``."""
+"""The process of the command ``metocean-dist``, which ``python -m metocean_dist`` starts too."""
+
+import atexit
+import gc
 
 from metocean_dist.cli.main import app
 
-if __name__ == "__main__":
+
+def main() -> None:
+    """Run the command. Searching the many imports for cycles would cost up to a second."""
+    gc.set_threshold(20_000)
+    atexit.register(gc.freeze)
     app(prog_name="metocean-dist")
+
+
+if __name__ == "__main__":
+    main()
