@@ -15,13 +15,10 @@ from metocean_dist.kernels.extremes.families import (
     shrink,
     variate_of,
 )
+from metocean_dist.kernels.golden_section import narrow, probe
 
-_GOLDEN = 0.3819660112501051
 _PROBES = 32
 _FARTHEST = 40.0
-
-_Search = tuple[float, float, float, float]
-"""A golden-section search: its two ends, the best point so far, and the value there."""
 
 
 @kernel
@@ -67,14 +64,17 @@ def _bound(family: int, fit: Fit, sample: Floats, variate: float, root: float, s
 
 @kernel
 def _best(family: int, fit: Fit, sample: Floats, variate: float, level: float) -> float:
-    """The largest log-likelihood of any distribution that has this level."""
+    """The largest log-likelihood of any distribution that has this level.
+
+    Between impossible points the search goes upwards: larger shapes and scales allow more values.
+    """
     least, most = shape_range(family)
     if family == TRUNCATED_WEIBULL:
         least = 0.0  # its Pareto limit, which is often the likeliest way to a high level
     search = (least, most, fit[2], _best_scale(family, fit, sample, variate, level, fit[2]))
     for _ in range(_PROBES if least < most else 0):
-        shape = _probe(search)
-        search = _narrow(search, shape, _best_scale(family, fit, sample, variate, level, shape))
+        shape = probe(search)
+        search = narrow(search, shape, _best_scale(family, fit, sample, variate, level, shape))
     return search[3]
 
 
@@ -93,21 +93,6 @@ def _best_scale(
     for _ in range(_PROBES):
         scale = fit[1] * math.exp(log_ratio)
         value = log_likelihood(family, (level - scale * unit, scale, shape), sample)
-        search = _narrow(search, log_ratio, value) if log_ratio else (-5.0, 5.0, 0.0, value)
-        log_ratio = _probe(search)
+        search = narrow(search, log_ratio, value) if log_ratio else (-5.0, 5.0, 0.0, value)
+        log_ratio = probe(search)
     return search[3]
-
-
-@kernel
-def _probe(search: _Search) -> float:
-    low, high, best, _ = search
-    return best + _GOLDEN * (high - best if high - best > best - low else low - best)
-
-
-@kernel
-def _narrow(search: _Search, probe: float, value: float) -> _Search:
-    """Of two impossible points, the higher wins: larger shapes and scales allow more values."""
-    low, high, best, best_value = search
-    if value > best_value or (value == best_value and probe > best):
-        return (best, high, probe, value) if probe > best else (low, best, probe, value)
-    return (low, probe, best, best_value) if probe > best else (probe, high, best, best_value)

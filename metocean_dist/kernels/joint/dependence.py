@@ -9,10 +9,10 @@ import math
 import numpy as np
 
 from metocean_dist.kernels.compiler import Floats, kernel
+from metocean_dist.kernels.golden_section import narrow, probe
 
 _LOWEST_B, _B_STEP, _B_COUNT = -4.0, 0.125, 41  # up to 1. The grid holds 0, which is always allowed
 _FROM = 10.0  # Keef's v: the constraints hold for every X beyond it
-_GOLDEN = 0.381966
 _PRECISION = 1e-6
 _HALVINGS = 30
 _EXACT = 1e-16  # a variance of Z that is only rounding
@@ -31,14 +31,12 @@ def fit_dependence(x: Floats, y: Floats, constrained: bool) -> tuple[float, floa
         costs[index] = _profile(_LOWEST_B + index * _B_STEP, x, y, logs, v)[0]
     for index in range(_B_COUNT - 1):
         if costs[index] < costs[index - 1] and costs[index] <= costs[index + 1]:
-            b, cost = _LOWEST_B + index * _B_STEP, costs[index]
-            low, high = max(b - _B_STEP, _LOWEST_B), b + _B_STEP
-            while high - low > _PRECISION:
-                trial = b + _GOLDEN * (high - b if high - b > b - low else low - b)
-                tried = _profile(trial, x, y, logs, v)[0]
-                if tried < cost:
-                    b, cost, trial = trial, tried, b
-                low, high = (low, trial) if trial > b else (trial, high)
+            b = _LOWEST_B + index * _B_STEP
+            search = (max(b - _B_STEP, _LOWEST_B), b + _B_STEP, b, -costs[index])
+            while search[1] - search[0] > _PRECISION:
+                trial = probe(search)
+                search = narrow(search, trial, -_profile(trial, x, y, logs, v)[0])
+            b, cost = search[2], -search[3]
             if cost < best:
                 best, best_a, best_b = cost, _profile(b, x, y, logs, v)[1], b
     return (best_a, best_b) if best < math.inf else (math.nan, math.nan)
