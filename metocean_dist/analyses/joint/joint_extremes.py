@@ -50,6 +50,7 @@ class JointExtremes(JointSettings, Analysis[Prepared]):
     """
 
     kind: ClassVar[str] = "joint_extremes"
+    revision: ClassVar[int] = 2
     flag_dims: ClassVar[tuple[str, ...]] = ("associated", "return_period")
     padded_dims: ClassVar[tuple[str, ...]] = ("event",)
     examples: ClassVar[tuple[dict[str, Any], ...]] = (
