@@ -40,4 +40,7 @@ $(VENV)/installed $(VENV)/installed-dev: pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed. Name it, as in: make PYTHON=python3.12")'
 	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e '.$(EXTRAS)'
+	@# An editable install leaves the package uncompiled. Where Python may keep no bytecode, each
+	@# command and worker would compile it again.
+	$(BIN)/python -m compileall -q metocean_dist
 	@touch $(VENV)/installed $@
