@@ -41,6 +41,16 @@ def test_a_workbook_has_each_value_under_its_labels(store, tmp_path):
     assert "extrapolated" in rows[1][-1]
 
 
+def test_a_workbooks_headings_have_room_and_stand_over_their_values(store, tmp_path):
+    md.export(store, tmp_path / "a.xlsx", sites={"Alpha": SITE})
+    sheet = openpyxl.load_workbook(tmp_path / "a.xlsx")["waves"]
+    headings = next(row for row in sheet.iter_rows() if row[0].value == "Site")
+    assert headings[3].value == "Return level: lower bound of the interval (m)"
+    assert sheet.row_dimensions[headings[3].row].height >= 3 * 15
+    for row in (headings, sheet[headings[3].row + 1]):
+        assert [cell.alignment.horizontal for cell in row[:3]] == ["left", "left", "right"]
+
+
 def test_chosen_sites_results_and_cases(store, command, tmp_path):
     choice = [
         "--site",

@@ -3,7 +3,9 @@
 import datetime as dt
 import math
 import re
-from collections.abc import Iterable, Iterator, Mapping
+import textwrap
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -30,6 +32,11 @@ _MOST_ROWS = 1_048_576
 _LONGEST_TEXT = 32_767
 _DEGREES = {"latitude": "°N", "longitude": "°E"}
 _FORMATS = ("#,##0", "0.0", "0.00", "0.000", "General", "yyyy-mm-dd hh:mm")
+_WRAPPED = ("heading", "value heading", "text")
+_LINE_POINTS, _TALLEST_ROW = 15, 409
+
+Row = list[tuple[Any, str]]
+"""Values with the names of their styles."""
 
 
 class _Book:
@@ -40,25 +47,26 @@ class _Book:
         self._book.properties.creator = GENERATOR
         rule, amber = Border(bottom=Side("thin")), PatternFill("solid", fgColor="FFE8B3")
         blue = PatternFill("solid", fgColor="DDEBF5")
-        wrap = Alignment(wrap_text=True, vertical="center", horizontal="center")
-        grey = Font(italic=True, size=11, color="777777")
+        font = partial(Font, name="Calibri", size=11)
+        left, right = partial(Alignment, "left", indent=1), partial(Alignment, "right")
         styles = [
-            NamedStyle("title", Font(bold=True, size=12)),
-            NamedStyle("alert", Font(bold=True, size=11, color="9A3B00")),
-            NamedStyle("heading", Font(bold=True, size=11), blue, rule, wrap),
-            NamedStyle("missing", grey, alignment=Alignment(horizontal="right")),
-            NamedStyle("label", Font(size=11), alignment=Alignment(horizontal="left")),
+            NamedStyle("title", font(bold=True, size=12)),
+            NamedStyle("alert", font(bold=True, color="9A3B00")),
+            NamedStyle("heading", font(bold=True), blue, rule, left(wrap_text=True)),
+            NamedStyle("value heading", font(bold=True), blue, rule, right(wrap_text=True)),
+            NamedStyle("missing", font(italic=True, color="777777"), alignment=right()),
+            NamedStyle("label", font(), alignment=left()),
+            NamedStyle("name", font(size=8, color="777777"), alignment=right(shrink_to_fit=True)),
+            NamedStyle("text", font(), alignment=left("top", wrap_text=True)),
         ]
         for each in _FORMATS:
-            styles.append(NamedStyle(f"value {each}", Font(size=11), number_format=each))
-            styles.append(NamedStyle(f"warned {each}", Font(size=11), amber, number_format=each))
+            number = partial(NamedStyle, font=font(), alignment=right("top"), number_format=each)
+            styles += [number(f"value {each}"), number(f"warned {each}", fill=amber)]
         for style in styles:
             self._book.add_named_style(style)
 
-    def add(
-        self, name: str, widths: Iterable[float], rows: Iterable[Iterable[tuple[Any, str]]]
-    ) -> None:
-        """A sheet, from rows of values with the names of their styles."""
+    def add(self, name: str, widths: Sequence[float], rows: Iterable[Row]) -> None:
+        """A sheet, with the widths of its columns in characters."""
         title = re.sub(r"[\[\]:*?/\\']", "_", name)[:31]
         taken, count = {each.lower() for each in (*self._book.sheetnames, "History")}, 1
         while title.lower() in taken:
@@ -67,7 +75,9 @@ class _Book:
         sheet.sheet_view.showGridLines = False
         for column, width in enumerate(widths, 1):
             sheet.column_dimensions[get_column_letter(column)].width = width
-        for row in rows:
+        for number, row in enumerate(rows, 1):
+            if (lines := _lines(row, widths)) > 1:  # not every program makes room by itself
+                sheet.row_dimensions[number].height = min(lines * _LINE_POINTS, _TALLEST_ROW)
             sheet.append([self._cell(sheet, value, style) for value, style in row])
 
     @staticmethod
@@ -84,6 +94,16 @@ class _Book:
     def save(self, path: Path) -> None:
         """Write the file."""
         self._book.save(path)
+
+
+def _lines(row: Row, widths: Sequence[float]) -> int:
+    """The most lines that a wrapped text of this row takes."""
+    wrapped = (
+        textwrap.wrap(str(value), int(width) - 2)
+        for (value, style), width in zip(row, widths, strict=False)
+        if style in _WRAPPED
+    )
+    return max(map(len, wrapped), default=1)
 
 
 def write_workbook(scope: Scope, path: Path) -> None:
@@ -140,10 +160,8 @@ def write_screening(screening: Screening, path: Path) -> None:
 
 def _add_screening(book: _Book, screening: Screening) -> None:
     frames = titled_tables(screening, as_text=False)
-    book.add("Screening", [18] * (len(screening.criteria) + 8), _frames(frames, screening.notes))
-
-
-Row = list[tuple[Any, str]]
+    widths = [18, 36, *[18] * (len(screening.criteria) + 6)]  # the second describes the criteria
+    book.add("Screening", widths, _frames(frames, screening.notes))
 
 
 def _about(scope: Scope, flags: set[str]) -> Iterator[Row]:
@@ -159,7 +177,7 @@ def _about(scope: Scope, flags: set[str]) -> Iterator[Row]:
     }
     for title, facts in sections.items():
         yield [(title, "title")]
-        yield from ([(name, "label"), (text, "label")] for name, text in facts.items())
+        yield from ([(name, "text"), (text, "text")] for name, text in facts.items())
         yield []
 
 
@@ -167,14 +185,21 @@ def _frames(frames: Mapping[str, pd.DataFrame], remarks: Iterable[str]) -> Itera
     yield from ([(remark, "alert")] for remark in remarks)
     for title, table in frames.items():
         yield [(title, "title")]
-        yield [(labels.capital(str(name)), "heading") for name in table]
+        numeric = [dtype.kind in "iuf" for dtype in table.dtypes]
+        yield [
+            (labels.capital(str(name)), "value heading" if numbers else "heading")
+            for name, numbers in zip(table, numeric, strict=True)
+        ]
         for row in table.itertuples(index=False):
-            yield [(v, "value 0.000" if isinstance(v, float) else "label") for v in row]
+            yield [
+                (v, "value 0.000" if isinstance(v, float) else "value General" if own else "text")
+                for v, own in zip(row, numeric, strict=True)
+            ]
         yield []
 
 
 def _widths(own: list[Table]) -> list[float]:
-    widths = [15.0] * max(len(table.row_titles) + len(table.columns) + 1 for table in own)
+    widths = [17.0] * max(len(table.row_titles) + len(table.columns) + 1 for table in own)
     for table in own:
         for at, column in enumerate(zip(*table.rows[:2000], strict=True)):
             texts = (len(cell) for cell in column if isinstance(cell, str))
@@ -196,9 +221,12 @@ def _sheet(heading: str, remarks: Iterable[str], own: list[Table]) -> Iterator[R
                 (table.column_title, "label"),
             ]
         else:
-            yield [*[(None, "label")] * lead, *((name, "label") for name in table.name.split(", "))]
-        last = ["Warnings"] if table.warnings.any() else []
-        yield [(text, "heading") for text in (*table.row_titles, *table.columns, *last)]
+            yield [*[(None, "label")] * lead, *((name, "name") for name in table.name.split(", "))]
+        yield [
+            *((text, "heading") for text in table.row_titles),
+            *((text, "value heading") for text in table.columns),
+            *[("Warnings", "heading")] * bool(table.warnings.any()),
+        ]
         for row, *cells in zip(table.rows, table.values, table.status, table.warnings, strict=True):
             bits = 0
             line = [(label, "label") for label in row]
