@@ -20,6 +20,7 @@ def _describe_input(study: Study) -> str:
 def outline(study: Study, plan: Plan, threads: int) -> dict[str, Any]:
     """What ``--dry-run`` says of the work."""
     sites = study.source.layout.site_count
+    opening = sum(source.opening_bytes() for source in (study.source, *study.references.values()))
     return {
         "input": _describe_input(study),
         "input_notes": study.source.all_notes(assumptions=False),
@@ -27,6 +28,6 @@ def outline(study: Study, plan: Plan, threads: int) -> dict[str, Any]:
         "tile_sites": max((grid.tiles.largest for grid in plan.grids.values()), default=0),
         "tasks": len(plan.tasks),
         "workers": threads,
-        "memory_per_task_bytes": plan.task_bytes,
+        "memory_per_task_bytes": plan.task_bytes + (opening if plan.grids else 0),
         "output_bytes": sites * sum(schema.site_bytes() for schema in study.schemas.values()),
     }

@@ -14,6 +14,7 @@ from metocean_dist.core.layout import Array, Layout, TimeAxis
 from metocean_dist.core.paths import Location
 from metocean_dist.hindcast.dimensions.structure import layout_of, with_places_as_coords
 from metocean_dist.hindcast.formats.file import OpenFile
+from metocean_dist.hindcast.formats.footprint import Footprint
 from metocean_dist.hindcast.joining.assembly import assemble, finish
 from metocean_dist.hindcast.joining.member import Member
 from metocean_dist.hindcast.options import HindcastOptions, QualityOptions
@@ -73,7 +74,7 @@ class _Held:
     """A Dataset in the role of an open file."""
 
     format, notes, measured, position, preliminary = "Dataset", (), False, None, None
-    ends_early = ()
+    ends_early, footprint = (), Footprint()
 
     def __init__(self, data: xr.Dataset) -> None:
         self.data = data

@@ -83,6 +83,10 @@ class Source(ABC):
     def overhead(self, names: Iterable[str], sites: int) -> int:
         """The memory, besides what it returns, that `read` takes for this many sites."""
 
+    def opening_bytes(self) -> int:
+        """The memory that a worker's first `read` takes on top, to open the files again."""
+        return sum(source.opening_bytes() for source in self.inner)
+
     def read(self, names: Iterable[str], window: Window) -> Arrays:
         """Variables as arrays ``(site, [time, ...])``, with the window's sites in C order."""
         return self.counted(list(names), window).values

@@ -5,6 +5,7 @@ import itertools
 from typing import ClassVar
 
 import numpy as np
+import pandas as pd
 import pytest
 import xarray as xr
 
@@ -103,6 +104,16 @@ def test_netcdf_with_several_variables(measure, stored, tmp_path):
     table = WAITS | {"limits": dict.fromkeys(names, 10)}
     peak, estimate = measure(table, paths=[tmp_path / "a.nc"])
     assert peak <= estimate
+
+
+@pytest.mark.parametrize(("rows", "columns"), [(262_968, 1), (50_000, 25)])
+def test_a_table_which_the_worker_parses(measure, tmp_path, rows, columns):
+    values = np.random.default_rng(0).uniform(0.5, 3, (rows, columns)).round(3)
+    times = pd.date_range("1990", periods=rows, freq="h", name="time")
+    names = ["hs", *(f"other_{n}" for n in range(1, columns))]
+    pd.DataFrame(values, times, names).to_csv(tmp_path / "a.csv")
+    peak, estimate = measure(WAITS | {"limits": {"hs": 1.5}}, paths=[tmp_path / "a.csv"])
+    assert estimate / 5 < peak <= estimate
 
 
 @pytest.mark.parametrize("encoding", [{}, PACKED])

@@ -15,7 +15,7 @@ from metocean_dist.hindcast import places
 from metocean_dist.hindcast.dimensions import expver, levels
 from metocean_dist.hindcast.dimensions.forecasts import with_one_time
 from metocean_dist.hindcast.dimensions.structure import with_places_as_coords
-from metocean_dist.hindcast.formats import classic, grib, in_situ, mike, netcdf, rex
+from metocean_dist.hindcast.formats import classic, footprint, grib, in_situ, mike, netcdf, rex
 from metocean_dist.hindcast.formats.lazy import contiguous_chunks
 from metocean_dist.hindcast.formats.opened import LOCK, Opened, is_zarr, unreadable_as_bad_input
 from metocean_dist.hindcast.options import HindcastOptions
@@ -42,6 +42,7 @@ class OpenFile:
         measured: whether it is known to come from instruments, which can stick.
         preliminary: for each time, whether final data from elsewhere replace it; None if never.
         ends_early: the variables of a GRIB file that stop before its others.
+        footprint: the memory that opening it takes.
     """
 
     def __init__(self, path: Location, options: HindcastOptions) -> None:
@@ -57,6 +58,7 @@ class OpenFile:
                 self.ends_early = opened.ends_early
                 with self.reading():
                     self.data = self._tidy(opened.data, options)
+                self.footprint = footprint.of_binary(self.data, self.format)
             else:
                 table = read_table(path, options)
                 self.position, self.format = table.position, table.format
@@ -64,6 +66,8 @@ class OpenFile:
                 raw = with_utc_time(table.to_dataset(options), options)
                 self.data = with_places_as_coords(self._final_first(raw))
                 self._locate()
+                size = path.stat().st_size or 0  # which a server may not tell
+                self.footprint = footprint.of_table(self.data, self.format, size)
 
     @contextlib.contextmanager
     def reading(self) -> Iterator[None]:

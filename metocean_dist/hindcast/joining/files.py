@@ -100,6 +100,10 @@ class FileSource(Source):
         held = sites * (sum(map(size, further)) + 2 * largest) + 12 * largest
         return held + self.gatherer.overhead(parts, sites)
 
+    def opening_bytes(self) -> int:
+        costs = [member.footprint for member in self.members]
+        return sum(cost.kept for cost in costs) + max(cost.peak - cost.kept for cost in costs)
+
     def counted(self, names: Sequence[str], window: Window) -> Reading:
         wanted = self._with_partners(names)
         reading, outside = self.gatherer.gather(self._parts(wanted), window)

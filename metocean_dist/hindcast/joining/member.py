@@ -54,6 +54,7 @@ class Member:
         file = self._open()
         self.format, self.notes, self.measured = file.format, tuple(file.notes), file.measured
         self.position, self.ends_early = file.position, file.ends_early
+        self.footprint = file.footprint
         self.look_over(paired=True)
 
     def __getstate__(self) -> dict[str, Any]:
