@@ -12,6 +12,8 @@ from metocean_dist.job import Job
 
 needs_glibc = pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="measured on Linux")
 
+_SET_THP_DISABLE = 41  # from linux/prctl.h
+
 
 def _status(*keys):
     lines = dict(line.split(":", 1) for line in Path("/proc/self/status").read_text().splitlines())
@@ -20,6 +22,8 @@ def _status(*keys):
 
 def _start():
     """Give back all free memory, so that using it again counts, and forget the last peak."""
+    # Or Linux may refill what is given back here, at any time, to make huge pages of it.
+    assert ctypes.CDLL(None).prctl(_SET_THP_DISABLE, *map(ctypes.c_ulong, (1, 0, 0, 0))) == 0
     gc.collect()
     ctypes.CDLL(None).malloc_trim(0)
     Path("/proc/self/clear_refs").write_text("5")
