@@ -13,13 +13,13 @@ from metocean_dist.core.errors import RunError
 from metocean_dist.engine.claim import Claim
 from metocean_dist.engine.cluster import Workers
 from metocean_dist.engine.failures import Hopeless
+from metocean_dist.engine.flag_counts import keeping_tallies
 from metocean_dist.engine.group import ResultGroup
 from metocean_dist.engine.outline import outline
 from metocean_dist.engine.plan import Plan, Remainder, make_plan
 from metocean_dist.engine.progress import Monitor
 from metocean_dist.engine.schedule import run_tasks
 from metocean_dist.engine.store import ResultStore
-from metocean_dist.engine.tally import keeping_tallies
 from metocean_dist.engine.watch import Watch, probe
 from metocean_dist.engine.work import Study, Work
 

@@ -16,7 +16,7 @@ from metocean_dist.hindcast.dimensions.structure import layout_of, with_places_a
 from metocean_dist.hindcast.formats.file import OpenFile
 from metocean_dist.hindcast.formats.footprint import Footprint
 from metocean_dist.hindcast.joining.assembly import assemble, finish
-from metocean_dist.hindcast.joining.member import Member
+from metocean_dist.hindcast.joining.input_file import InputFile
 from metocean_dist.hindcast.options import HindcastOptions, QualityOptions
 from metocean_dist.hindcast.source import with_counts
 from metocean_dist.hindcast.times.placement import Indices, Rows, check_repeats, place
@@ -80,7 +80,7 @@ class _Held:
         self.data = data
 
 
-class _HeldMember(Member):
+class _HeldFile(InputFile):
     """A Dataset in the role of a file. It travels to the workers whole."""
 
     def __init__(self, data: xr.Dataset, options: HindcastOptions) -> None:
@@ -104,7 +104,7 @@ class _HeldMember(Member):
 
 def _as_from_a_file(raw: xr.Dataset, options: HindcastOptions) -> xr.Dataset:
     options = options.model_copy(update={"quality": options.quality or _UNCHECKED})
-    source = finish(assemble([_HeldMember(raw, options)], options), Path())
+    source = finish(assemble([_HeldFile(raw, options)], options), Path())
     if any(variable.chunks for variable in raw.variables.values()):
         return with_counts(source.to_dataset(), source)
     return with_counts(source.to_dataset().compute(scheduler="sync"), source)

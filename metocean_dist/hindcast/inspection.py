@@ -20,7 +20,7 @@ _READ_BYTES = 2**28  # of all variables; larger input is described without readi
 def describe(source: Source) -> dict[str, Any]:
     """What ``metocean-dist inspect --json`` prints, but for the job."""
     layout, grids = source.layout, [s for s in source.walk() if isinstance(s, FileSource)]
-    members = [member for grid in grids for member in grid.members]
+    input_files = [input_file for grid in grids for input_file in grid.input_files]
     sizes = (g.layout.site_count * sum(map(g.layout.site_bytes, g.layout.fields)) for g in grids)
     is_read = bool(grids) and sum(sizes) <= _READ_BYTES
     variables, repeated = {}, second_names(source)
@@ -38,8 +38,8 @@ def describe(source: Source) -> dict[str, Any]:
         notes.append("These are monthly values, on a daily axis. No analysis can use them.")
     places = geography.places(layout)
     return {
-        "files": len(members),
-        "formats": dict(Counter(member.format for member in members)),
+        "files": len(input_files),
+        "formats": dict(Counter(input_file.format for input_file in input_files)),
         "grid": _grid_kind(layout),
         "dimensions": dict(layout.sites),
         "sites": layout.site_count,

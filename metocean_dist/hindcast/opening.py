@@ -11,8 +11,7 @@ from metocean_dist.core.errors import InputError
 from metocean_dist.core.paths import PathLike
 from metocean_dist.hindcast.in_memory import make_canonical
 from metocean_dist.hindcast.joining.assembly import assemble, finish
-from metocean_dist.hindcast.joining.finding import find_files
-from metocean_dist.hindcast.joining.member import Member
+from metocean_dist.hindcast.joining.input_file import InputFile, find_files
 from metocean_dist.hindcast.options import HindcastOptions
 from metocean_dist.hindcast.source import Source, with_counts
 from metocean_dist.hindcast.synthetic.basin import SyntheticSource
@@ -24,8 +23,8 @@ def open_source(options: HindcastOptions, folder: Path) -> Source:
         return finish(SyntheticSource(options.synthetic, options), folder)
     if not options.paths:
         raise InputError('no input is named. Give paths = ["era5/*.nc"], or a synthetic basin.')
-    members = [Member(path, options) for path in find_files(options.paths, folder)]
-    return finish(assemble(members, options), folder)
+    input_files = [InputFile(path, options) for path in find_files(options.paths, folder)]
+    return finish(assemble(input_files, options), folder)
 
 
 def open_hindcast(

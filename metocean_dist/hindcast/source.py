@@ -8,7 +8,7 @@ import uuid
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import dask.array as da
 import numpy as np
@@ -19,9 +19,6 @@ from metocean_dist.core.counts import COUNTED, Count, no_counts, totals
 from metocean_dist.core.layout import Array, Arrays, Layout, Window, whole_window, window_shape
 from metocean_dist.core.variables import quantity
 from metocean_dist.hindcast.options import HindcastOptions
-
-if TYPE_CHECKING:
-    from metocean_dist.hindcast.joining.gathering import Gatherer
 
 _log = logging.getLogger("metocean_dist")
 
@@ -49,9 +46,9 @@ class Reading:
 
 
 class Need(NamedTuple):
-    """A variable of a source of files, at the sites where the mask ``sites`` is true."""
+    """A variable to read from the files of one ``grid``, where the mask ``sites`` is true."""
 
-    files: "Gatherer"
+    grid: "Source"
     name: str
     sites: Array
 

@@ -9,7 +9,7 @@ import xarray as xr
 import metocean_dist as md
 from metocean_dist.engine import execute, ingesting
 from metocean_dist.hindcast.ingest import passes, store
-from metocean_dist.hindcast.joining.member import Member
+from metocean_dist.hindcast.joining.input_file import InputFile
 from metocean_dist.hindcast.opening import open_source
 from metocean_dist.hindcast.options import HindcastOptions
 
@@ -72,7 +72,7 @@ def test_the_store_holds_the_files_values_and_each_chunk_is_decoded_once(
     truth, tmp_path, monkeypatch, small_chunks, chunks, budget
 ):
     path = write(tmp_path / "in", truth, chunks, (slice(100), slice(100, None)))
-    decoded, load = collections.Counter(), Member.load
+    decoded, load = collections.Counter(), InputFile.load
 
     def counting(self, column, where, dims):
         if column != "depth":
@@ -85,7 +85,7 @@ def test_the_store_holds_the_files_values_and_each_chunk_is_decoded_once(
             )
         return load(self, column, where, dims)
 
-    monkeypatch.setattr(Member, "load", counting)
+    monkeypatch.setattr(InputFile, "load", counting)
     in_process(path, tmp_path / "out.zarr", budget)
     assert set(decoded.values()) == {1}
     found = xr.open_zarr(tmp_path / "out.zarr")

@@ -12,7 +12,7 @@ from typer.testing import CliRunner
 import metocean_dist as md
 from metocean_dist.cli.main import app
 from metocean_dist.core import storage
-from metocean_dist.engine import tally
+from metocean_dist.engine import flag_counts
 from metocean_dist.engine.claim import claim
 from metocean_dist.engine.store import ResultStore
 from metocean_dist.report.summary import summarise
@@ -159,7 +159,7 @@ def test_a_store_without_checksums_opens_verifies_and_resumes(run, old):
 
 
 def test_a_large_group_is_summarised_from_its_tally(run, tmp_path, monkeypatch):
-    monkeypatch.setattr(tally, "SMALL", 2)
+    monkeypatch.setattr(flag_counts, "SMALL", 2)
     store, plan = tmp_path / "results.zarr", job("uptime", execution={"tile_sites": 3})
     counts = run(plan)["analyses"]["uptime"]["status"]
     codes = xr.open_zarr(store, group="uptime")["status"].values

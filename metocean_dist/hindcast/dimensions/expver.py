@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from metocean_dist.core.layout import Array
-from metocean_dist.hindcast.formats.lazy import Key, is_in_memory, lazy_variable
+from metocean_dist.hindcast.lazy import Key, is_in_memory, lazy_variable
 
 _SCANNED_VALUES = 2**22
 

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from metocean_dist.core.layout import Array
-from metocean_dist.hindcast.formats.lazy import Key, contiguous_chunks, lazy_variable
+from metocean_dist.hindcast.lazy import Key, contiguous_chunks, lazy_variable
 
 
 def with_one_time(raw: xr.Dataset) -> xr.Dataset:

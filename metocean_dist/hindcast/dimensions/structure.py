@@ -9,8 +9,8 @@ from metocean_dist.core.errors import InputError
 from metocean_dist.core.layout import Field, Layout, TimeAxis
 from metocean_dist.core.variables import quantity
 from metocean_dist.hindcast.dimensions.expver import final_first
-from metocean_dist.hindcast.dimensions.levels import NOT_SITES, by_height
 from metocean_dist.hindcast.places import with_places
+from metocean_dist.hindcast.variables.levels import NOT_SITES, by_height
 from metocean_dist.hindcast.variables.recipes import Column, Recipe, float_type
 
 

@@ -13,8 +13,8 @@ import xarray as xr
 
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.layout import Array
-from metocean_dist.hindcast.formats.lazy import Key, lazy_variable
 from metocean_dist.hindcast.formats.opened import CUT_SHORT
+from metocean_dist.hindcast.lazy import Key, lazy_variable
 
 MAGIC = (b"CDF\1", b"CDF\2", b"CDF\5")
 

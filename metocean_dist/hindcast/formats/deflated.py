@@ -11,7 +11,7 @@ import xarray as xr
 from h5py.h5z import FILTER_DEFLATE, FILTER_SHUFFLE
 
 from metocean_dist.core.layout import Array
-from metocean_dist.hindcast.formats.lazy import Key, lazy_variable
+from metocean_dist.hindcast.lazy import Key, lazy_variable
 
 _LEAST_CHUNK_BYTES = 2**13  # HDF5's own loop is faster over smaller chunks
 

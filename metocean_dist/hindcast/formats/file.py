@@ -12,16 +12,17 @@ from metocean_dist.core.errors import InputError
 from metocean_dist.core.layout import Array
 from metocean_dist.core.paths import Location
 from metocean_dist.hindcast import places
-from metocean_dist.hindcast.dimensions import expver, levels
+from metocean_dist.hindcast.dimensions import expver
 from metocean_dist.hindcast.dimensions.forecasts import with_one_time
 from metocean_dist.hindcast.dimensions.structure import with_places_as_coords
 from metocean_dist.hindcast.formats import classic, footprint, grib, in_situ, mike, netcdf, rex
-from metocean_dist.hindcast.formats.lazy import contiguous_chunks
 from metocean_dist.hindcast.formats.opened import LOCK, Opened, is_zarr, unreadable_as_bad_input
+from metocean_dist.hindcast.lazy import contiguous_chunks
 from metocean_dist.hindcast.options import HindcastOptions
 from metocean_dist.hindcast.sites.position import Position
 from metocean_dist.hindcast.tables.reading import read_table
 from metocean_dist.hindcast.times.utc import states_zone, with_utc_time
+from metocean_dist.hindcast.variables import levels
 
 _BINARY = {
     ".nc .nc4": "NetCDF",

@@ -12,8 +12,8 @@ import xarray as xr
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.layout import Array
 from metocean_dist.core.paths import Location
-from metocean_dist.hindcast.formats.lazy import Key, lazy_variable
 from metocean_dist.hindcast.formats.opened import CUT_SHORT, LOCK, OnDisk, Opened, extra
+from metocean_dist.hindcast.lazy import Key, lazy_variable
 
 _CURRENTS = {
     "u velocity": "x",

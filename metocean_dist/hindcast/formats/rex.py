@@ -13,9 +13,9 @@ import xarray as xr
 from metocean_dist.core.layout import Array
 from metocean_dist.core.paths import Location
 from metocean_dist.core.storage import is_remote
-from metocean_dist.hindcast.formats.lazy import Key, lazy_variable
 from metocean_dist.hindcast.formats.netcdf import open_bytes
 from metocean_dist.hindcast.formats.opened import Opened
+from metocean_dist.hindcast.lazy import Key, lazy_variable
 from metocean_dist.hindcast.variables.recipes import float_type
 
 

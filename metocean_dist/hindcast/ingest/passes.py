@@ -16,8 +16,9 @@ from metocean_dist.core import storage
 from metocean_dist.core.cuts import cut_to
 from metocean_dist.hindcast.ingest.staging import Piece, Stage
 from metocean_dist.hindcast.ingest.store import WORK, IngestStore, chunks_of
-from metocean_dist.hindcast.joining.gathering import Gatherer
-from metocean_dist.hindcast.source import Need, Source
+from metocean_dist.hindcast.joining.files import FileNeed, file_needs
+from metocean_dist.hindcast.joining.read_blocks import BlockReader
+from metocean_dist.hindcast.source import Source
 
 WORTH_BYTES = 2**28
 """Input is worth ingesting if the whole record of one stored chunk's sites is larger than this."""
@@ -53,8 +54,8 @@ def batches(source: Source, names: Sequence[str]) -> list[list[str]]:
         own: set[object] = {
             (id(files), file, column)
             for files, part, _ in _needs(source, [name])
-            for file, member in enumerate(files.members)
-            if part in member.recipes
+            for file, input_file in enumerate(files.input_files)
+            if part in input_file.recipes
             for column in files.columns(file, part)
         }
         linked = [group for group in groups if group[1] & own]
@@ -72,7 +73,7 @@ class Batch:
         self.names, self.store, self._budget = names, store, budget
         key = hashlib.sha256(repr((names, budget)).encode()).hexdigest()[:12]
         self.folder = store.path / WORK / key
-        by_files: dict[Gatherer, list[Need]] = {}
+        by_files: dict[BlockReader, list[FileNeed]] = {}
         for need in _needs(self.source, names):
             by_files.setdefault(need.files, []).append(need)
         self._stages = []
@@ -137,6 +138,6 @@ class Batch:
         return sites * (sum(sizes) + 2 * max(sizes)) + self.source.overhead(self.names, sites)
 
 
-def _needs(source: Source, names: Sequence[str]) -> list[Need]:
+def _needs(source: Source, names: Sequence[str]) -> list[FileNeed]:
     everywhere = np.ones(tuple(source.layout.sites.values()), bool)
-    return [need for name in names for need in source.needs(name, everywhere)]
+    return file_needs(source, names, everywhere)

@@ -18,7 +18,7 @@ from metocean_dist.core.cuts import Cut, cut_to
 from metocean_dist.core.errors import RunError
 from metocean_dist.core.layout import Array, Window, window_shape
 from metocean_dist.core.paths import Location
-from metocean_dist.hindcast.joining.gathering import Gatherer
+from metocean_dist.hindcast.joining.read_blocks import BlockReader
 from metocean_dist.hindcast.times.placement import span_of
 
 _DECODED_AT_ONCE = 2**23  # bytes, or one row of chunks if that is more
@@ -62,7 +62,7 @@ class Stage:
     """The pieces of some series at the ``needed`` sites, each of about ``budget`` bytes at most."""
 
     def __init__(
-        self, files: Gatherer, names: Sequence[str], needed: Array, folder: Location, budget: int
+        self, files: BlockReader, names: Sequence[str], needed: Array, folder: Location, budget: int
     ) -> None:
         self._files, self._needed, self.folder = files, needed, folder
         spans: dict[tuple[int, str], slice] = {}
@@ -77,7 +77,7 @@ class Stage:
         self._columns = {
             (file, column): self._cut(file, column, span, budget)
             for (file, column), span in sorted(spans.items())
-            if {"time", *files.sites} <= files.members[file].stored[column].sizes.keys()
+            if {"time", *files.sites} <= files.input_files[file].stored[column].sizes.keys()
         }
 
     def __getstate__(self) -> dict[str, Any]:
@@ -103,12 +103,15 @@ class Stage:
 
     def largest_chunk(self) -> int:
         """The bytes of the largest stored chunk, decoded."""
-        stored = (self._files.members[file].stored[name] for file, name in self._columns)
+        stored = (self._files.input_files[file].stored[name] for file, name in self._columns)
         return max((math.prod(s.chunks.values()) * s.dtype.itemsize for s in stored), default=0)
 
     def write(self, piece: Piece) -> None:
         """Decode a piece and put it aside."""
-        column, member = self._columns[piece.file, piece.column], self._files.members[piece.file]
+        column, input_file = (
+            self._columns[piece.file, piece.column],
+            self._files.input_files[piece.file],
+        )
         window = _around(self._needed, self._window(column.windows, piece.window))
         needed = self._needed[window].ravel()
         sides = dict(zip(self._files.sites, window, strict=True))
@@ -116,11 +119,11 @@ class Stage:
         out = np.empty((needed.sum(), last - first, *column.cell.values()), column.dtype)
         row_of_chunks = len(needed) * column.cell_bytes * column.chunk_rows
         at_once = max(_DECODED_AT_ONCE // row_of_chunks, 1) * column.chunk_rows
-        member.check_unchanged()
-        with member.reading():
+        input_file.check_unchanged()
+        with input_file.reading():
             for edge in range(first // at_once * at_once, last, at_once):
                 rows = slice(max(edge, first), min(edge + at_once, last))
-                maps = member.load(piece.column, sides | {"time": rows}, dims)
+                maps = input_file.load(piece.column, sides | {"time": rows}, dims)
                 maps = maps.reshape(len(maps), len(needed), *column.cell.values())
                 target = out[:, rows.start - first : rows.stop - first]
                 _transpose(maps if needed.all() else maps[:, needed], target)
@@ -177,15 +180,15 @@ class Stage:
 
     def _cut(self, file: int, name: str, span: slice, budget: int) -> _Column:
         """Windows as small as fill the budget, since long slabs make few and long reads."""
-        member, sites = self._files.members[file], self._files.sites
-        stored = member.stored[name]
+        input_file, sites = self._files.input_files[file], self._files.sites
+        stored = input_file.stored[name]
         cell = {dim: n for dim, n in stored.sizes.items() if dim != "time" and dim not in sites}
         cell_bytes = math.prod(cell.values()) * stored.dtype.itemsize
         chunks, chunk_rows = [stored.chunks[dim] for dim in sites], stored.chunks["time"]
         cells = max(budget // (cell_bytes * (span.stop - span.start)), math.prod(chunks))
         cut = cut_to(sites, cells, chunks)
         slab = max(budget // (cut.largest * cell_bytes * chunk_rows), 1) * chunk_rows
-        number = list(member.stored).index(name)
+        number = list(input_file.stored).index(name)
         return _Column(
             number, tuple(cut.sides.values()), span, slab, chunk_rows, cell, stored.dtype
         )

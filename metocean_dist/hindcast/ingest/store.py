@@ -21,7 +21,7 @@ from metocean_dist.core.cuts import Cut, cut_to
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.layout import Layout, Window, window_shape
 from metocean_dist.core.paths import Location
-from metocean_dist.hindcast.joining.member import COUNTS_OF, UNFINISHED
+from metocean_dist.hindcast.joining.input_file import COUNTS_OF, UNFINISHED
 from metocean_dist.hindcast.source import Reading, Source
 
 WORK = ".work"

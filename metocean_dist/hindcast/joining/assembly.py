@@ -5,12 +5,15 @@ from pathlib import Path
 
 import numpy as np
 
+from metocean_dist.core.axes import axis_of
+from metocean_dist.core.errors import InputError
+from metocean_dist.core.layout import Array
 from metocean_dist.hindcast.joining.files import FileSource, leading_series
-from metocean_dist.hindcast.joining.gathering import Gatherer
-from metocean_dist.hindcast.joining.grids import by_grid
-from metocean_dist.hindcast.joining.member import Member
+from metocean_dist.hindcast.joining.input_file import InputFile
 from metocean_dist.hindcast.joining.nearest import JoinedSource
+from metocean_dist.hindcast.joining.read_blocks import BlockReader
 from metocean_dist.hindcast.options import HindcastOptions
+from metocean_dist.hindcast.places import PLACES
 from metocean_dist.hindcast.quality.cleaning import CleanedSource
 from metocean_dist.hindcast.source import Source
 from metocean_dist.hindcast.times.placement import Rows
@@ -19,17 +22,22 @@ from metocean_dist.hindcast.variables.keys import check_names
 from metocean_dist.hindcast.variables.recognise import is_component
 from metocean_dist.hindcast.variables.rivals import without_rival_offers
 
+_SAME_PLACE = 1e-4  # in degrees, about 10 m: more than single precision rounds a longitude by
 
-def assemble(members: Sequence[Member], options: HindcastOptions) -> Source:
+
+def assemble(input_files: Sequence[InputFile], options: HindcastOptions) -> Source:
     """The hindcast that some files make."""
-    names = dict.fromkeys(name for member in members for name in member.recipes)
-    if len(members) > 1 and any(map(is_component, names)):
-        for member in members:  # one component lies apart from the other, so pair all later
-            member.look_over(paired=False)
-    grids = by_grid(members)
-    stated = [(member.recipes, member.rows().times) for member in members]
-    for member, kept in zip(members, without_rival_offers(stated), strict=True):
-        member.recipes, member.fields = kept, {name: member.fields[name] for name in kept}
+    names = dict.fromkeys(name for input_file in input_files for name in input_file.recipes)
+    if len(input_files) > 1 and any(map(is_component, names)):
+        for input_file in input_files:  # one component lies apart from the other, so pair all later
+            input_file.look_over(paired=False)
+    grids = by_grid(input_files)
+    stated = [(input_file.recipes, input_file.rows().times) for input_file in input_files]
+    for input_file, kept in zip(input_files, without_rival_offers(stated), strict=True):
+        input_file.recipes, input_file.fields = (
+            kept,
+            {name: input_file.fields[name] for name in kept},
+        )
     rows = [_rows(grid) for grid in grids]
     times = {
         name: np.concatenate([each.times for each in by_file.values()])
@@ -39,7 +47,9 @@ def assemble(members: Sequence[Member], options: HindcastOptions) -> Source:
     axis = common_axis(times, options, leading_series(times))
     sources = [FileSource(*pair, axis, options) for pair in zip(grids, rows, strict=True)]
     source = sources[0] if len(sources) == 1 else JoinedSource(sources)
-    check_names(options, [*(member.recipes for member in members), *(s.pairs for s in sources)])
+    check_names(
+        options, [*(input_file.recipes for input_file in input_files), *(s.pairs for s in sources)]
+    )
     sources[0].checks.check_names(source.layout.fields)
     return source
 
@@ -54,18 +64,18 @@ def finish(source: Source, folder: Path) -> Source:
     return CleanedSource(source) if options.exclude or options.fill_gaps else source
 
 
-def _rows(members: Sequence[Member]) -> dict[str, dict[int, Rows]]:
+def _rows(input_files: Sequence[InputFile]) -> dict[str, dict[int, Rows]]:
     """The rows of each series in each file.
 
     A station whose instruments report at different times has a row for each report. There, the
     rows of a series are those in which it has a value.
     """
     found: dict[str, dict[int, Rows]] = {}
-    for file, member in enumerate(members):
-        rows = member.rows()
-        mixed = set(member.sites.values()) <= {1} and not is_regular(rows.times)
-        alone, window = Gatherer([member], False), (slice(0, 1),) * len(member.sites)
-        for name in (name for name, field in member.fields.items() if field.timed):
+    for file, input_file in enumerate(input_files):
+        rows = input_file.rows()
+        mixed = set(input_file.sites.values()) <= {1} and not is_regular(rows.times)
+        alone, window = BlockReader([input_file], False), (slice(0, 1),) * len(input_file.sites)
+        for name in (name for name, field in input_file.fields.items() if field.timed):
             own = rows
             if mixed:
                 values = alone.convert(0, name, window, slice(0, len(rows.times)), {})
@@ -73,3 +83,85 @@ def _rows(members: Sequence[Member]) -> dict[str, dict[int, Rows]]:
                 own = rows if valid.all() else rows.where(np.asarray(valid))
             found.setdefault(name, {})[file] = own
     return found
+
+
+def by_grid(input_files: Sequence[InputFile]) -> list[list[InputFile]]:
+    """The files of each grid. A series must lie on one grid, or its parts could not be joined."""
+    grids: list[list[InputFile]] = []
+    holders: dict[str, list[InputFile]] = {}
+    for input_file in input_files:
+        grid = next((grid for grid in grids if _fits(grid[0], input_file)), None)
+        if grid is None:
+            grids.append(grid := [])
+        grid.append(input_file)
+        for name in (name for name, field in input_file.fields.items() if field.timed):
+            if (other := holders.setdefault(name, grid)) is not grid:
+                raise InputError(
+                    f"{other[0].path} and {input_file.path} are on different grids "
+                    f"({_difference(other[0], input_file)}), and both give '{name}'. Put them on "
+                    "one grid, or give each grid a job of its own."
+                )
+    return grids
+
+
+def _fits(first: InputFile, input_file: InputFile) -> bool:
+    """Whether a file is on the first one's grid. If it is but for names and order, align it."""
+    if not _difference(first, input_file):
+        return True
+    ours, theirs = _axes(first), _axes(input_file)
+    if not ours or not theirs:
+        return False
+    order: dict[str, slice | Array] = {}
+    for axis, dim in ours.items():
+        one, other = first.coords[dim].to_numpy(), input_file.coords[theirs[axis]].to_numpy()
+        if one.shape != other.shape:
+            return False
+        ranks = [np.argsort((each + 2 * _SAME_PLACE) % 360) for each in (one, other)]
+        at = ranks[1][np.argsort(ranks[0])]
+        if not _same(one, other[at], True):
+            return False
+        strides = set(np.diff(at).tolist())
+        order[dim] = (
+            slice(None) if strides <= {1} else slice(None, None, -1) if strides == {-1} else at
+        )
+    input_file.align(
+        {theirs[axis]: dim for axis, dim in ours.items() if theirs[axis] != dim}, order
+    )
+    input_file.look_over(input_file.paired)
+    return True
+
+
+def _axes(input_file: InputFile) -> dict[str, str]:
+    """The dimensions of a regular grid, by whether they are the latitude or the longitude."""
+    axes = {axis_of(d, input_file.coords[d]): d for d in input_file.sites if d in input_file.coords}
+    regular = len(input_file.sites) == 2 and axes.keys() == {"latitude", "longitude"}
+    return {str(axis): dim for axis, dim in axes.items()} if regular else {}
+
+
+def _difference(first: InputFile, input_file: InputFile) -> str | None:
+    if first.sites != input_file.sites:
+        return f"{first.sites} against {input_file.sites}"
+    for name in sorted(first.coords.keys() & input_file.coords.keys()):
+        one, other = first.coords[name], input_file.coords[name]
+        axis = axis_of(name, one)
+        values = other.transpose(*one.dims) if {*one.dims} == {*other.dims} else other
+        matters = one.ndim or axis or name.lower() in PLACES
+        if matters and not _same(one.to_numpy(), values.to_numpy(), axis == "longitude"):
+            return f"their '{name}' differs"
+    # Places under other names are the same places only if they say so.
+    for axis in ("latitude", "longitude"):
+        ours, theirs = (
+            [c.to_numpy() for n, c in m.coords.items() if axis_of(n, c) == axis]
+            for m in (first, input_file)
+        )
+        if ours and theirs and not any(_same(ours[0], each, True) for each in theirs):
+            return f"their {axis}s differ"
+    return None
+
+
+def _same(one: Array, other: Array, turning: bool) -> bool:
+    if one.dtype.kind not in "fiu" or other.dtype.kind not in "fiu" or one.shape != other.shape:
+        return np.array_equal(one, other)
+    apart = one.astype(float) - other
+    apart = (apart + 180) % 360 - 180 if turning else apart
+    return bool(((np.abs(apart) <= _SAME_PLACE) | (np.isnan(one) & np.isnan(other))).all())

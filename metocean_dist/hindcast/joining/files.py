@@ -4,7 +4,7 @@ import itertools
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -21,18 +21,17 @@ from metocean_dist.core.layout import (
     window_shape,
 )
 from metocean_dist.core.variables import quantity
-from metocean_dist.hindcast.joining.endings import early_endings
-from metocean_dist.hindcast.joining.gathering import Gatherer
-from metocean_dist.hindcast.joining.identity import describe_files
-from metocean_dist.hindcast.joining.member import Member
+from metocean_dist.hindcast.joining.grib_truncation import early_endings
+from metocean_dist.hindcast.joining.identity import fingerprints
+from metocean_dist.hindcast.joining.input_file import InputFile
+from metocean_dist.hindcast.joining.read_blocks import BlockReader
 from metocean_dist.hindcast.options import HindcastOptions, QualityOptions
 from metocean_dist.hindcast.places import PLACES
 from metocean_dist.hindcast.quality.checks import Checks
 from metocean_dist.hindcast.sites.position import far_apart, shared_position
 from metocean_dist.hindcast.source import Need, Reading, Source
 from metocean_dist.hindcast.times.placement import Repeat, Rows, Schedule, place, span_of
-from metocean_dist.hindcast.times.resampling import onto_axis
-from metocean_dist.hindcast.times.timing import Timing, is_monthly
+from metocean_dist.hindcast.times.timing import Timing, is_monthly, onto_axis
 from metocean_dist.hindcast.variables.directions import is_angle
 from metocean_dist.hindcast.variables.recipes import Recipe
 from metocean_dist.hindcast.variables.recognise import is_component, pair_components
@@ -50,63 +49,65 @@ class FileSource(Source):
 
     def __init__(
         self,
-        members: Sequence[Member],
+        input_files: Sequence[InputFile],
         rows: Mapping[str, Mapping[int, Rows]],
         axis: TimeAxis,
         options: HindcastOptions,
     ) -> None:
-        self.members, self.options, quality = members, options, options.quality or QualityOptions()
-        self.gatherer = Gatherer(members, quality.flags)
-        sites, notes = self.gatherer.sites, self._schedule(rows, axis)
+        self.input_files, self.options, quality = (
+            input_files,
+            options,
+            options.quality or QualityOptions(),
+        )
+        self.reader = BlockReader(input_files, quality.flags)
+        sites, notes = self.reader.sites, self._schedule(rows, axis)
         fields, self.pairs = self._paired()
         for name in (name for name, field in fields.items() if field.timed):
             fields[name] = self._described(name, fields[name], rows, axis)
             for note in () if MONTHLY in fields[name].attrs else self._timing(name).notes:
                 notes.setdefault(note, []).append(name)
-        apart = far_apart({str(member.path): member.position for member in members})
-        self.notes = _sentences(notes) + apart + early_endings(members, rows)
+        apart = far_apart({str(input_file.path): input_file.position for input_file in input_files})
+        self.notes = _sentences(notes) + apart + early_endings(input_files, rows)
         self.assumptions = self._assumptions(fields)
 
-        coords = dict(members[0].coords)
+        coords = dict(input_files[0].coords)
         if not sites and not PLACES & {name.lower() for name in (*coords, *fields)}:
-            position = shared_position(member.position for member in members)
+            position = shared_position(input_file.position for input_file in input_files)
             coords |= position.coords() if position else {}
-        attrs = [member.data.attrs for member in members]
+        attrs = [input_file.data.attrs for input_file in input_files]
         self.layout = Layout(axis, sites, fields, coords, attrs[0] | synthetic_mark(*attrs))
-        chunks = self.gatherer.chunks(self._parts([self.main_variable])[0])
+        chunks = self.reader.chunks(self._parts([self.main_variable])[0])
         self.site_chunks = tuple(chunks.get(dim, size) for dim, size in sites.items())
-        measured = any(member.measured for member in members)
+        measured = any(input_file.measured for input_file in input_files)
         self.checks = Checks(quality, measured, single=self.layout.site_count == 1)
 
     def identity(self) -> dict[str, Any]:
         return super().identity() | describe_files([self])
 
     def check_readable(self) -> None:
-        for member in self.members:
-            member.check_unchanged()
+        for input_file in self.input_files:
+            input_file.check_unchanged()
 
     def needs(self, name: str, sites: Array) -> list[Need]:
-        return [
-            Need(self.gatherer, part, sites) for part in self._parts(self._with_partners([name]))
-        ]
+        return [Need(self, part, sites) for part in self._parts(self._with_partners([name]))]
 
     def overhead(self, names: Iterable[str], sites: int) -> int:
         names = list(names)
-        parts, size = self._parts(self._with_partners(names)), self.gatherer.site_bytes
+        parts, size = self._parts(self._with_partners(names)), self.reader.site_bytes
         # What is not returned as it was gathered, and the work on one variable or one site.
         further = [p for p in parts if p not in names or self._averaged(p)]
         changed = [p for p in parts if p in further or self._bridged(p) or self.checks.is_strict]
         largest = max(map(size, changed), default=0)
         held = sites * (sum(map(size, further)) + 2 * largest) + 12 * largest
-        return held + self.gatherer.overhead(parts, sites)
+        return held + self.reader.overhead(parts, sites)
 
     def opening_bytes(self) -> int:
-        costs = [member.footprint for member in self.members]
+        costs = [input_file.footprint for input_file in self.input_files]
         return sum(cost.kept for cost in costs) + max(cost.peak - cost.kept for cost in costs)
 
     def counted(self, names: Sequence[str], window: Window) -> Reading:
         wanted = self._with_partners(names)
-        reading, outside = self.gatherer.gather(self._parts(wanted), window)
+        reading, outside = self.reader.read(self._parts(wanted), window)
         for name in filter(self.pairs.__contains__, wanted):
             reading.values[name] = self.pairs[name].apply(reading.values)
             reading.counts[name] = np.maximum(*(reading.counts[p] for p in self._parts([name])))
@@ -125,34 +126,36 @@ class FileSource(Source):
         """A large grid is judged by a few of its maps, since all of them take as long as a run."""
         name = self._parts([self.main_variable])[0]
         shape = window_shape(window)
-        if math.prod(shape) * self.gatherer.site_bytes(name) <= _PROBED_BYTES:
+        if math.prod(shape) * self.reader.site_bytes(name) <= _PROBED_BYTES:
             return super().has_data(window)
-        placements, found = self.gatherer.schedules[name].placements, np.zeros(shape, bool)
+        placements, found = self.reader.schedules[name].placements, np.zeros(shape, bool)
         # Shares that are no simple fractions, so that the maps fall into different seasons.
         for share in (np.arange(1, _PROBED_MAPS + 1) * 0.618 % 1).tolist() if placements else ():
             file, part = divmod(share * len(placements), 1)
             span = span_of(placements[int(file)].rows)
             row = span.start + int(part * (span.stop - span.start))
             at = placements[int(file)].file
-            values = self.gatherer.convert(at, name, window, slice(row, row + 1), {})[0]
+            values = self.reader.convert(at, name, window, slice(row, row + 1), {})[0]
             found |= ~np.isnan(values).all(axis=tuple(range(len(shape), values.ndim)))
         return found.ravel()
 
     def schedule_of(self, name: str) -> Schedule:
         """Where the samples of a series come from."""
-        return self.gatherer.schedules[self._parts([name])[0]]
+        return self.reader.schedules[self._parts([name])[0]]
 
     def recipes_of(self, name: str) -> list[Recipe]:
         """How each file gives a variable or its components, and then how those are paired."""
-        own = [m.recipes[p] for m in self.members for p in self._parts([name]) if p in m.recipes]
+        own = [
+            m.recipes[p] for m in self.input_files for p in self._parts([name]) if p in m.recipes
+        ]
         return own + ([self.pairs[name]] if name in self.pairs else [])
 
     def columns_of(self, name: str) -> list[str]:
         """What a variable comes from, as the files spell it."""
         found = []
-        for member, part in itertools.product(self.members, self._parts([name])):
-            for column in member.recipes[part].columns if part in member.recipes else ():
-                heading = member.data.variables[column.name].attrs.get("header", column.name)
+        for input_file, part in itertools.product(self.input_files, self._parts([name])):
+            for column in input_file.recipes[part].columns if part in input_file.recipes else ():
+                heading = input_file.data.variables[column.name].attrs.get("header", column.name)
                 # Where a layout has not renamed it, the name is the heading less its unit.
                 found.append(column.name if heading.startswith(column.name) else heading)
         return list(dict.fromkeys(found))
@@ -171,7 +174,7 @@ class FileSource(Source):
         for name in names:
             for note in dict.fromkeys(n for recipe in self.recipes_of(name) for n in recipe.notes):
                 about.setdefault(note, []).append(name)
-        said = (note for member in self.members for note in member.notes)
+        said = (note for input_file in self.input_files for note in input_file.notes)
         stated = dict.fromkeys(note for note in said if "preliminary" not in note)  # counted here
         return [*_sentences(about), *(f"{note.rstrip('.')}." for note in stated)]
 
@@ -187,13 +190,13 @@ class FileSource(Source):
             except InputError:
                 if name in leading:
                     raise
-                del self.gatherer.fields[name]
+                del self.reader.fields[name]
                 notes.setdefault(
                     "left out, since the times are off the step. Give step to keep them", []
                 ).append(name)
                 continue
-            self.gatherer.schedules[name], repeats = placed[key]
-            self.gatherer.check_repeats(name, repeats)
+            self.reader.schedules[name], repeats = placed[key]
+            self.reader.check_repeats(name, repeats)
             if repeats:
                 number = sum(len(repeat.times) for repeat in repeats)
                 notes.setdefault(f"{number:,} repeated time(s) merged", []).append(name)
@@ -203,9 +206,9 @@ class FileSource(Source):
 
     def _paired(self) -> tuple[dict[str, Field], dict[str, Recipe]]:
         """The fields, with speed and direction in place of components that are still apart."""
-        theirs = self.gatherer.fields
+        theirs = self.reader.fields
         unpaired = {name: dict(field.attrs) for name, field in theirs.items()}
-        pairs = {} if self.members[0].paired else pair_components(unpaired, self.options)
+        pairs = {} if self.input_files[0].paired else pair_components(unpaired, self.options)
         fields = {name: theirs[name] for name in unpaired}
         for name, recipe in pairs.items():
             east, north = (column.name for column in recipe.columns)
@@ -214,7 +217,7 @@ class FileSource(Source):
                     f"the files give {name} both as it is and as '{east}' and '{north}'. Leave out "
                     f'one of them, or choose the first: variables = {{ {name} = "..." }}.'
                 )
-            one, other = (self.gatherer.schedules[part].timing for part in (east, north))
+            one, other = (self.reader.schedules[part].timing for part in (east, north))
             if (one.bridges, one.size) != (other.bridges, other.size):
                 raise InputError(
                     f"'{east}' and '{north}' have different steps. Give them the same."
@@ -238,10 +241,10 @@ class FileSource(Source):
         return self.schedule_of(name).timing
 
     def _averaged(self, part: str) -> bool:
-        return part in self.gatherer.schedules and self._timing(part).bins is not None
+        return part in self.reader.schedules and self._timing(part).bins is not None
 
     def _bridged(self, part: str) -> bool:
-        return part in self.gatherer.schedules and bool(self._timing(part).bridges)
+        return part in self.reader.schedules and bool(self._timing(part).bridges)
 
     def _parts(self, names: Iterable[str]) -> list[str]:
         """What is gathered to give these variables."""
@@ -259,6 +262,42 @@ class FileSource(Source):
 
     def _with_partners(self, names: Sequence[str]) -> list[str]:
         return list(dict.fromkeys([*names, *filter(None, map(self._partner, names))]))
+
+
+def describe_files(grids: Sequence[FileSource]) -> dict[str, Any]:
+    """The part of a hindcast's identity that its files decide."""
+    input_files = [input_file for grid in grids for input_file in grid.input_files]
+    identity: dict[str, Any] = {
+        "files": fingerprints([input_file.path for input_file in input_files])
+    }
+    # An earlier release read these variables otherwise, and a store may hold results from it.
+    later = {
+        "turned_directions": {n for m in input_files for n, r in m.recipes.items() if r.turned},
+        "valid_ranges": {n for g in grids for n in g.reader.fields if g.reader.has_valid_range(n)},
+        "wind_components_in_cm": {
+            name
+            for grid in grids
+            for name in grid.layout.fields
+            for recipe in (grid.recipes_of(name) if name.startswith("wind_speed") else ())
+            if recipe.operation == "speed" and any(column.in_cm for column in recipe.columns)
+        },
+    }
+    return identity | {key: sorted(names) for key, names in later.items() if names}
+
+
+class FileNeed(NamedTuple):
+    """A variable to read with the reader ``files``, where the mask ``sites`` is true."""
+
+    files: BlockReader
+    name: str
+    sites: Array
+
+
+def file_needs(source: Source, names: Iterable[str], sites: Array) -> list[FileNeed]:
+    """List what must be read from files to give some variables at the sites of a mask."""
+    readers = {id(grid): grid.reader for grid in source.walk() if isinstance(grid, FileSource)}
+    needs = (need for name in names for need in source.needs(name, sites))
+    return [FileNeed(readers[id(need.grid)], need.name, need.sites) for need in needs]
 
 
 def _sentences(about: Mapping[str, Sequence[str]]) -> list[str]:

@@ -3,13 +3,10 @@
 import hashlib
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from metocean_dist.core.paths import Location
 from metocean_dist.hindcast.formats.opened import is_zarr, unreadable_as_bad_input
-
-if TYPE_CHECKING:
-    from metocean_dist.hindcast.joining.files import FileSource
 
 _HASHED_BYTES = 256 * 2**20
 """Input up to this size is known by its content; larger input by sizes and modification times."""
@@ -34,35 +31,14 @@ def version(path: Location) -> list[Any]:
     return [_stamp(file) for file in sorted(files) if file.exists()]
 
 
-def describe_files(grids: Sequence["FileSource"]) -> dict[str, Any]:
-    """The part of a hindcast's identity that its files decide."""
-    members = [member for grid in grids for member in grid.members]
-    identity: dict[str, Any] = {"files": _fingerprints([member.path for member in members])}
-    # An earlier release read these variables otherwise, and a store may hold results from it.
-    later = {
-        "turned_directions": {n for m in members for n, r in m.recipes.items() if r.turned},
-        "valid_ranges": {
-            n for g in grids for n in g.gatherer.fields if g.gatherer.has_valid_range(n)
-        },
-        "wind_components_in_cm": {
-            name
-            for grid in grids
-            for name in grid.layout.fields
-            for recipe in (grid.recipes_of(name) if name.startswith("wind_speed") else ())
-            if recipe.operation == "speed" and any(column.in_cm for column in recipe.columns)
-        },
-    }
-    return identity | {key: sorted(names) for key, names in later.items() if names}
-
-
-def _fingerprints(paths: Sequence[Location]) -> dict[str, str]:
+def fingerprints(paths: Sequence[Location]) -> dict[str, str]:
     """A digest for each file or Zarr store, by its name."""
     local = [path for path in paths if isinstance(path, Path)]
-    members = [sorted(filter(Path.is_file, p.rglob("*"))) if p.is_dir() else [p] for p in local]
-    stamps = {file: _stamp(file) for files in members for file in files}
+    contents = [sorted(filter(Path.is_file, p.rglob("*"))) if p.is_dir() else [p] for p in local]
+    stamps = {file: _stamp(file) for files in contents for file in files}
     by_content = sum(size for size, _ in stamps.values()) <= _HASHED_BYTES
     digests: dict[str, hashlib._Hash] = {}
-    for path, files in zip(local, members, strict=True):
+    for path, files in zip(local, contents, strict=True):
         digest = digests.setdefault(path.name, hashlib.sha256())
         for file in files:
             digest.update(file.relative_to(path).as_posix().encode())

@@ -11,8 +11,7 @@ from scipy.spatial import KDTree
 from metocean_dist.core import sphere
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.layout import Array, Layout, Window, synthetic_mark
-from metocean_dist.hindcast.joining.files import FileSource
-from metocean_dist.hindcast.joining.identity import describe_files
+from metocean_dist.hindcast.joining.files import FileSource, describe_files
 from metocean_dist.hindcast.sites import geography
 from metocean_dist.hindcast.sites.selection import SelectedSource
 from metocean_dist.hindcast.source import Need, Reading, Source
@@ -71,10 +70,12 @@ class JoinedSource(Source):
 
 def _nearest(other: FileSource, main: FileSource) -> Source:
     ours, theirs = geography.places(main.layout), geography.places(other.layout)
-    files = f"{main.members[0].path} and {other.members[0].path}"
+    files = f"{main.input_files[0].path} and {other.input_files[0].path}"
     series = ", ".join(name for name, field in other.layout.fields.items() if field.timed)
     if ours is not None and theirs is not None:
-        geography.require_places_only(other.layout, f"{other.members[0].path}: the nearest cell")
+        geography.require_places_only(
+            other.layout, f"{other.input_files[0].path}: the nearest cell"
+        )
         cells = sphere.on_sphere(*theirs)
         tree = KDTree(cells)
         chords, picks = tree.query(sphere.on_sphere(*ours))

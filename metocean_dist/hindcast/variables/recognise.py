@@ -9,8 +9,7 @@ import xarray as xr
 
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.variables import quantity
-from metocean_dist.hindcast.dimensions.levels import NOT_SITES, surroundings
-from metocean_dist.hindcast.formats.lazy import is_in_memory
+from metocean_dist.hindcast.lazy import is_in_memory
 from metocean_dist.hindcast.options import HindcastOptions
 from metocean_dist.hindcast.places import is_upright
 from metocean_dist.hindcast.variables.clues import is_period
@@ -22,6 +21,7 @@ from metocean_dist.hindcast.variables.conversions import (
     from_components,
     single,
 )
+from metocean_dist.hindcast.variables.levels import NOT_SITES, surroundings
 from metocean_dist.hindcast.variables.names import (
     ERA5,
     STANDARD_NAMES,

@@ -4,7 +4,7 @@ import pytest
 import xarray as xr
 
 import metocean_dist as md
-from metocean_dist.hindcast.joining import gathering
+from metocean_dist.hindcast.joining import read_blocks
 from tests.series import hourly
 
 
@@ -53,7 +53,7 @@ def test_names_units_codes_and_span(waves, opened):
 @pytest.mark.parametrize("zarr_format", [2, 3])
 @pytest.mark.parametrize("order", [("time", "y", "x"), ("y", "x", "time"), ("y", "time", "x")])
 def test_zarr_in_any_layout(waves, tmp_path, monkeypatch, zarr_format, order):
-    monkeypatch.setattr(gathering, "_PIECE_VALUES", 1)  # read chunk by chunk, as for long records
+    monkeypatch.setattr(read_blocks, "_PIECE_VALUES", 1)  # read chunk by chunk, as for long records
     stored = waves.transpose(*order).chunk(time=20, y=2, x=2)
     stored.to_zarr(tmp_path / "a.zarr", zarr_format=zarr_format, consolidated=False)
     xr.testing.assert_equal(md.open_hindcast(tmp_path / "a.zarr")["hs"].compute(), waves["hs"])

@@ -7,7 +7,7 @@ import xarray as xr
 
 import metocean_dist as md
 from metocean_dist.core.flags import WarningFlag
-from metocean_dist.hindcast.joining.gathering import Gatherer
+from metocean_dist.hindcast.joining.read_blocks import BlockReader
 
 TIMES = pd.date_range("2001", periods=200, freq="h")
 CALM = np.round(2 + np.sin(np.arange(200) / 7), 1)
@@ -121,7 +121,7 @@ def test_a_lazy_grid_logs_them(job, caplog):
 
 def test_results_of_a_release_that_ignored_the_range_are_not_kept(job, run, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(Gatherer, "has_valid_range", lambda *arguments: False)
+        patch.setattr(BlockReader, "has_valid_range", lambda *arguments: False)
         run(job)
     with pytest.raises(md.InputError, match=r"valid_ranges was not set.*--overwrite"):
         run(job)

@@ -11,7 +11,7 @@ import numpy as np
 from metocean_dist.core.counts import Count, no_counts
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.layout import Array, Arrays, Field, Window, whole_window, window_shape
-from metocean_dist.hindcast.joining.member import Member
+from metocean_dist.hindcast.joining.input_file import InputFile
 from metocean_dist.hindcast.quality.valid_range import RANGE_ATTRS, Bounds, beyond
 from metocean_dist.hindcast.source import Reading
 from metocean_dist.hindcast.times.placement import Indices, Repeat, Schedule, check_repeats, span_of
@@ -30,7 +30,7 @@ class Copies(Protocol):
         """Values ``(time, *sites, ...)``, or None if there is no copy of this column."""
 
 
-class Gatherer:
+class BlockReader:
     """Decodes each file by itself, with its own packing, units and codes.
 
     Attributes:
@@ -39,19 +39,19 @@ class Gatherer:
         copies: what to read in place of the files.
     """
 
-    def __init__(self, members: Sequence[Member], use_flags: bool) -> None:
-        self.members, self.sites, self._use_flags = members, members[0].sites, use_flags
+    def __init__(self, input_files: Sequence[InputFile], use_flags: bool) -> None:
+        self.input_files, self.sites, self._use_flags = input_files, input_files[0].sites, use_flags
         self.schedules: dict[str, Schedule] = {}
         self.copies: Copies | None = None
         self.fields: dict[str, Field] = {}
-        for member in members:
-            for name, field in member.fields.items():
+        for input_file in input_files:
+            for name, field in input_file.fields.items():
                 known = self.fields.setdefault(name, field)
                 looks = [(f.timed, f.extra, f.attrs.get("units")) for f in (known, field)]
                 if looks[0] != looks[1]:
                     raise InputError(
-                        f"'{name}' has other dimensions or units in {member.path} than in "
-                        f"{members[self.holder(name)].path}. Make them the same."
+                        f"'{name}' has other dimensions or units in {input_file.path} than in "
+                        f"{input_files[self.holder(name)].path}. Make them the same."
                     )
                 attrs = {k: v for k, v in known.attrs.items() if k not in _OF_ONE_FILE}
                 dtype = np.result_type(known.dtype, field.dtype)
@@ -59,28 +59,34 @@ class Gatherer:
 
     def holder(self, name: str) -> int:
         """The first file with a variable."""
-        return next(file for file, member in enumerate(self.members) if name in member.recipes)
+        return next(
+            file for file, input_file in enumerate(self.input_files) if name in input_file.recipes
+        )
 
     def columns(self, file: int, name: str) -> list[str]:
         """What is read of a file to give a variable: its columns, and then any flags."""
-        recipe = self.members[file].recipes[name]
+        recipe = self.input_files[file].recipes[name]
         flags = [recipe.attrs[FLAGGED_BY]] if self._use_flags and FLAGGED_BY in recipe.attrs else []
         return [*(column.name for column in recipe.columns), *flags]
 
     def valid_ranges(self, file: int, name: str) -> dict[str, Bounds]:
         """The ranges that a file states for the columns of a variable, if they are to be used."""
-        member = self.members[file]
-        columns = member.recipes[name].columns if self._use_flags and name in member.recipes else ()
-        return {c.name: valid for c in columns if (valid := member.stored[c.name].valid)}
+        input_file = self.input_files[file]
+        columns = (
+            input_file.recipes[name].columns
+            if self._use_flags and name in input_file.recipes
+            else ()
+        )
+        return {c.name: valid for c in columns if (valid := input_file.stored[c.name].valid)}
 
     def has_valid_range(self, name: str) -> bool:
         """Whether any file has `valid_ranges` for a variable."""
-        return any(self.valid_ranges(file, name) for file in range(len(self.members)))
+        return any(self.valid_ranges(file, name) for file in range(len(self.input_files)))
 
     def chunks(self, name: str) -> dict[str, int]:
         """The sides of a variable's stored chunks."""
         file = self.holder(name)
-        return self.members[file].stored[self.columns(file, name)[0]].chunks
+        return self.input_files[file].stored[self.columns(file, name)[0]].chunks
 
     def site_bytes(self, name: str) -> int:
         """The size of one site of a variable, as gathered."""
@@ -89,11 +95,11 @@ class Gatherer:
         return slots * math.prod(field.extra.values()) * field.dtype.itemsize
 
     def overhead(self, names: Iterable[str], sites: int) -> int:
-        """The memory that `gather` takes, besides what it returns."""
+        """The memory that `read` takes, besides what it returns."""
         needs, masks = [0], 0
         for name in filter(self.schedules.__contains__, names):
             schedule, file = self.schedules[name], self.holder(name)
-            recipe = self.members[file].recipes[name]
+            recipe = self.input_files[file].recipes[name]
             spans = [span_of(placed.rows) for placed in schedule.placements]
             rows = max((span.stop - span.start for span in spans), default=0)
             one_site = self.site_bytes(name) * rows // schedule.timing.size
@@ -105,7 +111,7 @@ class Gatherer:
             masks += sites * self.site_bytes(name) // 2 if self.valid_ranges(file, name) else 0
         return max(needs) + masks
 
-    def gather(self, names: Sequence[str], window: Window) -> tuple[Reading, Arrays]:
+    def read(self, names: Sequence[str], window: Window) -> tuple[Reading, Arrays]:
         """Variables at a window's sites, without the values that codes and flags condemn.
 
         With them comes a mask for each that has values outside the valid range of their file.
@@ -146,7 +152,7 @@ class Gatherer:
 
         ``loaded`` holds the columns of the call before, since speed and direction share theirs.
         """
-        recipe, columns = self.members[file].recipes[name], self.columns(file, name)
+        recipe, columns = self.input_files[file].recipes[name], self.columns(file, name)
         for column in loaded.keys() - columns:
             del loaded[column]
         for column in (column for column in columns if column not in loaded):
@@ -167,9 +173,9 @@ class Gatherer:
         everywhere = whole_window(self.sites)
 
         def load(file: int, rows: Indices) -> tuple[Array, float]:
-            member = self.members[file]
-            recipe = member.recipes[name]
-            error = sum(member.stored[c.name].packing * abs(c.factor) for c in recipe.columns)
+            input_file = self.input_files[file]
+            recipe = input_file.recipes[name]
+            error = sum(input_file.stored[c.name].packing * abs(c.factor) for c in recipe.columns)
             # In a light wind, packing turns the direction. The speed vouches for the components.
             error = 360 if error and len(recipe.columns) > 1 and angle else error
             return self.convert(file, name, everywhere, rows, {}), error
@@ -178,12 +184,12 @@ class Gatherer:
         at_once = max(
             2**22 // math.prod((*self.sites.values(), *self.fields[name].extra.values())), 1
         )
-        check_repeats(name, repeats, load, [str(m.path) for m in self.members], angle, at_once)
+        check_repeats(name, repeats, load, [str(m.path) for m in self.input_files], angle, at_once)
 
     def _fill(self, reading: Reading, outside: Arrays, names: list[str], window: Window) -> None:
         for placed in self.schedules[names[0]].placements:
             if not self.copies:
-                self.members[placed.file].check_unchanged()
+                self.input_files[placed.file].check_unchanged()
             for piece in self._pieces(names[0], window, placed.size):
                 within = tuple(
                     slice(p.start - w.start, p.stop - w.start)
@@ -219,12 +225,12 @@ class Gatherer:
     def _load(
         self, file: int, column: str, window: Window, rows: slice | Indices, field: Field
     ) -> Array:
-        member, span = self.members[file], span_of(rows)
+        input_file, span = self.input_files[file], span_of(rows)
         values = self.copies.load(file, column, window, span) if self.copies else None
         if values is None:
             dims = (*(["time"] if field.timed else []), *self.sites, *field.extra)
-            with member.reading():
-                values = member.load(column, self._sides(window) | {"time": span}, dims)
+            with input_file.reading():
+                values = input_file.load(column, self._sides(window) | {"time": span}, dims)
         if not field.timed:
             return values
         return values[:: rows.step] if isinstance(rows, slice) else values[rows - span.start]
@@ -238,10 +244,12 @@ class Gatherer:
 
     def _add_stored_counts(self, counts: Array, name: str, window: Window) -> None:
         """Carry on what an ingest removed and filled."""
-        for member in (member for member in self.members if name in member.recipes):
-            if array := member.counts.get(member.recipes[name].columns[0].name):
-                with member.reading():
-                    stored = member.load(array, self._sides(window), (*self.sites, "count"))
+        for input_file in (
+            input_file for input_file in self.input_files if name in input_file.recipes
+        ):
+            if array := input_file.counts.get(input_file.recipes[name].columns[0].name):
+                with input_file.reading():
+                    stored = input_file.load(array, self._sides(window), (*self.sites, "count"))
                 counts[:, : stored.shape[-1]] += stored.reshape(len(counts), -1)
 
 

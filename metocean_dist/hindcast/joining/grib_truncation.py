@@ -6,19 +6,23 @@ import numpy as np
 import pandas as pd
 
 from metocean_dist.core.errors import first_few
-from metocean_dist.hindcast.joining.member import Member
+from metocean_dist.hindcast.joining.input_file import InputFile
 from metocean_dist.hindcast.times.placement import Rows
 
 _REMEDY = "If that is not as ordered, a download was cut short: repeat it."
 
 
-def early_endings(members: Sequence[Member], rows: Mapping[str, Mapping[int, Rows]]) -> list[str]:
+def early_endings(
+    input_files: Sequence[InputFile], rows: Mapping[str, Mapping[int, Rows]]
+) -> list[str]:
     """Notes on the files that end unevenly, or before a gap. ``rows`` is by series and file."""
-    uneven = [f"{m.path} ({first_few(m.ends_early)})" for m in members if m.ends_early]
+    uneven = [f"{m.path} ({first_few(m.ends_early)})" for m in input_files if m.ends_early]
     notes = [f"Variables end before the others in {first_few(uneven)}."] if uneven else []
-    if any(member.format == "GRIB" for member in members):
+    if any(input_file.format == "GRIB" for input_file in input_files):
         files = sorted({file for by_file in rows.values() for file in _before_a_gap(by_file)})
-        if names := [str(members[file].path) for file in files if members[file].format == "GRIB"]:
+        if names := [
+            str(input_files[file].path) for file in files if input_files[file].format == "GRIB"
+        ]:
             notes.append(f"A gap follows {first_few(names)}, from within a month.")
     return [f"{note} {_REMEDY}" for note in notes]
 
