@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from metocean_dist.core.errors import InputError
 from metocean_dist.hindcast.options import HindcastOptions
-from metocean_dist.hindcast.tables.cells import Cells
+from metocean_dist.hindcast.tables.columns import Cells
 
 NOT_A_TIME = (
     'is not a time. Mend it, state its spelling, as in time_format = "%d/%m/%Y %H:%M", or name '

@@ -7,7 +7,7 @@ import re
 import zlib
 
 from metocean_dist.core.errors import InputError
-from metocean_dist.hindcast.tables.limits import check_size
+from metocean_dist.hindcast.tables.columns import check_size
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

@@ -10,12 +10,17 @@ import pyarrow.compute as pc
 
 from metocean_dist.core.errors import InputError
 from metocean_dist.hindcast.options import HindcastOptions
-from metocean_dist.hindcast.tables.body import NO_ROWS, Body, cut
-from metocean_dist.hindcast.tables.cells import ERROR_CELLS, SEARCHED_LINES, Sheet, check_ending
+from metocean_dist.hindcast.tables.columns import (
+    ERROR_CELLS,
+    SEARCHED_LINES,
+    Sheet,
+    check_ending,
+    check_size,
+)
 from metocean_dist.hindcast.tables.dates import is_date
 from metocean_dist.hindcast.tables.header import Header, Row, find_header
 from metocean_dist.hindcast.tables.headings import tidy, time_positions
-from metocean_dist.hindcast.tables.limits import check_size
+from metocean_dist.hindcast.tables.rows import NO_ROWS, Body, cut
 
 _DELIMITERS = "\t;,|"
 BLANKS = " "

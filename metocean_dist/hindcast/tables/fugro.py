@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from metocean_dist.hindcast.tables.cells import Cells, Sheet, Table
+from metocean_dist.hindcast.tables.columns import Cells, Sheet, Table
 from metocean_dist.hindcast.variables.names import canonical_name
 
 # hs and tz come from counting waves, hm0 and tm02 from the spectrum, as in a hindcast.

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from metocean_dist.hindcast.options import HindcastOptions
-from metocean_dist.hindcast.tables.cells import STORED
+from metocean_dist.hindcast.tables.columns import STORED
 from metocean_dist.hindcast.tables.dates import is_date
 from metocean_dist.hindcast.tables.headings import (
     are_labels,

@@ -9,7 +9,7 @@ import pandas as pd
 
 from metocean_dist.core.variables import quantity
 from metocean_dist.hindcast.options import HindcastOptions
-from metocean_dist.hindcast.tables.cells import Cells, stated
+from metocean_dist.hindcast.tables.columns import Cells, stated
 from metocean_dist.hindcast.variables.names import canonical_name, plain_name
 from metocean_dist.hindcast.variables.sensors import sensor
 from metocean_dist.hindcast.variables.units import conversion

@@ -8,7 +8,7 @@ import pandas as pd
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.paths import Location
 from metocean_dist.hindcast.options import HindcastOptions
-from metocean_dist.hindcast.tables.cells import ERROR_CELLS, Cells, Table
+from metocean_dist.hindcast.tables.columns import ERROR_CELLS, Cells, Table
 from metocean_dist.hindcast.tables.decoding import text_lines
 from metocean_dist.hindcast.tables.headings import tidy
 from metocean_dist.hindcast.tables.numbers import with_numbers

@@ -15,8 +15,8 @@ from metocean_dist.core.errors import InputError
 from metocean_dist.hindcast.options import HindcastOptions
 from metocean_dist.hindcast.sites.position import shared_position, stated_position
 from metocean_dist.hindcast.tables import delimited
-from metocean_dist.hindcast.tables.cells import SEARCHED_LINES, Cells, Table, stated
-from metocean_dist.hindcast.tables.stamps import timed
+from metocean_dist.hindcast.tables.columns import SEARCHED_LINES, Cells, Table, stated
+from metocean_dist.hindcast.tables.timestamps import timed
 from metocean_dist.hindcast.variables.conversions import ALSO
 from metocean_dist.hindcast.variables.names import (
     CF_WAVES,

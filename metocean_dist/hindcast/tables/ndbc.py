@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from metocean_dist.hindcast.options import HindcastOptions
-from metocean_dist.hindcast.tables.cells import Cells, Sheet, Table
-from metocean_dist.hindcast.tables.stamps import timed
+from metocean_dist.hindcast.tables.columns import Cells, Sheet, Table
+from metocean_dist.hindcast.tables.timestamps import timed
 from metocean_dist.hindcast.variables.conversions import CODES
 from metocean_dist.hindcast.variables.names import HEIGHT_NOTE
 

@@ -7,10 +7,10 @@ from metocean_dist.core.errors import InputError
 from metocean_dist.hindcast.options import HindcastOptions
 from metocean_dist.hindcast.sites.position import stated_position
 from metocean_dist.hindcast.tables import delimited
-from metocean_dist.hindcast.tables.body import cut
-from metocean_dist.hindcast.tables.cells import SEARCHED_LINES, Cells, Table, check_ending
+from metocean_dist.hindcast.tables.columns import SEARCHED_LINES, Cells, Table, check_ending
 from metocean_dist.hindcast.tables.header import Header, Row
-from metocean_dist.hindcast.tables.stamps import timed
+from metocean_dist.hindcast.tables.rows import cut
+from metocean_dist.hindcast.tables.timestamps import timed
 
 _CLOCK = ["YEAR", "M", "D", "H"]
 _GROUPS = {"TOTAL SEA": "", "WIND SEA": "_sea", "SWELL": "_swell"}

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from metocean_dist.core.layout import Array
 from metocean_dist.core.variables import is_direction
 from metocean_dist.hindcast.options import HindcastOptions
-from metocean_dist.hindcast.tables.cells import ERROR_CELLS, NO_VALUE, Cells, Table
+from metocean_dist.hindcast.tables.columns import ERROR_CELLS, NO_VALUE, Cells, Table
 from metocean_dist.hindcast.variables.conversions import ALSO
 from metocean_dist.hindcast.variables.names import canonical_name
 

@@ -8,9 +8,8 @@ import pyarrow as pa
 
 from metocean_dist.core.errors import InputError
 from metocean_dist.hindcast.tables import headings
-from metocean_dist.hindcast.tables.body import NO_ROWS
-from metocean_dist.hindcast.tables.cells import Cells, Sheet
-from metocean_dist.hindcast.tables.limits import check_size
+from metocean_dist.hindcast.tables.columns import Cells, Sheet, check_size
+from metocean_dist.hindcast.tables.rows import NO_ROWS
 
 
 def read(content: bytes) -> Sheet:

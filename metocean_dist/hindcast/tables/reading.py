@@ -18,11 +18,10 @@ from metocean_dist.hindcast.tables import (
     parquet,
     workbook,
 )
-from metocean_dist.hindcast.tables.cells import Sheet, Table
+from metocean_dist.hindcast.tables.columns import Sheet, Table, check_size
 from metocean_dist.hindcast.tables.headings import with_trailing_unit
-from metocean_dist.hindcast.tables.limits import check_size
 from metocean_dist.hindcast.tables.numbers import with_numbers
-from metocean_dist.hindcast.tables.stamps import timed
+from metocean_dist.hindcast.tables.timestamps import timed
 
 _ABOUT_VALUES = re.compile(
     r"(?im)^.*(?:(?:\bin|:) (?:feet|ft|knots|kts?|km/h|mph|cm|cm/s)\b|going[ -]to|towards).*$"

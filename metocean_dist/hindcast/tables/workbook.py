@@ -14,11 +14,10 @@ import pandas as pd
 
 from metocean_dist.core.errors import InputError, suggest
 from metocean_dist.hindcast.options import HindcastOptions
-from metocean_dist.hindcast.tables.body import Body, cut
-from metocean_dist.hindcast.tables.cells import SEARCHED_LINES, STORED, Sheet
+from metocean_dist.hindcast.tables.columns import SEARCHED_LINES, STORED, Sheet, check_size
 from metocean_dist.hindcast.tables.header import Header, Row, find_header
 from metocean_dist.hindcast.tables.headings import tidy
-from metocean_dist.hindcast.tables.limits import check_size
+from metocean_dist.hindcast.tables.rows import Body, cut
 
 _HALF_SECOND = datetime.timedelta(seconds=0.5)
 

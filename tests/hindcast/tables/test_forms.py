@@ -9,7 +9,7 @@ import pytest
 import metocean_dist as md
 from metocean_dist.core.paths import locate
 from metocean_dist.hindcast.options import HindcastOptions
-from metocean_dist.hindcast.tables import limits
+from metocean_dist.hindcast.tables.columns import MOST
 from metocean_dist.hindcast.tables.reading import read_table
 from metocean_dist.hindcast.variables.conversions import ALSO
 from tests.tables import frame_of, times_of
@@ -215,7 +215,7 @@ def test_doubt_and_damage_are_named(table, content, message):
 )
 def test_the_limits_on_size(table, monkeypatch, what, most, content):
     assert len(table(content).times) == 3
-    monkeypatch.setitem(limits.MOST, what, most)
+    monkeypatch.setitem(MOST, what, most)
     with pytest.raises(md.InputError, match=f"more than {most:,} {what}"):
         table(content)
 

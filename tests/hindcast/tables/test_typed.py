@@ -11,7 +11,7 @@ import pytest
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 import metocean_dist as md
-from metocean_dist.hindcast.tables import limits
+from metocean_dist.hindcast.tables.columns import MOST
 from tests.tables import frame_of, times_of
 
 TIMES = [datetime.datetime(2020, 2, 1, 23), datetime.datetime(2020, 2, 2)]
@@ -155,6 +155,6 @@ def test_doubt_and_damage_are_named(table, content, message):
     ("form", "what"), [("dates", "bytes"), ("dates", "rows"), ("Parquet, index", "rows")]
 )
 def test_the_limits_on_size(table, monkeypatch, form, what):
-    monkeypatch.setitem(limits.MOST, what, len(FORMS[form]) if what == "bytes" else 1)
+    monkeypatch.setitem(MOST, what, len(FORMS[form]) if what == "bytes" else 1)
     with pytest.raises(md.InputError, match=f"{what}, which is the limit"):
         table(FORMS[form])

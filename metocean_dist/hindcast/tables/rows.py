@@ -14,10 +14,9 @@ import pyarrow.compute as pc
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.layout import Array
 from metocean_dist.hindcast.tables import headings
-from metocean_dist.hindcast.tables.cells import NO_VALUE, SEARCHED_LINES, Sheet
+from metocean_dist.hindcast.tables.columns import NO_VALUE, SEARCHED_LINES, Sheet, check_size
 from metocean_dist.hindcast.tables.dates import is_date
 from metocean_dist.hindcast.tables.header import Header, Row, is_data
-from metocean_dist.hindcast.tables.limits import check_size
 
 NO_ROWS = "there are no rows under the header. Give a table with data."
 _CELLS = pa.large_list(pa.large_string())

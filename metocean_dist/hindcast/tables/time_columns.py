@@ -8,7 +8,7 @@ import pandas as pd
 
 from metocean_dist.core.errors import InputError, suggest
 from metocean_dist.hindcast.options import HindcastOptions
-from metocean_dist.hindcast.tables.cells import Cells
+from metocean_dist.hindcast.tables.columns import Cells
 from metocean_dist.hindcast.tables.dates import is_date
 from metocean_dist.hindcast.tables.headings import USUAL_TIMES, has_date, names_time, time_parts
 from metocean_dist.hindcast.variables.names import plain_name

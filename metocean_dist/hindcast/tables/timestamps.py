@@ -10,10 +10,10 @@ import pandas as pd
 from metocean_dist.core.errors import InputError
 from metocean_dist.hindcast.options import HindcastOptions, time_zone
 from metocean_dist.hindcast.tables import dates
-from metocean_dist.hindcast.tables.cells import STORED, Cells, Sheet, Table
-from metocean_dist.hindcast.tables.clock import Clock, find_clock
+from metocean_dist.hindcast.tables.columns import STORED, Cells, Sheet, Table
 from metocean_dist.hindcast.tables.dates import NOT_A_TIME
 from metocean_dist.hindcast.tables.headings import names_time
+from metocean_dist.hindcast.tables.time_columns import Clock, find_clock
 
 _UNITS = {"day": 86400, "hour": 3600, "minute": 60, "second": 1, "millisecond": 1e-3}
 _SINCE = re.compile(rf"(?i)({'|'.join(_UNITS)})s? since (\d{{4}}-.+)")

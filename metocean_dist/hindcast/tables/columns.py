@@ -22,6 +22,7 @@ NO_VALUE = (
     *("\N{EN DASH}", "\N{EM DASH}", *ERROR_CELLS),
 )
 SEARCHED_LINES = 200
+MOST = {"bytes": 2**30, "rows": 20_000_000, "columns": 5_000, "cells": 200_000_000}
 STORED = "e0"
 """Ends the text of a number that a workbook stores as one, so that its point is not in doubt."""
 
@@ -118,3 +119,14 @@ def check_ending(last: Cells, lines: Sequence[str], witnesses: int) -> None:
             "file seems cut short. Fetch it again or remove that line. If the number is whole, "
             "end the line with a line break."
         )
+
+
+def check_size(**found: int) -> None:
+    """Refuse a table with more ``bytes``, ``rows`` or ``columns`` than `MOST` allows."""
+    found["cells"] = found.get("rows", 0) * found.get("columns", 0)
+    for what, count in found.items():
+        if count > MOST[what]:
+            raise InputError(
+                f"the table has more than {MOST[what]:,} {what}, which is the limit. Split it "
+                "into several files, or convert it to NetCDF or Zarr."
+            )
