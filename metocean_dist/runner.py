@@ -89,6 +89,8 @@ def run(
             store = _take_over(held, monitor)
         identity = study.identity()
         kept = store.reusable(study.schemas, identity, overwrite)
+        for warning in store.misread(kept, identity).values():
+            monitor.note(warning)
         pool = stack.enter_context(find_workers(choice, execution.workers, execution.memory_limit))
         left = [name for name in study.schemas if name not in kept or not kept[name].done().all()]
         source = study.source

@@ -6,6 +6,7 @@ from typing import Any
 
 from metocean_dist.analyses.schema import Schema
 from metocean_dist.analyses.sweep import SWEEP, Sweep, parse_analysis, table_of
+from metocean_dist.core.corrections import CORRECTIONS, corrected_since
 from metocean_dist.core.errors import InputError, first_few
 
 _LONGEST_VALUE = 60
@@ -16,9 +17,16 @@ def input_changes(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[str]:
     changes = []
     for table in filter(new.__contains__, old):
         before, after = dict(old[table]), dict(new[table])
+        before[CORRECTIONS] = after[CORRECTIONS] = None  # see input_corrections
         changes += _file_changes(before.pop("files", {}), after.pop("files", {}))
         changes += _differences(table, before, after)
     return changes
+
+
+def input_corrections(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[str]:
+    """Name the corrections to the reading of the input that a stored result was made without."""
+    tables = filter(new.__contains__, old)
+    return sorted({name for table in tables for name in corrected_since(old[table], new[table])})
 
 
 def analysis_changes(name: str, record: Mapping[str, Any], schema: Schema) -> list[str]:

@@ -21,7 +21,7 @@ from metocean_dist.core.counts import COUNTED
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.layout import synthetic_mark
 from metocean_dist.core.paths import Location
-from metocean_dist.engine.changes import analysis_changes, input_changes
+from metocean_dist.engine.changes import analysis_changes, input_changes, input_corrections
 from metocean_dist.engine.claim import CLAIMS
 from metocean_dist.engine.depth import DEPTH, depth_changes
 from metocean_dist.engine.grid import Grid
@@ -128,7 +128,21 @@ class ResultStore:
                 f"{self.path} holds results of a different job: {listing}. Replace them with "
                 f"--overwrite{also}, or choose another output."
             )
+        for name, note in self.misread(kept, identity).items():
+            if name in schemas and not kept[name].done().all():
+                raise InputError(f"{self.path} cannot be resumed. {note}")
         return kept
+
+    @staticmethod
+    def misread(groups: Mapping[str, ResultGroup], identity: Mapping[str, Any]) -> dict[str, str]:
+        """Return a warning for each group that was computed before its input was read correctly."""
+        return {
+            name: f"The stored results of '{name}' come from values that were misread: this "
+            f"version corrects the reading of their input ({', '.join(corrected)}). Compute them "
+            "again with --overwrite."
+            for name, group in groups.items()
+            if (corrected := input_corrections(group.record["input"], identity))
+        }
 
     def mend(self, schemas: Mapping[str, Schema]) -> list[str]:
         """Write the templates of those of these groups that are damaged, and give their names."""

@@ -22,8 +22,8 @@ from metocean_dist.hindcast.source import with_counts
 from metocean_dist.hindcast.times.placement import Indices, Rows, check_repeats, place
 from metocean_dist.hindcast.times.timing import common_axis, is_regular
 from metocean_dist.hindcast.times.utc import with_utc_time
+from metocean_dist.hindcast.variables.check_keys import check_names
 from metocean_dist.hindcast.variables.directions import is_angle
-from metocean_dist.hindcast.variables.keys import check_names
 from metocean_dist.hindcast.variables.recognise import recognise
 
 Hindcast = xr.Dataset | pd.DataFrame

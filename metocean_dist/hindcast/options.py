@@ -137,6 +137,7 @@ def _labels(value: Any) -> list[Any]:
 
 _Time = Annotated[str, BeforeValidator(_time_text)]
 _Labels = Annotated[tuple[str, ...], BeforeValidator(_labels)]
+_Names = Annotated[tuple[str, ...], Field(min_length=1)]
 _Bearing = Annotated[Number, Field(ge=0, le=360)]
 _Hours = Annotated[Number, Field(ge=0)]
 
@@ -295,12 +296,13 @@ class HindcastOptions(_Span):
     synthetic: SyntheticOptions | None = Field(
         None, description="Generate a synthetic basin to try things out, instead of reading paths."
     )
-    variables: Annotated[dict[str, str], BeforeValidator(_with_column_numbers)] = Field(
+    variables: Annotated[dict[str, str | _Names], BeforeValidator(_with_column_numbers)] = Field(
         {},
         description="The name that a variable has in the files, where it is not recognised, such "
         'as { hs = "Hsig", time = "when" }. A column of a table may be given by its number, '
         "counted from 1, as in { hs = 3 }. A time in several columns is a list, as in { time = "
-        "[1, 2] }.",
+        "[1, 2] }. For any other variable, a list gives the names that it has in different files, "
+        'as in { hs = ["Hsig", "Hm0"] }.',
     )
     units: dict[str, str] = Field(
         {},
@@ -386,10 +388,17 @@ class HindcastOptions(_Span):
         description="What to do with the numbers of a table that end in a quality flag, as 1.25M "
         'does, such as { M = "remove", T = "keep" }.',
     )
-    directions: dict[str, Literal["from", "to"]] = Field(
+    directions: dict[str, Literal["from", "to", "cartesian", "cartesian_from"]] = Field(
         {},
-        description="Whether a direction in the files is coming-from or going-to, such as { "
-        'wave_direction = "to" }.',
+        description='The convention of a direction in the files, such as { wave_direction = "to" '
+        '}. "from" (coming-from) and "to" (going-to) are clockwise from north. "cartesian" '
+        '(going-to) and "cartesian_from" (coming-from) are anticlockwise from east.',
+    )
+    north: dict[str, Literal["true", "grid"]] = Field(
+        {},
+        description="Whether a direction on a rotated or projected grid, or the components that "
+        'give it, refer to true north or to the grid\'s y axis, such as { wind_direction = "grid" '
+        "}. It overrides the files.",
     )
     step: Annotated[Number, Field(ge=1 / 3600, le=24 * 366)] | None = Field(
         None,
@@ -410,6 +419,21 @@ class HindcastOptions(_Span):
         ge=0,
         description="Fill gaps of up to this many hours by linear interpolation. 0 fills none.",
     )
+
+    @property
+    def time_name(self) -> str | None:
+        """The name that ``variables`` gives for the time, if it gives one."""
+        return next(iter(self.names_of("time")), None)
+
+    @property
+    def chosen_names(self) -> set[str]:
+        """All the names in the files that ``variables`` mentions."""
+        return {name for variable in self.variables for name in self.names_of(variable)}
+
+    def names_of(self, variable: str) -> tuple[str, ...]:
+        """Return the names that ``variables`` gives for one variable, the preferred one first."""
+        names = self.variables.get(variable, ())
+        return (names,) if isinstance(names, str) else names
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -15,7 +15,15 @@ from metocean_dist.hindcast import places
 from metocean_dist.hindcast.dimensions import expver
 from metocean_dist.hindcast.dimensions.forecasts import with_one_time
 from metocean_dist.hindcast.dimensions.structure import with_places_as_coords
-from metocean_dist.hindcast.formats import classic, footprint, grib, in_situ, mike, netcdf, rex
+from metocean_dist.hindcast.formats import (
+    footprint,
+    grib,
+    in_situ,
+    mike,
+    netcdf,
+    netcdf3_header,
+    rex,
+)
 from metocean_dist.hindcast.formats.opened import LOCK, Opened, is_zarr, unreadable_as_bad_input
 from metocean_dist.hindcast.lazy import contiguous_chunks
 from metocean_dist.hindcast.options import HindcastOptions
@@ -161,8 +169,8 @@ def _open_binary(path: Location) -> Opened | None:
         is_rex = head.startswith(b"\x89HDF") and rex.matches(file)
     if is_rex:
         return rex.open_rex(path)
-    if head.startswith((*classic.MAGIC, b"\x89HDF")):
-        return netcdf.open_netcdf(path, is_classic=head.startswith(classic.MAGIC))
+    if head.startswith((*netcdf3_header.MAGIC, b"\x89HDF")):
+        return netcdf.open_netcdf(path, is_classic=head.startswith(netcdf3_header.MAGIC))
     if grib.matches(head):
         return grib.open_grib(path)
     if head.startswith(b"DHI_DFS_"):

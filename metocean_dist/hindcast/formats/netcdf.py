@@ -11,8 +11,8 @@ from xarray.backends import NetCDF4DataStore
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.paths import Location
 from metocean_dist.core.storage import is_remote, zarr_store
-from metocean_dist.hindcast.formats import classic
-from metocean_dist.hindcast.formats.deflated import with_fast_reads
+from metocean_dist.hindcast.formats import netcdf3_header
+from metocean_dist.hindcast.formats.netcdf4_chunks import with_fast_reads
 from metocean_dist.hindcast.formats.opened import CUT_SHORT, LOCK, Opened
 
 _READ_AHEAD = 2**18  # an open file keeps this many bytes; S3's default is 50 MB
@@ -45,7 +45,7 @@ def open_netcdf(path: Location, is_classic: bool) -> Opened:
     handle = None
     if is_classic:
         with open_bytes(path) as file:
-            header = classic.Header(file)
+            header = netcdf3_header.Header(file)
         if path.stat().st_size < header.promised_bytes:
             raise InputError(CUT_SHORT)
     with LOCK, contextlib.ExitStack() as stack:

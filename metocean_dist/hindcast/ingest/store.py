@@ -16,6 +16,7 @@ import zarr
 from zarr.codecs import BloscCodec, Crc32cCodec
 
 from metocean_dist.core import storage
+from metocean_dist.core.corrections import CORRECTIONS, corrected_since
 from metocean_dist.core.counts import COUNT_NAMES
 from metocean_dist.core.cuts import Cut, cut_to
 from metocean_dist.core.errors import InputError
@@ -68,10 +69,18 @@ class IngestStore:
     def check_not_of_other(self, identity: Mapping[str, Any]) -> None:
         """Refuse a store of other input, which may no longer be there to make it again from."""
         made_from = self.record.get("input")
-        if made_from and made_from != {**identity, "revision": made_from.get("revision")}:
+        if not made_from:
+            return
+        apart = {"revision": None, CORRECTIONS: None}
+        if {**made_from, **apart} != {**identity, **apart}:
             raise InputError(
                 f"{self.path} was ingested from other files or with other keys. Replace it with "
                 "--overwrite, delete it, or ingest elsewhere (in a job: execution.ingest_store)."
+            )
+        if corrected := corrected_since(made_from, identity):
+            raise InputError(
+                f"{self.path} holds values that were misread: this version corrects the reading of "
+                f"its input ({', '.join(corrected)}). Ingest it again with --overwrite."
             )
 
     def missing(self, names: Iterable[str], identity: Mapping[str, Any]) -> list[str]:

@@ -18,9 +18,9 @@ from metocean_dist.hindcast.quality.cleaning import CleanedSource
 from metocean_dist.hindcast.source import Source
 from metocean_dist.hindcast.times.placement import Rows
 from metocean_dist.hindcast.times.timing import common_axis, is_regular
-from metocean_dist.hindcast.variables.keys import check_names
-from metocean_dist.hindcast.variables.recognise import is_component
-from metocean_dist.hindcast.variables.rivals import without_rival_offers
+from metocean_dist.hindcast.variables.aliases import without_rival_offers
+from metocean_dist.hindcast.variables.check_keys import check_names
+from metocean_dist.hindcast.variables.names import is_component
 
 _SAME_PLACE = 1e-4  # in degrees, about 10 m: more than single precision rounds a longitude by
 

@@ -2,12 +2,13 @@
 
 import itertools
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from metocean_dist.core.corrections import CORRECTIONS, correction_codes
 from metocean_dist.core.errors import InputError, first_few
 from metocean_dist.core.layout import (
     MONTHLY,
@@ -33,8 +34,9 @@ from metocean_dist.hindcast.source import Need, Reading, Source
 from metocean_dist.hindcast.times.placement import Repeat, Rows, Schedule, place, span_of
 from metocean_dist.hindcast.times.timing import Timing, is_monthly, onto_axis
 from metocean_dist.hindcast.variables.directions import is_angle
+from metocean_dist.hindcast.variables.names import is_component
 from metocean_dist.hindcast.variables.recipes import Recipe
-from metocean_dist.hindcast.variables.recognise import is_component, pair_components
+from metocean_dist.hindcast.variables.recognise import pair_components
 
 _PROBED_BYTES, _PROBED_MAPS = 2**26, 6
 _NAMED = 6
@@ -274,6 +276,7 @@ def describe_files(grids: Sequence[FileSource]) -> dict[str, Any]:
     later = {
         "turned_directions": {n for m in input_files for n, r in m.recipes.items() if r.turned},
         "valid_ranges": {n for g in grids for n in g.reader.fields if g.reader.has_valid_range(n)},
+        CORRECTIONS: correction_codes(note for grid in grids for note in _notes_of_reading(grid)),
         "wind_components_in_cm": {
             name
             for grid in grids
@@ -283,6 +286,18 @@ def describe_files(grids: Sequence[FileSource]) -> dict[str, Any]:
         },
     }
     return identity | {key: sorted(names) for key, names in later.items() if names}
+
+
+def _notes_of_reading(grid: FileSource) -> Iterator[str]:
+    """Yield the notes of a grid's files, recipes and timings, which include any `Correction`."""
+    for input_file in grid.input_files:
+        yield from input_file.notes
+        for recipe in input_file.recipes.values():
+            yield from recipe.notes
+    for recipe in grid.pairs.values():
+        yield from recipe.notes
+    for schedule in grid.reader.schedules.values():
+        yield from schedule.timing.notes
 
 
 class FileNeed(NamedTuple):

@@ -49,7 +49,7 @@ class Cells:
 
     def is_chosen(self, options: HindcastOptions) -> bool:
         """Whether ``variables`` names this column."""
-        return bool({self.name, self.heading} & set(options.variables.values()))
+        return bool({self.name, self.heading} & options.chosen_names)
 
     def giving(self, name: str | None) -> "Cells":
         """The column, offering a canonical variable beside its own name."""
@@ -94,7 +94,7 @@ class Table:
             units = {"units": column.units} if column.units else {}
             attrs = {"header": column.heading, **units, **column.attrs}
             variables[column.name] = xr.Variable("time", column.cells.to_numpy(), attrs)
-        return xr.Dataset(variables, {options.variables.get("time", "time"): ("time", self.times)})
+        return xr.Dataset(variables, {options.time_name or "time": ("time", self.times)})
 
 
 def stated(text: str) -> str:

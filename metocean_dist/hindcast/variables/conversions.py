@@ -13,8 +13,8 @@ from metocean_dist.core.errors import InputError
 from metocean_dist.core.layout import AVERAGING, DERIVED, WARNINGS, Array
 from metocean_dist.core.variables import Quantity, is_direction, quantity
 from metocean_dist.hindcast.options import HindcastOptions
-from metocean_dist.hindcast.variables.clues import lone_codes, smaller_unit
 from metocean_dist.hindcast.variables.directions import stated_sense, without_sense
+from metocean_dist.hindcast.variables.infer_from_values import lone_codes, smaller_unit
 from metocean_dist.hindcast.variables.names import HEIGHT_NOTE, is_elevation
 from metocean_dist.hindcast.variables.recipes import USUAL_CODES, Column, Operation, Recipe
 from metocean_dist.hindcast.variables.units import conversion

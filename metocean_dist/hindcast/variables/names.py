@@ -141,6 +141,7 @@ _BEDS = {"elevation", "bathymetry", "bathy", "bedlevel", "botlev", "z"}
 _NEAR_SURFACE = {"current": 5, "air": 30, "relative": 30, "dew": 30}  # in metres
 _STATISTIC = re.compile(r"(?i)gust|(^|[\W_])(max|min|std|var|err)(imum|dev|or)?($|[\W_\d])")
 
+_COMPONENT = re.compile(r"[uv][1-9]\d+|(wind|current)_(east|north)(_[\d.]+m)?_part")
 _NOT_THE_VALUE = ("_flag", " standard_error", "_of_gust")
 _BY_STANDARD_NAME = 10.0
 
@@ -168,6 +169,11 @@ class Meaning:
 def plain_name(name: str) -> str:
     """A name in lower case, with underscores for spaces and hyphens."""
     return re.sub(r"[\s-]+", "_", name.strip().lower())
+
+
+def is_component(name: str) -> bool:
+    """Whether a name is that of a component, such as ``u10`` or ``current_east_part``."""
+    return bool(_COMPONENT.fullmatch(plain_name(name)))
 
 
 def canonical_name(name: str) -> str | None:

@@ -12,7 +12,7 @@ from metocean_dist.core.variables import quantity
 from metocean_dist.hindcast.lazy import is_in_memory
 from metocean_dist.hindcast.options import HindcastOptions
 from metocean_dist.hindcast.places import is_upright
-from metocean_dist.hindcast.variables.clues import is_period
+from metocean_dist.hindcast.variables.aliases import Offers, choice, is_along_grid
 from metocean_dist.hindcast.variables.conversions import (
     ALSO,
     Given,
@@ -21,6 +21,7 @@ from metocean_dist.hindcast.variables.conversions import (
     from_components,
     single,
 )
+from metocean_dist.hindcast.variables.infer_from_values import is_period
 from metocean_dist.hindcast.variables.levels import NOT_SITES, surroundings
 from metocean_dist.hindcast.variables.names import (
     ERA5,
@@ -28,21 +29,15 @@ from metocean_dist.hindcast.variables.names import (
     Meaning,
     canonical_name,
     company_of,
+    is_component,
     meaning,
     plain_name,
 )
-from metocean_dist.hindcast.variables.offers import Offers, choice, is_along_grid
 from metocean_dist.hindcast.variables.recipes import Recipe
 from metocean_dist.hindcast.variables.sensors import at_height
 from metocean_dist.hindcast.variables.units import conversion
 
-_COMPONENT = re.compile(r"[uv][1-9]\d+|(wind|current)_(east|north)(_[\d.]+m)?_part")
 _AT_PRESSURE = re.compile(r"(?i)\d[ _]?(hpa|mb)")
-
-
-def is_component(name: str) -> bool:
-    """Whether a name is that of a component, such as ``u10`` or ``current_east_part``."""
-    return bool(_COMPONENT.fullmatch(plain_name(name)))
 
 
 def recognise(raw: xr.Dataset, options: HindcastOptions, paired: bool = True) -> dict[str, Recipe]:

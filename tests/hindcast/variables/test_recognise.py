@@ -4,9 +4,10 @@ import xarray as xr
 
 import metocean_dist as md
 from metocean_dist.hindcast.options import HindcastOptions
+from metocean_dist.hindcast.variables.check_keys import check_names
 from metocean_dist.hindcast.variables.conversions import BAD_FLAGS, CODES, FLAGGED_BY
-from metocean_dist.hindcast.variables.keys import check_names
-from metocean_dist.hindcast.variables.recognise import is_component, pair_components, recognise
+from metocean_dist.hindcast.variables.names import is_component
+from metocean_dist.hindcast.variables.recognise import pair_components, recognise
 
 WAVE = "sea_surface_wave_"
 

@@ -2,8 +2,8 @@ import pytest
 import xarray as xr
 
 from metocean_dist.hindcast.options import HindcastOptions
+from metocean_dist.hindcast.variables.aliases import without_rival_offers
 from metocean_dist.hindcast.variables.recognise import recognise
-from metocean_dist.hindcast.variables.rivals import without_rival_offers
 from tests.reading import HOURS, made_up
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from metocean_dist.core.errors import InputError, suggest
 from metocean_dist.core.variables import is_direction
 from metocean_dist.hindcast.options import HindcastOptions
-from metocean_dist.hindcast.variables.offers import choice
+from metocean_dist.hindcast.variables.aliases import choice
 from metocean_dist.hindcast.variables.recipes import Recipe
 
 

@@ -7,7 +7,7 @@ import pytest
 import xarray as xr
 
 import metocean_dist as md
-from metocean_dist.hindcast.formats import deflated
+from metocean_dist.hindcast.formats import netcdf4_chunks
 
 SHAPE = (30, 50, 47)
 KEYS = [np.s_[:, :, :], np.s_[3:29:5, 39:41, 20:], np.s_[29:, ::45, 1:2], np.s_[4:9, 7:50:3, ::2]]
@@ -39,12 +39,14 @@ def write(path, dtype="f4", rows=SHAPE[0], **encoding):
 def test_any_box_equals_the_librarys(tmp_path, keys, direct):
     path = write(tmp_path / "a.nc", **keys)
     with xr.open_dataset(path, decode_cf=False, cache=False) as raw:
-        fast = deflated.with_fast_reads(raw, str(path))
+        fast = netcdf4_chunks.with_fast_reads(raw, str(path))
         expected = raw["hs"].to_numpy()
         if direct:
             with h5py.File(path, locking=False) as file:
                 whole = tuple(slice(0, size, 1) for size in SHAPE)
-                np.testing.assert_array_equal(deflated._inflate(file["hs"], SHAPE, whole), expected)
+                np.testing.assert_array_equal(
+                    netcdf4_chunks._inflate(file["hs"], SHAPE, whole), expected
+                )
         for key in KEYS:
             np.testing.assert_array_equal(fast["hs"][key], expected[key])
 
