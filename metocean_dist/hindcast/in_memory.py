@@ -1,6 +1,8 @@
 """Making a Dataset or DataFrame canonical, lazily if it is Dask-backed."""
 
 import contextlib
+import json
+import logging
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, cast
@@ -9,16 +11,21 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from metocean_dist.core.corrections import Correction
+from metocean_dist.core.counts import COUNTED
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.layout import Array, Layout, TimeAxis
 from metocean_dist.core.paths import Location
+from metocean_dist.core.slow_reports import can_be_interpolated, interpolate_slow_reports
 from metocean_dist.hindcast.dimensions.structure import layout_of, with_places_as_coords
 from metocean_dist.hindcast.formats.file import OpenFile
 from metocean_dist.hindcast.formats.footprint import Footprint
 from metocean_dist.hindcast.joining.assembly import assemble, finish
 from metocean_dist.hindcast.joining.input_file import InputFile
+from metocean_dist.hindcast.lazy import is_in_memory
 from metocean_dist.hindcast.options import HindcastOptions, QualityOptions
 from metocean_dist.hindcast.source import with_counts
+from metocean_dist.hindcast.times.cf_units import correct_times
 from metocean_dist.hindcast.times.placement import Indices, Rows, check_repeats, place
 from metocean_dist.hindcast.times.timing import common_axis, is_regular
 from metocean_dist.hindcast.times.utc import with_utc_time
@@ -28,12 +35,20 @@ from metocean_dist.hindcast.variables.recognise import recognise
 
 Hindcast = xr.Dataset | pd.DataFrame
 
+_log = logging.getLogger("metocean_dist")
+
 _LABEL = "the hindcast"
 _UNCHECKED = QualityOptions(ranges="none", stuck_hours=0, flags=False)
 
 
-def make_canonical(data: xr.Dataset | pd.DataFrame, options: HindcastOptions) -> xr.Dataset:
-    """Rename, convert and regularise. The values of canonical input are not touched or copied."""
+def make_canonical(
+    data: xr.Dataset | pd.DataFrame, options: HindcastOptions, grids: bool = True
+) -> xr.Dataset:
+    """Rename, convert and regularise. The values of canonical input are not touched or copied.
+
+    Without ``grids``, only a single series is searched for variables that are reported less
+    often than its rows.
+    """
     if isinstance(data, pd.DataFrame):
         data = _from_frame(data)
     if not isinstance(data, xr.Dataset):
@@ -41,6 +56,9 @@ def make_canonical(data: xr.Dataset | pd.DataFrame, options: HindcastOptions) ->
             f"a {type(data).__name__} is not a hindcast. Give an xarray Dataset, such as "
             "open_hindcast(paths), or a DataFrame with a time index."
         )
+    data, notes = correct_times(data, options)
+    for note in (note for note in notes if isinstance(note, Correction)):
+        _log.warning("In the Dataset, %s.", note)
     raw = with_places_as_coords(with_utc_time(data, options))
     changing = options.step or options.region or options.exclude or options.fill_gaps
     if changing or options.quality or not is_regular(raw["time"].to_numpy()):
@@ -55,16 +73,52 @@ def make_canonical(data: xr.Dataset | pd.DataFrame, options: HindcastOptions) ->
     )
     time = common_axis({"time": hindcast["time"].to_numpy()}, options)
     if np.array_equal(hindcast["time"], time.index()):
-        return hindcast
+        return _with_slow_reports_interpolated(hindcast, time, grids)
     on_axis = _on_axis(hindcast, time, options)
-    return _as_from_a_file(raw, options) if on_axis is None else on_axis
+    if on_axis is None:
+        return _as_from_a_file(raw, options)
+    return _with_slow_reports_interpolated(on_axis, time, grids)
+
+
+def _with_slow_reports_interpolated(
+    hindcast: xr.Dataset, time: TimeAxis, grids: bool
+) -> xr.Dataset:
+    """Interpolate, in a copy, the variables in memory that have values less often than the rows.
+
+    Lazy variables are left as they are, and so is a grid unless ``grids`` is true. Analyses
+    interpolate those tile by tile.
+    """
+    layout = layout_of(hindcast)
+    if layout.site_count > 1 and not grids:
+        return hindcast
+    for name, field in layout.fields.items():
+        variable = hindcast.variables[name]
+        if (
+            not field.timed
+            or not is_in_memory(variable)
+            or not can_be_interpolated(name, field.attrs)
+        ):
+            continue
+        if not np.isnan(variable.data).any():
+            continue
+        by_site = variable.transpose(..., *layout.trailing(name))
+        values = by_site.to_numpy().reshape(-1, *layout.trailing(name).values()).copy()
+        added = interpolate_slow_reports(values, time.step_hours, is_angle(name, field.attrs))
+        if added.any():
+            filled = by_site.copy(data=values.reshape(by_site.shape)).transpose(*variable.dims)
+            if layout.site_count == 1:
+                counts = json.loads(filled.attrs.get(COUNTED, "{}"))
+                counts["interpolated"] = counts.get("interpolated", 0) + int(added[0])
+                filled.attrs[COUNTED] = json.dumps(counts)
+            hindcast = hindcast.assign({name: filled})
+    return hindcast
 
 
 def canonical_with_references(
     hindcast: Hindcast, references: Mapping[str, Hindcast]
 ) -> tuple[xr.Dataset, dict[str, xr.Dataset], Layout]:
     """A canonical hindcast, its references in memory, and the layout of them all."""
-    data = make_canonical(hindcast, HindcastOptions())
+    data = make_canonical(hindcast, HindcastOptions(), grids=False)
     series = {name: make_canonical(own, HindcastOptions()) for name, own in references.items()}
     layout = layout_of(data).with_references({name: layout_of(own) for name, own in series.items()})
     return data, {name: own.compute() for name, own in series.items()}, layout

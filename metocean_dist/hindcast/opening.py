@@ -1,14 +1,15 @@
 """The two ways to open a hindcast: as a Dataset for Python, and as a source for jobs."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
+from time import monotonic
 from typing import Any
 
 import pandas as pd
 import xarray as xr
 
 from metocean_dist.core.errors import InputError
-from metocean_dist.core.paths import PathLike
+from metocean_dist.core.paths import Location, PathLike
 from metocean_dist.hindcast.in_memory import make_canonical
 from metocean_dist.hindcast.joining.assembly import assemble, finish
 from metocean_dist.hindcast.joining.input_file import InputFile, find_files
@@ -16,15 +17,37 @@ from metocean_dist.hindcast.options import HindcastOptions
 from metocean_dist.hindcast.source import Source, with_counts
 from metocean_dist.hindcast.synthetic.basin import SyntheticSource
 
+_QUIET_SECONDS, _SECONDS_BETWEEN_LINES = 2, 10
 
-def open_source(options: HindcastOptions, folder: Path) -> Source:
-    """Look a hindcast over. Relative paths begin at ``folder``."""
+
+def open_source(
+    options: HindcastOptions, folder: Path, tell: Callable[[str], None] | None = None
+) -> Source:
+    """Read the metadata of a hindcast. Relative paths begin at ``folder``.
+
+    If opening the files takes long, ``tell`` is called now and then with a line of progress.
+    """
     if options.synthetic:
         return finish(SyntheticSource(options.synthetic, options), folder)
     if not options.paths:
         raise InputError('no input is named. Give paths = ["era5/*.nc"], or a synthetic basin.')
-    input_files = [InputFile(path, options) for path in find_files(options.paths, folder)]
+    input_files = _open_files(find_files(options.paths, folder), options, tell)
     return finish(assemble(input_files, options), folder)
+
+
+def _open_files(
+    paths: Sequence[Location], options: HindcastOptions, tell: Callable[[str], None] | None
+) -> list[InputFile]:
+    input_files, start, due = [], monotonic(), float(_QUIET_SECONDS)
+    for done, path in enumerate(paths, start=1):
+        input_files.append(InputFile(path, options))
+        elapsed, left = monotonic() - start, len(paths) - done
+        if tell and left and elapsed >= due:
+            due, remaining = elapsed + _SECONDS_BETWEEN_LINES, elapsed * left / done
+            tell(f"Opened {done:,} of {len(paths):,} files, about {remaining:,.0f} s remaining.")
+    if tell and due > _QUIET_SECONDS:
+        tell(f"Opened {len(paths):,} files. Joining them.")
+    return input_files
 
 
 def open_hindcast(

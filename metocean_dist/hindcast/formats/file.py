@@ -29,6 +29,7 @@ from metocean_dist.hindcast.lazy import contiguous_chunks
 from metocean_dist.hindcast.options import HindcastOptions
 from metocean_dist.hindcast.sites.position import Position
 from metocean_dist.hindcast.tables.reading import read_table
+from metocean_dist.hindcast.times.cf_units import correct_times
 from metocean_dist.hindcast.times.utc import states_zone, with_utc_time
 from metocean_dist.hindcast.variables import levels
 
@@ -97,6 +98,8 @@ class OpenFile:
             self.position = stated if np.isfinite(stated).all() else None
 
     def _tidy(self, raw: xr.Dataset, options: HindcastOptions) -> xr.Dataset:
+        raw, corrected = correct_times(raw, options)
+        self.notes += corrected
         if in_situ.matches(raw):
             raw, self.format, self.measured = in_situ.flatten(raw), "Copernicus in-situ", True
         raw = with_one_time(raw)

@@ -14,6 +14,7 @@ from metocean_dist.core.storage import is_remote, zarr_store
 from metocean_dist.hindcast.formats import netcdf3_header
 from metocean_dist.hindcast.formats.netcdf4_chunks import with_fast_reads
 from metocean_dist.hindcast.formats.opened import CUT_SHORT, LOCK, Opened
+from metocean_dist.hindcast.times.cf_units import without_zones
 
 _READ_AHEAD = 2**18  # an open file keeps this many bytes; S3's default is 50 MB
 
@@ -33,11 +34,11 @@ def open_zarr(path: Location) -> Opened:
         store,
         engine="zarr",
         consolidated=None if str(path).startswith(("http://", "https://")) else False,
-        decode_timedelta=False,
+        decode_cf=False,
         cache=False,
         zarr_format=version,
     )
-    return Opened(data, f"Zarr {version}")
+    return Opened(xr.decode_cf(without_zones(data), decode_timedelta=False), f"Zarr {version}")
 
 
 def open_netcdf(path: Location, is_classic: bool) -> Opened:
@@ -74,4 +75,4 @@ def _decode(raw: xr.Dataset) -> xr.Dataset:
             and array.dtype.itemsize > 1
         ):
             array.attrs["_FillValue"] = array.dtype.type(default_fillvals[array.dtype.str[1:]])
-    return xr.decode_cf(raw, decode_timedelta=False)
+    return xr.decode_cf(without_zones(raw), decode_timedelta=False)

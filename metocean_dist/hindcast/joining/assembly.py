@@ -1,17 +1,19 @@
 """From files that have been opened to one source: their grids, their common axis, their join."""
 
 from collections.abc import Sequence
-from pathlib import Path
+from pathlib import Path, PurePath
 
 import numpy as np
 
 from metocean_dist.core.axes import axis_of
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.layout import Array
+from metocean_dist.core.variables import quantity
 from metocean_dist.hindcast.joining.files import FileSource, leading_series
 from metocean_dist.hindcast.joining.input_file import InputFile
 from metocean_dist.hindcast.joining.nearest import JoinedSource
 from metocean_dist.hindcast.joining.read_blocks import BlockReader
+from metocean_dist.hindcast.joining.variable_files import variable_files
 from metocean_dist.hindcast.options import HindcastOptions
 from metocean_dist.hindcast.places import PLACES
 from metocean_dist.hindcast.quality.cleaning import CleanedSource
@@ -27,6 +29,7 @@ _SAME_PLACE = 1e-4  # in degrees, about 10 m: more than single precision rounds 
 
 def assemble(input_files: Sequence[InputFile], options: HindcastOptions) -> Source:
     """The hindcast that some files make."""
+    _name_variables_by_file(input_files, options)
     names = dict.fromkeys(name for input_file in input_files for name in input_file.recipes)
     if len(input_files) > 1 and any(map(is_component, names)):
         for input_file in input_files:  # one component lies apart from the other, so pair all later
@@ -62,6 +65,26 @@ def finish(source: Source, folder: Path) -> Source:
 
         source = in_region(source, options.region, folder)
     return CleanedSource(source) if options.exclude or options.fill_gaps else source
+
+
+def _name_variables_by_file(input_files: Sequence[InputFile], options: HindcastOptions) -> None:
+    """Read files such as Hs.csv and Tp.csv, which share their headings, as one variable each."""
+    unknown = [
+        file
+        for file in input_files
+        if not any(quantity(name) or is_component(name) for name in file.recipes)
+    ]
+    columns = [
+        [file.recipes[name].columns[0].name for name, field in file.fields.items() if field.timed]
+        for file in unknown
+    ]
+    if len({column for own in columns for column in own}) == sum(map(len, columns)):
+        return  # no heading occurs twice, so the headings tell the variables apart
+    has_sites = any(file.sites for file in unknown)
+    paths = [PurePath(str(file.path)) for file in unknown]
+    if variables := variable_files(paths, columns, has_sites, options):
+        for file, variable in zip(unknown, variables, strict=True):
+            file.take_as(variable)
 
 
 def _rows(input_files: Sequence[InputFile]) -> dict[str, dict[int, Rows]]:

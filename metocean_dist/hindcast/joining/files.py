@@ -1,5 +1,6 @@
 """A hindcast in one or more files on the same grid."""
 
+import functools
 import itertools
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -8,7 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from metocean_dist.core.corrections import CORRECTIONS, correction_codes
+from metocean_dist.core.corrections import CORRECTIONS, Correction, correction_codes
+from metocean_dist.core.counts import Count
 from metocean_dist.core.errors import InputError, first_few
 from metocean_dist.core.layout import (
     MONTHLY,
@@ -19,8 +21,10 @@ from metocean_dist.core.layout import (
     Window,
     describe_step,
     synthetic_mark,
+    whole_window,
     window_shape,
 )
+from metocean_dist.core.slow_reports import can_be_interpolated, interpolate_slow_reports
 from metocean_dist.core.variables import quantity
 from metocean_dist.hindcast.joining.grib_truncation import early_endings
 from metocean_dist.hindcast.joining.identity import fingerprints
@@ -39,7 +43,7 @@ from metocean_dist.hindcast.variables.recipes import Recipe
 from metocean_dist.hindcast.variables.recognise import pair_components
 
 _PROBED_BYTES, _PROBED_MAPS = 2**26, 6
-_NAMED = 6
+_NAMED, _MOST_STATIONS = 6, 16
 
 
 class FileSource(Source):
@@ -108,6 +112,35 @@ class FileSource(Source):
         return sum(cost.kept for cost in costs) + max(cost.peak - cost.kept for cost in costs)
 
     def counted(self, names: Sequence[str], window: Window) -> Reading:
+        reading = self._on_axis(names, window)
+        for name, values in reading.values.items():
+            reading.counts[name][:, Count.INTERPOLATED] += self._interpolate(name, values)
+        return reading
+
+    @functools.cached_property
+    def slow_variables(self) -> list[str]:
+        """The known variables of a few stations that are reported less often than their rows.
+
+        A grid would have to be read to find them, so none are listed for it.
+        """
+        layout = self.layout
+        is_small = len(layout.sites) <= 1 and layout.site_count <= _MOST_STATIONS
+        if layout.site_count > 1 and not is_small:
+            return []
+        known = [name for name, field in layout.fields.items() if field.timed and quantity(name)]
+        reading = self._on_axis(known, whole_window(layout.sites))
+        return [name for name in known if self._interpolate(name, reading.values[name]).any()]
+
+    def _interpolate(self, name: str, values: Array) -> Array:
+        """Fill the rows between the reports of a slow variable, and count them by site."""
+        field = self.layout.fields[name]
+        if not field.timed or not can_be_interpolated(name, field.attrs):
+            return np.zeros(len(values), np.int32)
+        angle = is_angle(name, field.attrs)
+        return interpolate_slow_reports(values, self.layout.time.step_hours, angle)
+
+    def _on_axis(self, names: Sequence[str], window: Window) -> Reading:
+        """Read variables, remove their faulty values, and bring them to the common time step."""
         wanted = self._with_partners(names)
         reading, outside = self.reader.read(self._parts(wanted), window)
         for name in filter(self.pairs.__contains__, wanted):
@@ -298,6 +331,8 @@ def _notes_of_reading(grid: FileSource) -> Iterator[str]:
         yield from recipe.notes
     for schedule in grid.reader.schedules.values():
         yield from schedule.timing.notes
+    for name in grid.slow_variables:
+        yield Correction(f"{name} is interpolated between its reports", code="slow_variable")
 
 
 class FileNeed(NamedTuple):

@@ -18,6 +18,7 @@ from metocean_dist.hindcast.dimensions.structure import describe_field, site_siz
 from metocean_dist.hindcast.formats.file import OpenFile
 from metocean_dist.hindcast.formats.opened import is_zarr, unreadable_as_bad_input
 from metocean_dist.hindcast.joining.identity import version
+from metocean_dist.hindcast.joining.variable_files import VariableFile
 from metocean_dist.hindcast.options import HindcastOptions
 from metocean_dist.hindcast.quality.valid_range import Bounds, stated_bounds
 from metocean_dist.hindcast.times.placement import Rows
@@ -54,6 +55,7 @@ class InputFile:
         self._data: xr.Dataset | None = None
         self._names: dict[str, str] = {}
         self._order: dict[str, slice | Array] = {}
+        self._variable: VariableFile | None = None
         file = self._open()
         self.format, self.notes, self.measured = file.format, tuple(file.notes), file.measured
         self.position, self.ends_early = file.position, file.ends_early
@@ -83,11 +85,20 @@ class InputFile:
         """Rename and reorder its dimensions from now on. It must then be looked over again."""
         self._names, self._order, self._data = dict(names), dict(order), None
 
+    def take_as(self, variable: VariableFile) -> None:
+        """Read its columns from now on as the one variable after which the file is named."""
+        self._variable, self._data = variable, None
+        self.notes += (variable.note,)
+        self.look_over(self.paired)
+
     @property
     def data(self) -> xr.Dataset:
         """Its variables under their own names. Hold `reading` to load them."""
         if self._data is None:
             data = self._open().data
+            if self._variable:
+                with self.reading():
+                    data = self._variable.arrange(data)
             self._data = data.rename(self._names).isel(self._order) if self._order else data
         return self._data
 

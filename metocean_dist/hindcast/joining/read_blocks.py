@@ -4,6 +4,7 @@ import itertools
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from pathlib import PurePath
 from typing import Protocol
 
 import numpy as np
@@ -11,7 +12,9 @@ import numpy as np
 from metocean_dist.core.counts import Count, no_counts
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.layout import Array, Arrays, Field, Window, whole_window, window_shape
+from metocean_dist.core.variables import quantity
 from metocean_dist.hindcast.joining.input_file import InputFile
+from metocean_dist.hindcast.joining.variable_files import unnamed_variables_advice
 from metocean_dist.hindcast.quality.valid_range import RANGE_ATTRS, Bounds, beyond
 from metocean_dist.hindcast.source import Reading
 from metocean_dist.hindcast.times.placement import Indices, Repeat, Schedule, check_repeats, span_of
@@ -170,6 +173,8 @@ class BlockReader:
 
     def check_repeats(self, name: str, repeats: Sequence[Repeat]) -> None:
         """Refuse a time that two rows state with different values."""
+        if not repeats:
+            return
         everywhere = whole_window(self.sites)
 
         def load(file: int, rows: Indices) -> tuple[Array, float]:
@@ -184,7 +189,9 @@ class BlockReader:
         at_once = max(
             2**22 // math.prod((*self.sites.values(), *self.fields[name].extra.values())), 1
         )
-        check_repeats(name, repeats, load, [str(m.path) for m in self.input_files], angle, at_once)
+        labels = [str(file.path) for file in self.input_files]
+        advice = "" if quantity(name) else unnamed_variables_advice(list(map(PurePath, labels)))
+        check_repeats(name, repeats, load, labels, angle, at_once, advice)
 
     def _fill(self, reading: Reading, outside: Arrays, names: list[str], window: Window) -> None:
         for placed in self.schedules[names[0]].placements:

@@ -102,10 +102,12 @@ def check_repeats(
     labels: Sequence[str],
     angle: bool,
     rows_at_once: int,
+    advice: str = "",
 ) -> None:
     """Refuse a time that is stated twice with different values.
 
     ``load`` gives the values ``(time, ...)`` of some rows of a file, and the error of its packing.
+    ``advice`` ends the message if the two rows are in different files.
     """
     for repeat in repeats:
         for start in range(0, len(repeat.times), rows_at_once):
@@ -122,6 +124,7 @@ def check_repeats(
                 raise InputError(
                     f"{where}: the time {time} occurs twice, with different values of '{name}'. "
                     "Remove the wrong one or, if these are local times, state the timezone."
+                    + (advice if repeat.file != repeat.used_file else "")
                 )
 
 

@@ -9,6 +9,7 @@ import pandas as pd
 from metocean_dist.core.counts import Count, count_by_site
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.layout import Array, TimeAxis, describe_step
+from metocean_dist.core.slow_reports import LONGEST_INTERVAL_HOURS
 from metocean_dist.hindcast.options import HindcastOptions
 from metocean_dist.hindcast.times.utc import Times, chosen_rows
 
@@ -16,7 +17,7 @@ _JITTER = 0.02
 """The share of a step by which a time may be off."""
 _LASTING = 8
 """So many equal distances in a row make a step, where fewer would be gaps."""
-_LONGEST_BRIDGED = 6 * 3600
+_LONGEST_BRIDGED = LONGEST_INTERVAL_HOURS * 3600
 _MOST_STEPS, _MOST_YEARS = 2**26, 290
 
 _DAY, _YEAR = 86400, 31_556_952
@@ -116,10 +117,12 @@ def fit(name: str, stated: Times, axis: TimeAxis, options: HindcastOptions) -> t
         stray[1:] |= crowded & off[1:]
         stray[:-1] |= crowded & off[:-1]
         if stray.any():
+            nearest_round = _ROUND_STEPS[np.argmin(np.abs(np.log(_ROUND_STEPS / step)))]
+            proposed = int(nearest_round) if abs(nearest_round / step - 1) < 0.1 else step
             raise InputError(
                 f"the time {_stamp(times[stray][0])} of '{name}' is off the regular step of "
-                f"{_describe(step)}. Mend it, or average all samples to the nearest step: "
-                f"step = {step / 3600:.6g}."
+                f"{_describe(proposed)}. Correct it, or average all samples to the nearest step: "
+                f"step = {proposed / 3600:.6g}."
             )
     if off.any():
         notes.append(f"times moved by up to {_describe(np.abs(offsets).max())} to the nearest step")

@@ -1,7 +1,5 @@
 """The times that an input states, in UTC."""
 
-import re
-
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -9,6 +7,7 @@ from numpy.typing import NDArray
 
 from metocean_dist.core.errors import InputError, suggest
 from metocean_dist.hindcast.options import HindcastOptions, time_zone
+from metocean_dist.hindcast.times.cf_units import has_zone
 
 Times = NDArray[np.datetime64]
 
@@ -39,7 +38,7 @@ def with_utc_time(raw: xr.Dataset, options: HindcastOptions) -> xr.Dataset:
 def states_zone(raw: xr.Dataset, options: HindcastOptions) -> bool:
     """Whether the units of the times had a zone, so that decoding has taken them to UTC."""
     units = raw.variables[_time_variable(raw, options.variables.get("time"))].encoding.get("units")
-    return bool(re.search(r"(?i)(\dz|utc|gmt|:\d\d(\.\d+)? ?[+-]\d\d?(:?\d\d)?)\s*$", str(units)))
+    return has_zone(units)
 
 
 def _time_variable(raw: xr.Dataset, chosen: str | None) -> str:
