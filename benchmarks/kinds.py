@@ -13,9 +13,9 @@ import metocean_dist as md
 from benchmarks.basin import BASIN, WORKERS, jobs_and_reads, make_input
 from benchmarks.maintenance import example
 from benchmarks.measuring import FOLDER, describe_machine, median_seconds
-from metocean_dist.analyses.registry import BUILT_IN
-from metocean_dist.analyses.schema import Schema
 from metocean_dist.engine.cluster import LocalWorkers
+from metocean_dist.framework.registry import built_in_kinds
+from metocean_dist.framework.schema import Schema
 from metocean_dist.hindcast.in_memory import canonical_with_references
 
 SITES, ROUNDS = 120, 2
@@ -45,9 +45,9 @@ KEYS: dict[str, dict[str, Any]] = {
 def inputs_of(kinds: list[str]) -> dict[str, tuple[str, ...]]:
     """The variables that each kind picks, given all that the basin has."""
     *_, layout = canonical_with_references(md.open_hindcast(synthetic=BASIN), {})
-    records = {record.kind: record for record in BUILT_IN}
+    records = {record.kind: record for record in built_in_kinds()}
     analyses = {kind: records[kind].parse(KEYS.get(kind, {})) for kind in kinds}
-    return {kind: Schema.bind(a, layout, 0).analysis.inputs().names for kind, a in analyses.items()}
+    return {kind: Schema.bind(a, layout, 0).inputs.names for kind, a in analyses.items()}
 
 
 def measure(client: Client, kind: str, names: tuple[str, ...], sites: int) -> tuple[float, float]:
@@ -80,4 +80,7 @@ def main(most: int, kinds: list[str]) -> None:
 
 
 if __name__ == "__main__":
-    main(int((sys.argv[1:] or [SITES])[0]), sys.argv[2:] or [record.kind for record in BUILT_IN])
+    main(
+        int((sys.argv[1:] or [SITES])[0]),
+        sys.argv[2:] or [record.kind for record in built_in_kinds()],
+    )

@@ -11,8 +11,8 @@ import xarray as xr
 
 import metocean_dist as md
 from benchmarks.maintenance import example
-from metocean_dist.analyses.maintenance.autoregressive import Autoregressive
-from metocean_dist.analyses.maintenance.weather import weather_stream
+from metocean_dist.methods.simulation.autoregressive import Autoregressive
+from metocean_dist.methods.simulation.weather import weather_stream
 
 LAGS, YEARS = (1, 6, 24, 72, 120), 200
 

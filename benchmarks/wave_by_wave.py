@@ -7,7 +7,7 @@ import xarray as xr
 
 import metocean_dist as md
 from benchmarks.measuring import describe_machine, median_seconds, verdict
-from metocean_dist.analyses.waves import jonswap
+from metocean_dist.methods.waves import jonswap
 
 YEARS, SHORT = 30, 1000  # the slow methods take that many hours, and are scaled up
 

@@ -3,20 +3,16 @@
 import inspect
 import json
 from collections.abc import Collection, Iterable, Sequence
+from pathlib import Path
 from typing import Any
 
-from metocean_dist.analyses.base import TIME_UNITS, Analysis, Output
-from metocean_dist.analyses.derived import KINDS
-from metocean_dist.analyses.extremes.overall import Extremes
-from metocean_dist.analyses.extremes.subsets import SubsetExtremes
-from metocean_dist.analyses.maintenance.farm import Failure, Service
-from metocean_dist.analyses.maintenance.steps import Step
-from metocean_dist.analyses.maintenance.vessels import Hull, Vessel
-from metocean_dist.analyses.registry import BUILT_IN
-from metocean_dist.analyses.schema import flag_outputs
-from metocean_dist.analyses.wind.extreme import ExtremeWind
 from metocean_dist.core.flags import MEANINGS, Status, WarningFlag
 from metocean_dist.core.settings import Settings
+from metocean_dist.framework.analysis import Analysis
+from metocean_dist.framework.outputs import TIME_UNITS, Output, flag_outputs
+from metocean_dist.framework.registry import built_in_kinds
+from metocean_dist.framework.schema import bind
+from metocean_dist.hindcast.opening import open_source
 from metocean_dist.hindcast.options import (
     Exclusion,
     HindcastOptions,
@@ -25,8 +21,14 @@ from metocean_dist.hindcast.options import (
     SyntheticOptions,
 )
 from metocean_dist.job import Execution, Job
+from metocean_dist.kinds.campaign.steps import Step
+from metocean_dist.kinds.derived.kind import KINDS
+from metocean_dist.kinds.extremes.kind import Extremes
+from metocean_dist.kinds.maintenance.farm import Failure, Service
+from metocean_dist.kinds.maintenance.vessels import Hull, Vessel
 from metocean_dist.report.screening.criteria import Criteria, Criterion, Representative
 
+LAYOUT = open_source(HindcastOptions.parse({"synthetic": {}}), Path()).layout
 TABLES = {
     "The top of a job file": Job,
     "`[hindcast]` and `[references.NAME]`": HindcastOptions,
@@ -110,10 +112,12 @@ def outputs(record: type[Analysis[Any]]) -> str:
     """The outputs of all of an analysis's examples."""
     found = {}
     for example in record.examples:
-        found |= record.parse(example).outputs()
+        found |= bind(record.parse(example), LAYOUT).outputs
     rows = [
         (f"`{name}`", ", ".join(output.dims), unit(output), output.long_name)
-        for name, output in (found | flag_outputs(record.flag_dims)).items()
+        for name, output in (
+            found | flag_outputs(bind(record.parse(example), LAYOUT).flag_dims)
+        ).items()
         if not is_told_by_the_docstring(record, name, found)
     ]
     return table(("Output", "Dimensions besides the sites'", "Unit", "Meaning"), rows)
@@ -139,9 +143,9 @@ for derived in KINDS:
         inspect.getdoc(derived),
         keys(derived),
     ]
-for record in BUILT_IN:
+for record in built_in_kinds():
     parts += [f"## `{record.kind}`", inspect.getdoc(record)]
-    if issubclass(record, SubsetExtremes | ExtremeWind):
+    if record.kind in ("directional_extremes", "monthly_extremes", "extreme_wind"):
         parts += ["It takes the keys of `extremes`, and:", keys(record, Extremes.model_fields)]
     else:
         parts += [keys(record)]

@@ -10,47 +10,27 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from metocean_dist.analyses.base import TIME_UNITS, Analysis, Inputs
-from metocean_dist.analyses.climate.air import Air
-from metocean_dist.analyses.climate.misalignment import Misalignment
-from metocean_dist.analyses.climate.scatter import Scatter
-from metocean_dist.analyses.climate.statistics import Statistics
-from metocean_dist.analyses.contours.analysis import Contours
-from metocean_dist.analyses.derivations import Derivations
-from metocean_dist.analyses.derived import KINDS
-from metocean_dist.analyses.evaluate import Evaluation
-from metocean_dist.analyses.extremes.directional import DirectionalExtremes
-from metocean_dist.analyses.extremes.monthly import MonthlyExtremes
-from metocean_dist.analyses.extremes.overall import Extremes
-from metocean_dist.analyses.joint.joint_extremes import JointExtremes
-from metocean_dist.analyses.maintenance.campaign import Campaign
-from metocean_dist.analyses.maintenance.lifetimes import Maintenance
-from metocean_dist.analyses.mapping import over_sites
-from metocean_dist.analyses.operability.persistence import Persistence
-from metocean_dist.analyses.operability.waiting_time import WaitingTime
-from metocean_dist.analyses.operability.weather_windows import WeatherWindows
-from metocean_dist.analyses.schema import Schema
-from metocean_dist.analyses.sweep import SWEEP, parse_analysis
-from metocean_dist.analyses.tile import Tile
-from metocean_dist.analyses.waves.maximum import MaximumWaves
-from metocean_dist.analyses.waves.wave_by_wave import WaveByWave
-from metocean_dist.analyses.wind.climate import WindClimate
-from metocean_dist.analyses.wind.extreme import ExtremeWind
-from metocean_dist.analyses.wind.long_term import LongTermCorrection
-from metocean_dist.analyses.wind.shear import Shear
-from metocean_dist.analyses.wind.turbulence import Turbulence
 from metocean_dist.core.flags import WarningFlag
 from metocean_dist.core.layout import WARNINGS, Arrays
 from metocean_dist.core.settings import Seed, Settings
+from metocean_dist.framework.derivations import Derivations
+from metocean_dist.framework.evaluate import Evaluation
+from metocean_dist.framework.kind import Inputs, Keys
+from metocean_dist.framework.outputs import TIME_UNITS
+from metocean_dist.framework.over_sites import over_sites
+from metocean_dist.framework.schema import Schema
+from metocean_dist.framework.sweep import SWEEP, parse_analysis
+from metocean_dist.framework.tile import Tile
 from metocean_dist.hindcast.in_memory import Hindcast, canonical_with_references
 from metocean_dist.job import with_files
+from metocean_dist.kinds.derived.kind import KINDS
 
 
 class _Seeding(Settings):
     seed: Seed
 
 
-def as_function(record: type[Analysis[Any]]) -> Callable[..., xr.Dataset]:
+def as_function(record: type[Keys]) -> Callable[..., xr.Dataset]:
     """The function of an analysis: a hindcast, and its job table's keys and ``seed`` as keywords.
 
     It returns a Dataset, which is lazy if the hindcast is Dask-backed. An analysis that reads
@@ -102,7 +82,7 @@ def _apply(schema: Schema, data: xr.Dataset, references: Mapping[str, xr.Dataset
         functools.partial(_evaluate, schema),
         data,
         layout,
-        schema.analysis.inputs().names,
+        schema.inputs.names,
         references,
         {
             name: ({d: schema.sizes[d] for d in out.dims}, out.dtype)
@@ -170,26 +150,3 @@ def _derive(derived: Derivations, name: str, tile: Tile) -> Arrays:
             "%s has the warnings %s.", name, str(found.name).lower()
         )
     return {name: tile.series[name], "": warnings}
-
-
-weather_windows = as_function(WeatherWindows)
-persistence = as_function(Persistence)
-waiting_time = as_function(WaitingTime)
-extremes = as_function(Extremes)
-directional_extremes = as_function(DirectionalExtremes)
-monthly_extremes = as_function(MonthlyExtremes)
-joint_extremes = as_function(JointExtremes)
-maximum_waves = as_function(MaximumWaves)
-wave_by_wave = as_function(WaveByWave)
-contours = as_function(Contours)
-statistics = as_function(Statistics)
-scatter = as_function(Scatter)
-misalignment = as_function(Misalignment)
-air = as_function(Air)
-wind_climate = as_function(WindClimate)
-shear = as_function(Shear)
-turbulence = as_function(Turbulence)
-long_term_correction = as_function(LongTermCorrection)
-extreme_wind = as_function(ExtremeWind)
-campaign = as_function(Campaign)
-maintenance = as_function(Maintenance)

@@ -7,14 +7,15 @@ from typing import Any, Literal
 
 from pydantic import Field
 
-from metocean_dist.analyses.base import Analysis
-from metocean_dist.analyses.registry import BUILT_IN, find_kind
-from metocean_dist.analyses.sweep import Sweep, parse_analysis
-from metocean_dist.analyses.sweep_table import names_file
 from metocean_dist.core.errors import InputError, suggest
 from metocean_dist.core.paths import locate
 from metocean_dist.core.settings import PathText, Seed, Settings, Whole
 from metocean_dist.core.toml import Memory, read_toml
+from metocean_dist.framework.key_metadata import file_keys
+from metocean_dist.framework.kind import Keys
+from metocean_dist.framework.registry import BUILT_IN, find_kind
+from metocean_dist.framework.sweep import Sweep, parse_analysis
+from metocean_dist.framework.sweep_table import names_file
 from metocean_dist.hindcast.options import HindcastOptions
 
 
@@ -56,9 +57,9 @@ class Job(Settings):
         min_length=1, description="Tables with a kind and its keys. Each name becomes a group."
     )
 
-    def parsed_analyses(self, folder: Path = Path()) -> dict[str, Analysis[Any] | Sweep]:
+    def parsed_analyses(self, folder: Path = Path()) -> dict[str, Keys | Sweep]:
         """The validated analyses by name. The paths in their tables begin at ``folder``."""
-        analyses: dict[str, Analysis[Any] | Sweep] = {}
+        analyses: dict[str, Keys | Sweep] = {}
         for name, table in self.analyses.items():
             where = f"analyses.{name}"
             if not re.fullmatch(r"[^\W_][\w.-]{0,99}", name) or name == "zarr.json":
@@ -75,11 +76,11 @@ class Job(Settings):
 
 
 def with_files(
-    record: type[Analysis[Any]], table: Mapping[str, Any], folder: Path, where: str
+    record: type[Keys], table: Mapping[str, Any], folder: Path, where: str
 ) -> dict[str, Any]:
     """A table with the columns of the files that it names, which thus enter its identity."""
     filled = dict(table)
-    for key in record.file_keys:
+    for key in file_keys(record):
         value: Any = table.get(key)
         if names_file(value):
             from metocean_dist.hindcast.tables.lookup import read_lookup  # which imports pyarrow
@@ -91,9 +92,9 @@ def with_files(
     return filled
 
 
-def _kind(table: Mapping[str, Any], where: str) -> type[Analysis[Any]]:
+def _kind(table: Mapping[str, Any], where: str) -> type[Keys]:
     if "kind" not in table:
-        choices = suggest("", [record.kind for record in BUILT_IN])
+        choices = suggest("", BUILT_IN)
         raise InputError(f"{where}: the key 'kind' is missing. Add it. {choices}")
     try:
         return find_kind(str(table["kind"]))

@@ -11,14 +11,14 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from metocean_dist.analyses.extremes.events import select_events
-from metocean_dist.analyses.extremes.overall import Extremes
-from metocean_dist.analyses.schema import Schema
-from metocean_dist.analyses.tile import Tile
 from metocean_dist.core.errors import InputError, suggest
+from metocean_dist.framework.schema import Schema
+from metocean_dist.framework.tile import Tile
 from metocean_dist.hindcast.dimensions.structure import layout_of
 from metocean_dist.hindcast.in_memory import make_canonical
 from metocean_dist.hindcast.options import HindcastOptions
+from metocean_dist.kinds.extremes.kind import Extremes
+from metocean_dist.methods.extremes.events import select_events
 
 _YEAR = pd.Timedelta(days=365.2425)
 _NOTABLE_GAPS = 0.01

@@ -9,9 +9,6 @@ from typing import Any
 
 import xarray as xr
 
-from metocean_dist.analyses.derivations import Derivations
-from metocean_dist.analyses.derived import KINDS
-from metocean_dist.analyses.schema import Schema
 from metocean_dist.core.errors import InputError, RunError
 from metocean_dist.core.paths import Location, PathLike, local_path, locate
 from metocean_dist.engine.claim import Claim, claim, owners
@@ -23,12 +20,15 @@ from metocean_dist.engine.signals import unwinding_on_signals
 from metocean_dist.engine.store import ResultStore
 from metocean_dist.engine.verify import mark_losses
 from metocean_dist.engine.work import Study
+from metocean_dist.framework.derivations import Derivations
+from metocean_dist.framework.schema import Schema
 from metocean_dist.hindcast.apart import check_apart
 from metocean_dist.hindcast.ingest.passes import calls_for_ingest
 from metocean_dist.hindcast.ingest.store import IngestStore
 from metocean_dist.hindcast.opening import open_source
 from metocean_dist.hindcast.source import Source
 from metocean_dist.job import Execution, Job, read_job
+from metocean_dist.kinds.derived.kind import KINDS
 from metocean_dist.report.summary import summarise
 
 __all__ = ["RESUME_HINT", "run"]

@@ -12,14 +12,15 @@ import pydantic
 import typer
 
 import metocean_dist as md
-from metocean_dist.analyses import derived
-from metocean_dist.analyses.registry import BUILT_IN
-from metocean_dist.analyses.schema import Schema
 from metocean_dist.cli.main import app
 from metocean_dist.engine.cluster import file as cluster
+from metocean_dist.framework.kind import Keys
+from metocean_dist.framework.registry import built_in_kinds
+from metocean_dist.framework.schema import Schema
 from metocean_dist.hindcast.opening import open_source
 from metocean_dist.hindcast.options import HindcastOptions
 from metocean_dist.job import Job
+from metocean_dist.kinds.derived import kind as derived
 from metocean_dist.report.screening.criteria import Criteria
 
 PINNED = Path(__file__).parent / "reference" / "interface.txt"
@@ -38,13 +39,18 @@ def _arguments(name, function):
         yield from [f"python {name}({each.name}{place}){default}"] * (each.name != "self")
 
 
+def _members(public):
+    """A class's own attributes, and those that it takes from `Keys`."""
+    return {**(vars(Keys) if issubclass(public, Keys) else {}), **vars(public)}
+
+
 def _python():
-    kinds = {record.kind for record in BUILT_IN}
+    kinds = {record.kind for record in built_in_kinds()}
     for name in md.__all__:
         thing = getattr(md, name)
         if name in kinds:  # whose keywords are the keys of its table
             own = inspect.signature(thing).parameters.keys()
-            keys = next(record for record in BUILT_IN if record.kind == name).model_fields
+            keys = next(record for record in built_in_kinds() if record.kind == name).model_fields
             assert own >= keys.keys()
             yield f"python {name}({', '.join(key for key in own if key not in keys)}, KEYS)"
         elif isinstance(thing, enum.EnumType):
@@ -56,7 +62,7 @@ def _python():
             yield from (
                 f"python {name}.{f.name} at {at}" for at, f in enumerate(fields) if f.name[0] != "_"
             )
-            for key, member in vars(thing).items():
+            for key, member in _members(thing).items():
                 if inspect.isfunction(member) and key[0] != "_" and not key.startswith("model_"):
                     yield from _arguments(f"{name}.{key}", member)
                 elif not key.startswith(("_", "model_")):
@@ -86,7 +92,7 @@ def _keys(where, model):
 
 def _outputs():
     layout = open_source(HindcastOptions.parse({"synthetic": {"years": 3}}), Path()).layout
-    for record in BUILT_IN:
+    for record in built_in_kinds():
         for table in record.examples:
             for name, output in Schema.bind(record.parse(table), layout, 0).outputs.items():
                 shape = f"{record.kind}/{name}({', '.join(output.dims)})"
@@ -102,7 +108,7 @@ def _commands():
 def current():
     """Every fact of the interface as it is now."""
     models = {"job": Job, "criteria": Criteria}
-    models |= {f"analysis {record.kind}": record for record in BUILT_IN}
+    models |= {f"analysis {record.kind}": record for record in built_in_kinds()}
     models |= {f"derived {record.kind}": record for record in derived.KINDS}
     models |= {f"cluster {kind}": model for kind, model in cluster.KINDS.items()}
     keys = {line for where, model in models.items() for line in _keys(where, model)}

@@ -5,7 +5,7 @@ import pandas as pd
 import xarray as xr
 from scipy.optimize import brentq
 
-from metocean_dist.analyses.waves.simulation import Waves, simulate
+from metocean_dist.methods.waves.simulation import Waves, simulate
 
 HOURS_A_YEAR = 24 * 365.2425
 PROFILE = np.array([0.5, 0.7, 0.85, 0.95, 1, 0.95, 0.85, 0.7, 0.5])

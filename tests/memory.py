@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import metocean_dist as md
-from metocean_dist.job import Job
+from tests.engine.test_plan import study_of
 
 needs_glibc = pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="measured on Linux")
 
@@ -40,9 +40,9 @@ def peak_and_estimate(client, job, output):
     """The most that a job adds to a worker with its kernels, and its dry run's memory per task."""
     options = {"output": output, "scheduler": client.scheduler.address, "progress": False}
     estimate = md.run(job, dry_run=True, **options)["memory_per_task_bytes"]
-    for analysis in Job.parse(job).parsed_analyses().values():
-        analysis.warm_up()  # or each worker would compile
-        client.run(analysis.warm_up)
+    for schema in study_of(job).schemas.values():
+        schema.warm_up()  # or each worker would compile
+        client.run(schema.warm_up)
     before = client.run(_start)
     assert md.run(job, **options)["complete"]
     return max(peak - before[worker] for worker, peak in client.run(_peak).items()), estimate

@@ -8,7 +8,7 @@ import xarray as xr
 from pydantic import Field, model_validator
 
 import metocean_dist as md
-from metocean_dist.analyses.base import Memory
+from metocean_dist.framework.kind import Memory
 
 CALLS = []
 """The calls of `Largest.prepare`, `Largest.preparer` and `Largest.warm_up` in this process."""

@@ -10,9 +10,9 @@ import numpy as np
 import pytest
 
 import metocean_dist as md
-from metocean_dist.analyses.registry import find_kind
 from metocean_dist.engine.group import flag_file
 from metocean_dist.engine.store import ResultStore
+from metocean_dist.framework.registry import find_kind
 from tests import interface
 
 

@@ -6,7 +6,7 @@ from typing import Any
 from dask.utils import format_bytes
 
 from metocean_dist.core.counts import COUNT_MEANINGS
-from metocean_dist.core.flags import MEANINGS
+from metocean_dist.report.presentation import explain_flags
 from metocean_dist.report.reading.labels import percent
 
 
@@ -43,7 +43,7 @@ def describe_store(summary: Mapping[str, Any]) -> str:
         lines.append("The store's own metadata is damaged.")
     if summary["synthetic"]:
         lines.append("SYNTHETIC: made-up weather that describes no real place.")
-    seen: dict[str, int] = {}
+    seen: dict[str, tuple[str, set[str]]] = {}
     for name, analysis in summary["analyses"].items():
         cases = sum(analysis["status"].values())
         chunks = f"{analysis['chunks_done']:,} of {analysis['chunks']:,} chunks done"
@@ -60,12 +60,12 @@ def describe_store(summary: Mapping[str, Any]) -> str:
             counts = found["counts"]
             shares = [f"{flag} {percent(n / found['cases'])}" for flag, n in counts.items()]
             lines.append(f"  {kind + ':':<9} {', '.join(shares) or 'none'}")
-            seen |= counts
+            seen.setdefault(name, (analysis["kind"], set()))[1].update(counts.keys() - {"ok"})
         for variable, counts in analysis.get("input_counts", {}).items():
             listing = "; ".join(f"{n:,} {COUNT_MEANINGS[kind]}" for kind, n in counts.items())
             lines.append(f"  values of {variable}: {listing}")
-    if explained := [f"{f}: {MEANINGS[f]}" for f in MEANINGS if f in seen and f != "ok"]:
-        lines += ["", *explained]
+    if explained := explain_flags(seen):
+        lines += ["", *(f"{flag}: {text}" for flag, texts in explained.items() for text in texts)]
     return "\n".join(lines)
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from metocean_dist.core.flags import WarningFlag, flag
+from metocean_dist.core.flags import WarningFlag, Warnings, flag
 from metocean_dist.core.layout import Array
 
 COUNTED = "removed_and_added"
@@ -73,7 +73,7 @@ def stated_counts(attrs: Mapping[str, Any]) -> NDArray[np.int32]:
     return np.array([[named.get(name, 0) for name in COUNT_NAMES]], np.int32)
 
 
-def warnings_of(counts: Array, samples: int) -> NDArray[np.uint32]:
+def warnings_of(counts: Array, samples: int) -> Warnings:
     """The warnings that each site's results must carry, in a record of this length."""
     doubtful = counts[:, [Count.IMPOSSIBLE, Count.INVALID, Count.BEYOND_VALID_RANGE]]
     return (

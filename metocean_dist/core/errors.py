@@ -5,7 +5,16 @@ from collections.abc import Iterable, Sequence
 
 
 class InputError(ValueError):
-    """A job, an argument or a file is wrong. The message names the cause and the remedy."""
+    """A job, an argument or a file is wrong. The message names the cause and the remedy.
+
+    Attributes:
+        code: A short name for the kind of fault, by which programs can tell errors apart.
+        key: The path of the key at fault, such as ``("steps", "duration")``, if one key is.
+    """
+
+    def __init__(self, *args: object, code: str = "bad_input", key: Sequence[str] = ()) -> None:
+        super().__init__(*args)
+        self.code, self.key = code, tuple(key)
 
 
 class RunError(RuntimeError):
@@ -13,7 +22,7 @@ class RunError(RuntimeError):
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:
-    """A sentence that offers the choice nearest to a word, and lists all of them."""
+    """Write a sentence that offers the choice nearest to a word, and lists all choices."""
     by_spelling = {choice.lower(): choice for choice in choices}
     nearest = difflib.get_close_matches(word.lower(), by_spelling, n=1)
     listing = f"Choose from: {', '.join(by_spelling.values()) or '(none)'}."
@@ -21,6 +30,6 @@ def suggest(word: str, choices: Iterable[str]) -> str:
 
 
 def first_few(names: Sequence[str], most: int = 3) -> str:
-    """A list for a message, as in ``a, b, c and 4 more``."""
+    """Shorten a list for a message, as in ``a, b, c and 4 more``."""
     rest = f" and {len(names) - most} more" if len(names) > most else ""
     return ", ".join(names[:most]) + rest

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
@@ -24,19 +25,46 @@ def _no_boolean(value: Any) -> Any:
 
 
 def as_list(value: Any) -> list[Any]:
-    """Any sequence or array as a list, and a single value as a list of one."""
+    """Turn any sequence or array into a list, and a single value into a list of one."""
     if hasattr(value, "__array__"):
         return list(np.atleast_1d(np.asarray(value)).tolist())
     return list(value) if isinstance(value, list | tuple | range) else [value]
 
 
 def distinct(values: tuple[Any, ...]) -> tuple[Any, ...]:
-    """The values in their order, each once."""
+    """Drop repeated values, and keep the order."""
     return tuple(dict.fromkeys(values))
 
 
 def _path_text(value: Any) -> Any:
     return os.fspath(value) if isinstance(value, os.PathLike) else value
+
+
+@dataclass(frozen=True)
+class Unit:
+    """The unit of a key, as in ``hub_height: Annotated[float, Unit("m")]``.
+
+    The reference and the function's help show it, and a swept key's coordinate carries it.
+
+    Attributes:
+        text: The unit in CF's spelling. It may name another key in braces, as in
+            ``"{currency} d-1"``.
+        of_key: The key that names a variable whose unit this key has, as for a threshold.
+        of_entries: Whether the key holds tables whose entries are named after variables and are
+            in those variables' units, as limits are.
+    """
+
+    text: str = ""
+    of_key: str | None = None
+    of_entries: bool = False
+
+
+@dataclass(frozen=True)
+class FileKey:
+    """Marks a key that may name a CSV or xlsx file, as in ``Annotated[Curve, FileKey()]``.
+
+    The key then receives the file's columns as lists, by their headings.
+    """
 
 
 PathText = Annotated[str, Field(min_length=1), BeforeValidator(_path_text)]
@@ -51,11 +79,11 @@ class Settings(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", validate_default=True)
 
     former_keys: ClassVar[Mapping[str, str]] = {}
-    """Names that are still taken, with the key that each means."""
+    """Earlier names of keys that are still accepted, each with the key that it means."""
 
     @classmethod
     def with_present_keys(cls, table: Any) -> Any:
-        """A table without `former_keys`, unless it has both names of one."""
+        """Rename the `former_keys` in a table, except where the table has both names."""
         if not cls.former_keys or not isinstance(table, Mapping):
             return table
         renamed = {old: new for old, new in cls.former_keys.items() if new not in table}
@@ -79,7 +107,9 @@ class Settings(BaseModel):
         try:
             return cls.model_validate(table)
         except ValidationError as error:
-            raise InputError(_describe(error.errors()[0], where)) from None
+            fault = error.errors()[0]
+            key = [name for name in fault["loc"] if isinstance(name, str)]
+            raise InputError(_describe(fault, where), code="bad_key", key=key) from None
 
 
 def _describe(fault: Mapping[str, Any], where: str) -> str:

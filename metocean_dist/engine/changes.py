@@ -4,10 +4,10 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-from metocean_dist.analyses.schema import Schema
-from metocean_dist.analyses.sweep import SWEEP, Sweep, parse_analysis, table_of
 from metocean_dist.core.corrections import CORRECTIONS, corrected_since
 from metocean_dist.core.errors import InputError, first_few
+from metocean_dist.framework.schema import Schema
+from metocean_dist.framework.sweep import SWEEP, Sweep, parse_analysis, table_of
 
 _LONGEST_VALUE = 60
 
@@ -31,7 +31,7 @@ def input_corrections(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[st
 
 def analysis_changes(name: str, record: Mapping[str, Any], schema: Schema) -> list[str]:
     """The differences between a group's record and an analysis."""
-    analysis, table = schema.analysis, dict(record["parameters"])
+    analysis, table = schema.kind, dict(record["parameters"])
     if (kind := table.pop("kind")) != analysis.kind:
         return [f"analyses.{name}.kind was {kind} and is now {analysis.kind}"]
     try:
@@ -54,7 +54,7 @@ def _table_changes(where: str, stored: Mapping[str, Any], schema: Schema) -> lis
     if json.dumps(stored) == json.dumps(new):
         return []
     # This fills in the defaults of keys that are newer than the store.
-    before = parse_analysis(type(schema.variants[0].analysis), stored, where)
+    before = parse_analysis(schema.kind, stored, where)
     old, swept = table_of(before), tuple(before.values) if isinstance(before, Sweep) else ()
     for key in (*swept, *schema.swept):  # a key that enters or leaves the sweep is named once
         old[key] = new[key] = None

@@ -68,7 +68,7 @@ class Update:
             return
         monitor.note("Loading the kernels. The first run compiles them, which takes a moment.")
         for name in plan.grids:
-            study.schemas[name].analysis.warm_up()
+            study.schemas[name].warm_up()
         study.derived.warm_up()
         with failing_as_a_run(), self.pool.client(plan.calls) as client:
             monitor.note(f"Dashboard: {client.dashboard_link}")

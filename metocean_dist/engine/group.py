@@ -20,7 +20,6 @@ import numpy as np
 import zarr
 from numpy.typing import NDArray
 
-from metocean_dist.analyses.schema import Schema
 from metocean_dist.core import storage
 from metocean_dist.core.cuts import Cut
 from metocean_dist.core.errors import InputError, RunError
@@ -39,6 +38,7 @@ from metocean_dist.engine.template import (
     parse,
     template,
 )
+from metocean_dist.framework.schema import Schema
 
 TALLY = f"{DONE}/tally"
 DAMAGE_MARK = f"{DONE}/damaged"
@@ -99,7 +99,7 @@ class ResultGroup:
             "receipts": True,
             "parameters": schema.parameters(),
             "seed": schema.seed,
-            "revision": schema.analysis.revision,
+            "revision": schema.kind.revision,
             "grid": asdict(grid),
             "arrays": [*schema.coords, *schema.outputs],
             **provenance,

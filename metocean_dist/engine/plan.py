@@ -8,14 +8,14 @@ from dataclasses import dataclass
 
 from dask.utils import format_bytes
 
-from metocean_dist.analyses.evaluate import working_bytes
-from metocean_dist.analyses.schema import Schema
 from metocean_dist.core.cuts import Cut, cut_to
 from metocean_dist.core.errors import InputError
 from metocean_dist.engine.cluster import Resources
 from metocean_dist.engine.grid import Grid
 from metocean_dist.engine.tasks import Batch, Remainder, Tasks, unfinished_tiles
 from metocean_dist.engine.work import Study
+from metocean_dist.framework.evaluate import working_bytes
+from metocean_dist.framework.schema import Schema
 
 __all__ = ["Plan", "Remainder", "make_plan", "task_bytes"]
 
@@ -79,8 +79,10 @@ def task_bytes(study: Study, blocks: Mapping[str, Cut], sites: int) -> int:
     )
     derived = study.derived.memory(study.wanted(blocks))
     steps[0] += sites * derived.per_site + derived.per_task
+    shared = sites * study.shared_steps(blocks).site_bytes(study.derived.layout)
     # What reading frees is not always given back in time for computing.
-    return sites * sum(map(layout.site_bytes, variables)) + references + steps[0] + max(steps[1:])
+    held = sites * sum(map(layout.site_bytes, variables)) + references + shared
+    return held + steps[0] + max(steps[1:])
 
 
 def _needed(study: Study, together: Mapping[str, Remainder]) -> int:
@@ -165,7 +167,7 @@ def _ways(tiles: Cut, left: int, resources: Resources) -> int:
 
 
 def _choose_blocks(schema: Schema, ways: int) -> Cut:
-    sizes = {dim: schema.sizes[dim] for dim in schema.analysis.split_dims}
+    sizes = {dim: schema.sizes[dim] for dim in schema.split_dims}
     count = max(ways, math.ceil(schema.site_bytes() / _BLOCK_BYTES))
     return cut_to(sizes, max(math.prod(sizes.values()) // count, 1))
 

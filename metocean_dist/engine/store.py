@@ -15,7 +15,6 @@ import xarray as xr
 import zarr
 
 from metocean_dist import __version__
-from metocean_dist.analyses.schema import Schema
 from metocean_dist.core import storage
 from metocean_dist.core.counts import COUNTED
 from metocean_dist.core.errors import InputError
@@ -27,6 +26,7 @@ from metocean_dist.engine.depth import DEPTH, depth_changes
 from metocean_dist.engine.grid import Grid
 from metocean_dist.engine.group import MALFORMED, ResultGroup, ignoring_foreign_files
 from metocean_dist.engine.template import METADATA, PROGRESS, parse, root_file
+from metocean_dist.framework.schema import Schema
 
 FORMAT_VERSION = 1
 

@@ -9,10 +9,10 @@ from typing import overload
 import numpy as np
 from numpy.typing import NDArray
 
-from metocean_dist.analyses.schema import Schema
 from metocean_dist.core.cuts import Cut
 from metocean_dist.engine.grid import Grid
 from metocean_dist.engine.work import Task
+from metocean_dist.framework.schema import Schema
 
 
 @dataclass(frozen=True)
@@ -79,7 +79,7 @@ class Batch:
 def _replicates(schema: Schema, blocks: Cut, index: int) -> int:
     """The blocks of replicates that calls can share. Those of many variants might not fit."""
     first, *others = schema.variants_in(schema.block(blocks.slices(index))).values()
-    return 0 if others else len(first.analysis.replicate_blocks())
+    return 0 if others else len(first.bound.replicates)
 
 
 @dataclass(frozen=True)

@@ -9,16 +9,18 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from metocean_dist.analyses.base import Block, Inputs
-from metocean_dist.analyses.derivations import Derivations
-from metocean_dist.analyses.evaluate import Evaluation, Part, finish
-from metocean_dist.analyses.schema import Schema
-from metocean_dist.analyses.tile import Tile
 from metocean_dist.core.counts import totals
 from metocean_dist.core.layout import Array, window_shape
 from metocean_dist.engine.chunks import Counts
 from metocean_dist.engine.failures import Hopeless
 from metocean_dist.engine.group import ResultGroup
+from metocean_dist.framework.derivations import Derivations
+from metocean_dist.framework.evaluate import Evaluation, Part, finish
+from metocean_dist.framework.kind import Inputs
+from metocean_dist.framework.outputs import Block
+from metocean_dist.framework.schema import Schema
+from metocean_dist.framework.steps import SharedSteps
+from metocean_dist.framework.tile import Tile
 from metocean_dist.hindcast.source import Source, with_counts
 
 Share = tuple[list[Part], Counts]
@@ -36,16 +38,20 @@ class Study:
 
     def wanted(self, analyses: Iterable[str]) -> list[str]:
         """The variables that these analyses take, of which some may be derived."""
-        inputs = (self.schemas[name].analysis.inputs() for name in analyses)
+        inputs = (self.schemas[name].inputs for name in analyses)
         return list(dict.fromkeys(variable for each in inputs for variable in each.names))
 
     def variables(self, analyses: Iterable[str]) -> list[str]:
         """What is read of the hindcast for these analyses."""
         return list(self.derived.read_for(Inputs(tuple(self.wanted(analyses)))).names)
 
+    def shared_steps(self, analyses: Iterable[str]) -> SharedSteps:
+        """Plan the preparation steps of these analyses, which run on one tile in this order."""
+        return SharedSteps([self.schemas[name].steps for name in analyses])
+
     def references_of(self, name: str) -> tuple[str, ...]:
         """The references that are read for an analysis."""
-        return self.derived.read_for(self.schemas[name].analysis.inputs()).references
+        return self.derived.read_for(self.schemas[name].inputs).references
 
     def tables_of(self, name: str) -> list[str]:
         """The parts of the `identity` that decide an analysis's input."""
@@ -151,14 +157,16 @@ class Work:
 def compute_tile(work: Work, task: Task) -> None:
     """Do a whole task."""
     tile = work.read(task)
-    for name, blocks in task.blocks.items():
-        evaluation = Evaluation(work.study.schemas[name], tile, several_blocks=len(blocks) > 1)
+    shared = work.study.shared_steps(task.blocks)
+    for position, (name, blocks) in enumerate(task.blocks.items()):
+        evaluation = Evaluation(work.study.schemas[name], tile, len(blocks) > 1, shared)
         counts = work.input_counts(name, tile)
         for index in blocks:
             result = evaluation.result(work.block(name, index))
             work.groups[name].write(task.tile, index, result, counts)
             del result
         del evaluation  # or two analyses would hold their memory at once
+        shared.release(position)
 
 
 def compute_replicates(work: Work, task: Task, share: int) -> Share:

@@ -14,9 +14,9 @@ from metocean_dist.report import files
 from metocean_dist.report.export.scope import Scope
 from metocean_dist.report.reading.choosing import AnySites, Site, choose, middle_site
 from metocean_dist.report.reading.view import SITE, AnyResults, Results
+from metocean_dist.report.screening.apply_criteria import sift
 from metocean_dist.report.screening.criteria import read_criteria
 from metocean_dist.report.screening.outcome import Screening, chosen_sites, records
-from metocean_dist.report.screening.sieve import sift
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -178,7 +178,7 @@ def site_figures(
     one. Shaded tables come as figures too. A figure without any value is left out.
     """
     from metocean_dist.report.figures.catalogue import exhibits
-    from metocean_dist.report.figures.chart import render
+    from metocean_dist.report.figures.render import render
 
     shown = _whole_analyses(Results.of(results), only, at)
     chosen = [] if site is None else choose(shown, site)

@@ -9,7 +9,7 @@ import xarray as xr
 from metocean_dist.core.counts import COUNT_MEANINGS, COUNTED
 from metocean_dist.core.layout import AVERAGING, DERIVED, SITE_DIMS
 from metocean_dist.report.files import GENERATOR
-from metocean_dist.report.methods import METHODS
+from metocean_dist.report.presentation import presentation_for
 from metocean_dist.report.reading.labels import capital, symbol
 from metocean_dist.report.reading.selection import fixed_in_words, flatten
 from metocean_dist.report.reading.view import Results
@@ -17,17 +17,6 @@ from metocean_dist.report.reading.view import Results
 _FILES_NAMED = 6
 _VALUES_NAMED = 40
 _TOLD_OTHERWISE = {"Conventions", "kind", "parameters", "synthetic", "source", SITE_DIMS}
-
-
-def title(data: xr.Dataset) -> str:
-    """What an analysis is."""
-    kind = str(data.attrs.get("kind"))
-    return METHODS[kind][0] if kind in METHODS else capital(kind.replace("_", " "))
-
-
-def method(data: xr.Dataset) -> str:
-    """How an analysis works."""
-    return METHODS.get(str(data.attrs.get("kind")), ("", "A user's own kind of analysis."))[1]
 
 
 def record(data: xr.Dataset) -> str:
@@ -67,7 +56,7 @@ def of_store(results: Results) -> dict[str, str]:
 def of_analysis(data: xr.Dataset) -> dict[str, str]:
     """An analysis's method, assumptions and settings."""
     settings = "; ".join(f"{key} = {text}" for key, text in parameters_of(data).items())
-    return {"Method": method(data), **assumptions(data), "Settings": settings}
+    return {"Method": presentation_for(data).method, **assumptions(data), "Settings": settings}
 
 
 def assumptions(data: xr.Dataset) -> dict[str, str]:

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import metocean_dist as md
-from metocean_dist.analyses.registry import BUILT_IN
-from metocean_dist.analyses.shared.tabulation import Tabulation
+from metocean_dist.framework.registry import built_in_kinds
+from metocean_dist.methods.tabulation import Tabulation
 from tests.comparing import assert_same_bits, warned
 
 BASIN = {"synthetic": {"rows": 3, "columns": 4, "years": 3}}
@@ -24,7 +24,9 @@ def function_of(data, table):
 
 def test_a_job_and_lazy_input_give_the_functions_bits(run, tmp_path, basin):
     tables = {
-        r.kind: {"kind": r.kind, **r.examples[0]} for r in BUILT_IN if issubclass(r, Tabulation)
+        r.kind: {"kind": r.kind, **r.examples[0]}
+        for r in built_in_kinds()
+        if issubclass(r, Tabulation)
     }
     tables |= {"waits": WAITS, "peaks": {"kind": "extremes", "variable": "gusty", "resamples": 0}}
     tables["swept"] = {

@@ -6,7 +6,7 @@ import pytest
 import xarray as xr
 
 import metocean_dist as md
-from metocean_dist.analyses.extremes import events
+from metocean_dist.methods.extremes import events
 from tests.comparing import assert_same_bits
 from tests.engine.test_running import ONE_SITE, assert_store_equals
 from tests.jobs import job, snapshot

@@ -10,9 +10,9 @@ import pytest
 import xarray as xr
 
 import metocean_dist as md
-from metocean_dist.analyses.registry import BUILT_IN
 from metocean_dist.engine.cluster import LocalWorkers
-from tests.analyses.waves.test_spectra import stations
+from metocean_dist.framework.registry import built_in_kinds
+from tests.kinds.waves.test_spectra import stations
 from tests.memory import needs_glibc, peak_and_estimate
 
 pytestmark = needs_glibc
@@ -55,7 +55,7 @@ def measure(stored, tmp_path_factory):
 
 
 @pytest.mark.parametrize(
-    ("kind", "table"), [(r.kind, table) for r in BUILT_IN for table in r.examples or [None]]
+    ("kind", "table"), [(r.kind, table) for r in built_in_kinds() for table in r.examples or [None]]
 )
 def test_every_kind(measure, kind, table):
     assert table is not None, f"'{kind}' needs examples, or its memory is never measured"

@@ -8,13 +8,13 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 import metocean_dist as md
-from metocean_dist.analyses.derivations import Derivations
-from metocean_dist.analyses.schema import Schema
 from metocean_dist.core.cuts import cut_to
 from metocean_dist.engine.cluster import Resources
 from metocean_dist.engine.grid import Grid
 from metocean_dist.engine.plan import Remainder, make_plan
 from metocean_dist.engine.work import Study
+from metocean_dist.framework.derivations import Derivations
+from metocean_dist.framework.schema import Schema
 from metocean_dist.hindcast.opening import open_source
 from metocean_dist.job import Job
 from tests.jobs import ANALYSES, job

@@ -8,8 +8,8 @@ import xarray as xr
 import zarr
 
 import metocean_dist as md
-from metocean_dist.analyses.operability.waiting_time import WaitingTime
 from metocean_dist.engine.store import ResultStore
+from metocean_dist.kinds.waiting_time.kind import WaitingTime
 from tests.jobs import ANALYSES, BASIN, job, snapshot
 
 

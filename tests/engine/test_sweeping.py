@@ -7,13 +7,13 @@ import xarray as xr
 from distributed import get_task_stream
 
 import metocean_dist as md
-from metocean_dist.analyses import evaluate
 from metocean_dist.core.cuts import Cut
 from metocean_dist.engine.cluster import Resources
 from metocean_dist.engine.grid import Grid
 from metocean_dist.engine.plan import make_plan, task_bytes
 from metocean_dist.engine.store import ResultStore
 from metocean_dist.engine.work import Task, Work, compute_tile
+from metocean_dist.framework import evaluate
 from tests import plugins
 from tests.engine.test_plan import study_of
 from tests.engine.test_running import ONE_SITE, assert_store_equals

@@ -4,11 +4,11 @@ import re
 import numpy as np
 import pytest
 from matplotlib import colormaps, image
+from metocean_dist.report.methods import METHODS
 
 import metocean_dist as md
-from metocean_dist.analyses.registry import BUILT_IN
+from metocean_dist.framework.registry import built_in_kinds
 from metocean_dist.report.figures import catalogue
-from metocean_dist.report.methods import METHODS
 from tests.report.made_up import result
 
 FAMILIES = ["gpd", "exponential", "weibull", "truncated_weibull", "gev", "gumbel"]
@@ -25,7 +25,7 @@ def line(figure, label):
     return found.get_xydata().T
 
 
-@pytest.mark.parametrize("record", BUILT_IN, ids=lambda record: record.kind)
+@pytest.mark.parametrize("record", built_in_kinds(), ids=lambda record: record.kind)
 def test_every_kind_has_a_method_main_outputs_and_figures_with_units(record, site):
     results = [md.as_function(record)(site, **table) for table in record.examples[:1]]
     main = catalogue.display_of(results[0]).main.split()

@@ -17,10 +17,11 @@ from openpyxl.styles import Alignment, Border, Font, NamedStyle, PatternFill, Si
 from openpyxl.utils import get_column_letter
 
 from metocean_dist.core.errors import InputError
-from metocean_dist.core.flags import MEANINGS, Status
+from metocean_dist.core.flags import Status
 from metocean_dist.report import provenance
 from metocean_dist.report.export.scope import ADVICE, Scope
 from metocean_dist.report.files import GENERATOR
+from metocean_dist.report.presentation import explain_flags, presentation_for
 from metocean_dist.report.reading import labels
 from metocean_dist.report.reading.selection import fixed_in_words
 from metocean_dist.report.reading.values import outputs, status_name, warning_names
@@ -109,7 +110,8 @@ def _lines(row: Row, widths: Sequence[float]) -> int:
 def write_workbook(scope: Scope, path: Path) -> None:
     """Sheets on the source of the numbers, on the sites, on any screening, and on each analysis."""
     scope.check_size(_MOST_VALUES, "a workbook")
-    results, seen = scope.results, set()
+    results = scope.results
+    seen: dict[str, tuple[str, set[str]]] = {}
     sites = {"Site": scope.names}
     if scope.chosen is None and results.places.on_globe:
         sites |= {
@@ -124,10 +126,12 @@ def write_workbook(scope: Scope, path: Path) -> None:
             raise InputError(
                 f"'{name}' needs {rows:,} rows, and a sheet has {_MOST_ROWS:,}. {ADVICE}"
             )
+        flags: set[str] = set()
         for causes, bits in map(flags_in, sheets[name]):
-            seen |= {*map(status_name, causes), *warning_names(bits)}
+            flags |= {*map(status_name, causes), *warning_names(bits)}
+        seen[name] = str(whole.attrs.get("kind")), flags
     book = _Book()
-    book.add("About", (30, 110), _about(scope, seen))
+    book.add("About", (30, 110), _about(scope, explain_flags(seen)))
     places = pd.DataFrame({_heading(scope, name): own for name, own in scope.columns.items()})
     if results.depth is not None:
         places["depth (m)"] = results.depth[scope.numbers]
@@ -137,7 +141,7 @@ def write_workbook(scope: Scope, path: Path) -> None:
     if scope.screening:
         _add_screening(book, scope.screening)
     for name, own in sheets.items():
-        heading = f"{name}: {provenance.title(results.analyses[name])}"
+        heading = f"{name}: {presentation_for(results.analyses[name]).title}"
         heading = ", ".join(filter(None, [heading, fixed_in_words(results.analyses[name])]))
         book.add(name, _widths(own), _sheet(heading, scope.remarks, own))
     book.save(path)
@@ -164,7 +168,7 @@ def _add_screening(book: _Book, screening: Screening) -> None:
     book.add("Screening", widths, _frames(frames, screening.notes))
 
 
-def _about(scope: Scope, flags: set[str]) -> Iterator[Row]:
+def _about(scope: Scope, flags: dict[str, list[str]]) -> Iterator[Row]:
     yield from ([(remark, "alert")] for remark in scope.remarks)
     key = {
         "Amber cells": "The value has a warning, which the end of its row names.",
@@ -172,7 +176,7 @@ def _about(scope: Scope, flags: set[str]) -> Iterator[Row]:
     }
     sections = {
         "Source": provenance.of_store(scope.results),
-        "Flags": key | {name: text for name, text in MEANINGS.items() if name in flags},
+        "Flags": key | {name: " ".join(texts) for name, texts in flags.items()},
         **{name: provenance.of_analysis(data) for name, data in scope.results.analyses.items()},
     }
     for title, facts in sections.items():

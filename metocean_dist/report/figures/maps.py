@@ -13,7 +13,8 @@ from matplotlib.patches import Patch
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.flags import Status
 from metocean_dist.core.layout import Array
-from metocean_dist.report.figures import chart, marks
+from metocean_dist.report.figures import plot_primitives as marks
+from metocean_dist.report.figures import render
 from metocean_dist.report.reading import labels
 from metocean_dist.report.reading.choosing import Site
 from metocean_dist.report.reading.places import Plane
@@ -65,7 +66,7 @@ def draw_map(results: Results, result: str, at: Mapping[str, Any], sites: Sequen
     data = with_flags(whole, [name]).isel(case)
     found, places = results.field(data, name), results.places
     warned = found.given & (found.warnings > 0)
-    said = chart.remarks(data, [], int(np.bitwise_or.reduce(found.warnings[warned])))
+    said = render.remarks(data, [], int(np.bitwise_or.reduce(found.warnings[warned])))
     if warned.any():
         said.append(f"{warned.sum():,} of {found.given.sum():,} values have one, and a white dot.")
     if results.unfinished:
@@ -77,8 +78,8 @@ def draw_map(results: Results, result: str, at: Mapping[str, Any], sites: Sequen
     plane = places.plane
     if plane.kind == "points" and places.labels is not None and not sites:
         sites = [Site(text, number) for number, text in enumerate(places.labels[:_NAMED_POINTS])]
-    with chart.styled():
-        figure = chart.blank(title, said, (6.8, 5.4))
+    with render.styled():
+        figure = render.blank(title, said, (6.8, 5.4))
         axes = figure.subplots()
         paint = _Painter(axes, plane, [n for n in places.sizes.values() if n > 1])
         _draw_gaps(axes, paint, found.status)

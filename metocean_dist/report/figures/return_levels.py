@@ -5,11 +5,10 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
-from matplotlib.ticker import LogLocator
 from scipy.special import boxcox
 
 from metocean_dist.core.layout import Array
-from metocean_dist.report.figures import marks
+from metocean_dist.report.figures import plot_primitives as marks
 from metocean_dist.report.figures.chart import COLOURS, Exhibit, chart
 from metocean_dist.report.reading import labels
 from metocean_dist.report.reading.selection import parameters
@@ -88,7 +87,7 @@ def _draw(axes: Any, data: xr.Dataset) -> None:
         axes.vlines(periods, *bounds, color=COLOURS[0], linewidth=0.7)
     marks.logarithmic(axes, "x")
     if max([*seen, *periods]) < 2000 * min([*seen, *periods]):
-        axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        axes.xaxis.get_major_locator().set_params(subs=(1, 2, 5))
     by_year = parameters(data)["convention"] == "annual"
     axes.set_xlabel(f"Return period{', as 1 / annual probability' * by_year} (years)")
     axes.set_ylabel(level_label(data))

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from metocean_dist.report.figures import marks
+from metocean_dist.report.figures import plot_primitives as marks
 from metocean_dist.report.figures.chart import COLOURS, Exhibit, chart
 from metocean_dist.report.reading import labels
 from metocean_dist.report.reading.selection import swept_dims

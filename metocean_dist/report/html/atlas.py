@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import shapely
 
-from metocean_dist.report import provenance
 from metocean_dist.report.figures.maps import FAILED, LAND, LOGARITHMIC_FROM, PENDING, SCALES
 from metocean_dist.report.html.layers import Layers
 from metocean_dist.report.html.packing import INFINITE, pack, pack_coordinate
+from metocean_dist.report.presentation import presentation_for
 from metocean_dist.report.reading.choosing import Site
 from metocean_dist.report.reading.places import Places
 from metocean_dist.report.reading.view import Results
@@ -34,7 +34,7 @@ def atlas(
         groups.append({"name": "Screening", "layers": layers.of_screening(screening)})
     for name, own in layers.of_analyses().items():
         groups.append(
-            {"name": f"{name}: {provenance.title(results.analyses[name])}", "layers": own}
+            {"name": f"{name}: {presentation_for(results.analyses[name]).title}", "layers": own}
         )
     return ground | {"groups": groups, "levels": layers.levels}, layers.omitted
 

@@ -15,9 +15,9 @@ import xarray as xr
 
 from metocean_dist.core.flags import Status
 from metocean_dist.core.layout import Array
-from metocean_dist.report.figures.catalogue import main_outputs
 from metocean_dist.report.figures.maps import colour_scale
 from metocean_dist.report.html.packing import four_digits, pack
+from metocean_dist.report.presentation import main_outputs
 from metocean_dist.report.reading import labels
 from metocean_dist.report.reading.selection import own_dims, usual_case
 from metocean_dist.report.reading.values import (

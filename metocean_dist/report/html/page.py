@@ -12,11 +12,11 @@ import jinja2
 import numpy as np
 from markupsafe import Markup
 
-from metocean_dist.core.flags import MEANINGS
 from metocean_dist.report import provenance
 from metocean_dist.report.files import GENERATOR
 from metocean_dist.report.html import sections
 from metocean_dist.report.html.atlas import atlas
+from metocean_dist.report.presentation import explain_flags, presentation_for
 from metocean_dist.report.reading import labels
 from metocean_dist.report.reading.choosing import Site
 from metocean_dist.report.reading.places import Places
@@ -53,15 +53,19 @@ def page(
     analyses: list[dict[str, Any]] = [
         {
             "name": name,
-            "title": provenance.title(data),
-            "method": provenance.method(data),
+            "kind": str(data.attrs.get("kind")),
+            "title": presentation_for(data).title,
+            "method": presentation_for(data).method,
             "assumptions": provenance.assumptions(data),
             "settings": provenance.parameters_of(data),
             "flags": sections.flag_shares(results, data),
         }
         for name, data in results.analyses.items()
     ]
-    seen = {flag for each in analyses for shares in each["flags"].values() for flag in shares}
+    seen = {
+        each["name"]: (each["kind"], {flag for shares in each["flags"].values() for flag in shares})
+        for each in analyses
+    }
     script = "\n".join(['"use strict";', *(_asset(f"{name}.js") for name in _SCRIPTS)])
     content: dict[str, Any] = {
         "title": title,
@@ -75,7 +79,7 @@ def page(
         "remark": remark,
         "sites_left_out": len(sites) - len(shown),
         "analyses": analyses,
-        "meanings": {name: text for name, text in MEANINGS.items() if name in seen},
+        "meanings": explain_flags(seen),
         "script": Markup(script),
         "script_hash": base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
         "style": Markup(_asset("page.css")),

@@ -12,9 +12,9 @@ from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
 from metocean_dist.core.flags import Status, flag_kind
-from metocean_dist.report import provenance
-from metocean_dist.report.figures import chart
-from metocean_dist.report.figures.catalogue import base_case, exhibits, main_outputs
+from metocean_dist.report.figures import render
+from metocean_dist.report.figures.catalogue import base_case, exhibits
+from metocean_dist.report.presentation import main_outputs, presentation_for
 from metocean_dist.report.reading import labels
 from metocean_dist.report.reading.values import status_name, warning_names
 from metocean_dist.report.reading.view import Results
@@ -31,14 +31,14 @@ def analysis_at_site(name: str, data: xr.Dataset) -> dict[str, Any]:
         if isinstance(exhibit, Table):
             shown.append(exhibit)
         else:
-            svg = chart.as_svg(chart.render(exhibit, data, case)).encode()
+            svg = render.as_svg(render.render(exhibit, data, case)).encode()
             pictures.append({"title": exhibit.title, "svg": base64.b64encode(svg).decode()})
     base, case = base_case(data)
     rest = [name for name in main_outputs(data) if not any(t.name.startswith(name) for t in shown)]
     causes = [status_name(code) for code in np.unique(data["status"]) if code != Status.OK]
     return {
         "name": name,
-        "title": provenance.title(data),
+        "title": presentation_for(data).title,
         "case": case,
         "pictures": pictures,
         "tables": [_table(table) for table in (*shown, *tables(base, rest))],
@@ -71,7 +71,7 @@ def _table(table: Table) -> dict[str, Any]:
 
 def _rows(table: Table) -> Iterator[dict[str, Any]]:
     blues = colormaps["Blues"]
-    shades = chart.shades(table) if table.shaded else None
+    shades = render.shades(table) if table.shaded else None
     alike = "Result" not in table.row_titles and "Unit" not in table.row_titles
     texts = [
         labels.column(each) if alike else [*map(labels.number, each)] for each in table.values.T
@@ -79,7 +79,7 @@ def _rows(table: Table) -> Iterator[dict[str, Any]]:
     for at, row in enumerate(table.rows):
         cells = []
         for column, value in enumerate(table.values[at]):
-            text = chart.cell_text(value, table) if table.shaded else texts[column][at]
+            text = render.cell_text(value, table) if table.shaded else texts[column][at]
             cell = {"text": text, "note": ", ".join(warning_names(table.warnings[at, column]))}
             if (status := table.status[at, column]) != Status.OK:
                 cell = {"text": "n/a", "note": status_name(status), "missing": "yes"}

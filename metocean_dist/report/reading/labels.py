@@ -182,3 +182,8 @@ def _bounds(data: xr.Dataset, dim: str) -> list[str]:
 def percent(share: float) -> str:
     """A share that never rounds to none or to all."""
     return "<0.1%" if share < 0.001 else ">99.9%" if 0.999 < share < 1 else f"{share:.1%}"
+
+
+def sense(direction: str) -> str:
+    """Which way a variable of directions is meant."""
+    return "going to" if "current" in direction else "coming from"

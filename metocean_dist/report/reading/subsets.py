@@ -48,7 +48,7 @@ def _with_whole_flags(name: str, data: xr.Dataset) -> xr.Dataset:
     """``where`` turns flags into floats, with NaN at what it masks. That counts as no data."""
     for key, flags in data.data_vars.items():
         if flags.dtype.kind == "f" and (kind := flag_kind(flags.attrs)):
-            masked, dtype = (int(Status.NO_DATA), "u1") if kind == "status" else (0, "u4")
+            masked, dtype = (int(Status.NO_DATA), "u1") if kind == "status" else (0, "i8")
             codes = flags.fillna(masked)
             if (codes % 1).any():
                 raise InputError(

@@ -94,7 +94,7 @@ def status_name(code: int) -> str:
 def warning_names(bits: int) -> list[str]:
     """The warnings of some bits."""
     known = {int(flag): name.lower() for name, flag in WarningFlag.__members__.items()}
-    return [known.get(1 << at, f"warning_{1 << at}") for at in range(32) if int(bits) >> at & 1]
+    return [known.get(1 << at, f"warning_{1 << at}") for at in range(63) if int(bits) >> at & 1]
 
 
 def _is_missing(values: Array) -> Array:

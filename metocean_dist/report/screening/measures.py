@@ -7,7 +7,7 @@ import numpy as np
 
 from metocean_dist.core import sphere
 from metocean_dist.core.errors import InputError
-from metocean_dist.core.flags import Status, WarningFlag
+from metocean_dist.core.flags import WARNING_TYPE, Status, WarningFlag
 from metocean_dist.core.layout import Array
 from metocean_dist.core.sphere import Point
 from metocean_dist.report.reading import labels
@@ -116,4 +116,4 @@ def _of_the_site(description: str, unit: str, values: Array, choice: Choice) -> 
     if choice.at:
         raise InputError(f"the {description} has one value for each site. Remove 'at'.")
     status = np.where(np.isnan(values), Status.NO_DATA, Status.OK).astype(np.uint8)
-    return Measure(description, unit, values, status, np.zeros(len(values), np.uint32))
+    return Measure(description, unit, values, status, np.zeros(len(values), WARNING_TYPE))

@@ -1,1 +1,0 @@
-"""Normal conditions: statistics, scatter tables, misalignment and the air."""

@@ -1,1 +1,0 @@
-"""Environmental contours of two variables, by IFORM and ISORM."""

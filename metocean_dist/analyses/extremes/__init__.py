@@ -1,1 +1,0 @@
-"""Extreme value analysis: over all data, by direction and by month."""

@@ -1,1 +1,0 @@
-"""Joint probability: the values that go with an extreme of another variable."""

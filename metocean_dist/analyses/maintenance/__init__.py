@@ -1,1 +1,0 @@
-"""Monte Carlo of marine campaigns and of a wind farm's maintenance."""

@@ -1,1 +1,0 @@
-"""How often work is possible, and how long one waits for it."""

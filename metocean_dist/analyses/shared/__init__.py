@@ -1,1 +1,0 @@
-"""What the kinds are built from: periods, sectors, bins, weights, percentiles and checks."""

@@ -1,1 +1,0 @@
-"""The wind site assessment: climate, shear, turbulence, long-term correction and extremes."""

@@ -1,0 +1,152 @@
+"""The input of an analysis, the values at some sites, and the steps that prepare it."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Generic, Self, TypeVar, cast
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from metocean_dist.core.counts import stated_counts, warnings_of
+from metocean_dist.core.flags import WARNING_TYPE, WarningFlag, flag
+from metocean_dist.core.layout import WARNINGS, Array, Layout, TimeAxis
+from metocean_dist.core.variables import quantity
+
+Result = TypeVar("Result")
+
+
+class PreparationStep(ABC, Generic[Result]):
+    """Work on a tile that analyses can share, such as "find the storms of hs, 36 h apart".
+
+    Write a step as a frozen dataclass whose fields are all of its arguments. Equal steps run once
+    for a tile, for all variants of a sweep and all analyses of a job.
+    """
+
+    @abstractmethod
+    def run(self, tile: "Tile") -> Result:
+        """Do the work for all sites of a tile, from the variables that the step's fields name.
+
+        Several analyses may receive the result, so none of them may change it.
+        """
+
+    @abstractmethod
+    def site_bytes(self, layout: Layout) -> int:
+        """Estimate the largest size of the result for one site, in bytes."""
+
+    def family(self) -> Hashable:
+        """Give a value that is equal for steps that one run can serve. See `cover`."""
+        return self
+
+    def cover(self, other: Self) -> Self:
+        """Give a step whose result serves both this step and another of its `family`.
+
+        For example, a search for the peaks above 2 m also finds those above 3 m. An analysis must
+        give the same numbers from the wider result as from its own.
+        """
+        return self
+
+
+@dataclass(frozen=True)
+class Tile:
+    """The values at some sites, as floating-point arrays with NaN where a value is missing.
+
+    Other analyses read the same arrays, so never change them.
+
+    Attributes:
+        layout: The time axis, variables and coordinates of the whole hindcast.
+        size: The number of sites.
+        series: Variables ``(site, time)``. A spectrum has further dimensions, such as frequency,
+            whose coordinates are in ``layout.coords``.
+        static: Variables ``(site,)`` that do not change with time, such as the depth.
+        coords: The sites' coordinates ``(site,)``, such as latitude.
+        references: The reference series, each on its own time axis.
+        counts: For each variable, how many samples reading removed or added, ``(site, count)``.
+        warnings: For each derived variable, the warnings ``(site,)`` that it carries.
+    """
+
+    layout: Layout
+    size: int
+    series: Mapping[str, Array]
+    static: Mapping[str, Array] = field(default_factory=dict)
+    coords: Mapping[str, Array] = field(default_factory=dict)
+    references: Mapping[str, xr.Dataset] = field(default_factory=dict)
+    counts: Mapping[str, Array] = field(default_factory=dict)
+    warnings: Mapping[str, Array] = field(default_factory=dict)
+    _run_step: "Callable[[PreparationStep[Any], Tile], Any] | None" = field(
+        default=None, repr=False
+    )
+    _ranges: dict[str, Array] = field(default_factory=dict, init=False, repr=False)
+
+    @property
+    def time(self) -> TimeAxis:
+        """The time axis of the series."""
+        return self.layout.time
+
+    def prepared(self, step: PreparationStep[Result]) -> Result:
+        """Give the result of a preparation step, which is run only if it has not run before."""
+        if self._run_step is None:
+            return step.run(self)
+        return cast(Result, self._run_step(step, self))
+
+    @classmethod
+    def of(
+        cls,
+        layout: Layout,
+        size: int,
+        arrays: Mapping[str, Array],
+        references: Mapping[str, xr.Dataset],
+    ) -> "Tile":
+        """Sort arrays ``(site, ...)`` into series, static fields and coordinates."""
+        fields = {name: layout.fields[name] for name in arrays if name in layout.fields}
+        return cls(
+            layout,
+            size,
+            series={name: arrays[name] for name in fields if fields[name].timed},
+            static={name: arrays[name] for name in fields if not fields[name].timed},
+            coords={name: values for name, values in arrays.items() if name not in fields},
+            references=references,
+        )
+
+    def select(
+        self,
+        names: tuple[str, ...],
+        sites: NDArray[np.bool_],
+        run_step: "Callable[[PreparationStep[Any], Tile], Any] | None" = None,
+    ) -> "Tile":
+        """Keep some variables at some sites. The values are copied only if a site is left out.
+
+        ``run_step`` answers the new tile's calls of `prepared`.
+        """
+        rows = slice(None) if sites.all() else sites
+        chosen = replace(
+            self,
+            size=int(sites.sum()),
+            series={name: self.series[name][rows] for name in names if name in self.series},
+            static={name: self.static[name][rows] for name in names if name in self.static},
+            coords={name: values[rows] for name, values in self.coords.items()},
+            counts={name: values[rows] for name, values in self.counts.items()},
+            warnings={name: values[rows] for name, values in self.warnings.items()},
+            _run_step=run_step,
+        )
+        chosen._ranges.update({name: ends[:, rows] for name, ends in self._ranges.items()})
+        return chosen
+
+    def survey(self, names: tuple[str, ...]) -> tuple[NDArray[np.bool_], NDArray[np.uint32]]:
+        """Find the sites that have a value in any of these variables, and their input warnings."""
+        has_data, warnings = np.zeros(self.size, bool), np.zeros(self.size, WARNING_TYPE)
+        for name in names:
+            if name not in self._ranges:
+                values = (self.series if name in self.series else self.static)[name]
+                values = values.reshape(self.size, -1)
+                self._ranges[name] = np.array([end.reduce(values, 1) for end in (np.fmin, np.fmax)])
+            (lowest, highest), attrs = self._ranges[name], self.layout.fields[name].attrs
+            has_data |= ~np.isnan(lowest)
+            implausible = np.isinf(lowest) | np.isinf(highest)
+            if known := quantity(name):
+                implausible |= (lowest < known.lowest) | (highest > known.highest)
+            warnings |= flag(implausible, WarningFlag.IMPLAUSIBLE_VALUES)
+            warnings |= warnings_of(self.counts.get(name, stated_counts(attrs)), self.time.size)
+            warnings |= self.warnings.get(name, int(attrs.get(WARNINGS, 0)))
+        return has_data, warnings.astype(np.uint32)  # the released type; input warnings fit in it

@@ -1,0 +1,105 @@
+"""The steps of a campaign, and when each part of it can end."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import Field, StrictBool, model_validator
+
+from metocean_dist.core.layout import Array, TimeAxis
+from metocean_dist.core.settings import Number, Settings
+from metocean_dist.kernels.compiler import Counts
+from metocean_dist.kernels.maintenance.campaign import pausing_ends, samples_ahead, unbroken_ends
+from metocean_dist.kinds.campaign.alpha import Factor
+from metocean_dist.methods.limits import Limit, OneLimit
+from metocean_dist.methods.workability import meets
+
+_Hour = Annotated[Number, Field(ge=0, le=24)]
+_Hours = Annotated[Number, Field(gt=0, le=8760)]
+
+
+class Step(Settings):
+    """One operation, which is done once for each unit."""
+
+    name: str = Field(min_length=1, description="Its label in the results.")
+    duration: _Hours = Field(description="The hours of work.")
+    limits: OneLimit = Field({}, description="One set of limits. Without any, all weather will do.")
+    window: _Hours | None = Field(
+        None,
+        description=(
+            "The workable hours that must lie ahead for it to begin or resume. By default its "
+            "duration, or one sample if it is pausable."
+        ),
+    )
+    pausable: StrictBool = Field(False, description="Whether it may stop and go on later.")
+    follows: StrictBool = Field(False, description="Whether it must begin as the one before ends.")
+    hours: tuple[_Hour, _Hour] | None = Field(
+        None, description="The working hours of each day, such as [7, 19] or [22, 6]."
+    )
+    alpha: Factor | None = Field(None, description="Its own factor, in place of the campaign's.")
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if not self.pausable and (self.window or self.duration) < self.duration:
+            raise ValueError(f"'{self.name}' lasts longer than its window. Lengthen that.")
+        if self.hours and self.hours[0] == self.hours[1]:
+            raise ValueError(
+                f"'{self.name}' has no working hours. Leave hours out for all of them."
+            )
+        return self
+
+
+@dataclass(frozen=True)
+class Part:
+    """Steps that follow each other without a break, or one that can pause, with their limits."""
+
+    steps: Sequence[Step]
+    limits: Sequence[Limit]
+
+    def needs(self, time: TimeAxis) -> list[int]:
+        """The samples of each step's work."""
+        return [int(time.samples(step.duration)) for step in self.steps]
+
+    def windows(self, time: TimeAxis) -> list[int]:
+        """The samples that each step needs ahead."""
+        hours = (step.window or (0 if step.pausable else step.duration) for step in self.steps)
+        return [int(time.samples(each)) for each in hours]
+
+    def overhang(self, time: TimeAxis) -> int:
+        """How many samples past its own end it may have to see."""
+        needs = self.needs(time)
+        if self.steps[0].pausable:
+            return self.windows(time)[0] - 1
+        return int((np.cumsum(needs) - needs + self.windows(time)).max()) - sum(needs)
+
+    def fits_its_hours(self, time: TimeAxis) -> bool:
+        """Whether it could be done in a calm. If it pauses, one sample of work shows that."""
+        steps = [s.model_copy(update={"duration": 1e-3}) if s.pausable else s for s in self.steps]
+        hours = 48 + sum(step.duration + (step.window or 0) for step in steps)
+        calm = replace(time, size=int(hours / time.step_hours) + 2 * len(steps))
+        return bool(Part(steps, [{}] * len(steps)).ends({}, calm)[0] <= calm.size)
+
+    def ends(self, series: Mapping[str, Array], time: TimeAxis) -> Counts:
+        """When it is done if it is ready at each sample, as the kernels give that."""
+        may_begin, offset = np.ones(time.size, bool), 0
+        each = zip(self.steps, self.limits, self.needs(time), self.windows(time), strict=True)
+        for step, limit, need, window in each:
+            ahead = samples_ahead(meets(series, limit) & _in_hours(step, time))
+            if step.pausable:
+                return pausing_ends(ahead, window, need)
+            fits = ahead[offset : time.size] >= window
+            may_begin[: len(fits)] &= fits
+            may_begin[len(fits) :], offset = False, offset + need
+        return unbroken_ends(may_begin, offset)
+
+
+def _in_hours(step: Step, time: TimeAxis) -> Array:
+    """Whether all of each sample lies within the working hours."""
+    if not step.hours:
+        return np.ones(time.size, bool)
+    first, last = (round(3600 * hour) for hour in step.hours)
+    seconds, length = int(time.step.total_seconds()), (last - first) % 86400 or 86400
+    clock = int((time.start - time.start.floor("D")).total_seconds())
+    since = (clock - first + seconds * np.arange(86400 // seconds)) % 86400
+    return np.resize((since + seconds <= length) | (length == 86400), time.size)

@@ -1,0 +1,44 @@
+"""Contours of a model that is already known, such as a published one."""
+
+from dataclasses import replace
+from typing import Any
+
+import xarray as xr
+from pydantic import Field
+
+from metocean_dist.core.settings import Number
+from metocean_dist.core.variables import quantity
+from metocean_dist.framework.outputs import flag_outputs, output_attrs
+from metocean_dist.kinds.contours.settings import ContourSettings, GivenModel
+
+
+class _FromParameters(ContourSettings):
+    associated: str
+    state_duration: Number = Field(ge=1e-3)
+    model: GivenModel
+
+
+def contours_from_parameters(**parameters: Any) -> xr.Dataset:
+    """The environmental contours of a given model, without a hindcast.
+
+    Args:
+        **parameters: ``model`` (``scale``, ``shape``, ``location``, ``a`` and ``b``),
+            ``associated`` and ``state_duration`` (hours), and optionally ``variable``,
+            ``period_type``, ``conditional``, ``method``, ``return_periods`` and
+            ``curve_points``, all as for ``contours``.
+
+    Returns:
+        Those outputs of ``contours`` that need no record.
+    """
+    settings = _FromParameters.parse(parameters)
+    coords, found = (
+        settings.contour_coordinates(),
+        settings.draw(settings.model.of(settings.family)),
+    )
+    variables = {}
+    for name, output in (settings.contour_outputs() | flag_outputs(("return_period",))).items():
+        if known := quantity(output.units_of or ""):
+            output = replace(output, units=known.units)
+        variables[name] = xr.Variable(output.dims, found[name], output_attrs(output))
+    attrs = {"kind": "contours", "parameters": settings.model_dump_json()}
+    return xr.Dataset(variables, coords, attrs | settings.contour_notes())

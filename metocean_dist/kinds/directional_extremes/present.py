@@ -1,0 +1,59 @@
+"""The title, method, figures and flags of ``directional_extremes``."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from metocean_dist.report.figures import plot_primitives as marks
+from metocean_dist.report.figures.chart import Exhibit, chart
+from metocean_dist.report.figures.design_sets import design_sets
+from metocean_dist.report.figures.return_levels import variable_of
+from metocean_dist.report.presentation import Presentation
+from metocean_dist.report.reading import labels
+
+
+def figures(data: xr.Dataset) -> Iterator[Exhibit]:
+    """The levels of the sectors on a compass, and the design sets."""
+    direction = labels.symbol(labels.long_name(data, "sector").rpartition(" ")[2])
+
+    def draw(axes: Any, part: xr.Dataset) -> None:
+        angles = np.radians(part["sector"].to_numpy())
+        for (text, each), style in zip(
+            marks.each_of(part, "return_period"), marks.styles(), strict=False
+        ):
+            levels = each["return_level"].to_numpy()
+            axes.plot([*angles, angles[0]], [*levels, levels[0]], label=text, **style)
+        marks.compass(axes, labels.unit_of(part, "return_level"), float(part["return_level"].max()))
+        marks.legend(axes, part, "return_period")
+
+    if not (data["return_level"] <= 0).any():  # a compass has no room for negative levels
+        title = f"Return levels of {variable_of(data)} by {direction} ({labels.sense(direction)})"
+        keep = ["sector", "return_period"]
+        yield from chart(data, "directions", title, ["return_level"], keep, draw, polar=True)
+    yield from design_sets(data, "sector")
+
+
+PRESENTATION = Presentation(
+    title="Extremes by direction",
+    method=(
+        "Each sector has its own events. A distribution is fitted to independent storm peaks or "
+        "to annual maxima, as the settings say. Rates are per year of valid data. Any interval "
+        "covers sampling error only: not the choice of distribution, and not a bias of the "
+        "hindcast in storms. The levels of the single fits are together exceeded more often than "
+        "once in the return period. The optimised set has the lowest sum of levels that together "
+        "keep to it."
+    ),
+    main_outputs=(
+        "return_level",
+        "return_level_lower",
+        "return_level_upper",
+        "return_level_optimised",
+        "omni_return_level",
+        "omni_return_level_lower",
+        "omni_return_level_upper",
+    ),
+    figures=figures,
+    whole_dims=("event", "sector"),
+)

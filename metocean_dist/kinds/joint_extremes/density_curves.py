@@ -1,0 +1,48 @@
+"""Curves of constant joint density, each with its tip at a return level."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from metocean_dist.core.flags import Status
+from metocean_dist.core.variable_names import is_never_negative
+from metocean_dist.kernels.compiler import Floats
+from metocean_dist.kernels.extremes import families
+from metocean_dist.kernels.joint.density import density_edges
+from metocean_dist.kinds.joint_extremes.site_model import SiteModel
+from metocean_dist.methods.joint.margins import laplace_exceeded
+
+
+def density_curves(model: SiteModel, hazards: Floats) -> dict[str, Any]:
+    """The curves through the levels at these hazards, and ``curve_status`` where there is a fit.
+
+    A curve runs from the dependence threshold along its lower branch to the tip, and back along
+    the upper one. The density is that of ``model.tail`` times the smoothed density of the values
+    that the residuals give at each level.
+    """
+    tail, points = model.tail, model.settings.curve_points
+    shape = (len(model.associated), len(hazards))
+    levels, values = np.full((len(hazards), points), np.nan), np.full((*shape, points), np.nan)
+    densities, status = np.full(shape, np.nan), np.full(shape, Status.OK, np.uint8)
+    for period in np.flatnonzero(~np.isnan(hazards)):
+        # From the tip down, and closest near the tip, where the curve bends most.
+        steps = np.linspace(0, 1, points // 2 + 1) ** 2
+        own = hazards[period] - (hazards[period] - model.least_hazard) * steps
+        upright, x = tail.levels(own), laplace_exceeded(np.exp(-own))
+        levels[period] = model.settings.sign * np.concatenate([upright[:0:-1], upright])
+        logs = [
+            families.hazard_and_density(tail.family, tail.fit, v)[1] for v in upright - tail.origin
+        ]
+        factors = np.exp(logs)
+        for at, name in enumerate(model.associated):
+            if fit := model.fits.get(name):
+                density, lower, upper = density_edges(fit.values(x, fit.ordered), factors)
+                if np.isnan(lower + upper).any():
+                    status[at, period] = Status.OUT_OF_RANGE
+                    continue
+                floor = 0.0 if is_never_negative(name) else -math.inf
+                values[at, period] = np.maximum(np.concatenate([lower[:0:-1], upper]), floor)
+                densities[at, period] = density
+    found = {"curve_level": levels, "curve_value": values, "curve_density": densities}
+    return found | {"curve_status": status}

@@ -1,0 +1,1 @@
+"""The kind ``long_term_correction``."""

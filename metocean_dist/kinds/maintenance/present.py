@@ -1,0 +1,74 @@
+"""The title, method, figures and flags of ``maintenance``."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from metocean_dist.report.figures import plot_primitives as marks
+from metocean_dist.report.figures.chart import COLOURS, Exhibit, chart
+from metocean_dist.report.presentation import Presentation
+from metocean_dist.report.reading import labels
+
+
+def figures(data: xr.Dataset) -> Iterator[Exhibit]:
+    """Availability through the year, and what makes up the cost and the downtime."""
+
+    def draw_months(axes: Any, part: xr.Dataset) -> None:
+        marks.spread(axes, part, monthly, f"{monthly}_percentile", "month")
+        axes.set_ylabel("Time availability (%)")
+        marks.legend(axes)
+
+    def draw_cost(axes: Any, part: xr.Dataset) -> None:
+        word, size = ("million ", 1e6) if part["category_cost"].max() >= 1e6 else ("", 1)
+        names = [text.replace("_", " ") for text in labels.axis(part, "category").texts]
+        drawn = axes.barh(names, part["category_cost"] / size, 0.6, color=COLOURS[0])
+        axes.bar_label(drawn, fmt=lambda value: labels.number(value, 3), padding=3, size=8)
+        axes.set_xlabel(f"Direct cost ({word}{labels.unit_of(part, 'category_cost')})")
+        _downwards(axes)
+
+    def draw_downtime(axes: Any, part: xr.Dataset) -> None:
+        before = np.zeros(part.sizes["task"])
+        for (text, each), colour in zip(marks.each_of(part, "cause"), COLOURS, strict=False):
+            hours = np.nan_to_num(each["downtime"].to_numpy())
+            axes.barh(labels.axis(part, "task").texts, hours, 0.6, before, color=colour, label=text)
+            before = before + hours
+        axes.set_xlabel("Downtime of a turbine (h/year)")
+        _downwards(axes)
+        marks.legend(axes, part, "cause")
+
+    monthly = "monthly_availability"
+    outputs, keep = [monthly, f"{monthly}_percentile"], ["month", "percentile"]
+    yield from chart(
+        data, "availability", "Availability, over the lifetimes", outputs, keep, draw_months
+    )
+    yield from chart(data, "cost", "Cost by category", ["category_cost"], ["category"], draw_cost)
+    title = "Downtime by task and cause"
+    yield from chart(data, "downtime", title, ["downtime"], ["task", "cause"], draw_downtime)
+
+
+def _downwards(axes: Any) -> None:
+    axes.invert_yaxis()
+    axes.grid(False, axis="y")
+    axes.margins(x=0.1)
+
+
+PRESENTATION = Presentation(
+    title="Maintenance",
+    method=(
+        "Failures, services, vessels and crews are simulated over many lifetimes of the farm. "
+        "Standard errors cover the chance of the simulation only: not the failure rates, the "
+        "costs or the rules of work, which are assumptions."
+    ),
+    main_outputs=(
+        "time_availability",
+        "cost",
+        "energy_availability",
+        "energy",
+        "cost_per_mwh",
+        "lost_revenue",
+    ),
+    figures=figures,
+    swept_outputs=2,
+)

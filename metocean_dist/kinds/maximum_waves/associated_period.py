@@ -1,0 +1,103 @@
+"""The period of the T-year wave, from simulated pairs of storms' highest waves and periods."""
+
+import functools
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from metocean_dist.core.flags import Status
+from metocean_dist.kernels.compiler import Floats, Ints
+from metocean_dist.kernels.random import stream_key
+from metocean_dist.methods.joint.dependence import Conditional, Conditioning
+from metocean_dist.methods.joint.margins import QUANTILE, laplace_exceeded
+from metocean_dist.methods.percentiles import percentile_ranks
+from metocean_dist.methods.waves import jonswap
+from metocean_dist.methods.waves.simulation import SAMPLE_BYTES, Waves, jonswap_spectrum, simulate
+
+REPLICATES = 20
+
+_MODELLED_A_YEAR, _MODELLED = 1.5, 15  # storms; with more, swell in lesser ones bends the model
+_GAMMAS = np.geomspace(jonswap.LOWEST_GAMMA, jonswap.HIGHEST_GAMMA, 7)
+_RECORDS, _DURATION, _STEPS = 200, 5000, 20  # in and to a peak period
+_KEPT = 2**15  # of 1.3 million waves; a storm's highest is hardly ever a lower one
+
+LIBRARY_BYTES = SAMPLE_BYTES * _DURATION * _STEPS + 16 * _KEPT * (len(_GAMMAS) + 8)
+
+
+@dataclass(frozen=True)
+class StormStates:
+    """Sea states that last ``seconds`` each. Those of a storm begin at its entry of ``starts``."""
+
+    hs: Floats
+    tp: Floats
+    starts: Ints
+    seconds: float
+    years: float
+
+
+@functools.lru_cache(maxsize=len(_GAMMAS))
+def _library(gamma: float, seed: int) -> Waves:
+    """The highest waves of a long sea with Hs = Tp = 1, from the highest down."""
+    spectrum = replace(jonswap_spectrum(1, 1, gamma), step=1 / _STEPS)
+    key, kept = stream_key(seed, "maximum_waves library"), np.empty((2, 0))
+    for record in range(_RECORDS):
+        kept = np.hstack([kept, simulate(spectrum, _DURATION, key, record)])
+        if kept.shape[1] > 2 * _KEPT or record + 1 == _RECORDS:
+            kept = kept[:, np.argpartition(-kept[0], _KEPT)[:_KEPT]]
+    return Waves(*kept[:, np.argsort(-kept[0], kind="stable")])
+
+
+def simulated_pairs(states: StormStates, gammas: Floats, seed: int) -> Waves:
+    """The highest wave of each storm and its period, ``(replicate, storm)``.
+
+    A sea state holds a random share of a library's waves, so the rank of its highest one there is
+    exponential. It takes the library of the nearest gamma.
+    """
+    nearest = np.searchsorted(np.sqrt(_GAMMAS[1:] * _GAMMAS[:-1]), gammas)
+    used, rows = np.unique(nearest, return_inverse=True)
+    heights, periods = np.stack([_library(float(_GAMMAS[at]), seed) for at in used], axis=1)
+    spacings = _RECORDS * _DURATION * states.tp / states.seconds
+    lengths, key = np.diff(states.starts, append=len(rows)), stream_key(seed, "maximum_waves pairs")
+    pairs = np.empty((2, REPLICATES, len(lengths)))
+    for replicate in range(REPLICATES):
+        draws = np.random.default_rng([int(key), replicate]).standard_exponential(len(rows))
+        ranks = np.minimum(draws * spacings, _KEPT - 1).astype(int)
+        waves = states.hs * heights[rows, ranks]
+        tops = np.flatnonzero(
+            waves == np.repeat(np.maximum.reduceat(waves, states.starts), lengths)
+        )
+        at = tops[np.searchsorted(tops, states.starts)]
+        pairs[:, replicate] = waves[at], states.tp[at] * periods[rows[at], ranks[at]]
+    return Waves(*pairs)
+
+
+def period_percentiles(
+    pairs: Waves, years: float, rates: Floats, percentiles: Sequence[float]
+) -> tuple[Floats, Status, int]:
+    """The periods ``(rate, percentile)`` of the waves that are exceeded so often a year.
+
+    The joint model's status and warnings come with them. Unless that is ok, they are NaN.
+    """
+    heights, periods, storms = pairs.heights.ravel(), pairs.periods.ravel(), pairs.heights.shape[1]
+    quantile = max(1 - max(_MODELLED_A_YEAR * years, _MODELLED) / storms, QUANTILE)
+    given = Conditioning(heights, quantile, quantile)
+    model = Conditional(given, periods)
+    found = np.full((len(rates), len(percentiles)), np.nan)
+    if model.status != Status.OK:
+        return found, model.status, model.warnings
+    shares = np.minimum(rates * years / storms, 1)
+    rare = shares <= 1 - quantile
+    found[rare] = model.percentiles(laplace_exceeded(shares[rare]), percentiles)
+    ranked = periods[np.argsort(-heights, kind="stable")]
+    for at in np.flatnonzero(~rare):  # below the model's threshold, the pairs of about that height
+        rank = shares[at] * len(ranked)
+        near = np.sort(ranked[int(rank / 1.5) : int(rank * 1.5) + 1])
+        found[at] = near[percentile_ranks(percentiles, len(near))]
+    return found, model.status, model.warnings
+
+
+def warm_up() -> None:
+    """Call the kernels, without making a library."""
+    heights, periods = simulate(jonswap_spectrum(1, 1, 1), 200, np.uint64(0), 0)
+    period_percentiles(Waves(heights[None], periods[None]), 10, np.array([0.1]), (50,))

@@ -1,0 +1,38 @@
+"""The title, method, figures and flags of ``monthly_extremes``."""
+
+from collections.abc import Iterator
+
+import xarray as xr
+
+from metocean_dist.report.figures.chart import Exhibit
+from metocean_dist.report.figures.design_sets import design_sets
+from metocean_dist.report.presentation import Presentation
+
+
+def figures(data: xr.Dataset) -> Iterator[Exhibit]:
+    """The levels of the months or seasons, and the design sets."""
+    return design_sets(data, "period")
+
+
+PRESENTATION = Presentation(
+    title="Extremes by month or season",
+    method=(
+        "Each period has its own events, and its T-year level is exceeded once in T such periods. "
+        "A distribution is fitted to independent storm peaks or to annual maxima, as the "
+        "settings say. Rates are per year of valid data. Any interval covers sampling error only: "
+        "not the choice of distribution, and not a bias of the hindcast in storms. The levels of "
+        "the single fits are together exceeded more often than once in the return period. The "
+        "optimised set has the lowest sum of levels that together keep to it."
+    ),
+    main_outputs=(
+        "return_level",
+        "return_level_lower",
+        "return_level_upper",
+        "return_level_optimised",
+        "omni_return_level",
+        "omni_return_level_lower",
+        "omni_return_level_upper",
+    ),
+    figures=figures,
+    whole_dims=("event",),
+)

@@ -1,0 +1,1 @@
+"""The kind ``waiting_time``."""

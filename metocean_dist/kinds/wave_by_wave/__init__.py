@@ -1,0 +1,1 @@
+"""The kind ``wave_by_wave``."""

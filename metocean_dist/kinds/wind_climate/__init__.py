@@ -1,0 +1,1 @@
+"""The kind ``wind_climate``."""

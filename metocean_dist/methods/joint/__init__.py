@@ -1,0 +1,1 @@
+"""The dependence of one variable on the extremes of another."""

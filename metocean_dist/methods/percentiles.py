@@ -1,0 +1,44 @@
+"""Plain non-exceedance percentiles: the smallest value with at least that share at or below it."""
+
+from collections.abc import Sequence
+from typing import Annotated
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike, NDArray
+from pydantic import Field
+
+from metocean_dist.core.settings import Number, Unit
+from metocean_dist.kernels.compiler import Floats, Ints
+from metocean_dist.methods.keys import Listed
+
+DEFAULT_PERCENTILES = (10.0, 50.0, 90.0)
+
+Percentiles = Annotated[
+    Listed[Annotated[Number, Field(ge=0, le=100)]],
+    Unit("%"),
+    Field(description="The percentiles to give. 90 is the value that 90% of cases do not exceed."),
+]
+
+
+def percentile_coordinate(percentiles: Sequence[float]) -> xr.Variable:
+    """The coordinate of the ``percentile`` dimension."""
+    attrs = {"long_name": "non-exceedance percentile", "units": "%"}
+    return xr.Variable("percentile", np.array(percentiles), attrs)
+
+
+def percentile_ranks(percentiles: Sequence[float], count: ArrayLike) -> NDArray[np.int64]:
+    """Where the percentiles lie among ``count`` sorted values, shaped ``(*count, percentile)``."""
+    cases = np.multiply.outer(count, percentiles) / 100
+    return np.asarray(np.maximum(np.ceil(cases * (1 - 1e-12)) - 1, 0), np.int64)
+
+
+def interval_percentiles(confidence: float) -> tuple[float, float]:
+    """The ends of a central interval."""
+    outside = round(50 * (1 - confidence), 9)
+    return outside, 100 - outside
+
+
+def ascending_shares(percentiles: Sequence[float]) -> tuple[Floats, Ints]:
+    """The percentiles as ascending fractions, and where each of those given lies among them."""
+    return np.unique(np.divide(percentiles, 100), return_inverse=True)

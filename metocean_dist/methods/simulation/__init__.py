@@ -1,0 +1,1 @@
+"""Weather for simulations: resampled from the record, or synthetic."""

@@ -1,0 +1,1 @@
+"""Wave spectra, and the single waves of a sea state."""

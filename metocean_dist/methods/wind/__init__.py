@@ -1,0 +1,1 @@
+"""Wind profiles, power curves and the correlation of wind series."""
