@@ -120,7 +120,7 @@ def test_the_examples_of_campaigns_and_maintenance():
 
 
 def test_a_users_script_adds_an_analysis(tmp_path):
-    (script,) = blocks("docs/architecture.md", "python")
+    script = blocks("docs/architecture.md", "python")[-1]
     (tmp_path / "script.py").write_text(script)
     subprocess.run([sys.executable, "script.py"], cwd=tmp_path, check=True)
     hs = md.open_hindcast(synthetic={"rows": 4, "columns": 4, "years": 2})["hs"]

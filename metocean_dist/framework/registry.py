@@ -1,7 +1,7 @@
 """The kinds of analysis that a job can name. A kind's code is imported when it is first needed."""
 
 import importlib
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, TypeVar, cast
 
 from metocean_dist.core.errors import InputError, suggest
 
@@ -55,11 +55,9 @@ def register(record: _Class) -> _Class:
 
 def find_kind(kind: str) -> "type[Keys]":
     """Find the class of a kind that is built in, registered, or offered by an installed package."""
-    record: type[Keys]
     if kind in BUILT_IN:
         module = importlib.import_module(f"metocean_dist.kinds.{kind}.kind")
-        record = getattr(module, BUILT_IN[kind])
-        return record
+        return cast("type[Keys]", getattr(module, BUILT_IN[kind]))
     if kind in _REGISTERED:
         return _REGISTERED[kind]
     from importlib.metadata import entry_points  # which is slow to import
@@ -68,8 +66,7 @@ def find_kind(kind: str) -> "type[Keys]":
     if kind not in offered.names:
         choices = suggest(kind, [*BUILT_IN, *_REGISTERED, *offered.names])
         raise InputError(f"unknown kind '{kind}'. {choices}", code="unknown_kind")
-    record = offered[kind].load()
-    return record
+    return cast("type[Keys]", offered[kind].load())
 
 
 def built_in_kinds() -> "list[type[Keys]]":
