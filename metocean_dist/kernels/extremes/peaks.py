@@ -12,6 +12,11 @@ from numpy.typing import NDArray
 from metocean_dist.kernels.compiler import Floats, Ints, kernel, unsigned
 from metocean_dist.kernels.constants import TOLERANCE
 
+Labels = NDArray[np.int8]
+"""The subset of each sample, such as its sector or month, or -1 for none."""
+
+_BINS = 512
+
 
 @kernel
 def calm_long_gaps(values: NDArray[Any], length: int) -> int:
@@ -56,14 +61,82 @@ def local_maxima(values: NDArray[Any], above: Ints) -> Ints:
 
 
 @kernel
+def subset_floors(values: NDArray[Any], labels: Labels, ranks: Ints) -> Floats:
+    """Find, for each subset, a floor with roughly ``ranks`` of its values above it, or more.
+
+    The floor is minus infinity where the subset has too few values.
+    """
+    low, high = math.inf, -math.inf
+    for value in values:
+        if math.isfinite(value):
+            low, high = min(low, value), max(high, value)
+    floors, width = np.full(len(ranks), -math.inf), (high - low) / (_BINS - 1)
+    if not 0 < width < math.inf:
+        return floors
+    counts = np.zeros((len(ranks), _BINS), np.int32)
+    for index in range(len(values)):
+        if labels[index] >= 0 and math.isfinite(values[index]):
+            counts[labels[index], int((values[index] - low) / width)] += 1
+    for subset in range(len(ranks)):
+        above = 0
+        for place in range(_BINS - 1, 0, -1):
+            above += counts[subset, place]
+            if above > ranks[subset]:
+                floors[subset] = low + place * width
+                break
+    return floors
+
+
+@kernel
+def subset_maxima(values: NDArray[Any], labels: Labels, floors: Floats) -> Ints:
+    """Find the `local_maxima` of all subsets in one pass, each above its own floor.
+
+    For each subset, the samples with another label are calm. The label -1 belongs to none.
+    """
+    limits = np.full(256, math.inf)
+    limits[: len(floors)] = floors
+    found, count, last = np.empty(len(values), np.int64), 0, len(values) - 1
+    for sample in range(len(values)):  # without a branch, which noisy series would mispredict
+        value, label = values[unsigned(sample)], labels[unsigned(sample)]
+        before, after = unsigned(max(sample - 1, 0)), unsigned(min(sample + 1, last))
+        lower = (sample > 0) & (labels[before] == label) & (values[before] >= value)
+        lower |= (labels[after] == label) & (values[after] > value)
+        found[unsigned(count)] = sample
+        count += (value > limits[np.uint8(label)]) & ~lower
+    kept = 0
+    for sample in found[:count]:  # a plateau is a summit unless the series rises after it
+        value, label, end = values[sample], labels[sample], sample + 1
+        while end <= last and labels[end] == label and values[end] == value:
+            end += 1
+        if end > last or labels[end] != label or not values[end] > value:
+            found[kept] = sample
+            kept += 1
+    return found[:kept].copy()
+
+
+@kernel
 def storm_peaks(
     values: NDArray[Any], maxima: Ints, order: Ints, separation: int, base: float, level: float
 ) -> Ints:
-    """The samples of the maxima that are kept, when taken in ``order`` from the largest down.
+    """Return the samples of the maxima that are kept, taken in ``order`` from the largest down.
 
     One is kept if it lies ``separation`` samples from all that were kept before it, and the
     series falls below ``level`` times its height over ``base`` on the way to each of them.
     """
+    return subset_storm_peaks(values, np.empty(0, np.int8), maxima, order, separation, base, level)
+
+
+@kernel
+def subset_storm_peaks(
+    values: NDArray[Any],
+    labels: Labels,
+    maxima: Ints,
+    order: Ints,
+    separation: int,
+    base: float,
+    level: float,
+) -> Ints:
+    """Find the `storm_peaks` of one subset's maxima. Valid samples with another label are calm."""
     count = len(maxima)
     if not count:
         return maxima
@@ -72,8 +145,11 @@ def storm_peaks(
     for index in range(1, count):
         lowest = math.inf
         for sample in range(maxima[index - 1] + 1, maxima[index]):
-            if values[unsigned(sample)] < lowest:
-                lowest = values[unsigned(sample)]
+            value = np.float64(values[unsigned(sample)])
+            if len(labels) and labels[sample] != labels[maxima[0]] and not math.isnan(value):
+                value = -math.inf
+            if value < lowest:
+                lowest = value
                 if lowest < deep:
                     break
         troughs[index] = lowest
