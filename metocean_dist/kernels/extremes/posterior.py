@@ -146,13 +146,20 @@ def draw(table: Floats, largest: float, count: int, normals: Floats) -> Floats:
     count + 1/2. ``largest`` is the largest excess.
     """
     size, step = normals.shape[1], table[PHI, 1] - table[PHI, 0]
+    # Each node stands for a cell, in which the density is taken to be linear.
+    masses, slopes = np.empty(NODES), np.empty(NODES)
+    for node in range(NODES):
+        before, after = table[WEIGHT, max(node - 1, 0)], table[WEIGHT, min(node + 1, NODES - 1)]
+        masses[node] = (before + 22 * table[WEIGHT, node] + after) / 24
+        slopes[node] = min(max((after - before) / (2 * masses[node]), -1.9), 1.9)
     draws, node, below = np.empty((3, size)), 0, 0.0
     for index in range(size):
         share = (index + 0.5) / size
-        while below + table[WEIGHT, node] < share and node < NODES - 1:
-            below += table[WEIGHT, node]
+        while below + masses[node] < share and node < NODES - 1:
+            below += masses[node]
             node += 1
-        offset = (share - below) / table[WEIGHT, node] - 0.5
+        place = 2 * (share - below) / masses[node] - 1 + slopes[node] / 4
+        offset = place / (1 + math.sqrt(1 + slopes[node] * place))
         other = min(node + 1, NODES - 1) if offset > 0 else max(node - 1, 0)
         inverse = table[INVERSE_SCALE, node]
         inverse += abs(offset) * (table[INVERSE_SCALE, other] - inverse)
