@@ -14,6 +14,7 @@ __version__ = "1.0.0"
 
 # Each built-in kind is a public function too, under the kind's name.
 _NAMES_BY_MODULE = {
+    "checking": ("check_kind",),
     "core.errors": ("InputError", "RunError"),
     "core.flags": ("Status", "WarningFlag"),
     "core.layout": ("Layout",),

@@ -3,6 +3,8 @@
 import functools
 import inspect
 import logging
+import pprint
+import textwrap
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
@@ -11,6 +13,7 @@ import numpy as np
 import xarray as xr
 
 from metocean_dist.core.flags import WarningFlag
+from metocean_dist.core.key_docs import describe_keys
 from metocean_dist.core.layout import WARNINGS, Arrays
 from metocean_dist.core.settings import Seed, Settings
 from metocean_dist.framework.derivations import Derivations
@@ -18,6 +21,7 @@ from metocean_dist.framework.evaluate import Evaluation
 from metocean_dist.framework.kind import Inputs, Keys
 from metocean_dist.framework.outputs import TIME_UNITS
 from metocean_dist.framework.over_sites import over_sites
+from metocean_dist.framework.registry import BUILT_IN
 from metocean_dist.framework.schema import Schema
 from metocean_dist.framework.sweep import SWEEP, parse_analysis
 from metocean_dist.framework.tile import Tile
@@ -25,16 +29,26 @@ from metocean_dist.hindcast.in_memory import Hindcast, canonical_with_references
 from metocean_dist.job import with_files
 from metocean_dist.kinds.derived.kind import KINDS
 
+_COMMON = {
+    SWEEP: "(optional): Lists of values by key. Each swept key becomes a dimension of the result.",
+    "seed": "(default 0): The seed of any random numbers.",
+    "references": "(optional): Single series by name, for the kinds that read reference series.",
+}
+
 
 class _Seeding(Settings):
     seed: Seed
 
 
 def as_function(record: type[Keys]) -> Callable[..., xr.Dataset]:
-    """The function of an analysis: a hindcast, and its job table's keys and ``seed`` as keywords.
+    """Make the Python function of a kind of analysis.
 
-    It returns a Dataset, which is lazy if the hindcast is Dask-backed. An analysis that reads
-    reference series takes them as ``references={name: Dataset}``.
+    Args:
+        record: The class of the kind, a `Kind` or an `Analysis`.
+
+    Returns:
+        A function that takes a hindcast, and as keywords the kind's keys, ``sweep``, ``seed`` and
+        ``references``. It returns a Dataset, which is lazy if the hindcast is Dask-backed.
     """
 
     def function(
@@ -51,27 +65,62 @@ def as_function(record: type[Keys]) -> Callable[..., xr.Dataset]:
         seed = _Seeding.parse({"seed": seed}, record.kind).seed
         return _apply(Schema.bind(analysis, layout, seed), data, series)
 
+    function.__name__ = function.__qualname__ = record.kind
+    function.__doc__ = _help(record)
+    vars(function)["__signature__"] = _signature(record)
+    return function
+
+
+def _signature(record: type[Keys]) -> inspect.Signature:
     keyword = functools.partial(inspect.Parameter, kind=inspect.Parameter.KEYWORD_ONLY)
     fields = record.model_fields
-    signature = [inspect.Parameter("hindcast", inspect.Parameter.POSITIONAL_OR_KEYWORD)]
-    signature += [keyword(name) for name, field in fields.items() if field.is_required()]
-    signature += [keyword(n, default=f.default) for n, f in fields.items() if not f.is_required()]
-    meanings = {name: field.description or "" for name, field in fields.items()}
-    if SWEEP not in fields:
-        signature.append(keyword(SWEEP, default=None))
-        meanings[SWEEP] = "Lists of values by key. Each key becomes a dimension."
-    vars(function)["__signature__"] = inspect.Signature([*signature, keyword("seed", default=0)])
-    function.__name__ = function.__qualname__ = record.kind
-    function.__doc__ = "\n".join(
+    parameters = [inspect.Parameter("hindcast", inspect.Parameter.POSITIONAL_OR_KEYWORD)]
+    parameters += [keyword(name) for name, field in fields.items() if field.is_required()]
+    parameters += [keyword(n, default=f.default) for n, f in fields.items() if not f.is_required()]
+    common = {SWEEP: None, "seed": 0, "references": None}
+    parameters += [keyword(n, default=default) for n, default in common.items() if n not in fields]
+    return inspect.Signature(parameters)
+
+
+def _help(record: type[Keys]) -> str:
+    arguments = [
+        "    hindcast: A Dataset, such as `open_hindcast` gives, or a DataFrame with a time index.",
+        describe_keys(record),
+        *(
+            f"    {name} {text}"
+            for name, text in _COMMON.items()
+            if name not in record.model_fields
+        ),
+    ]
+    sections = [
+        str(inspect.getdoc(record)),
+        "\n".join(["Args:", *filter(None, arguments)]),
+        "Returns:\n    A Dataset over the hindcast's sites, which is lazy if the hindcast is "
+        "Dask-backed.\n    Its ``status`` says why a value is missing, and its ``warnings`` qualify "
+        "the values.",
+    ]
+    if record.kind in BUILT_IN:
+        sections.append(f"Example:\n{textwrap.indent(_example(record), '    ')}")
+    return "\n\n".join(sections)
+
+
+def _example(record: type[Keys]) -> str:
+    """Write the first of a built-in kind's examples as a doctest."""
+    arguments = []
+    for key, value in record.examples[0].items():
+        written = pprint.pformat(value, width=80 - len(key), compact=True, sort_dicts=False)
+        arguments += f"{key}={written},".replace("\n", "\n" + " " * (len(key) + 1)).splitlines()
+    return "\n".join(
         [
-            f"{inspect.getdoc(record)}\n\nArgs:",
-            "    hindcast: A Dataset, or a DataFrame with a time index.",
-            *(f"    {name}: {meaning}" for name, meaning in meanings.items()),
-            "    seed: The seed of any random numbers.",
-            "\nReturns:\n    A Dataset over the hindcast's sites, lazy if that is Dask-backed.",
+            ">>> import metocean_dist as md",
+            ">>> basin = md.open_hindcast(synthetic={'rows': 1, 'columns': 1, 'years': 10, 'step': 3})",
+            f">>> result = md.{record.kind}(",
+            *(f"...     {line}" for line in ("basin,", *arguments)),
+            "... ).compute()",
+            ">>> bool((result['status'] == md.Status.OK).any())",
+            "True",
         ]
     )
-    return function
 
 
 def _apply(schema: Schema, data: xr.Dataset, references: Mapping[str, xr.Dataset]) -> xr.Dataset:
@@ -115,10 +164,16 @@ def derive(
     references: Mapping[str, Hindcast] | None = None,
     **variables: Mapping[str, Any],
 ) -> xr.Dataset:
-    """A hindcast with further variables, each given by a table as under ``[derived]`` in a job.
+    """Add derived variables to a hindcast, such as the wind at hub height.
 
-    They are lazy if the hindcast is Dask-backed. Those of a single series carry their warnings on
-    to the analyses; for several sites, the warnings are logged.
+    Args:
+        hindcast: A Dataset, such as `open_hindcast` gives, or a DataFrame with a time index.
+        references: Single series by name, for the derived variables that read them.
+        **variables: A table for each new variable, as under ``[derived.NAME]`` in a job.
+
+    Returns:
+        The hindcast with the new variables, which are lazy if it is Dask-backed. At a single site
+        they pass their warnings on to the analyses. At several sites the warnings are logged.
 
     >>> import metocean_dist as md
     >>> basin = md.open_hindcast(synthetic={"rows": 1, "columns": 2, "years": 1})

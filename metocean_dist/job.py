@@ -8,10 +8,10 @@ from typing import Any, Literal
 from pydantic import Field
 
 from metocean_dist.core.errors import InputError, suggest
+from metocean_dist.core.key_metadata import file_keys
 from metocean_dist.core.paths import locate
 from metocean_dist.core.settings import PathText, Seed, Settings, Whole
 from metocean_dist.core.toml import Memory, read_toml
-from metocean_dist.framework.key_metadata import file_keys
 from metocean_dist.framework.kind import Keys
 from metocean_dist.framework.registry import BUILT_IN, find_kind
 from metocean_dist.framework.sweep import Sweep, parse_analysis

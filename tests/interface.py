@@ -52,7 +52,8 @@ def _python():
             own = inspect.signature(thing).parameters.keys()
             keys = next(record for record in built_in_kinds() if record.kind == name).model_fields
             assert own >= keys.keys()
-            yield f"python {name}({', '.join(key for key in own if key not in keys)}, KEYS)"
+            common = [key for key in own if key not in {*keys, "references"}]
+            yield f"python {name}({', '.join(common)}, KEYS)"
         elif isinstance(thing, enum.EnumType):
             yield from (f"python {name}.{each.name} = {each.value}" for each in thing)
         elif inspect.isclass(thing):

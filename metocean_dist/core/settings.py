@@ -18,7 +18,8 @@ from pydantic import (
 from metocean_dist.core.errors import InputError, suggest
 
 
-def _no_boolean(value: Any) -> Any:
+def refuse_boolean(value: Any) -> Any:
+    """Refuse true and false where a number is needed, since Python counts them as 1 and 0."""
     if isinstance(value, bool | np.bool_):
         raise ValueError(f"{str(value).lower()} is not a number. Give a number.")
     return value
@@ -68,8 +69,8 @@ class FileKey:
 
 
 PathText = Annotated[str, Field(min_length=1), BeforeValidator(_path_text)]
-Number = Annotated[float, Field(allow_inf_nan=False), BeforeValidator(_no_boolean)]
-Whole = Annotated[int, BeforeValidator(_no_boolean)]
+Number = Annotated[float, Field(allow_inf_nan=False), BeforeValidator(refuse_boolean)]
+Whole = Annotated[int, BeforeValidator(refuse_boolean)]
 Seed = Annotated[Whole, Field(ge=0)]
 
 

@@ -2,7 +2,7 @@
 
 - ``kind``: `Kind` and `Bound`, the two classes that define a kind. ``steps``: sharing their work.
 - ``analysis``: the adapter for kinds that are written as an `Analysis` with hooks.
-- ``registry``: the kinds by name. ``key_metadata``: the units and files of their keys.
+- ``registry``: the kinds by name.
 - ``tile`` and ``outputs``: what a kind is given, and what it declares and fills in.
 - ``schema`` and ``form``: the layout of a result. ``sweep`` and ``sweep_table``: its variants.
 - ``evaluate`` and ``over_sites``: running a kind on one tile, and on all sites of a Dataset.

@@ -10,9 +10,9 @@ import numpy as np
 import xarray as xr
 
 from metocean_dist.core.errors import InputError
+from metocean_dist.core.key_metadata import key_unit
 from metocean_dist.core.layout import Layout
 from metocean_dist.framework.analysis import Analysis
-from metocean_dist.framework.key_metadata import key_unit
 from metocean_dist.framework.kind import Bound, Keys
 from metocean_dist.framework.outputs import Block, Output
 from metocean_dist.framework.sweep import Sweep

@@ -10,8 +10,8 @@ import numpy as np
 from pydantic_core import to_jsonable_python
 
 from metocean_dist.core.errors import InputError, suggest
+from metocean_dist.core.key_metadata import file_keys
 from metocean_dist.core.settings import Settings
-from metocean_dist.framework.key_metadata import file_keys
 
 Scalar = bool | int | float | str
 
@@ -30,7 +30,7 @@ def read_sweep(record: type[Settings], table: Any, where: str) -> dict[str, list
             raise InputError(f"{where}: unknown key '{root}'. {suggest(root, record.model_fields)}")
         if "/" in key:
             raise InputError(f"{where}: '{key}' cannot name a dimension. Take the '/' out of it.")
-        if key == root and _holds_lists(record.model_fields[key].annotation):
+        if key == root and holds_lists(record.model_fields[key].annotation):
             raise InputError(
                 f"{where}.{key}: this key takes a list, which is a dimension already. "
                 "Give its values outside the sweep."
@@ -100,12 +100,13 @@ def _array_as_list(value: Any) -> Any:
     return np.asarray(value).tolist() if is_array else None
 
 
-def _holds_lists(annotation: Any) -> bool:
+def holds_lists(annotation: Any) -> bool:
+    """Tell whether a key of this type always takes a list, so that it cannot be swept."""
     origin, members = get_origin(annotation), get_args(annotation)
     if origin is Annotated:
-        return _holds_lists(members[0])
+        return holds_lists(members[0])
     if origin in (Union, UnionType):
-        return all(_holds_lists(member) for member in members if member is not NoneType)
+        return all(holds_lists(member) for member in members if member is not NoneType)
     return (origin or annotation) in (list, tuple)
 
 

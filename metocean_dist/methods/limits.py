@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Mapping, Sequence
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import xarray as xr
 from pydantic import Field, PlainValidator
@@ -65,7 +65,7 @@ def _choices(table: Any) -> Choices:
 
 Limits = Annotated[
     list[Limit],
-    PlainValidator(_parse, json_schema_input_type=Any),
+    PlainValidator(_parse, json_schema_input_type=Limit | list[Limit] | Literal["ecn"]),
     Unit(of_entries=True),
     Field(
         description=(

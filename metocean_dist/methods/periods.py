@@ -44,7 +44,7 @@ Periods = Annotated[
         min_length=1,
         description="Any of year, DJF, MAM, JJA, SON and Jan to Dec, or seasons or months.",
     ),
-    BeforeValidator(_expand),
+    BeforeValidator(_expand, json_schema_input_type=str | Sequence[str]),
 ]
 
 

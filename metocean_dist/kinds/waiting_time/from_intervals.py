@@ -10,6 +10,7 @@ import xarray as xr
 
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.flags import WARNING_TYPE, Status
+from metocean_dist.core.key_docs import takes_keys
 from metocean_dist.core.layout import Array, synthetic_mark
 from metocean_dist.core.settings import Seed
 from metocean_dist.framework.outputs import Block, Output, flag_outputs, output_attrs
@@ -32,6 +33,7 @@ class _FromIntervals(WaitKeys):
     seed: Seed = 0
 
 
+@takes_keys(_FromIntervals)
 def waiting_time_from_intervals(intervals: xr.Dataset, **parameters: Any) -> xr.Dataset:
     """The waiting time in ECN's model of alternating Weibull intervals.
 
