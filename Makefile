@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-faults test-cluster lint benchmark coverage-study reference
+.PHONY: demo test test-faults test-cluster lint benchmark coverage-study generated reference figures
 
 demo: $(VENV)/installed
 	$(BIN)/metocean-dist run jobs/demo.toml --overwrite
@@ -32,8 +32,16 @@ benchmark: $(VENV)/installed-dev
 coverage-study: $(VENV)/installed
 	$(BIN)/python -m benchmarks.coverage
 
-reference: $(VENV)/installed
+# The reference, the type stubs and the pinned interface, which tests hold to the code.
+generated: $(VENV)/installed-dev
 	$(BIN)/python docs/write_reference.py > docs/reference.md
+	$(BIN)/python docs/write_stubs.py > metocean_dist/__init__.pyi
+	$(BIN)/python -m tests.interface
+
+reference: generated
+
+figures: $(VENV)/installed
+	for script in docs/figures/draw_*.py; do $(BIN)/python $$script || exit; done
 
 $(VENV)/installed-dev: EXTRAS := [dev]
 $(VENV)/installed $(VENV)/installed-dev: pyproject.toml constraints.txt

@@ -44,7 +44,8 @@ def run_jobs(code: Path, jobs: dict[str, object], folder: Path) -> None:
     path = os.pathsep.join([str(code), os.environ.get("PYTHONPATH", "")])
     environment = os.environ | {"PYTHONPATH": path}
     command = [sys.executable, "-c", _RUN, json.dumps(calls)]
-    subprocess.run(command, cwd=code, env=environment, check=True)
+    if subprocess.run(command, cwd=code, env=environment).returncode:
+        sys.exit(f"A job failed with the code in {code}.")
 
 
 def arrays_of(store: Path) -> Iterator[tuple[str, xr.Variable]]:

@@ -96,8 +96,8 @@ def _help(record: type[Keys]) -> str:
         str(inspect.getdoc(record)),
         "\n".join(["Args:", *filter(None, arguments)]),
         "Returns:\n    A Dataset over the hindcast's sites, which is lazy if the hindcast is "
-        "Dask-backed.\n    Its ``status`` says why a value is missing, and its ``warnings`` qualify "
-        "the values.",
+        "Dask-backed.\n    Its ``status`` says why a value is missing, and its ``warnings`` "
+        "qualify the values.",
     ]
     if record.kind in BUILT_IN:
         sections.append(f"Example:\n{textwrap.indent(_example(record), '    ')}")
@@ -113,9 +113,9 @@ def _example(record: type[Keys]) -> str:
     return "\n".join(
         [
             ">>> import metocean_dist as md",
-            ">>> basin = md.open_hindcast(synthetic={'rows': 1, 'columns': 1, 'years': 10, 'step': 3})",
+            ">>> site = md.open_hindcast(synthetic={'rows': 1, 'columns': 1, 'years': 6})",
             f">>> result = md.{record.kind}(",
-            *(f"...     {line}" for line in ("basin,", *arguments)),
+            *(f"...     {line}" for line in ("site,", *arguments)),
             "... ).compute()",
             ">>> bool((result['status'] == md.Status.OK).any())",
             "True",
