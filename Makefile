@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-faults test-cluster lint benchmark coverage-study generated reference figures
+.PHONY: demo test test-faults test-cluster test-lowest lint benchmark coverage-study generated reference figures
 
 demo: $(VENV)/installed
 	$(BIN)/metocean-dist run jobs/demo.toml --overwrite
@@ -19,6 +19,27 @@ test-faults: $(VENV)/installed-dev
 # Needs root, iproute2 and SLURM: see .ci/run.
 test-cluster: $(VENV)/installed-dev
 	$(BIN)/pytest -m cluster
+
+# The oldest versions that pyproject.toml allows, in a virtual environment of their own. Old
+# versions warn about their own newer dependencies, so warnings are not errors here.
+LOWEST ?= .venv-lowest
+LOWEST_TESTS ?= tests/core tests/cli tests/hindcast tests/report/test_export.py \
+	tests/report/test_figures.py tests/report/test_screening.py tests/test_functions.py \
+	tests/test_inputs_are_safe.py tests/engine/test_damage.py tests/engine/test_ingest.py \
+	tests/engine/test_overwriting.py tests/engine/test_store.py tests/engine/cluster/test_batch.py \
+	tests/engine/cluster/test_kubernetes.py
+test-lowest: $(LOWEST)/installed
+	$(LOWEST)/bin/pytest -o filterwarnings= -k "not operators_schema" $(LOWEST_TESTS)
+
+$(LOWEST)/installed: pyproject.toml
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(LOWEST)/bin/python -m pip install --quiet --disable-pip-version-check uv
+	$(LOWEST)/bin/uv pip install --quiet --python $(LOWEST) --resolution lowest-direct \
+		-e '.[plot,grib,mike,s3,jobqueue,kubernetes]'
+	$(LOWEST)/bin/uv pip freeze --quiet --python $(LOWEST) --exclude-editable > $(LOWEST)/versions.txt
+	$(LOWEST)/bin/uv pip install --quiet --python $(LOWEST) -c $(LOWEST)/versions.txt \
+		pytest hypothesis 'moto[s3]' flask flask-cors jsonschema
+	@touch $@
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .

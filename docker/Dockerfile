@@ -1,7 +1,7 @@
 # From the repository's root: docker build -f docker/Dockerfile -t metocean-dist .
 FROM python:3.11-slim-bookworm AS build
 WORKDIR /source
-COPY pyproject.toml constraints.txt README.md ./
+COPY pyproject.toml constraints.txt README.md LICENSE ./
 COPY metocean_dist metocean_dist
 RUN python -m venv /opt/venv
 RUN /opt/venv/bin/pip install --no-cache-dir -c constraints.txt ".[grib,mike,s3,kubernetes]"

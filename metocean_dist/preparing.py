@@ -8,6 +8,7 @@ from typing import Any
 
 from metocean_dist.core import storage
 from metocean_dist.core.errors import InputError, suggest
+from metocean_dist.core.output_overlap import check_output, check_patterns, files_named_in
 from metocean_dist.core.paths import PathLike, local_path, locate
 from metocean_dist.core.settings import as_list
 from metocean_dist.engine.cluster import Choice, find_workers
@@ -16,12 +17,12 @@ from metocean_dist.engine.ingesting import Ingest
 from metocean_dist.engine.progress import Monitor
 from metocean_dist.engine.signals import unwinding_on_signals
 from metocean_dist.hindcast import inspection
-from metocean_dist.hindcast.apart import check_apart
 from metocean_dist.hindcast.ingest.store import IngestStore, chunks_of
-from metocean_dist.hindcast.opening import open_source
+from metocean_dist.hindcast.opening import open_source, watch_for_changes
 from metocean_dist.hindcast.options import HindcastOptions
 from metocean_dist.hindcast.starting_job import starting_job
-from metocean_dist.job import Execution, read_job
+from metocean_dist.job import Execution, Job, read_job
+from metocean_dist.job_outputs import check_job_output, check_overwrite_flags
 
 Paths = PathLike | Sequence[PathLike]
 
@@ -39,7 +40,7 @@ def inspect(paths: Paths, **options: Any) -> dict[str, Any]:
         What ``metocean-dist inspect --json`` prints. Its ``job`` is a job file to start from.
     """
     hindcast, folder, _ = _settings(paths, options)
-    found = inspection.describe(open_source(hindcast, folder))
+    found = inspection.describe(open_source(hindcast, folder, Monitor(shown=True).note))
     keys = hindcast.model_dump(mode="json", exclude_defaults=True)
     keys = {"paths": keys.pop("paths")} | keys if "paths" in keys else keys
     return found | {"job": starting_job(keys, found)}
@@ -55,6 +56,7 @@ def ingest(
     scheduler: str | None = None,
     memory_limit: str | None = None,
     overwrite: bool = False,
+    delete_first: bool = False,
     progress: bool = True,
     **options: Any,
 ) -> dict[str, Any]:
@@ -66,7 +68,10 @@ def ingest(
         only: the variables to ingest, by their canonical names; by default all, each once.
         workers, cluster, scheduler: where to work, as for `run`.
         memory_limit: the memory of one worker, such as ``"2 GiB"``.
-        overwrite: replace an ingested store that was made from other input.
+        overwrite: replace an ingested store that was made from other input, or that is damaged.
+            The old store stays readable until the new one is complete.
+        delete_first: with ``overwrite``, delete the old store before writing the new one. Use it
+            if the disk has no room for both.
         progress: whether to tell of the work on standard error.
         **options: further keys of ``[hindcast]``.
 
@@ -78,23 +83,31 @@ def ingest(
         RunError: if the work began and did not finish.
     """
     started, monitor = time.monotonic(), Monitor(progress)
-    hindcast, folder, execution = _settings(paths, options)
+    hindcast, folder, job = _settings(paths, options)
+    execution = job.execution if job else Execution()
+    check_overwrite_flags(overwrite, delete_first)
     given = Execution.parse({"workers": workers, "memory_limit": memory_limit})
     choice, store = Choice(given.workers, cluster, scheduler), IngestStore(locate(output))
-    check_apart([hindcast], folder, store.path)
     store.check_free()
-    source = open_source(hindcast, folder)
+    check_patterns(store.path, hindcast.paths, folder)
+    named = files_named_in(hindcast.model_dump(), folder)
+    check_output(store.path, [locate(file, folder) for file in named])
+    if job:
+        check_job_output(store.path, job, folder)
+    source = open_source(hindcast, folder, monitor.note)
+    watch_for_changes(source)
     repeated = inspection.second_names(source)
     names = as_list(only) or [name for name in source.layout.fields if name not in repeated]
-    for name in (name for name in names if name not in source.layout.fields):
-        raise InputError(f"there is no variable '{name}'. {suggest(name, source.layout.fields)}")
+    if unknown := [name for name in names if name not in source.layout.fields]:
+        choices = suggest(unknown[0], source.layout.fields)
+        raise InputError(f"there is no variable '{unknown[0]}'. {choices}")
     if not overwrite:  # before any cluster is asked for
         store.check_not_of_other(source.identity())
     for note in source.all_notes(assumptions=False):
         monitor.note(note)
     limit = given.memory_limit or execution.memory_limit
     with unwinding_on_signals(), find_workers(choice, execution.workers, limit) as pool:
-        work = Ingest(source, names, store, pool, overwrite)
+        work = Ingest(source, names, store, pool, overwrite, delete_first, verify=overwrite)
         added = work.missing
         with failing_as_a_run(_RESUME_HINT):
             work.run(monitor)
@@ -105,18 +118,18 @@ def ingest(
         "sites": source.layout.site_count,
         "steps": source.layout.time.size,
         "chunk_sites": chunks_of(source.layout).largest,
-        "bytes": sum(size for _, size in storage.files(store.path)),
+        "bytes": storage.total_bytes(store.path),
         "seconds": round(time.monotonic() - started, 2),
     }
 
 
-def _settings(paths: Paths, options: dict[str, Any]) -> tuple[HindcastOptions, Path, Execution]:
+def _settings(paths: Paths, options: dict[str, Any]) -> tuple[HindcastOptions, Path, Job | None]:
     """The keys of the hindcast, the folder at which its paths begin, and any job's execution."""
     listed = [os.fspath(path) for path in as_list(paths)]
     if not any(path.lower().endswith(".toml") for path in listed):
-        return HindcastOptions.parse({"paths": listed, **options}), Path(), Execution()
+        return HindcastOptions.parse({"paths": listed, **options}), Path(), None
     if len(listed) > 1:
         raise InputError("a job file is given beside other paths. Give it alone.")
     job = read_job(local_path(listed[0]))
     keys = job.hindcast.model_dump(exclude_defaults=True) | options
-    return HindcastOptions.parse(keys), local_path(listed[0]).parent, job.execution
+    return HindcastOptions.parse(keys), local_path(listed[0]).parent, job

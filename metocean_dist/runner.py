@@ -10,11 +10,15 @@ from typing import Any
 import xarray as xr
 
 from metocean_dist.core.errors import InputError, RunError
+from metocean_dist.core.output_overlap import lies_within
 from metocean_dist.core.paths import Location, PathLike, local_path, locate
+from metocean_dist.core.replacement import Replacement
 from metocean_dist.engine.claim import Claim, claim, owners
-from metocean_dist.engine.cluster import Choice, Workers, find_workers
+from metocean_dist.engine.cluster import Choice, find_workers
 from metocean_dist.engine.execute import RESUME_HINT, Update, failing_as_a_run
 from metocean_dist.engine.ingesting import Ingest
+from metocean_dist.engine.job_files import JOB_FILES, describe_job_files
+from metocean_dist.engine.overwriting import Destination
 from metocean_dist.engine.progress import Monitor
 from metocean_dist.engine.signals import unwinding_on_signals
 from metocean_dist.engine.store import ResultStore
@@ -22,16 +26,23 @@ from metocean_dist.engine.verify import mark_losses
 from metocean_dist.engine.work import Study
 from metocean_dist.framework.derivations import Derivations
 from metocean_dist.framework.schema import Schema
-from metocean_dist.hindcast.apart import check_apart
 from metocean_dist.hindcast.ingest.passes import calls_for_ingest
 from metocean_dist.hindcast.ingest.store import IngestStore
-from metocean_dist.hindcast.opening import open_source
+from metocean_dist.hindcast.opening import open_source, watch_for_changes
 from metocean_dist.hindcast.source import Source
 from metocean_dist.job import Execution, Job, read_job
+from metocean_dist.job_outputs import (
+    check_job_output,
+    check_overwrite_flags,
+    further_files,
+    input_patterns,
+)
 from metocean_dist.kinds.derived.kind import KINDS
 from metocean_dist.report.summary import summarise
 
 __all__ = ["RESUME_HINT", "run"]
+
+_INGEST_HINT = "The stored results are unchanged. Run the same command again to do the rest."
 
 
 def run(
@@ -43,6 +54,7 @@ def run(
     scheduler: str | None = None,
     dry_run: bool = False,
     overwrite: bool = False,
+    delete_first: bool = False,
     progress: bool = True,
 ) -> dict[str, Any]:
     """Compute what is missing of a job's results.
@@ -54,7 +66,10 @@ def run(
         cluster: a cluster file, to use the workers that it describes instead.
         scheduler: the address of a Dask scheduler, to use its workers instead.
         dry_run: check and plan, but compute and write nothing.
-        overwrite: compute the job's analyses afresh, replacing any stored results.
+        overwrite: compute the job's analyses afresh. The stored results stay readable until the
+            new ones are complete, and are then replaced.
+        delete_first: with ``overwrite``, delete the stored results before computing the new ones.
+            Use it if the disk has no room for both.
         progress: whether to tell of the run on standard error.
 
     Returns:
@@ -74,12 +89,13 @@ def run(
         settings, folder = read_job(local_path(job)), local_path(job).parent
     execution = settings.execution
     choice = Choice(Execution.parse({"workers": workers}).workers, cluster, scheduler)
-    if not output and not settings.output:
+    check_overwrite_flags(overwrite, delete_first)
+    if output is None and not settings.output:
         raise InputError('no output is named. Add output = "results.zarr", or give --output.')
-    store = ResultStore(locate(output) if output else locate(settings.output or "", folder))
+    store = ResultStore(locate(settings.output or "", folder) if output is None else locate(output))
 
-    check_apart([settings.hindcast, *settings.references.values()], folder, store.path)
-    study = _look_over(settings, folder)
+    check_job_output(store.path, settings, folder)
+    study = _open_study(settings, folder, monitor)
     with unwinding_on_signals(), contextlib.ExitStack() as stack:
         held = None
         if not dry_run:
@@ -88,26 +104,33 @@ def run(
             held = stack.enter_context(claim(store.path, monitor.note))
             store = _take_over(held, monitor)
         identity = study.identity()
-        kept = store.reusable(study.schemas, identity, overwrite)
+        destination = Destination.choose(store, study.schemas, identity, overwrite, delete_first)
+        kept = destination.kept
         for warning in store.misread(kept, identity).values():
             monitor.note(warning)
         pool = stack.enter_context(find_workers(choice, execution.workers, execution.memory_limit))
         left = [name for name in study.schemas if name not in kept or not kept[name].done().all()]
         source = study.source
-        if ingest := _plan_ingest(study, left, settings, folder, store.path, pool, overwrite):
+        ingest = None
+        if names := _variables_to_ingest(study, left, execution):
+            copy = _ingest_store(settings, folder, store.path)
+            ingest = Ingest(source, names, copy, pool, overwrite, delete_first)
             study = replace(study, source=ingest.result())
-        update = Update.prepare(study, identity, store, kept, pool, execution.tile_sites)
+        update = Update.prepare(study, identity, destination, pool, execution.tile_sites)
         outline = update.outline()
         outline |= {"ingest": ingest.outline()} if ingest else {}
+        destination.check_room(outline["output_bytes"])
         if held is None:
             return outline
         for line in (outline["input"], *outline["input_notes"]):
             monitor.note(line)
-        update = replace(update, depth=_depth(source))
+        job_files = _describe_files(job, settings, folder, store.path)
+        update = replace(update, depth=_depth(source), extra_record={JOB_FILES: job_files})
         if ingest:
-            with failing_as_a_run():
+            with failing_as_a_run(_INGEST_HINT if overwrite else RESUME_HINT):
                 ingest.run(monitor)
         update.carry_out(held, _resolved(settings, study), monitor)
+        store = ResultStore(store.path)
         summary = summarise(store)
         summary.pop("claimed_by", None)  # by this run
         with failing_as_a_run():
@@ -128,39 +151,52 @@ def _depth(source: Source) -> xr.Variable | None:
 
 
 def _take_over(held: Claim, monitor: Monitor) -> ResultStore:
-    """The store as it is now that no other run can change it."""
+    """Clear up after an interrupted run, and read the store now that no other run can change it."""
     with failing_as_a_run():
-        if held.inherited and mark_losses(ResultStore(held.path)):
-            monitor.note("Some of that run's last files are not whole, and are written again.")
+        ResultStore(held.path).finish_replacement()
+        paths = (held.path, Replacement(held.path).path) if held.inherited else ()
+        if sum(mark_losses(ResultStore(path)) for path in paths):
+            monitor.note("Some of that run's last files are incomplete, and are written again.")
     return ResultStore(held.path)
 
 
-def _plan_ingest(
-    study: Study,
-    left: Sequence[str],
-    job: Job,
-    folder: Path,
-    output: Location,
-    pool: Workers,
-    overwrite: bool,
-) -> Ingest | None:
-    """The ingest that the analyses that are ``left`` call for, if any."""
-    execution, names = job.execution, study.variables(left)
-    wanted = execution.ingest == "always" or calls_for_ingest(study.source, names)
-    if not names or not wanted or execution.ingest == "never":
-        return None
-    path = output.with_name(f"{output.name.removesuffix('.zarr')}.hindcast.zarr")
-    store = IngestStore(locate(execution.ingest_store, folder) if execution.ingest_store else path)
-    check_apart([job.hindcast, *job.references.values()], folder, store.path)
-    if store.path == output:
-        raise InputError("execution.ingest_store is the output. Give it a place of its own.")
-    return Ingest(study.source, names, store, pool, overwrite)
+def _variables_to_ingest(study: Study, analyses: Sequence[str], execution: Execution) -> list[str]:
+    """List the variables that must be ingested before these analyses can run."""
+    names = study.variables(analyses)
+    if execution.ingest == "auto":
+        return names if calls_for_ingest(study.source, names) else []
+    return names if execution.ingest == "always" else []
 
 
-def _look_over(job: Job, folder: Path) -> Study:
+def _ingest_store(job: Job, folder: Path, output: Location) -> IngestStore:
+    """Open the place of the run's ingested copy of the hindcast."""
+    if job.execution.ingest_store:
+        path = locate(job.execution.ingest_store, folder)
+    else:
+        path = output.with_name(f"{output.name.removesuffix('.zarr')}.hindcast.zarr")
+    check_job_output(path, job, folder)
+    if lies_within(output, path) or any(lies_within(path, output / name) for name in job.analyses):
+        raise InputError("execution.ingest_store overlaps the output. Give it a place of its own.")
+    return IngestStore(path)
+
+
+def _describe_files(
+    given: PathLike | Mapping[str, Any], job: Job, folder: Path, output: Location
+) -> dict[str, Any]:
+    """Describe all files of a job for its store, including the job file if one was ``given``."""
+    own = [] if isinstance(given, Mapping) else [local_path(given).name]
+    return describe_job_files(
+        input_patterns(job), [*own, *further_files(job, folder)], folder, output
+    )
+
+
+def _open_study(job: Job, folder: Path, monitor: Monitor) -> Study:
+    """Read the metadata of a job's input, and bind the analyses to it."""
     analyses = job.parsed_analyses(folder)
-    source = open_source(job.hindcast, folder)
+    source = open_source(job.hindcast, folder, monitor.note)
     references = {name: open_source(options, folder) for name, options in job.references.items()}
+    for each in (source, *references.values()):
+        watch_for_changes(each)
     layout = source.layout.with_references({name: own.layout for name, own in references.items()})
     derived = Derivations.bind(job.derived, layout, KINDS)
     schemas = {}

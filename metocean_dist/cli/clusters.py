@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from metocean_dist.cli.common import AsJson, one_message
+from metocean_dist.cli.common import AsJson, one_message, say
 
 
 def certificates(
@@ -22,7 +22,7 @@ def certificates(
     with one_message(as_json):
         place = local_path(folder).absolute()
         names = make_certificates(place, days)
-    typer.echo(
+    say(
         json.dumps({"folder": str(place), "files": names, "days": days}, indent=2)
         if as_json
         else f"Wrote {', '.join(names)}, valid for {days} day(s).\n"

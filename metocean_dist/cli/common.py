@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import sys
 from collections.abc import Iterator
 from typing import Annotated
 
@@ -17,6 +18,14 @@ Workers = Annotated[
 Cluster = Annotated[
     str | None, typer.Option(metavar="FILE", help="Use the cluster that a TOML file describes.")
 ]
+DeleteFirst = Annotated[
+    bool,
+    typer.Option(
+        "--delete-first",
+        help="With --overwrite: delete the old contents before writing the new. Use it if the disk "
+        "has no room for both.",
+    ),
+]
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Use the workers of a Dask scheduler.")
 ]
@@ -24,11 +33,29 @@ Scheduler = Annotated[
 
 @contextlib.contextmanager
 def one_message(as_json: bool) -> Iterator[None]:
-    """Turn an error into its message and its exit status."""
+    """Report an error as one message and an exit status, in place of a traceback."""
     try:
         yield
-    except (InputError, RunError) as error:
-        typer.echo(f"Error: {error}", err=True)
+    except (InputError, RunError, OSError) as error:
+        text = _describe_os_error(error) if isinstance(error, OSError) else str(error)
+        say(f"Error: {text}", to_stderr=True)
         if as_json:
-            typer.echo(json.dumps({"error": str(error)}))
-        raise typer.Exit(2 if isinstance(error, InputError) else 1) from None
+            say(json.dumps({"error": text}))
+        raise typer.Exit(1 if isinstance(error, RunError) else 2) from None
+
+
+def say(text: str, to_stderr: bool = False) -> None:
+    """Print text, replacing any letter that the console's encoding lacks, as on Windows."""
+    encoding = (sys.stderr if to_stderr else sys.stdout).encoding or "utf-8"
+    if not "≤≥".encode(encoding, "ignore"):
+        text = text.replace("≤", "<=").replace("≥", ">=")
+    typer.echo(text.encode(encoding, "replace").decode(encoding), err=to_stderr)
+
+
+def _describe_os_error(error: OSError) -> str:
+    """Describe a path that the system refuses, such as a name that is too long."""
+    from metocean_dist.core.storage import redact
+
+    cause = redact(error.strerror or str(error)).rstrip(".")
+    name = error.filename or "a file"
+    return f"{name} cannot be used ({cause}). Check the path and its permissions."

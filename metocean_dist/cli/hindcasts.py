@@ -6,7 +6,15 @@ from typing import Annotated, Any
 
 import typer
 
-from metocean_dist.cli.common import AsJson, Cluster, Scheduler, Workers, one_message
+from metocean_dist.cli.common import (
+    AsJson,
+    Cluster,
+    DeleteFirst,
+    Scheduler,
+    Workers,
+    one_message,
+    say,
+)
 from metocean_dist.core.errors import InputError, RunError
 
 _Paths = Annotated[
@@ -29,7 +37,7 @@ def inspect(paths: _Paths, lines: _Keys = None, as_json: AsJson = False) -> None
 
     with one_message(as_json):
         found = preparing.inspect(paths, **_keys(lines))
-    typer.echo(json.dumps(found, indent=2) if as_json else hindcast_text.describe_hindcast(found))
+    say(json.dumps(found, indent=2) if as_json else hindcast_text.describe_hindcast(found))
 
 
 def ingest(
@@ -50,6 +58,7 @@ def ingest(
         bool,
         typer.Option("--overwrite", help="Replace a store that was ingested from other input."),
     ] = False,
+    delete_first: DeleteFirst = False,
     as_json: AsJson = False,
 ) -> None:
     """Transpose a hindcast into a store that jobs read quickly."""
@@ -67,11 +76,12 @@ def ingest(
                 scheduler=scheduler,
                 memory_limit=memory_limit,
                 overwrite=overwrite,
+                delete_first=delete_first,
                 **_keys(lines),
             )
         except KeyboardInterrupt:
             raise RunError("the ingest was interrupted. Run it again to do the rest.") from None
-    typer.echo(json.dumps(outcome, indent=2) if as_json else hindcast_text.describe_ingest(outcome))
+    say(json.dumps(outcome, indent=2) if as_json else hindcast_text.describe_ingest(outcome))
 
 
 def _keys(lines: list[str] | None) -> dict[str, Any]:

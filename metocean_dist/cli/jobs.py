@@ -5,7 +5,16 @@ from typing import Annotated
 
 import typer
 
-from metocean_dist.cli.common import AsJson, Cluster, Scheduler, Store, Workers, one_message
+from metocean_dist.cli.common import (
+    AsJson,
+    Cluster,
+    DeleteFirst,
+    Scheduler,
+    Store,
+    Workers,
+    one_message,
+    say,
+)
 from metocean_dist.core.errors import RunError
 
 
@@ -28,6 +37,7 @@ def run(
             "that come from other input.",
         ),
     ] = False,
+    delete_first: DeleteFirst = False,
     as_json: AsJson = False,
 ) -> None:
     """Run a job, or what is missing of it."""
@@ -44,12 +54,13 @@ def run(
                 scheduler=scheduler,
                 dry_run=dry_run,
                 overwrite=overwrite,
+                delete_first=delete_first,
             )
         except KeyboardInterrupt as interrupt:
             by = f" by {interrupt}" if interrupt.args else ""
             raise RunError(f"the run was interrupted{by}. {runner.RESUME_HINT}") from None
     describe = text.describe_plan if dry_run else text.describe_store
-    typer.echo(json.dumps(outcome, indent=2) if as_json else describe(outcome))
+    say(json.dumps(outcome, indent=2) if as_json else describe(outcome))
 
 
 def status(
@@ -74,6 +85,6 @@ def status(
         found = (summary.verify if verify else summary.summarise)(
             ResultStore.existing(locate(store))
         )
-    typer.echo(json.dumps(found, indent=2) if as_json else text.describe_store(found))
+    say(json.dumps(found, indent=2) if as_json else text.describe_store(found))
     if verify and not found["complete"]:
         raise typer.Exit(1)

@@ -2,14 +2,13 @@
 
 import contextlib
 import json
-import sys
 import warnings
 from collections.abc import Iterator, Mapping
 from typing import Annotated, Any
 
 import typer
 
-from metocean_dist.cli.common import AsJson, Store, one_message
+from metocean_dist.cli.common import AsJson, Store, one_message, say
 from metocean_dist.core.errors import InputError
 
 _Criteria = Annotated[
@@ -51,7 +50,7 @@ def screen(
 
     with _telling(as_json):
         found = products.screen(store, criteria, output=output, overwrite=overwrite)
-    _say(json.dumps(found.to_dict(), indent=2) if as_json else str(found))
+    say(json.dumps(found.to_dict(), indent=2) if as_json else str(found))
 
 
 def report(
@@ -73,7 +72,7 @@ def report(
     with _telling(as_json):
         choice = _choice(criteria, sites, only, at)
         outcome = products.write_report(store, output, title=title, overwrite=overwrite, **choice)
-    _say(json.dumps(outcome, indent=2) if as_json else _describe(outcome))
+    say(json.dumps(outcome, indent=2) if as_json else _describe(outcome))
 
 
 def export(
@@ -97,7 +96,7 @@ def export(
     with _telling(as_json):
         choice = _choice(criteria, sites, only, at)
         outcome = products.export(store, output, overwrite=overwrite, **choice)
-    _say(json.dumps(outcome, indent=2) if as_json else _describe(outcome))
+    say(json.dumps(outcome, indent=2) if as_json else _describe(outcome))
 
 
 @contextlib.contextmanager
@@ -105,14 +104,6 @@ def _telling(as_json: bool) -> Iterator[None]:
     with one_message(as_json), warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".* is not finished ")  # the outcome says so
         yield
-
-
-def _say(text: str) -> None:
-    """Print, also to a file or a pipe in a code page, as on Windows."""
-    encoding = sys.stdout.encoding or "utf-8"
-    if not "≤≥".encode(encoding, "ignore"):
-        text = text.replace("≤", "<=").replace("≥", ">=")
-    typer.echo(text.encode(encoding, "replace").decode(encoding))
 
 
 def _choice(criteria: Any, sites: Any, only: Any, at: list[str] | None) -> dict[str, Any]:

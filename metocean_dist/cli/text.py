@@ -37,6 +37,11 @@ def describe_store(summary: Mapping[str, Any]) -> str:
     lines = [f"{summary['output']}: {'DAMAGED' if verified.get('damaged') else state}"]
     lines += _describe_verification(verified) if verified else []
     lines += [f"Claimed by a run: {run}." for run in summary.get("claimed_by", ())]
+    if folder := summary.get("unfinished_overwrite"):
+        lines.append(
+            "A run with --overwrite has not finished. Run its job again, without --overwrite, to "
+            f"finish it. Its new results are in {folder}."
+        )
     if absent := summary.get("absent"):
         lines.append(f"Not begun: {', '.join(absent)}.")
     if summary.get("metadata_damaged"):

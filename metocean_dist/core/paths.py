@@ -3,7 +3,6 @@
 import os
 from pathlib import Path
 from typing import TypeAlias
-from urllib.parse import urlsplit
 from urllib.request import url2pathname
 
 from upath import UPath
@@ -14,28 +13,42 @@ PathLike = str | os.PathLike[str]
 Location: TypeAlias = Path | UPath
 """A `Path` if it is local. It never holds credentials, so it may be shown and stored."""
 
+_LOCAL_SCHEMES = ("file", "local")
 _EXTRAS = {"s3": "s3", "s3a": "s3", "http": "s3", "https": "s3"}
 
 
 def is_url(path: PathLike) -> bool:
-    """Whether a path lies elsewhere than in this machine's folders."""
-    text = os.fspath(path)
-    return "://" in text and not text.startswith("file://")
+    """Tell whether a path is the URL of something that is not in this machine's folders."""
+    scheme, separator, _ = os.fspath(path).partition("://")
+    # A single letter is a Windows drive, as in C://data.
+    return bool(separator) and len(scheme) > 1 and scheme.lower() not in _LOCAL_SCHEMES
 
 
 def local_path(path: PathLike) -> Path:
-    """A path or ``file://`` URL as a path, with ``~`` expanded."""
+    """Convert a path or a ``file://`` URL to a `Path`, with ``~`` expanded."""
     text = os.fspath(path)
+    if not text or "\0" in text:
+        raise InputError(f"{text!r} is not a path. Give the name of a file or a folder.")
+    scheme, separator, rest = text.partition("://")
     if is_url(text):
         raise InputError(
-            f"'{text.partition('://')[0]}://' addresses are not supported here. Use a local or "
-            "mounted folder."
+            f"'{scheme}://' addresses are not supported here. Use a local or mounted folder."
         )
-    return Path(url2pathname(urlsplit(text).path) if "://" in text else os.path.expanduser(text))
+    if not separator or scheme.lower() not in _LOCAL_SCHEMES:
+        return Path(os.path.expanduser(text))
+    host, slash, below = rest.partition("/")
+    if host.lower() in ("", "localhost"):
+        return Path(url2pathname(slash + below))
+    if os.name == "nt":  # a drive, or a network share
+        return Path(url2pathname(rest if host.endswith(":") else f"//{rest}"))
+    raise InputError(
+        f"{text} names the host '{host}'. Give a plain path, or a URL with three slashes such as "
+        "file:///data/waves.nc."
+    )
 
 
 def locate(path: PathLike | UPath, folder: Path = Path()) -> Location:
-    """A path or a URL. A relative path begins at ``folder``."""
+    """Convert a path or a URL to a `Location`. A relative path starts at ``folder``."""
     text = str(path) if isinstance(path, UPath) else os.fspath(path)
     if not is_url(text):
         return folder / local_path(text)
@@ -55,6 +68,6 @@ def locate(path: PathLike | UPath, folder: Path = Path()) -> Location:
         raise InputError(f"'{scheme}://' addresses need a further package. {remedy}.") from None
     except ValueError:
         raise InputError(
-            f"'{scheme}://' is no known kind of address. Use a folder, or one such as s3://."
+            f"'{scheme}://' is not a known kind of address. Use a folder, or one such as s3://."
         ) from None
     return location

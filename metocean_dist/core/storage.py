@@ -6,8 +6,12 @@ message holds no credentials.
 
 import contextlib
 import errno
+import math
 import os
 import re
+import shutil
+import sys
+import time
 import uuid
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
@@ -24,6 +28,9 @@ if TYPE_CHECKING:
     from zarr.abc.store import Store
 
 _REQUESTS_AT_ONCE = 16
+_KEYS_PER_DELETE = 1000  # the most that S3 takes in one request
+_WINDOWS = sys.platform == "win32"
+_BUSY_PAUSES = (0.01, 0.05, 0.2, 0.5, 1.0)  # seconds
 _SECRET_NAME = re.compile(r"(?i)key|secret|token|password")
 _SECRET_TEXT = re.compile(r"(?i)(?<=://)[^/\s]+(?=@)|(?:(?<=credential=)|(?<=signature=))[^\s,&]+")
 _FULL_TEXT = re.compile(r"(?i)no space left|quota ?exceeded|storage ?full|minimum free drive")
@@ -58,7 +65,10 @@ def zarr_store(path: Location, read_only: bool = False) -> "Store":
 def read(path: Location) -> bytes | None:
     """A file's content, or None if there is no such file."""
     with contextlib.suppress(*_ABSENT), plain_errors(path):
-        return bytes(_fs(path).cat_file(str(path))) if is_remote(path) else path.read_bytes()
+        if is_remote(path):
+            return bytes(_fs(path).cat_file(str(path)))
+        if not (_WINDOWS and path.is_dir()):  # Windows reports a folder as a denied permission
+            return _when_not_busy(path.read_bytes)
     return None
 
 
@@ -120,13 +130,18 @@ def write_all(
         unwanted = [name for name in unwanted if (base / name).exists()]
         check()
         for path, partial in ready.items():
-            partial.replace(path)
+            replace(partial, path)
     except BaseException:
         for partial in ready.values():
             with contextlib.suppress(OSError):
                 partial.unlink()
         raise
     delete(folder, unwanted)
+
+
+def is_clutter(name: str) -> bool:
+    """Tell whether a file is one that macOS or Windows leaves in the folders that a user opens."""
+    return name in (".DS_Store", "Thumbs.db", "desktop.ini") or name.startswith("._")
 
 
 def exists(path: Location) -> bool:
@@ -153,13 +168,8 @@ def files(folder: Location) -> Iterator[tuple[str, int]]:
     """The relative name and the size of every file below a folder, in no order."""
     if not is_remote(folder):
         yield from _walk(str(folder), "")
-        return
-    with contextlib.suppress(*_ABSENT), plain_errors(folder):
-        fs = _fs(folder)
-        below = fs._strip_protocol(str(folder)).rstrip("/") + "/"
-        for name, details in fs.find(str(folder), detail=True).items():
-            if name.startswith(below) and details["type"] == "file":
-                yield name[len(below) :], details["size"]
+    else:
+        yield from ((name, details["size"]) for name, details in _remote_files(folder))
 
 
 def delete(folder: Location, names: Iterable[str]) -> None:
@@ -168,10 +178,82 @@ def delete(folder: Location, names: Iterable[str]) -> None:
     if not is_remote(folder):
         for path in paths:
             with contextlib.suppress(FileNotFoundError, NotADirectoryError):
-                os.unlink(path)
-    elif paths:
-        with contextlib.suppress(FileNotFoundError), plain_errors(folder):
-            _fs(folder).rm(paths)
+                _when_not_busy(os.unlink, path)
+        return
+    # fsspec's rm is not used: it expands names as patterns, and s3fs drops its errors.
+    with plain_errors(folder):
+        fs = _fs(folder)
+        if "s3" in fs.protocol:
+            for start in range(0, len(paths), _KEYS_PER_DELETE):
+                _delete_from_s3(fs, paths[start : start + _KEYS_PER_DELETE])
+        else:
+            for path in paths:
+                with contextlib.suppress(FileNotFoundError):
+                    fs.rm_file(path)
+
+
+def delete_folder(folder: Location) -> None:
+    """Delete a folder with everything in it."""
+    delete(folder, [name for name, _ in files(folder)])
+    prune(folder)
+
+
+def copy(source: Location, target: Location, names: Iterable[str]) -> None:
+    """Copy files from below one folder to below another, in the same file system or bucket.
+
+    Local files are hard-linked where the file system allows it, which takes no further room.
+    """
+    if is_remote(source):
+        with plain_errors(source):
+            fs = _fs(source)
+            _each(source, lambda name: fs.cp_file(str(source / name), str(target / name)), names)
+        return
+    for name in names:
+        (target / name).parent.mkdir(parents=True, exist_ok=True)
+        try:
+            os.link(str(source / name), str(target / name))
+        except OSError:
+            write(target / name, (source / name).read_bytes())
+
+
+def replace(source: Path, target: Path) -> None:
+    """Rename a local file over another in one step."""
+    _when_not_busy(source.replace, target)
+
+
+def total_bytes(folder: Location) -> int:
+    """Add up the sizes of all files below a folder."""
+    return sum(size for _, size in files(folder))
+
+
+def free_bytes(path: Location) -> float:
+    """Return the free room on the disk of a path, which need not exist. A bucket has no limit."""
+    if is_remote(path):
+        return math.inf
+    nearest = next(folder for folder in (path, *path.parents) if folder.exists())
+    return shutil.disk_usage(str(nearest)).free
+
+
+def stamp(path: Location) -> str | None:
+    """Return a text that changes when a file is written again, or None if there is no such file."""
+    with contextlib.suppress(*_ABSENT), plain_errors(path):
+        if is_remote(path):
+            return _remote_stamp(_fs(path).info(str(path)))
+        status = os.stat(str(path))
+        return f"{status.st_size} {status.st_mtime_ns}"
+    return None
+
+
+def stamps(folder: Location) -> Iterator[tuple[str, str]]:
+    """Yield the relative name and the `stamp` of every file below a folder, following links."""
+    if is_remote(folder):
+        yield from ((name, _remote_stamp(details)) for name, details in _remote_files(folder))
+        return
+    for parent, _, names in os.walk(str(folder), followlinks=True):
+        prefix = Path(parent).relative_to(str(folder))
+        for name in names:
+            if found := stamp(Path(parent, name)):
+                yield (prefix / name).as_posix(), found
 
 
 def prune(folder: Location, ours: Callable[[str], object] = lambda name: True) -> None:
@@ -217,6 +299,10 @@ def advice(path: Location, error: OSError) -> str:
         remedy = "Make room"
     elif is_remote(path):
         remedy = "Check the bucket, the endpoint (AWS_ENDPOINT_URL) and the credentials"
+    elif not isinstance(error, PermissionError):
+        remedy = "Check the path and its permissions"
+    elif _WINDOWS:
+        remedy = "Close any program that has it open, and check its permissions"
     return f"({redact(error.strerror or str(error)).rstrip('.')}). {remedy}."
 
 
@@ -240,6 +326,42 @@ def _fs(path: Location) -> Any:
     # With more than one request a file, s3fs asks for each file's size before it reads it.
     single = {"max_concurrency": 1} if str(path).startswith(("s3://", "s3a://")) else {}
     return fsspec.url_to_fs(str(path), use_listings_cache=False, **single)[0]
+
+
+def _remote_files(folder: Location) -> Iterator[tuple[str, Mapping[str, Any]]]:
+    with contextlib.suppress(*_ABSENT), plain_errors(folder):
+        fs = _fs(folder)
+        below = fs._strip_protocol(str(folder)).rstrip("/") + "/"
+        for name, details in fs.find(str(folder), detail=True).items():
+            if name.startswith(below) and details["type"] == "file":
+                yield name[len(below) :], details
+
+
+def _remote_stamp(details: Mapping[str, Any]) -> str:
+    tag = details.get("ETag") or details.get("etag") or ""
+    return f"{details['size']} {tag}"
+
+
+def _delete_from_s3(fs: Any, paths: list[str]) -> None:
+    """Delete objects of one bucket in one request, and raise if the server refuses any of them."""
+    bucket = fs.split_path(paths[0])[0]
+    objects = [{"Key": fs.split_path(path)[1]} for path in paths]
+    answer = fs.call_s3("delete_objects", Bucket=bucket, Delete={"Objects": objects, "Quiet": True})
+    if refused := [each for each in answer.get("Errors", ()) if each.get("Code") != "NoSuchKey"]:
+        first = refused[0]
+        raise OSError(
+            f"{len(refused)} file(s) could not be deleted from the bucket {bucket}, such as "
+            f"{first.get('Key')}: {first.get('Message') or first.get('Code')}"
+        )
+
+
+def _when_not_busy(action: Callable[..., T], *arguments: Any) -> T:
+    """Do something to a file, and on Windows try again while another process has the file open."""
+    for pause in _BUSY_PAUSES if _WINDOWS else ():
+        with contextlib.suppress(PermissionError):
+            return action(*arguments)
+        time.sleep(pause)
+    return action(*arguments)
 
 
 def _each(folder: Location, function: Callable[[str], T], names: Iterable[str]) -> list[T]:

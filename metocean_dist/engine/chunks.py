@@ -61,7 +61,7 @@ def count(attrs: Mapping[str, Any], values: Array) -> dict[str, int]:
     return {word: n for word, n in zip(attrs["flag_meanings"].split(), hits, strict=True) if n}
 
 
-def checksum(content: bytes | None) -> int | None:
+def checksum(content: bytes | memoryview | None) -> int | None:
     """The CRC-32 of a file, or None for one that is not there."""
     return None if content is None else zlib.crc32(content)
 

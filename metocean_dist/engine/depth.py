@@ -21,7 +21,7 @@ _FILES = ("zarr.json", "c")
 
 def depth_changes(store: Location, depth: xr.Variable | None) -> dict[str, bytes | None]:
     """The files below `DEPTH` to write, and with None to delete, so that it holds this depth."""
-    wanted = {} if depth is None else _encode(depth)
+    wanted = _encode(depth) if depth is not None and _has_values(depth) else {}
     ours = [name for name in storage.children(store / DEPTH) if name.partition(".")[0] == "c"]
     names = list(dict.fromkeys([*wanted, *ours, *_FILES]))
     stored = dict(zip(names, storage.read_all(store / DEPTH, names), strict=True))
@@ -29,15 +29,21 @@ def depth_changes(store: Location, depth: xr.Variable | None) -> dict[str, bytes
 
 
 def stored_depth(store: Location) -> xr.Variable | None:
-    """The depth that a store keeps. One that is damaged counts as absent until the next run."""
+    """Read the depth that a store keeps, in m. Return None if it is absent or damaged."""
     try:
         with storage.plain_errors(store, *MALFORMED):
             files = storage.zarr_store(store / DEPTH, read_only=True)
             array = zarr.open_array(files, mode="r", zarr_format=3)
             dims = getattr(array.metadata, "dimension_names", None) or ()
-            return xr.Variable(dims, np.asarray(array[...]), dict(_ATTRS))
+            depth = xr.Variable(dims, np.asarray(array[...]), dict(_ATTRS))
     except (FileNotFoundError, *MALFORMED):
         return None
+    return depth if _has_values(depth) else None
+
+
+def _has_values(depth: xr.Variable) -> bool:
+    """Tell whether any site has a depth. A lost chunk reads as NaN everywhere."""
+    return not np.isnan(depth.to_numpy()).all()
 
 
 def _encode(depth: xr.Variable) -> dict[str, bytes]:

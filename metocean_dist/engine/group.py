@@ -31,6 +31,7 @@ from metocean_dist.engine.grid import Grid
 from metocean_dist.engine.template import (
     DONE,
     DONE_FILE,
+    METADATA,
     PROGRESS,
     RECORD,
     RECORD_FILE,
@@ -53,6 +54,7 @@ Chunk = tuple[int, int]
 _OUR_FILE = re.compile(
     r"zarr\.json|(tally|damaged|c(/\d+)*)|(zarr|tally|damaged|c(/\d+)*)\.[0-9a-f]{32}\.partial"
 )
+_DELETE_PASSES = 100
 _FLAG = re.compile(r"(\d+)/(\d+)")
 
 
@@ -158,10 +160,15 @@ class ResultGroup:
             if isinstance(error, OSError) and not isinstance(error, FileNotFoundError):
                 advice = storage.advice(self.path, error)
                 raise InputError(f"{self.path} cannot be read {advice}") from error
-            raise InputError(
-                f"{self.path} is damaged ({error}). Run 'metocean-dist status --verify' on the "
-                "store and then its job, or replace the results with --overwrite."
-            ) from error
+            raise self.damage(error) from error
+
+    def damage(self, cause: object) -> InputError:
+        """Return the error which says that the group is damaged, and how to repair it."""
+        return InputError(
+            f"{self.path} is damaged ({cause}). Run 'metocean-dist status --verify' on the store "
+            "and then run its job again, which computes only what was lost. Or replace the "
+            "results with --overwrite."
+        )
 
     def region(self, name: str, tile: int, block: int) -> tuple[slice, ...]:
         """Where a chunk lies in an array."""
@@ -216,10 +223,14 @@ class ResultGroup:
             storage.write_all(self.path, flags, check=self.check_current)
             self.check_current()
 
-    def check_current(self) -> None:
-        """A task can outlive its run, and the next run may have replaced the group."""
+    def is_current(self) -> bool:
+        """Tell whether the folder still holds this group, and not one that has replaced it."""
         stored = storage.read(self.path / (DONE_FILE if "receipts" in self.record else RECORD_FILE))
-        if self.record["token"].encode() not in (stored or b""):
+        return self.record["token"].encode() in (stored or b"")
+
+    def check_current(self) -> None:
+        """Raise a `RunError` if the group was replaced, since a task can outlive its run."""
+        if not self.is_current():
             raise RunError(f"{self.path} was replaced or removed, or this worker cannot see it")
 
     @contextlib.contextmanager
@@ -235,6 +246,16 @@ class ResultGroup:
                 hit += [flag_file(c) for c in done if {*new.files(names, *c).values()} & {*files}]
             storage.delete(self.path, hit if new else [*hit, *files])
             raise
+
+    def copy_to(self, path: Location) -> "ResultGroup":
+        """Copy the group to another folder, with the record first and ``done`` last."""
+        names = {name for name, _ in storage.files(self.path) if not name.endswith(".partial")}
+        names -= {RECORD_FILE, DONE_FILE}
+        # Other Zarr readers see an array as soon as its metadata is there.
+        metadata = {name for name in names if name.endswith(METADATA)}
+        for step in ([RECORD_FILE], sorted(names - metadata), sorted(metadata), [DONE_FILE]):
+            storage.copy(self.path, path, step)
+        return ResultGroup(path, self.record, self.damaged)
 
     def delete(self) -> None:
         """Delete the files that we wrote, and the folders that this leaves empty."""
@@ -278,9 +299,12 @@ def _own_files(folder: Location) -> list[str]:
 
 
 def _delete_node(node: Location) -> None:
-    # Until none is left: a task that outlived its run may rename a file after it was listed.
-    while names := [name for name, _ in storage.files(node) if _OUR_FILE.fullmatch(name)]:
+    # A task that outlived its run may rename a file after it was listed, so list again.
+    for _ in range(_DELETE_PASSES):
+        names = [name for name, _ in storage.files(node) if _OUR_FILE.fullmatch(name)]
         storage.delete(node, names)
-        if storage.is_remote(node):
+        if not names or storage.is_remote(node):
             break
+    else:
+        raise RunError(f"{node} cannot be emptied, because another process keeps writing to it.")
     storage.prune(node, _OUR_FILE.fullmatch)

@@ -1,9 +1,7 @@
 """An ingest on the workers of a run."""
 
 import functools
-import shutil
 from collections.abc import Callable, Sequence
-from pathlib import Path
 from typing import Any
 
 from dask.utils import format_bytes
@@ -12,6 +10,7 @@ from distributed import Client, Future
 from metocean_dist.core import storage
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.layout import Window
+from metocean_dist.core.replacement import Replacement
 from metocean_dist.engine.allocator import call_reusing_memory
 from metocean_dist.engine.claim import claim
 from metocean_dist.engine.cluster import Workers
@@ -29,7 +28,9 @@ from metocean_dist.hindcast.source import Reading, Source
 class Ingest:
     """What is left of ingesting some variables into a store, checked against memory and disk.
 
-    A store of other input is replaced only with ``overwrite``.
+    A store that was made from other input is replaced only with ``overwrite``. It stays readable
+    until the new one is complete, unless ``delete_first`` is given. With ``verify``, a store of the
+    same input is read in full, and is replaced if it is damaged.
 
     Attributes:
         missing: the variables that the store lacks.
@@ -43,9 +44,15 @@ class Ingest:
         store: IngestStore,
         pool: Workers,
         overwrite: bool = False,
+        delete_first: bool = False,
+        verify: bool = False,
     ) -> None:
         self._source, self._names, self.store, self._pool = source, names, store, pool
         self._identity, self._overwrite = source.identity(), overwrite
+        self._delete_first = delete_first
+        self._damaged = False
+        if verify and store.is_finished and store.is_of(self._identity) and store.is_damaged():
+            self._damaged, self._names = True, list(dict.fromkeys([*store.record["whole"], *names]))
         self._plan()
 
     def outline(self) -> dict[str, Any]:
@@ -62,15 +69,23 @@ class Ingest:
 
     def run(self, monitor: Monitor) -> None:
         """Do it. A stop at any moment loses only the tasks that were running."""
-        if not self.missing and self.store.is_finished:
+        replacement = Replacement(self.store.path)
+        if replacement.is_ready():
+            with claim(self.store.path, monitor.note):
+                self.store = IngestStore(self.store.path)
+                self.store.finish_replacement()
+            self._damaged = False
+            self._plan()
+        if not self.missing and self._target is self.store and self.store.is_finished:
             monitor.note(f"The ingested hindcast {self.store.path} is up to date.")
             return
         with (
             claim(self.store.path, monitor.note) as held,
             self._pool.client(self._pool.resources.threads) as client,
         ):
-            if (now := IngestStore(self.store.path)).record != self.store.record:
-                self.store = now  # another run has worked on it since
+            if self._stored_records() != self._planned_for:  # another run has worked on it since
+                self.store = IngestStore(self.store.path)
+                self.store.finish_replacement()
                 self._plan()
             monitor.note(
                 f"Ingesting {', '.join(self.missing)} into {self.store.path}, where each site's "
@@ -79,21 +94,30 @@ class Ingest:
             check = functools.partial(probe, self._source.check_readable, held.file)
             watch = Watch(client, self._pool, check)
             watch.admit()
-            self.store.begin(self._source, self._identity, self._budget)
+            target = self._target
+            if target is self.store:
+                replacement.discard()
+            target.begin(self._source, self._identity, self._budget)
             folders = {batch.folder.name for batch in self._batches}
-            for name in set(storage.children(self.store.path / WORK)) - folders:
-                self.store.delete(f"{WORK}/{name}")
+            for name in set(storage.children(target.path / WORK)) - folders:
+                target.delete(f"{WORK}/{name}")
             for batch in self._batches:
                 self._run_batch(client, watch, batch, monitor)
                 held.check()
                 batch.end()
-            self.store.finish()
+            target.finish()
+            if target is not self.store:
+                held.check()
+                replacement.mark_ready()
+                self.store.finish_replacement()
 
     def _plan(self) -> None:
         source, store, room = self._source, self.store, self._pool.resources.task_bytes
         store.check_free()
+        self._planned_for = self._stored_records()
         if not self._overwrite:
             store.check_not_of_other(self._identity)
+        store = self._target = self._choose_target()
         self.missing = store.missing(self._names, self._identity)
         self._budget, resumed = max(choose_budget(source, room), 1), store.is_of(self._identity)
         if resumed:
@@ -113,19 +137,41 @@ class Ingest:
             kept += size * len(batch.bands_left()) // batch.bands.count if resumed else size
             staged = max(staged, sum(p.size for task in batch.pieces_left() for _, p in task))
         self.disk_bytes = kept + staged
-        if self._batches and not storage.is_remote(store.path):
-            self._check_disk(Path(str(store.path)), replaced=not resumed)
+        if self._batches:
+            self._check_disk(resumed)
 
-    def _check_disk(self, path: Path, replaced: bool) -> None:
-        nearest = next(folder for folder in (path, *path.parents) if folder.exists())
-        free = shutil.disk_usage(nearest).free
-        free += sum(size for _, size in storage.files(path)) if replaced else 0
-        if self.disk_bytes > free:
-            raise InputError(
-                f"ingesting into {path} needs up to {format_bytes(self.disk_bytes)} of disk, and "
-                f"{format_bytes(free)} are free. Make room, ingest to another disk (in a job: "
-                "execution.ingest_store), or take a smaller region or period."
+    def _stored_records(self) -> list[dict[str, Any]]:
+        return [IngestStore(self.store.path).record, self.store.replacement().record]
+
+    def _choose_target(self) -> IngestStore:
+        """Return the store to write to: the output itself, or a replacement if it holds data."""
+        store = self.store
+        if Replacement(store.path).is_ready():
+            return store.replacement()
+        if store.is_of(self._identity) and not self._damaged:
+            return store
+        if store.record.get("whole") and not self._delete_first:
+            return store.replacement()
+        store.forget_input()
+        return store
+
+    def _check_disk(self, resumed: bool) -> None:
+        path, free = self.store.path, storage.free_bytes(self.store.path)
+        if self.disk_bytes > free and not resumed:
+            free += storage.total_bytes(self._target.path)
+        if self.disk_bytes <= free:
+            return
+        way_on = ""
+        if self._target is not self.store:
+            way_on = (
+                " The old store is kept until the new one is complete; add --delete-first to "
+                "delete it beforehand."
             )
+        raise InputError(
+            f"ingesting into {path} needs up to {format_bytes(self.disk_bytes)} of disk, and "
+            f"{format_bytes(int(free))} are free. Make room, ingest to another disk (in a job: "
+            f"execution.ingest_store), or take a smaller region or period.{way_on}"
+        )
 
     def _run_batch(self, client: Client, watch: Watch, batch: Batch, monitor: Monitor) -> None:
         def each(

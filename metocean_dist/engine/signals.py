@@ -6,6 +6,8 @@ import threading
 from collections.abc import Iterator
 from types import FrameType
 
+_SIGNALS = ("SIGTERM", "SIGHUP", "SIGBREAK")  # Windows has no SIGHUP, and only it has Ctrl-Break
+
 
 class Terminated(KeyboardInterrupt):
     """A signal asked the process to end. Its argument is the signal's name."""
@@ -17,7 +19,7 @@ def unwinding_on_signals() -> Iterator[None]:
 
     A signal that is ignored, as under ``nohup``, or that has a handler already is left alone.
     """
-    numbers = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    numbers = [getattr(signal, name) for name in _SIGNALS if hasattr(signal, name)]
     if threading.current_thread() is not threading.main_thread():
         numbers = []
     numbers = [number for number in numbers if signal.getsignal(number) == signal.SIG_DFL]

@@ -20,9 +20,10 @@ from metocean_dist.core.counts import COUNTED
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.layout import synthetic_mark
 from metocean_dist.core.paths import Location
+from metocean_dist.core.replacement import REPLACEMENT, Replacement
 from metocean_dist.engine.changes import analysis_changes, input_changes, input_corrections
 from metocean_dist.engine.claim import CLAIMS
-from metocean_dist.engine.depth import DEPTH, depth_changes
+from metocean_dist.engine.depth import DEPTH, depth_changes, stored_depth
 from metocean_dist.engine.grid import Grid
 from metocean_dist.engine.group import MALFORMED, ResultGroup, ignoring_foreign_files
 from metocean_dist.engine.template import METADATA, PROGRESS, parse, root_file
@@ -32,7 +33,7 @@ FORMAT_VERSION = 1
 
 _FORMAT = "metocean_dist_format"
 _LIBRARIES = ("numpy", "scipy", "pandas", "xarray", "zarr", "dask", "distributed", "numba")
-_TRACE = re.compile(rf"{re.escape(CLAIMS)}|zarr\..*\.partial")
+_TRACE = re.compile(rf"{re.escape(CLAIMS)}|{re.escape(REPLACEMENT)}|zarr\..*\.partial")
 
 
 class ResultStore:
@@ -44,12 +45,15 @@ class ResultStore:
         groups: our groups by name, whether they are finished or not.
         named: the analyses of the last job, in its order.
         damaged: whether the root's own metadata is lost.
+        incoming: the new results of an overwrite that are whole but not yet copied into place.
+            The other attributes then describe the store as it will be afterwards.
     """
 
     def __init__(self, path: Location) -> None:
         self.path = storage.absolute(path)
         try:
             self._read()
+            self._read_replacement()
         except OSError as error:
             raise InputError(f"{path} cannot be read {storage.advice(path, error)}") from None
         if self.attrs.get(_FORMAT, 0) > FORMAT_VERSION:
@@ -65,7 +69,7 @@ class ResultStore:
         self.copies: dict[str, Any] = (root.get("consolidated_metadata") or {}).get("metadata", {})
         self.groups: dict[str, ResultGroup] = {}
         names = [name for name in storage.children(self.path) if not _TRACE.fullmatch(name)]
-        names = [name for name in names if name != DEPTH]
+        names = [name for name in names if name != DEPTH and not storage.is_clutter(name)]
         for name in names if _FORMAT in self.attrs or not root else ():
             if group := ResultGroup.find(self.path / name, self.copies):
                 self.groups[name] = group
@@ -79,6 +83,36 @@ class ResultStore:
             self.named, self.damaged = [], _FORMAT in self.attrs
         if self.damaged:
             self.attrs = {_FORMAT: FORMAT_VERSION} | self.attrs
+
+    def _read_replacement(self) -> None:
+        self.incoming: ResultStore | None = None
+        self._outgoing: list[ResultGroup] = []
+        replacement = Replacement(self.path)
+        if not replacement.is_ready():
+            return
+        new = self.incoming = ResultStore(replacement.path)
+        identity = json.loads(new.attrs.get("input", "{}"))
+        for name, group in list(self.groups.items()):
+            outdated = input_changes(group.record["input"], identity)
+            if name in new.groups or outdated or not group.is_laid_out:
+                self._outgoing.append(self.groups.pop(name))
+        self.attrs = self._lasting_attrs(any_kept=bool(self.groups)) | new.attrs
+        self.groups |= new.groups
+        self.named, self.damaged, self.copies = new.named, new.damaged, {}
+
+    def finish_replacement(self) -> None:
+        """Copy the ``incoming`` results into place. After an interruption, call this again."""
+        if not (new := self.incoming):
+            return
+        self._write_root()
+        for group in self._outgoing:
+            group.delete()
+        for name, group in new.groups.items():
+            self.groups[name] = group.copy_to(self.path / name)
+        self._write_depth(stored_depth(new.path))
+        self._consolidate()
+        Replacement(self.path).discard()
+        self.incoming, self._outgoing = None, []
 
     @classmethod
     def existing(cls, path: Location) -> "ResultStore":
@@ -144,7 +178,7 @@ class ResultStore:
             if (corrected := input_corrections(group.record["input"], identity))
         }
 
-    def mend(self, schemas: Mapping[str, Schema]) -> list[str]:
+    def repair_metadata(self, schemas: Mapping[str, Schema]) -> list[str]:
         """Write the templates of those of these groups that are damaged, and give their names."""
         names = [name for name in schemas if self.groups[name].damaged]
         for name in names:
@@ -163,11 +197,13 @@ class ResultStore:
         job: Mapping[str, Any],
         notes: Mapping[str, Sequence[str]],
         used: Mapping[str, Sequence[str]],
-        depth: xr.Variable | None = None,
+        depth: xr.Variable | None,
+        extra_record: Mapping[str, Any],
     ) -> None:
         """Delete our groups that are not ``kept``, and create the ``new`` ones.
 
-        ``used`` names the tables of the ``identity`` that each of those rests on.
+        ``used`` names the tables of the ``identity`` that each new group depends on.
+        ``extra_record`` is added to the record of each new group.
         """
         software = {"metocean-dist": __version__, "python": platform.python_version()}
         software |= {library: version(library) for library in _LIBRARIES}
@@ -176,8 +212,7 @@ class ResultStore:
                 self._write_root()
             for name in self.groups.keys() - kept.keys():
                 self.groups.pop(name).delete()
-            stale = (COUNTED, *(() if kept else ("synthetic",)))
-            self.attrs = {k: v for k, v in self.attrs.items() if k not in stale} | {
+            self.attrs = self._lasting_attrs(any_kept=bool(kept)) | {
                 _FORMAT: FORMAT_VERSION,
                 "Conventions": "CF-1.11",
                 "job": json.dumps(job),
@@ -188,12 +223,10 @@ class ResultStore:
             }
             self._write_root()
             self.named, self.damaged = list(job.get("analyses", {})), False
-        if files := depth_changes(self.path, depth):
-            self._write_root()
-            storage.write_all(self.path / DEPTH, files)
-            storage.prune(self.path / DEPTH)
+        self._write_depth(depth)
         for name, (schema, grid) in new.items():
             provenance = {"input": {t: identity[t] for t in used[name]}, "software": software}
+            provenance |= extra_record
             self.groups[name] = ResultGroup.create(self.path / name, schema, grid, provenance)
         if not self.copies:
             self._consolidate()
@@ -205,6 +238,17 @@ class ResultStore:
             self.attrs[COUNTED] = json.dumps(found)
             self._write_root()
             self._consolidate()
+
+    def _lasting_attrs(self, any_kept: bool) -> dict[str, Any]:
+        """Return the root's attributes that still hold after groups have been replaced."""
+        outdated = {COUNTED} if any_kept else {COUNTED, "synthetic"}
+        return {key: value for key, value in self.attrs.items() if key not in outdated}
+
+    def _write_depth(self, depth: xr.Variable | None) -> None:
+        if files := depth_changes(self.path, depth):
+            self._write_root()
+            storage.write_all(self.path / DEPTH, files)
+            storage.prune(self.path / DEPTH)
 
     def _consolidate(self) -> None:
         """Tasks change no metadata. Without this, xarray warns whenever it opens the store."""
@@ -251,4 +295,5 @@ def _is_taken(path: Location) -> bool:
         if storage.is_remote(path):
             return path.parent != path and bool(storage.read(path))
         return storage.exists(path) and not path.is_dir()
+    names = [name for name in names if not storage.is_clutter(name)]
     return any(_is_taken(path / n) if n == PROGRESS else not _TRACE.fullmatch(n) for n in names)

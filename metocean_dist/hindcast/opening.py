@@ -12,6 +12,7 @@ from metocean_dist.core.errors import InputError
 from metocean_dist.core.paths import Location, PathLike
 from metocean_dist.hindcast.in_memory import make_canonical
 from metocean_dist.hindcast.joining.assembly import assemble, finish
+from metocean_dist.hindcast.joining.files import FileSource
 from metocean_dist.hindcast.joining.input_file import InputFile, find_files
 from metocean_dist.hindcast.options import HindcastOptions
 from metocean_dist.hindcast.source import Source, with_counts
@@ -48,6 +49,14 @@ def _open_files(
     if tell and due > _QUIET_SECONDS:
         tell(f"Opened {len(paths):,} files. Joining them.")
     return input_files
+
+
+def watch_for_changes(source: Source) -> None:
+    """Make it an error to read a chunk of a source's Zarr stores that changes from now on."""
+    for files in source.walk():
+        if isinstance(files, FileSource):
+            for input_file in files.input_files:
+                input_file.watch_for_changes()
 
 
 def open_hindcast(

@@ -10,7 +10,6 @@ from pathlib import Path
 from metocean_dist import __version__
 from metocean_dist.core import storage
 from metocean_dist.core.errors import InputError, suggest
-from metocean_dist.core.paths import Location, PathLike, local_path
 
 GENERATOR = f"metocean-dist {__version__}"
 """Stands at the start of what we write."""
@@ -18,21 +17,15 @@ GENERATOR = f"metocean-dist {__version__}"
 CSV_STARTS = ('"analysis","output","site",', '"site","rank",')
 
 
-def target(
-    output: PathLike, suffixes: Collection[str], store: Location | None, overwrite: bool
-) -> Path:
-    """Check where a file is to go, before any work."""
-    path = local_path(output)
+def target(path: Path, suffixes: Collection[str], overwrite: bool) -> Path:
+    """Check that a file has a known ending, and does not replace a user's own file unasked."""
     if path.suffix.lower() not in suffixes:
         raise InputError(
             f"{path} has no ending that names a format. {suggest(path.suffix, suffixes)}"
         )
-    inside = store and not storage.is_remote(store) and Path(str(store)).resolve()
-    if inside and path.resolve().is_relative_to(inside):
-        raise InputError(f"{path} lies inside the store. Choose a place beside it.")
-    if path.is_dir():
+    if os.path.isdir(path):
         raise InputError(f"{path} is a folder. Name a file.")
-    if path.exists() and not overwrite and not _is_ours(path):
+    if os.path.exists(path) and not overwrite and not is_ours(path):
         raise InputError(
             f"{path} exists and was not written like this by metocean-dist. Choose another name, "
             "or replace it with --overwrite."
@@ -48,7 +41,9 @@ def writing(path: Path) -> Iterator[Path]:
         path.parent.mkdir(parents=True, exist_ok=True)
         partial.touch()
         yield partial
-        partial.replace(path)
+        with partial.open("r+b") as file:  # or a power loss could leave neither version
+            os.fsync(file.fileno())
+        storage.replace(partial, path)
     except OSError as error:
         raise InputError(f"{path} cannot be written {storage.advice(path, error)}") from None
     finally:
@@ -56,7 +51,7 @@ def writing(path: Path) -> Iterator[Path]:
             os.unlink(partial)
 
 
-def _is_ours(path: Path) -> bool:
+def is_ours(path: Path) -> bool:
     """Whether a file is empty or an earlier product, and not a workbook that was saved since."""
     try:
         with path.open("rb") as file:

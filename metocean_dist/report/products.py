@@ -8,12 +8,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from metocean_dist.core.errors import InputError
-from metocean_dist.core.paths import PathLike
+from metocean_dist.core.output_overlap import check_output, files_named_in
+from metocean_dist.core.paths import PathLike, local_path, locate
 from metocean_dist.core.settings import as_list
+from metocean_dist.engine.job_files import find_job_files
+from metocean_dist.engine.store import ResultStore
 from metocean_dist.report import files
 from metocean_dist.report.export.scope import Scope
 from metocean_dist.report.reading.choosing import AnySites, Site, choose, middle_site
 from metocean_dist.report.reading.view import SITE, AnyResults, Results
+from metocean_dist.report.results import STORE_PATH
 from metocean_dist.report.screening.apply_criteria import sift
 from metocean_dist.report.screening.criteria import read_criteria
 from metocean_dist.report.screening.outcome import Screening, chosen_sites, records
@@ -47,7 +51,7 @@ def screen(
     """
     opened = Results.of(results)
     endings = (".geojson", ".csv", ".xlsx")
-    path = None if output is None else files.target(output, endings, opened.path, overwrite)
+    path = None if output is None else _target(output, endings, opened, overwrite, criteria)
     if path and path.suffix.lower() == ".geojson":
         opened.places.require_globe("GeoJSON")
     screening = sift(opened, *read_criteria(criteria))
@@ -101,7 +105,7 @@ def write_report(
     from metocean_dist.report.html.page import page
 
     opened = Results.of(results)
-    path = files.target(output, (".html", ".htm"), opened.path, overwrite)
+    path = _target(output, (".html", ".htm"), opened, overwrite, criteria, sites)
     shown = _whole_analyses(opened, only, at)
     screening, chosen = _sites(opened, criteria, sites)
     remark = ""
@@ -144,7 +148,8 @@ def export(
     from metocean_dist.report.export import features, netcdf, tidy, workbook
 
     opened = Results.of(results)
-    path = files.target(output, (".xlsx", ".csv", ".nc", ".geojson"), opened.path, overwrite)
+    endings = (".xlsx", ".csv", ".nc", ".geojson")
+    path = _target(output, endings, opened, overwrite, criteria, sites)
     shown = opened.narrowed(only, at)
     screening, chosen = _sites(opened, criteria, sites)
     if screening and not chosen:
@@ -210,6 +215,44 @@ def map_figure(
 
     opened = Results.of(results)
     return draw_map(opened, result, at or {}, [] if sites is None else choose(opened, sites))
+
+
+def _target(
+    output: PathLike,
+    endings: Sequence[str],
+    results: Results,
+    overwrite: bool,
+    criteria: _AnyCriteria | None,
+    sites: AnySites | None = None,
+) -> Path:
+    """Check that a file may be written, and that neither this command nor the job has read it."""
+    path = local_path(output)
+    inputs = [locate(file) for file in files_named_in([sites], Path())]
+    if criteria is not None:
+        keys, folder = read_criteria(criteria)
+        inputs += [locate(file, folder) for file in files_named_in(keys.model_dump(), folder)]
+        inputs += [] if isinstance(criteria, Mapping) else [locate(criteria)]
+    check_output(path, inputs)
+    for store in _stores_of(results):
+        check_output(path, [store.path], "the store")
+        found, names = find_job_files(store)
+        check_output(path, found, "the job's input")
+        # Of our own products, only a shortlist in GeoJSON can be the input of a job.
+        has_name = path.name.casefold() in map(str.casefold, names) and os.path.isfile(path)
+        if has_name and (path.suffix.lower() == ".geojson" or not files.is_ours(path)):
+            raise InputError(
+                f"the output {path} has the name of an input of the job that wrote {store.path}, "
+                "and may be that input. Choose another output."
+            )
+    return files.target(path, endings, overwrite)
+
+
+def _stores_of(results: Results) -> list[ResultStore]:
+    """List the stores that results come from, also if `open_results` was used to open them."""
+    if results.store:
+        return [results.store]
+    paths = {data.encoding.get(STORE_PATH) for data in results.analyses.values()}
+    return [ResultStore(locate(path)) for path in paths if path]
 
 
 def _whole_analyses(results: Results, only: Any, at: Mapping[str, Any] | None) -> Results:

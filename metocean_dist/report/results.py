@@ -9,14 +9,20 @@ import xarray as xr
 
 from metocean_dist.core import storage
 from metocean_dist.core.counts import COUNTED
+from metocean_dist.core.errors import InputError
 from metocean_dist.core.layout import SITE_DIMS
 from metocean_dist.core.paths import Location, PathLike, locate
-from metocean_dist.engine.depth import stored_depth
-from metocean_dist.engine.group import MALFORMED, ignoring_foreign_files
+from metocean_dist.engine.checked_reading import checked_store
+from metocean_dist.engine.depth import DEPTH, stored_depth
+from metocean_dist.engine.group import MALFORMED, ResultGroup, ignoring_foreign_files
+from metocean_dist.engine.job_files import JOB_FILES
 from metocean_dist.engine.store import ResultStore
 
 UNFINISHED = "unfinished"
 """The attribute of an opened store's root that lists what is not finished, as JSON."""
+
+STORE_PATH = "metocean_dist_store"
+"""The key in the ``encoding`` of opened results that holds the path of their store."""
 
 
 def open_results(path: PathLike | Location) -> xr.DataTree:
@@ -27,7 +33,8 @@ def open_results(path: PathLike | Location) -> xr.DataTree:
     hindcast had a ``depth``, the root has it as a coordinate.
 
     Raises:
-        InputError: if the path is not a result store.
+        InputError: if the path is not a result store, or the store is damaged. In a large store,
+            a lost or corrupt chunk raises this error when its values are read.
     """
     store = ResultStore.existing(locate(path))
     root, groups = read_store(store, chunks={})
@@ -56,19 +63,35 @@ def read_store(store: ResultStore, chunks: Any) -> tuple[xr.Dataset, dict[str, x
         group = store.groups.get(name)
         if group and group.is_laid_out and not group.damaged:
             with group.reading(), storage.plain_errors(group.path, *MALFORMED):
-                groups[name] = _open(group.path, chunks, group.record["arrays"])
+                groups[name] = _open(group, chunks, finished=name not in unfinished)
+            groups[name].encoding[STORE_PATH] = str(store.path)
             groups[name].attrs[SITE_DIMS] = json.dumps(list(group.grid.tiles.sizes))
             for variable, own in counts.get(name, {}).items():
                 groups[name].attrs[f"{variable}_{COUNTED}"] = json.dumps(own)
-    depth = stored_depth(store.path)
+    depth = _read_depth(store)
     sites = [dict(store.groups[name].grid.tiles.sizes) for name in groups]
     if depth is not None and sites and all(each == depth.sizes for each in sites):
         root = root.assign_coords(depth=depth)
     return root, groups
 
 
-def _open(path: Location, chunks: Any, order: Sequence[str]) -> xr.Dataset:
-    files = storage.zarr_store(path, read_only=True)
+def _read_depth(store: ResultStore) -> xr.Variable | None:
+    path = (store.incoming or store).path
+    depth = stored_depth(path)
+    if depth is None and (files := storage.children(path / DEPTH)):
+        # Release 1.0.0 stored a depth without any values as metadata alone.
+        is_old = not any(JOB_FILES in group.record for group in store.groups.values())
+        if not (is_old and files == ["zarr.json"]) and not store.unfinished():
+            raise InputError(
+                f"{store.path} is damaged: its results have no depth, because a file in its folder "
+                f"{DEPTH} is missing or corrupt. Run its job again, which restores the depth, or "
+                "delete that folder."
+            )
+    return depth
+
+
+def _open(group: ResultGroup, chunks: Any, finished: bool) -> xr.Dataset:
+    files, order = checked_store(group, finished), group.record["arrays"]
     with ignoring_foreign_files():
         opened = xr.open_zarr(
             files, chunks=chunks, consolidated=False, zarr_format=3, decode_timedelta=False

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from metocean_dist.core import storage
+from metocean_dist.core.replacement import Replacement
 from metocean_dist.engine.chunks import INPUT
 from metocean_dist.engine.claim import owners
 from metocean_dist.engine.flag_counts import count_flags
@@ -17,6 +18,7 @@ def summarise(store: ResultStore, damage: Mapping[str, Findings] | None = None) 
     """What ``metocean-dist status --json`` prints. Chunks with ``damage`` count as not done."""
     found = damage or {}
     analyses = {n: _summarise(g, found.get(n, Findings())) for n, g in store.groups.items()}
+    replacement = Replacement(store.path)
     whole = not store.damaged and not store.absent()
     runs = [str(owner) for owner in owners(store.path).values() if owner.is_alive() is not False]
     return {
@@ -26,6 +28,7 @@ def summarise(store: ResultStore, damage: Mapping[str, Findings] | None = None) 
         "analyses": analyses,
         **({"absent": store.absent()} if store.absent() else {}),
         **({"metadata_damaged": True} if store.damaged else {}),
+        **({"unfinished_overwrite": str(replacement.folder)} if replacement.purpose() else {}),
         **({"claimed_by": runs} if runs else {}),
     }
 

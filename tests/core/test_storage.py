@@ -71,3 +71,31 @@ def test_a_full_disk_is_known_behind_another_error():
     assert not storage.is_full(error)
     error.__cause__ = OSError(errno.EDQUOT, "")
     assert storage.is_full(error)
+
+
+def test_names_to_delete_are_not_patterns(place):
+    storage.write_all(place, dict.fromkeys(["Lot [3]/a", "Lot 3/a", "b*", "bc"], b"1"))
+    storage.delete(place, ["Lot [3]/a", "b*"])
+    assert sorted(dict(storage.files(place))) == ["Lot 3/a", "bc"]
+
+
+def test_a_key_that_the_server_does_not_delete_is_an_error(bucket, monkeypatch):
+    def refuse_one(self, method, Bucket, Delete):
+        sizes.append(len(Delete["Objects"]))
+        return {"Errors": [{"Key": "a/7", "Code": "AccessDenied"}]} if len(sizes) > 1 else {}
+
+    sizes, place = [], locate(f"{bucket}/a")
+    monkeypatch.setattr(storage._fs(place), "call_s3", refuse_one.__get__(place))
+    with pytest.raises(OSError, match=r"could not be deleted.*a/7: AccessDenied"):
+        storage.delete(place, map(str, range(1200)))
+    assert sizes == [1000, 200]
+
+
+def test_files_are_copied_where_hard_links_are_not_possible(place, monkeypatch):
+    def refuse(*paths):
+        raise OSError(errno.EPERM, "Operation not permitted")
+
+    monkeypatch.setattr(storage.os, "link", refuse)
+    storage.write_all(place, {"new [1]/c/0": b"12"})
+    storage.copy(place / "new [1]", place / "old", ["c/0"])
+    assert storage.read_all(place, ["new [1]/c/0", "old/c/0"]) == [b"12", b"12"]

@@ -7,7 +7,7 @@ import pytest
 import xarray as xr
 
 import metocean_dist as md
-from metocean_dist.engine import execute, ingesting
+from metocean_dist.engine import execute
 from metocean_dist.hindcast.ingest import passes, store
 from metocean_dist.hindcast.joining.input_file import InputFile
 from metocean_dist.hindcast.opening import open_source
@@ -174,7 +174,7 @@ def test_what_ingest_refuses_before_it_writes(truth, tmp_path, ingest, monkeypat
     with pytest.raises(md.InputError, match="Did you mean 'wind_speed'"):
         ingest(path, tmp_path / "out.zarr", only=["windspeed"])
     usage = shutil.disk_usage(tmp_path)._replace(free=100_000)
-    monkeypatch.setattr(ingesting.shutil, "disk_usage", lambda path: usage)
+    monkeypatch.setattr(shutil, "disk_usage", lambda path: usage)
     with pytest.raises(md.InputError, match=r"needs up to 2\d\d\.\d\d kiB of disk"):
         ingest(path, tmp_path / "out.zarr")
     assert not (tmp_path / "out.zarr").exists()

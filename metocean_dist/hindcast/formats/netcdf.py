@@ -10,10 +10,11 @@ from xarray.backends import NetCDF4DataStore
 
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.paths import Location
-from metocean_dist.core.storage import is_remote, zarr_store
+from metocean_dist.core.storage import is_remote
 from metocean_dist.hindcast.formats import netcdf3_header
 from metocean_dist.hindcast.formats.netcdf4_chunks import with_fast_reads
 from metocean_dist.hindcast.formats.opened import CUT_SHORT, LOCK, Opened
+from metocean_dist.hindcast.formats.zarr_checks import input_store
 from metocean_dist.hindcast.times.cf_units import without_zones
 
 _READ_AHEAD = 2**18  # an open file keeps this many bytes; S3's default is 50 MB
@@ -29,7 +30,7 @@ def open_bytes(path: Location) -> IO[bytes]:
 def open_zarr(path: Location) -> Opened:
     """Consolidated metadata may be stale, so it serves only where a store cannot be listed."""
     version = 3 if (path / "zarr.json").is_file() else 2
-    store: Any = zarr_store(path, read_only=True)
+    store: Any = input_store(path)
     data = xr.open_dataset(
         store,
         engine="zarr",

@@ -7,6 +7,7 @@ says from what input the store was made, and which variables are whole.
 import json
 import re
 import warnings
+import zlib
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -22,13 +23,15 @@ from metocean_dist.core.cuts import Cut, cut_to
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.layout import Layout, Window, window_shape
 from metocean_dist.core.paths import Location
+from metocean_dist.core.replacement import Replacement
+from metocean_dist.hindcast.formats.zarr_checks import INGEST_RECORD, input_store
 from metocean_dist.hindcast.joining.input_file import COUNTS_OF, UNFINISHED
 from metocean_dist.hindcast.source import Reading, Source
 
 WORK = ".work"
 """The folder of an unfinished store that holds the staged pieces and the marks of progress."""
 
-_RECORD, _METADATA = "metocean_dist_ingest", "zarr.json"
+_METADATA = "zarr.json"
 _REVISION = 2  # raised when the same files and keys give other values or counts
 _CHUNK_BYTES = 2**23
 _CODECS = (BloscCodec(cname="lz4", clevel=5, shuffle="shuffle"), Crc32cCodec())
@@ -50,11 +53,12 @@ class IngestStore:
             raise InputError(f"{path} cannot be read {storage.advice(path, error)}") from None
         except (ValueError, LookupError, TypeError):
             self._attrs = {}
-        self.record: dict[str, Any] = json.loads(self._attrs.get(_RECORD, "{}"))
+        self.record: dict[str, Any] = json.loads(self._attrs.get(INGEST_RECORD, "{}"))
 
     def check_free(self) -> None:
         """Refuse a place that holds anything else."""
         names = [name for name in storage.children(self.path) if not name.endswith(".partial")]
+        names = [name for name in names if not storage.is_clutter(name)]
         is_file = not storage.is_remote(self.path) and self.path.is_file()
         if not self.record and (is_file or set(names) - {".claims"}):
             raise InputError(
@@ -68,6 +72,8 @@ class IngestStore:
 
     def check_not_of_other(self, identity: Mapping[str, Any]) -> None:
         """Refuse a store of other input, which may no longer be there to make it again from."""
+        if self.replacement().is_of(identity):  # an earlier --overwrite was interrupted
+            return
         made_from = self.record.get("input")
         if not made_from:
             return
@@ -82,6 +88,44 @@ class IngestStore:
                 f"{self.path} holds values that were misread: this version corrects the reading of "
                 f"its input ({', '.join(corrected)}). Ingest it again with --overwrite."
             )
+
+    def replacement(self) -> "IngestStore":
+        """Open the store in which ``--overwrite`` builds this store's new contents."""
+        return IngestStore(Replacement(self.path).path)
+
+    def finish_replacement(self) -> None:
+        """Copy a replacement that is ready into place. After an interruption, call this again."""
+        replacement = Replacement(self.path)
+        if not replacement.is_ready():
+            return
+        new = self.replacement()
+        arrays = list(dict.fromkeys([*self.record.get("arrays", ()), *new.record["arrays"]]))
+        self._write(input=None, whole=[], arrays=arrays)
+        for name in (*arrays, WORK):
+            self.delete(name)
+        files = [name for name, _ in storage.files(new.path) if name != _METADATA]
+        storage.copy(new.path, self.path, files)
+        storage.write(self.path / _METADATA, storage.read(new.path / _METADATA) or b"", True)
+        replacement.discard()
+        self._attrs, self.record = new._attrs, new.record
+
+    def forget_input(self) -> None:
+        """Have `begin` delete what the store holds, even if it is of the same input."""
+        if self.record:
+            self.record["input"] = None
+
+    def is_damaged(self) -> bool:
+        """Read every chunk of a finished store, and tell whether any is missing or corrupt."""
+        try:
+            with storage.plain_errors(self.path, ValueError, RuntimeError):
+                files = input_store(self.path)
+                for name in self.record["arrays"]:
+                    array = zarr.open_array(files, path=name, mode="r", zarr_format=3)
+                    for index in np.ndindex(array.cdata_shape):
+                        array.blocks[index]
+        except (FileNotFoundError, ValueError, RuntimeError):
+            return True
+        return False
 
     def missing(self, names: Iterable[str], identity: Mapping[str, Any]) -> list[str]:
         """The variables that are still to be ingested."""
@@ -114,7 +158,11 @@ class IngestStore:
                 store, mode="a", consolidated=False
             )
         self._attrs = IngestStore(self.path)._attrs  # xarray has listed the further coordinates
-        self._write(laid_out=True)
+        names = [f"{name}/{file}" for name in coords for file, _ in storage.files(self.path / name)]
+        names = [name for name in names if not name.endswith(_METADATA)]
+        contents = storage.read_all(self.path, names)
+        checksums = {n: zlib.crc32(c or b"") for n, c in zip(names, contents, strict=True)}
+        self._write(laid_out=True, checksums=checksums)
 
     def create(self, layout: Layout, names: Sequence[str], bands: Cut) -> None:
         """Lay out empty variables, which will be written in these bands."""
@@ -152,9 +200,10 @@ class IngestStore:
         begun = {
             array for array in self.record["arrays"] if f"{array}_counts" in self.record["arrays"]
         }
-        for name in (*(each for a in begun - whole for each in array_names(a)), WORK):
+        abandoned = [each for name in begun - whole for each in array_names(name)]
+        for name in (*abandoned, WORK):
             self.delete(name)
-        self._write(finished=True)
+        self._write(finished=True, arrays=[a for a in self.record["arrays"] if a not in abandoned])
         with storage.plain_errors(self.path), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Object at .* is not recognized")
             warnings.filterwarnings("ignore", "Consolidated metadata is currently not part")
@@ -167,9 +216,7 @@ class IngestStore:
 
     def delete(self, name: str) -> None:
         """Delete a folder of the store."""
-        folder = self.path / name
-        storage.delete(folder, [file for file, _ in storage.files(folder)])
-        storage.prune(folder)
+        storage.delete_folder(self.path / name)
 
     def array(self, name: str, mode: Any = "r") -> Any:
         """One of its Zarr arrays."""
@@ -201,7 +248,9 @@ class IngestStore:
     def _write(self, finished: bool = False, **changes: Any) -> None:
         self.record |= changes
         self._attrs = {key: value for key, value in self._attrs.items() if key != UNFINISHED}
-        self._attrs |= {_RECORD: json.dumps(self.record)} | ({} if finished else {UNFINISHED: 1})
+        self._attrs |= {INGEST_RECORD: json.dumps(self.record)} | (
+            {} if finished else {UNFINISHED: 1}
+        )
         root = {"zarr_format": 3, "node_type": "group", "attributes": self._attrs}
         storage.write(self.path / _METADATA, json.dumps(root, indent=2).encode(), durable=True)
 
@@ -219,6 +268,8 @@ def array_names(name: str) -> tuple[str, str]:
 
 def _plain(attrs: Mapping[Any, Any]) -> dict[str, Any]:
     """Attributes as JSON, without those that describe a file's own storage."""
-    kept = {str(k): v for k, v in attrs.items() if k not in ("coordinates", "_FillValue", _RECORD)}
+    kept = {
+        str(k): v for k, v in attrs.items() if k not in ("coordinates", "_FillValue", INGEST_RECORD)
+    }
     text = json.dumps(kept, default=lambda v: v.tolist() if hasattr(v, "tolist") else str(v))
     return dict(json.loads(text, parse_constant=str))

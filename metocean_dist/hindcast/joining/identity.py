@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from metocean_dist.core.paths import Location
+from metocean_dist.core.replacement import REPLACEMENT
 from metocean_dist.hindcast.formats.opened import is_zarr, unreadable_as_bad_input
 
 _HASHED_BYTES = 256 * 2**20
@@ -34,7 +35,7 @@ def version(path: Location) -> list[Any]:
 def fingerprints(paths: Sequence[Location]) -> dict[str, str]:
     """A digest for each file or Zarr store, by its name."""
     local = [path for path in paths if isinstance(path, Path)]
-    contents = [sorted(filter(Path.is_file, p.rglob("*"))) if p.is_dir() else [p] for p in local]
+    contents = [_store_files(p) if p.is_dir() else [p] for p in local]
     stamps = {file: _stamp(file) for files in contents for file in files}
     by_content = sum(size for size, _ in stamps.values()) <= _HASHED_BYTES
     digests: dict[str, hashlib._Hash] = {}
@@ -46,9 +47,23 @@ def fingerprints(paths: Sequence[Location]) -> dict[str, str]:
     for url in (path for path in paths if not isinstance(path, Path)):
         with unreadable_as_bad_input(url):
             listed = url.fs.find(url.path, detail=True) if is_zarr(url) else {}
-            signs = [_remote_stamp(listed[name]) for name in sorted(listed)] or version(url)
+            signs = [
+                _remote_stamp(listed[name])
+                for name in sorted(listed)
+                if not _is_hidden(name.removeprefix(url.path))
+            ] or version(url)
         digests.setdefault(url.name, hashlib.sha256()).update(str(signs).encode())
     return {name: digest.hexdigest()[:16] for name, digest in digests.items()}
+
+
+def _store_files(store: Path) -> list[Path]:
+    files = filter(Path.is_file, store.rglob("*"))
+    return sorted(file for file in files if not _is_hidden(file.relative_to(store).as_posix()))
+
+
+def _is_hidden(name: str) -> bool:
+    """Tell whether a file of a store belongs to an ingest that is preparing to replace it."""
+    return name.lstrip("/").startswith((f"{REPLACEMENT}/", ".claims/"))
 
 
 def _remote_stamp(info: Mapping[str, Any]) -> tuple[Any, str]:

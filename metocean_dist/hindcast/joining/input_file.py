@@ -1,22 +1,28 @@
 """One file of a hindcast: what it holds, and reading its variables as they are stored."""
 
 import contextlib
-import glob
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
-from upath import UPath
 
 from metocean_dist.core import storage
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.layout import Array, Field
-from metocean_dist.core.paths import Location, is_url, local_path, locate
+from metocean_dist.core.paths import Location, locate
+from metocean_dist.core.patterns import expand
 from metocean_dist.hindcast.dimensions.structure import describe_field, site_sizes, static_coords
 from metocean_dist.hindcast.formats.file import OpenFile
 from metocean_dist.hindcast.formats.opened import is_zarr, unreadable_as_bad_input
+from metocean_dist.hindcast.formats.zarr_checks import (
+    INGEST_RECORD,
+    FileStamps,
+    expecting,
+    naming_damage,
+    readable_store,
+)
 from metocean_dist.hindcast.joining.identity import version
 from metocean_dist.hindcast.joining.variable_files import VariableFile
 from metocean_dist.hindcast.options import HindcastOptions
@@ -47,10 +53,15 @@ class InputFile:
         counts: the arrays of counts that an ingested store has, by the variable they are of.
     """
 
+    _file_stamps: FileStamps | None = None
+    _is_ingested = False
+
     def __init__(self, path: Location, options: HindcastOptions) -> None:
         self.path, self.options, self._version = path, options, self._stamp(path)
         self._file: OpenFile | None = None
-        if self._version and is_zarr(path) and UNFINISHED.encode() in _root_of(path):
+        root = _root_of(path) if self._version and is_zarr(path) else b""
+        self._is_ingested = INGEST_RECORD.encode() in root
+        if UNFINISHED.encode() in root:
             raise InputError(f"{path} is not finished. Run its ingest again to do the rest.")
         self._data: xr.Dataset | None = None
         self._names: dict[str, str] = {}
@@ -106,6 +117,13 @@ class InputFile:
         """All of its rows."""
         return Rows.of(self.data["time"].to_numpy(), self._open().preliminary)
 
+    def watch_for_changes(self) -> None:
+        """List a Zarr store's files, so that reading one that changes from now on is an error."""
+        is_listable = not str(self.path).startswith(("http://", "https://"))
+        if is_listable and self.format.startswith("Zarr"):
+            with unreadable_as_bad_input(self.path):
+                self._file_stamps = FileStamps(self.path)
+
     def check_unchanged(self) -> None:
         """Refuse a file that is gone, or is not as it was."""
         with unreadable_as_bad_input(self.path):
@@ -116,8 +134,13 @@ class InputFile:
     @contextlib.contextmanager
     def reading(self) -> Iterator[None]:
         """Hold this while loading values."""
-        file = self._open()
-        with unreadable_as_bad_input(self.path), file.reading():
+        file, damage = self._open(), naming_damage(self._is_ingested)
+        with (
+            unreadable_as_bad_input(self.path),
+            file.reading(),
+            expecting(self._file_stamps),
+            damage,
+        ):
             yield
 
     def load(self, column: str, where: Mapping[str, slice], dims: Sequence[str]) -> Array:
@@ -156,32 +179,14 @@ def _root_of(store: Location) -> bytes:
 
 def find_files(patterns: Iterable[str], folder: Path) -> list[Location]:
     """The files that paths and patterns name, relative to a folder: each once, sorted by name."""
-    found: dict[object, Location] = {}
+    found: dict[str, Location] = {}
     for pattern in patterns:
         exact = locate(pattern, folder)
-        if isinstance(exact, UPath) and is_url(pattern):
-            matches: dict[object, Location] = {str(path): path for path in _remote_files(exact)}
-        else:
-            matches = {path.resolve(): path.absolute() for path in _local_files(pattern, folder)}
+        paths = [storage.absolute(readable_store(path)) for path in expand(pattern, folder)]
+        matches = {str(path if storage.is_remote(path) else path.resolve()): path for path in paths}
         if not matches:
             raise InputError(
                 f"no file matches {exact}. Check the path; in a job it is relative to the job file."
             )
         found = matches | found
     return sorted(found.values(), key=lambda path: (path.name, path.parts))
-
-
-def _local_files(pattern: str, folder: Path) -> list[Path]:
-    if (exact := folder / local_path(pattern)).exists():
-        return [exact]
-    names = glob.glob(str(local_path(pattern)), root_dir=folder, recursive=True)
-    return [folder / name for name in names]
-
-
-def _remote_files(pattern: UPath) -> list[UPath]:
-    with unreadable_as_bad_input(pattern):
-        pattern.fs.invalidate_cache()
-        if not glob.has_magic(pattern.path):
-            return [pattern] if pattern.exists() or is_zarr(pattern) else []
-        names = pattern.fs.glob(pattern.path)
-        return [UPath(pattern.fs.unstrip_protocol(name)) for name in names]

@@ -44,6 +44,12 @@ def test_the_image_has_its_files_a_user_and_a_command():
     subprocess.run(command, env={"PATH": command_path()}, check=True, capture_output=True)
 
 
+def test_the_image_gets_every_file_that_the_build_names():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    copied = {word for words in instructions("COPY") for word in words.split()}
+    assert {project["readme"], *project["license-files"]} <= copied
+
+
 def test_all_that_the_image_installs_is_pinned():
     (extras,) = re.findall(r'pip install .*-c constraints.txt "\.\[(.*)\]"', DOCKERFILE)
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
