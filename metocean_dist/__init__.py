@@ -27,7 +27,7 @@ _NAMES_BY_MODULE = {
     "functions": ("as_function", "derive"),
     "hindcast.opening": ("open_hindcast",),
     "kinds.contours.from_parameters": ("contours_from_parameters",),
-    "kinds.extreme_wind.kind": ("eurocode_wind", "scale_by_ratio", "scale_to_height"),
+    "methods.extremes.wind_scaling": ("eurocode_wind", "scale_by_ratio", "scale_to_height"),
     "kinds.maintenance.record_length": ("record_length_error",),
     "kinds.waiting_time.from_intervals": ("waiting_time_from_intervals",),
     "peers": ("to_pyextremes",),

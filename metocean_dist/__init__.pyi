@@ -7,13 +7,13 @@ from typing import Any, Literal
 import pandas as pd
 import xarray as xr
 
-from metocean_dist.core.paths import PathLike
 from metocean_dist.checking import check_kind as check_kind
 from metocean_dist.core.errors import InputError as InputError
 from metocean_dist.core.errors import RunError as RunError
 from metocean_dist.core.flags import Status as Status
 from metocean_dist.core.flags import WarningFlag as WarningFlag
 from metocean_dist.core.layout import Layout as Layout
+from metocean_dist.core.paths import PathLike
 from metocean_dist.core.settings import FileKey as FileKey
 from metocean_dist.core.settings import Unit as Unit
 from metocean_dist.framework.analysis import Analysis as Analysis
@@ -23,9 +23,9 @@ from metocean_dist.framework.kind import Inputs as Inputs
 from metocean_dist.framework.kind import Kind as Kind
 from metocean_dist.framework.kind import Memory as Memory
 from metocean_dist.framework.kind import each_site as each_site
+from metocean_dist.framework.outputs import TIME_UNITS as TIME_UNITS
 from metocean_dist.framework.outputs import Block as Block
 from metocean_dist.framework.outputs import Output as Output
-from metocean_dist.framework.outputs import TIME_UNITS as TIME_UNITS
 from metocean_dist.framework.outputs import flag_outputs as flag_outputs
 from metocean_dist.framework.registry import register as register
 from metocean_dist.framework.tile import PreparationStep as PreparationStep
@@ -33,11 +33,13 @@ from metocean_dist.framework.tile import Tile as Tile
 from metocean_dist.functions import as_function as as_function
 from metocean_dist.functions import derive as derive
 from metocean_dist.hindcast.opening import open_hindcast as open_hindcast
-from metocean_dist.kinds.contours.from_parameters import contours_from_parameters as contours_from_parameters
-from metocean_dist.kinds.extreme_wind.kind import eurocode_wind as eurocode_wind
-from metocean_dist.kinds.extreme_wind.kind import scale_by_ratio as scale_by_ratio
-from metocean_dist.kinds.extreme_wind.kind import scale_to_height as scale_to_height
+from metocean_dist.kinds.contours.from_parameters import (
+    contours_from_parameters as contours_from_parameters,
+)
 from metocean_dist.kinds.maintenance.record_length import record_length_error as record_length_error
+from metocean_dist.methods.extremes.wind_scaling import eurocode_wind as eurocode_wind
+from metocean_dist.methods.extremes.wind_scaling import scale_by_ratio as scale_by_ratio
+from metocean_dist.methods.extremes.wind_scaling import scale_to_height as scale_to_height
 from metocean_dist.peers import to_pyextremes as to_pyextremes
 from metocean_dist.preparing import ingest as ingest
 from metocean_dist.preparing import inspect as inspect

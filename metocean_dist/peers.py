@@ -18,7 +18,7 @@ from metocean_dist.hindcast.dimensions.structure import layout_of
 from metocean_dist.hindcast.in_memory import make_canonical
 from metocean_dist.hindcast.options import HindcastOptions
 from metocean_dist.kinds.extremes.kind import Extremes
-from metocean_dist.methods.extremes.events import select_events
+from metocean_dist.methods.extremes.events import FindPeaks, select_events
 
 _YEAR = pd.Timedelta(days=365.2425)
 _NOTABLE_GAPS = 0.01
@@ -60,10 +60,10 @@ def to_pyextremes(
     if result is not None and any(result.attrs[key] != attrs[key] for key in span):
         raise InputError("the result is of another span or step. Open the hindcast as its job did.")
     values = np.array(data[analysis.variable])
-    ((pool,),) = analysis.search(Tile(layout, 1, {analysis.variable: values[None]}))
-    events = select_events(pool, analysis, analysis.events_per_year)
+    (record,) = FindPeaks.of(analysis).run(Tile(layout, 1, {analysis.variable: values[None]}))
+    events = select_events(record, analysis, analysis.events_per_year)
     if not len(events.samples):
-        raise InputError(f"this site has no events. {_remedy(analysis, pool.has_data)}")
+        raise InputError(f"this site has no events. {_remedy(analysis, record.has_data)}")
     if result is not None and not parameters:
         stored = result["event_value"].isel(position, missing_dims="ignore").to_numpy().ravel()
         stored = np.sort(analysis.sign * stored[~np.isnan(stored)])[::-1]
@@ -82,7 +82,7 @@ def to_pyextremes(
     apart = max(pd.Timedelta(hours=analysis.separation), pd.Timedelta(seconds=1))
     threshold = analysis.sign * events.threshold
     eva.set_extremes(peaks, method="POT", extremes_type=side, threshold=threshold, r=apart)
-    year = (series.index[-1] - series.index[0]) / pool.years
+    year = (series.index[-1] - series.index[0]) / record.years
     if year / _YEAR > 1 + _NOTABLE_GAPS:
         warnings.warn(
             f"pyextremes counts this record's gaps as observed, so its return values are too low. "

@@ -6,6 +6,12 @@ import pytest
 import xarray as xr
 
 import metocean_dist as md
+from metocean_dist.framework.evaluate import Evaluation
+from metocean_dist.framework.registry import find_kind
+from metocean_dist.framework.schema import Schema
+from metocean_dist.framework.steps import SharedSteps
+from metocean_dist.framework.tile import Tile
+from metocean_dist.hindcast.dimensions.structure import layout_of
 from metocean_dist.methods.extremes import events
 from tests.comparing import assert_same_bits
 from tests.engine.test_running import ONE_SITE, assert_store_equals
@@ -49,8 +55,8 @@ def expected(basin):
 @pytest.fixture
 def searches(monkeypatch):
     """One entry for each time that a series is declustered in this process."""
-    calls, find_peaks = [], events.find_peaks
-    monkeypatch.setattr(events, "find_peaks", lambda *given: calls.append(1) or find_peaks(*given))
+    calls, decluster = [], events.decluster
+    monkeypatch.setattr(events, "decluster", lambda *given: calls.append(1) or decluster(*given))
     return calls
 
 
@@ -127,3 +133,23 @@ def test_lazy_input_stays_lazy(basin, expected, searches):
     for name, result in results.items():
         assert all(dask.is_dask_collection(values) for values in result.data_vars.values())
         assert_same_bits(result.compute(scheduler="synchronous"), expected[name])
+
+
+def test_the_analyses_of_a_job_search_for_the_storms_of_hs_once(basin, searches):
+    tables = [
+        WAVES,
+        WAVES | {"events_per_year": 12, "heights_from": "zero"},
+        SECTORS,
+        WAVES | {"kind": "monthly_extremes", "periods": "seasons"},
+        WAVES | {"kind": "joint_extremes", "associated": "tp", "events_per_year": 20},
+    ]
+    site = basin.isel(latitude=1, longitude=1)
+    layout = layout_of(site)
+    tile = Tile(layout, 1, {n: site[n].to_numpy()[None] for n in ("hs", "tp", "wave_direction")})
+    keys = [find_kind(t["kind"]).parse({k: t[k] for k in t.keys() - {"kind"}}) for t in tables]
+    schemas = [Schema.bind(each, layout, seed=7) for each in keys]
+    shared = SharedSteps([schema.steps for schema in schemas])
+    together = [Evaluation(s, tile, shared=shared).result(s.block()) for s in schemas]
+    assert len(searches) == 1 + 4 + 4  # the whole record, each sector and each season
+    for schema, result in zip(schemas, together, strict=True):
+        np.testing.assert_equal(result, Evaluation(schema, tile).result(schema.block()))

@@ -18,12 +18,12 @@ from metocean_dist.framework.outputs import Block, Output
 from metocean_dist.framework.tile import Tile
 from metocean_dist.kernels.constants import GRAVITY, TOLERANCE
 from metocean_dist.kinds.air import precipitation as rain
-from metocean_dist.kinds.extreme_wind.kind import scale_to_height
-from metocean_dist.kinds.extremes.kind import Extremes
 from metocean_dist.methods.coordinates import label_coordinate
-from metocean_dist.methods.extremes.events import Record, select_events
-from metocean_dist.methods.extremes.settings import EventRate
+from metocean_dist.methods.extremes.events import SiteSeries, select_events
+from metocean_dist.methods.extremes.return_levels import describe_tail, warm_up_fit
+from metocean_dist.methods.extremes.settings import EventRate, TailSettings
 from metocean_dist.methods.extremes.tail import Tail
+from metocean_dist.methods.extremes.wind_scaling import scale_to_height
 from metocean_dist.methods.input_checks import require_series, require_speed, require_units
 from metocean_dist.methods.keys import Choice
 from metocean_dist.methods.outputs import Found, status_of, with_flags
@@ -152,14 +152,14 @@ class Air(Tabulation):
         return coords
 
     def warm_up(self) -> None:
-        self._tails[1].warm_up()
+        warm_up_fit(self._tails[1])
 
     @cached_property
-    def _tails(self) -> list[Extremes]:
+    def _tails(self) -> list[TailSettings]:
         keys = {"variable": "air_temperature", "distribution": "weibull", "resamples": 0}
         keys |= {"declustering": "runs", "separation": 24, "events_per_year": self.events_per_year}
         keys |= {"return_periods": [self.normal_period, self.extreme_period]}
-        return [Extremes.parse(keys | {"tail": tail}) for tail in ("lower", "upper")]
+        return [TailSettings.parse(keys | {"tail": tail}) for tail in ("lower", "upper")]
 
     def compute(self, prepared: Tile, block: Block) -> Arrays:
         out = super().compute(prepared, block)
@@ -214,9 +214,10 @@ class Air(Tabulation):
     def _ranges(self, temperatures: Array, time: TimeAxis) -> Found:
         calendar, each = Calendar(time, ["year"]), []
         for settings in self._tails:
-            pool = Record(temperatures, settings, time, calendar).pool(self.events_per_year)
-            tail = Tail(select_events(pool, settings, self.events_per_year), settings)
-            each.append(settings.describe_tail(tail, 0))
+            series = SiteSeries(temperatures, settings, time, calendar)
+            record = series.find_peaks(self.events_per_year)
+            tail = Tail(select_events(record, settings, self.events_per_year), settings)
+            each.append(describe_tail(settings, tail, 0))
         return {
             "normal_temperature": [found["return_level"][0] for found in each],
             "extreme_temperature": [found["return_level"][-1] for found in each],

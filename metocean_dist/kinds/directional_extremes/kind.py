@@ -1,23 +1,27 @@
-"""The analysis ``directional_extremes``."""
+"""The kind ``directional_extremes``: return levels and design sets by direction."""
 
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Mapping
+from functools import partial
 from typing import Any, ClassVar, Self
 
-import xarray as xr
 from pydantic import Field, model_validator
 
 from metocean_dist.core.errors import InputError, suggest
 from metocean_dist.core.flags import WarningFlag
 from metocean_dist.core.layout import Layout
 from metocean_dist.core.variables import is_direction, quantity
-from metocean_dist.framework.kind import Inputs
+from metocean_dist.framework.kind import Bound, Inputs, Kind
 from metocean_dist.framework.tile import Tile
 from metocean_dist.methods.constants import UNDIRECTED_SHARE
-from metocean_dist.methods.extremes.events import Pool, Record, select_events
+from metocean_dist.methods.extremes.events import Events, FindPeaks, PeakRecord, SiteSeries
 from metocean_dist.methods.extremes.settings import with_default
-from metocean_dist.methods.extremes.subsets import SubsetExtremes
+from metocean_dist.methods.extremes.subsets import (
+    FindSubsetPeaks,
+    SubsetKeys,
+    Subsets,
+    bind_subsets,
+)
 from metocean_dist.methods.input_checks import require_series
 from metocean_dist.methods.periods import Calendar
 from metocean_dist.methods.sectors import Sectors, sector_coordinate, sector_of
@@ -25,8 +29,8 @@ from metocean_dist.methods.sectors import Sectors, sector_coordinate, sector_of
 _LARGEST = 10  # events, any of which may decide a sector's tail
 
 
-class DirectionalExtremes(SubsetExtremes):
-    """Return levels by direction, and sets of them that together have the return period.
+class DirectionalExtremes(SubsetKeys, Kind):
+    """Estimate return levels by direction, and sets of them that together have the return period.
 
     A sector's events come from the series with the samples of other sectors taken as calm. A
     sector without a usable fit takes the levels of the more severe of its neighbours. The sets
@@ -34,14 +38,16 @@ class DirectionalExtremes(SubsetExtremes):
     """
 
     kind: ClassVar[str] = "directional_extremes"
-    dim: ClassVar[str] = "sector"
-    flag_dims: ClassVar[tuple[str, ...]] = ("sector", "return_period")
     examples: ClassVar[tuple[dict[str, Any], ...]] = (
         {"variable": "hs", "sectors": 8, "interval": "percentile"},
     )
 
     direction: str = Field(
-        "", description="The variable of directions. By default, the one that goes with variable."
+        "",
+        description=(
+            "The variable that holds the directions. The default is the one that belongs to "
+            "variable, such as wave_direction for hs."
+        ),
     )
     sectors: Sectors = 12
 
@@ -66,46 +72,48 @@ class DirectionalExtremes(SubsetExtremes):
             raise ValueError(f"'{self.direction}' is no direction. Name a variable in degrees.")
         return self
 
-    @property
-    def subset_count(self) -> int:
-        return self.sectors
+    def bind(self, layout: Layout) -> Bound:
+        _check_direction_variable(self, layout)
+        search = FindPeaks.of(self, self.subset_events_per_year)
+        step = FindSubsetPeaks(search, _sector_peaks, (self.direction, self.sectors), self.sectors)
+        coordinate = sector_coordinate(self.sectors, self.direction)
+        sectors = Subsets(coordinate, range(self.sectors), step, partial(_undirected, self))
+        return bind_subsets(self, layout, sectors, Inputs((self.variable, self.direction)))
 
-    @property
-    def ring(self) -> Sequence[int]:
-        return range(self.sectors)
 
-    def for_hindcast(self, layout: Layout) -> Self:
-        if self.variable in layout.fields and self.direction not in layout.fields:
-            there = [name for name in layout.fields if "dir" in name.lower()]
-            raise InputError(
-                f"the hindcast has no variable '{self.direction}'. Name another as direction. "
-                f"{suggest(self.direction, there)}"
-            )
-        return self
+def _check_direction_variable(keys: DirectionalExtremes, layout: Layout) -> None:
+    require_series(layout, keys.variable)
+    if keys.direction not in layout.fields:
+        there = [name for name in layout.fields if "dir" in name.lower()]
+        raise InputError(
+            f"the hindcast has no variable '{keys.direction}'. Name another as direction. "
+            f"{suggest(keys.direction, there)}"
+        )
+    require_series(layout, keys.direction)
+    units = str(layout.fields[keys.direction].attrs.get("units") or "degree")
+    if not re.search(r"(?i)deg|°", units):
+        raise InputError(f"'{keys.direction}' is in '{units}'. Give directions in degrees.")
 
-    def inputs(self) -> Inputs:
-        return Inputs((self.variable, self.direction))
 
-    def coordinates(self, layout: Layout) -> dict[str, xr.Variable]:
-        require_series(layout, self.direction)
-        units = str(layout.fields[self.direction].attrs.get("units") or "degree")
-        if not re.search(r"(?i)deg|°", units):
-            raise InputError(f"'{self.direction}' is in '{units}'. Give directions in degrees.")
-        sector = sector_coordinate(self.sectors, self.direction)
-        return super().coordinates(layout) | {"sector": sector}
+def _sector_peaks(
+    search: FindPeaks, direction: str, count: int, tile: Tile
+) -> list[list[PeakRecord]]:
+    """Find the peaks of each sector at each site. A sample without a direction is a gap."""
+    settings, calendar, records = search.settings, Calendar(tile.time, ["year"]), []
+    for site, values in enumerate(tile.series[settings.variable]):
+        sectors = sector_of(tile.series[direction][site], count)
+        unknown = sectors < 0
+        series = SiteSeries(
+            values, settings, tile.time, calendar, unknown if unknown.any() else None
+        )
+        rate = settings.events_per_year
+        records.append([series.find_peaks(rate, sectors == each) for each in range(count)])
+    return records
 
-    def search(self, tile: Tile) -> list[list[Pool]]:
-        calendar, pools = Calendar(tile.time, ["year"]), []
-        for values, directions in zip(*map(tile.series.get, self.inputs().names), strict=True):
-            sectors = sector_of(directions, self.sectors)
-            record = Record(values, self, tile.time, calendar)
-            whole = record.pool(self.events_per_year)
-            if (unknown := sectors < 0).any():
-                record = Record(values, self, tile.time, calendar, unknown)
-                peaks = select_events(whole, self, self.events_per_year).samples
-                lacking = unknown[peaks]  # from the largest event down
-                if lacking[:_LARGEST].any() or lacking.sum() > UNDIRECTED_SHARE * len(peaks):
-                    whole = replace(whole, warnings=whole.warnings | WarningFlag.MANY_GAPS)
-            rate = self.subset_events_per_year
-            pools.append([whole, *(record.pool(rate, sectors == s) for s in self.ring)])
-        return pools
+
+def _undirected(keys: DirectionalExtremes, tile: Tile, site: int, events: Events) -> int:
+    """Warn if the direction is missing at one of the largest events, or at many of them."""
+    lacking = sector_of(tile.series[keys.direction][site][events.samples], keys.sectors) < 0
+    if lacking[:_LARGEST].any() or lacking.sum() > UNDIRECTED_SHARE * len(lacking):
+        return WarningFlag.MANY_GAPS
+    return 0

@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from metocean_dist.report.figures import plot_primitives as marks
+from metocean_dist.report.figures import plot_primitives
 from metocean_dist.report.figures.chart import Exhibit, chart
 from metocean_dist.report.figures.design_sets import design_sets
 from metocean_dist.report.figures.return_levels import variable_of
+from metocean_dist.report.figures.tail_flags import SUBSET_FLAGS
 from metocean_dist.report.presentation import Presentation
 from metocean_dist.report.reading import labels
 
@@ -21,12 +22,14 @@ def figures(data: xr.Dataset) -> Iterator[Exhibit]:
     def draw(axes: Any, part: xr.Dataset) -> None:
         angles = np.radians(part["sector"].to_numpy())
         for (text, each), style in zip(
-            marks.each_of(part, "return_period"), marks.styles(), strict=False
+            plot_primitives.each_of(part, "return_period"), plot_primitives.styles(), strict=False
         ):
             levels = each["return_level"].to_numpy()
             axes.plot([*angles, angles[0]], [*levels, levels[0]], label=text, **style)
-        marks.compass(axes, labels.unit_of(part, "return_level"), float(part["return_level"].max()))
-        marks.legend(axes, part, "return_period")
+        plot_primitives.compass(
+            axes, labels.unit_of(part, "return_level"), float(part["return_level"].max())
+        )
+        plot_primitives.legend(axes, part, "return_period")
 
     if not (data["return_level"] <= 0).any():  # a compass has no room for negative levels
         title = f"Return levels of {variable_of(data)} by {direction} ({labels.sense(direction)})"
@@ -56,4 +59,11 @@ PRESENTATION = Presentation(
     ),
     figures=figures,
     whole_dims=("event", "sector"),
+    flags=SUBSET_FLAGS
+    | {
+        "many_gaps": (
+            f"{SUBSET_FLAGS['many_gaps']} Or the direction is missing at one of the ten "
+            "largest events, or at over 5% of all events."
+        )
+    },
 )

@@ -1,6 +1,7 @@
 """The title, method, figures and flags of ``extreme_wind``."""
 
 from metocean_dist.report.figures.return_levels import return_levels
+from metocean_dist.report.figures.tail_flags import TAIL_FLAGS
 from metocean_dist.report.presentation import Presentation
 
 PRESENTATION = Presentation(
@@ -26,4 +27,5 @@ PRESENTATION = Presentation(
     ),
     figures=return_levels,
     whole_dims=("event",),
+    flags=TAIL_FLAGS,
 )

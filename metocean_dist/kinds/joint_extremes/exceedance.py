@@ -14,6 +14,7 @@ from metocean_dist.kernels.extremes.resampling import uniform_rows
 from metocean_dist.kernels.random import stream_key
 from metocean_dist.kinds.joint_extremes.combinations import SIDES, Combination
 from metocean_dist.kinds.joint_extremes.site_model import SiteModel
+from metocean_dist.methods.extremes.settings import return_periods_of
 from metocean_dist.methods.joint.dependence import Conditioning
 from metocean_dist.methods.joint.margins import laplace_exceeded
 
@@ -63,7 +64,7 @@ def exceed_together(model: SiteModel, combination: Combination, draws: Floats) -
         warnings = WarningFlag.BEYOND_SAMPLE if np.count_nonzero(hits) + events < _FEW_ROWS else 0
     with np.errstate(divide="ignore"):
         rate = -np.log1p(-min(share, 1.0)) if settings.annual else tail.events.rate * share
-    period = float(settings.periods_of(np.array(rate)))
+    period = float(return_periods_of(settings, np.array(rate)))
     if math.isinf(period):
         return Exceedance(Status.TOO_RARE)
     return Exceedance(Status.OK, period, period * error / share, warnings)

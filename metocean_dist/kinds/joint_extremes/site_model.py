@@ -8,6 +8,7 @@ from metocean_dist.core.flags import Status, earliest
 from metocean_dist.kernels.compiler import Floats
 from metocean_dist.kinds.joint_extremes.associated import Associated
 from metocean_dist.kinds.joint_extremes.joint_settings import JointSettings
+from metocean_dist.methods.extremes.settings import exceedance_rates
 from metocean_dist.methods.extremes.tail import Tail
 from metocean_dist.methods.joint.dependence import Conditional, Conditioning
 from metocean_dist.methods.joint.margins import laplace_exceeded
@@ -56,7 +57,7 @@ class SiteModel:
 
     def hazards(self) -> Floats:
         """Those of the return levels; NaN without a fit, or below the dependence threshold."""
-        rates = self.settings.exceedance_rates()
+        rates = exceedance_rates(self.settings)
         if self.tail.status != Status.OK:
             return np.full(len(rates), np.nan)
         hazards = self.tail.hazards(rates)

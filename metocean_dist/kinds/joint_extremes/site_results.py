@@ -97,7 +97,7 @@ def _exceedances(model: SiteModel, draws: Floats) -> Arrays:
                 warnings[at] |= WARNING_TYPE(
                     model.associated[name].warnings | model.fits[name].warnings
                 )
-    warnings |= flag(periods > FARTHEST * tail.events.pool.years, WarningFlag.EXTRAPOLATED)
+    warnings |= flag(periods > FARTHEST * tail.events.record.years, WarningFlag.EXTRAPOLATED)
     return {
         "joint_return_period": periods,
         "joint_return_period_error": np.array([one.error for one in each]),

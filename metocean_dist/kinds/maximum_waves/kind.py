@@ -24,8 +24,15 @@ from metocean_dist.kinds.maximum_waves.maximum_settings import DEEP, MaximumSett
 from metocean_dist.kinds.maximum_waves.modes import HAZARDS
 from metocean_dist.kinds.maximum_waves.short_term import breaking_height, iec_periods
 from metocean_dist.kinds.maximum_waves.storms import Search, Site, searched_rate
-from metocean_dist.methods.coordinates import label_coordinate
+from metocean_dist.methods.coordinates import key_units, label_coordinate
 from metocean_dist.methods.extremes.events import select_events
+from metocean_dist.methods.extremes.return_levels import (
+    describe_events,
+    describe_tail,
+    fit_coordinates,
+    fit_outputs,
+)
+from metocean_dist.methods.extremes.settings import exceedance_rates
 from metocean_dist.methods.extremes.tail import Tail
 from metocean_dist.methods.input_checks import require_units
 from metocean_dist.methods.percentiles import percentile_coordinate
@@ -93,7 +100,7 @@ class MaximumWaves(MaximumSettings, Analysis[Searched]):
             name: replace(out, units="m", units_of=None, attrs=_without_variable(out))
             if out.units_of
             else out
-            for name, out in self.extremes().fit_outputs(each).items()
+            for name, out in fit_outputs(self.extremes(), each).items()
         }
         outputs["event_value"] = replace(
             outputs["event_value"], long_name="peak Hs or storm's mode"
@@ -123,7 +130,7 @@ class MaximumWaves(MaximumSettings, Analysis[Searched]):
         coords = {"quantity": label_coordinate("quantity", self.quantities, "what is measured")}
         if self.simulates:
             coords["percentile"] = percentile_coordinate(self.percentiles)
-        return coords | self.extremes().coordinates(layout)
+        return coords | fit_coordinates(self.extremes(), layout)
 
     def notes(self) -> dict[str, str]:
         level = {"water_level": "none: the still water is taken to stay at the datum"}
@@ -132,7 +139,8 @@ class MaximumWaves(MaximumSettings, Analysis[Searched]):
     def key_attrs(self, key: str, layout: Layout) -> dict[str, Any]:
         if key in ("depth", "water_level"):
             return {} if isinstance(getattr(self, key), str) else {"units": "m"}
-        return self.extremes().key_attrs(key, layout)
+        own = layout.fields[self.variable].attrs.get("units")
+        return {"units": own} if own and key == "threshold" else key_units(key)
 
     def memory(self, layout: Layout) -> Memory:
         # At worst, every sample is in a storm, and there is a storm in each separation.
@@ -174,8 +182,8 @@ class MaximumWaves(MaximumSettings, Analysis[Searched]):
         out, long_term = block.allocate(len(sites)), LongTerm(of_hs, time, room, block.seed)
         for index, site in enumerate(sites):
             events = select_events(site.pool, of_hs, self.events_per_year)
-            found = of_hs.describe_events(events, time, room)
-            found |= of_hs.describe_tail(Tail(events, of_hs), block.seed, room)
+            found = describe_events(of_hs, events, time, room)
+            found |= describe_tail(of_hs, Tail(events, of_hs), block.seed, room)
             put(out, (index, _HS), found | {"return_mode": found["return_level"]} | _NO_SCATTER)
             per_year = self.events_per_year or (events.rate if site.pool.years else 0.0)
             for at, name in enumerate(self.quantities[_WAVES], _HMAX):
@@ -196,7 +204,7 @@ class MaximumWaves(MaximumSettings, Analysis[Searched]):
         gammas = self.enhancement(states.hs, states.tp)
         pairs = associated_period.simulated_pairs(states, gammas, seed)
         periods, outcome, warnings = associated_period.period_percentiles(
-            pairs, states.years, self.extremes().exceedance_rates(), self.percentiles
+            pairs, states.years, exceedance_rates(self.extremes()), self.percentiles
         )
         out["period_simulated"][wanted] = periods[wanted]
         out["warnings"][_HMAX, wanted] |= WARNING_TYPE(warnings)

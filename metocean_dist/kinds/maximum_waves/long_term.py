@@ -8,12 +8,12 @@ import numpy as np
 from metocean_dist.core.flags import Status, WarningFlag, flag
 from metocean_dist.core.layout import TimeAxis
 from metocean_dist.kernels.compiler import Floats
-from metocean_dist.kinds.extremes.kind import Extremes
 from metocean_dist.kinds.maximum_waves.modes import HAZARDS, SHARES, Scatter
 from metocean_dist.kinds.maximum_waves.storms import Storms
 from metocean_dist.methods.constants import FAILED_SHARE
-from metocean_dist.methods.extremes.catalogue import Catalogue
-from metocean_dist.methods.extremes.events import select_events
+from metocean_dist.methods.extremes.events import RankedPeaks, select_events
+from metocean_dist.methods.extremes.return_levels import describe_events, describe_tail
+from metocean_dist.methods.extremes.settings import TailSettings, exceedance_rates
 from metocean_dist.methods.extremes.tail import Tail
 from metocean_dist.methods.extremes.uncertainty import bootstrap
 
@@ -25,7 +25,7 @@ _FROM_DATUM = (*_LEVELS, "return_mode", "event_threshold", "event_value", "locat
 class LongTerm:
     """Fits and convolves the modes of any site and quantity."""
 
-    def __init__(self, settings: Extremes, time: TimeAxis, room: int, seed: int) -> None:
+    def __init__(self, settings: TailSettings, time: TimeAxis, room: int, seed: int) -> None:
         self._settings, self._time, self._room, self._seed = settings, time, room, seed
         # The plausible range of Hs does not hold for modes, nor is their own interval wanted.
         plain = {"variable": "mode", "threshold": None, "resamples": 0}
@@ -36,23 +36,23 @@ class LongTerm:
         if (modes := storms.modes) is None:
             return {"status": storms.status}
         order = np.argsort(-modes.values, kind="stable")
-        ranked = Catalogue(storms.peaks[order], modes.values[order], np.full(len(order), -np.inf))
-        pool = replace(storms.pool, catalogue=ranked, largest=ranked.values[0])
+        ranked = RankedPeaks(storms.peaks[order], modes.values[order], np.full(len(order), -np.inf))
+        pool = replace(storms.pool, peaks=ranked, largest=ranked.values[0])
         events = select_events(pool, self._of_modes, per_year)
         fitted, tail = modes.take(order[: len(events.values)]), Tail(events, self._settings)
         if tail.status == Status.OK and (fitted.outside > _OUTSIDE).any():
             return {"status": Status.OUT_OF_RANGE}
-        found = self._of_modes.describe_events(events, self._time, self._room)
-        found |= self._of_modes.describe_tail(tail, self._seed, self._room)
+        found = describe_events(self._of_modes, events, self._time, self._room)
+        found |= describe_tail(self._of_modes, tail, self._seed, self._room)
         if tail.status == Status.OK:
             self._convolve(tail, Scatter.of(fitted, events.threshold), found)
         return found | {name: found[name] + storms.zero for name in _FROM_DATUM if name in found}
 
     def _convolve(self, tail: Tail, scatter: Scatter, found: dict[str, Any]) -> None:
         """Turn the outputs of the modes' tail into those of the highest waves."""
-        settings, pool, exists = self._settings, tail.events.pool, found["status"] == Status.OK
-        rates = settings.exceedance_rates()[exists]
-        smaller = pool.catalogue.values[len(tail.sample) :][::-1]
+        settings, pool, exists = self._settings, tail.events.record, found["status"] == Status.OK
+        rates = exceedance_rates(settings)[exists]
+        smaller = pool.peaks.values[len(tail.sample) :][::-1]
         weights = np.append(np.full(len(smaller), 1 / pool.years), tail.events.rate * SHARES)
 
         def convolve(tails: Floats) -> Floats:

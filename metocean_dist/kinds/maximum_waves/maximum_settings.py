@@ -8,13 +8,13 @@ from pydantic import Field, model_validator
 
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.settings import Number, Whole
-from metocean_dist.kinds.extremes.kind import Extremes
 from metocean_dist.kinds.maximum_waves.short_term import Crests, Heights
 from metocean_dist.methods.extremes.settings import (
     EVENTS_PER_YEAR,
     Distribution,
     EventRate,
     ReturnPeriods,
+    TailSettings,
     with_default,
 )
 from metocean_dist.methods.percentiles import Percentiles
@@ -25,11 +25,11 @@ DEEP = "deep"
 
 
 def _as_in_extremes(key: str) -> Any:
-    return copy.copy(Extremes.model_fields[key])
+    return copy.copy(TailSettings.model_fields[key])
 
 
 class MaximumSettings(PeriodSettings):
-    """The water, the short-term distributions, and the keys of `Extremes` that apply to storms."""
+    """The water, the short-term distributions, and the keys of `extremes` that apply to storms."""
 
     period_types: ClassVar[tuple[PeriodType, ...]] = ("t01", "t02")
 
@@ -110,8 +110,8 @@ class MaximumSettings(PeriodSettings):
         """Whether the associated period is simulated."""
         return self.associated_period == "simulated"
 
-    def extremes(self, **changes: Any) -> Extremes:
+    def extremes(self, **changes: Any) -> TailSettings:
         """The analysis of Hs with the keys that the two have in common."""
-        shared = Extremes.model_fields.keys() & MaximumSettings.model_fields.keys()
+        shared = TailSettings.model_fields.keys() & MaximumSettings.model_fields.keys()
         table = {key: getattr(self, key) for key in shared}
-        return Extremes.parse(table | {"heights_from": "zero"} | changes)
+        return TailSettings.parse(table | {"heights_from": "zero"} | changes)

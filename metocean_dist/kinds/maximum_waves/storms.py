@@ -15,7 +15,7 @@ from metocean_dist.kinds.maximum_waves.associated_period import StormStates
 from metocean_dist.kinds.maximum_waves.maximum_settings import DEEP, MaximumSettings
 from metocean_dist.kinds.maximum_waves.modes import Modes, find_modes
 from metocean_dist.kinds.maximum_waves.short_term import wave_crests, wave_heights
-from metocean_dist.methods.extremes.events import Pool, Record
+from metocean_dist.methods.extremes.events import PeakRecord, SiteSeries
 from metocean_dist.methods.periods import Calendar
 from metocean_dist.methods.waves.jonswap import PeriodType, peak_period, period_ratio
 
@@ -43,7 +43,7 @@ class Storms:
         zero: the level above the datum from which the modes count.
     """
 
-    pool: Pool
+    pool: PeakRecord
     peaks: Ints
     incomplete: Array
     depths: Floats
@@ -55,7 +55,7 @@ class Storms:
     def largest(self, per_year: float) -> Array:
         """Which are among this many a year with the highest peaks."""
         count = round(per_year * self.pool.years)
-        return np.isin(self.peaks, self.pool.catalogue.samples[:count])
+        return np.isin(self.peaks, self.pool.peaks.samples[:count])
 
 
 @dataclass(frozen=True)
@@ -74,7 +74,7 @@ class _StormSamples:
 class Site:
     """The peaks of Hs, the storms of each quantity, and the sea states if they are simulated."""
 
-    pool: Pool
+    pool: PeakRecord
     storms: Mapping[str, Storms]
     states: StormStates | None
 
@@ -100,8 +100,10 @@ class Search:
     def _run(self) -> Site:
         settings, fitted = self._settings, self._settings.events_per_year
         if fitted is None:
-            pool = Record(self._hs, settings.extremes(), self._tile.time, self._calendar).pool(None)
-            fitted = len(pool.catalogue.values) / pool.years if pool.years else 0.0
+            pool = SiteSeries(
+                self._hs, settings.extremes(), self._tile.time, self._calendar
+            ).find_peaks(None)
+            fitted = len(pool.peaks.values) / pool.years if pool.years else 0.0
         pool, peaks, states = self._find(self._hs, searched_rate(fitted))
         storms = {name: self._storms(name, pool, peaks, states) for name in ("hmax", "crest")}
         if settings.water_level is not None:
@@ -129,11 +131,11 @@ class Search:
             (tile.series if source in tile.series else tile.static)[source][self._site]
         )
 
-    def _find(self, series: Array, per_year: float) -> tuple[Pool, Ints, _StormSamples]:
+    def _find(self, series: Array, per_year: float) -> tuple[PeakRecord, Ints, _StormSamples]:
         time = self._tile.time
         search = self._settings.extremes(threshold=None)
-        pool = Record(series, search, time, self._calendar).pool(per_year)
-        peaks = np.sort(pool.catalogue.samples[: max(round(per_year * pool.years), 1) + 1])
+        pool = SiteSeries(series, search, time, self._calendar).find_peaks(per_year)
+        peaks = np.sort(pool.peaks.samples[: max(round(per_year * pool.years), 1) + 1])
         tops = series[peaks].astype(float)
         reach = _REACH * np.maximum(tops, self._hs[peaks])
         floors = tops - reach
@@ -163,7 +165,9 @@ class Search:
         periods = {kind: settings.period(kind, given) for kind in settings.period_types}
         return _StormSamples(samples, starts, hs, periods, depths, incomplete)
 
-    def _storms(self, quantity: str, pool: Pool, peaks: Ints, states: _StormSamples) -> Storms:
+    def _storms(
+        self, quantity: str, pool: PeakRecord, peaks: Ints, states: _StormSamples
+    ) -> Storms:
         settings, hs, depths = self._settings, states.hs, states.depths
         incomplete = np.logical_or.reduceat(states.incomplete, states.starts)
         at_peaks = depths[np.searchsorted(states.samples, peaks)], _at(self._level, peaks)

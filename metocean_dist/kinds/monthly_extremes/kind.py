@@ -1,22 +1,24 @@
-"""The analysis ``monthly_extremes``."""
+"""The kind ``monthly_extremes``: return levels and design sets by month or season."""
 
-from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any, ClassVar
 
 import numpy as np
-import xarray as xr
 
 from metocean_dist.core.layout import Layout
-from metocean_dist.framework.kind import Memory
+from metocean_dist.framework.kind import Bound, Inputs, Kind
 from metocean_dist.framework.tile import Tile
-from metocean_dist.methods.extremes.events import Pool, Record
-from metocean_dist.methods.extremes.subsets import SubsetExtremes
+from metocean_dist.methods.extremes.events import FindPeaks, PeakRecord, SiteSeries
+from metocean_dist.methods.extremes.subsets import (
+    FindSubsetPeaks,
+    SubsetKeys,
+    Subsets,
+    bind_subsets,
+)
 from metocean_dist.methods.periods import Calendar, Periods, months_of, period_coordinate
 
 
-class MonthlyExtremes(SubsetExtremes):
-    """Return levels by month or season, and sets of them that together have the return period.
+class MonthlyExtremes(SubsetKeys, Kind):
+    """Estimate return levels by month or season, and sets that together have the return period.
 
     A period's T-year level is exceeded once in T of these periods. Its events come from the series
     with the samples of other periods taken as calm. Sets are given, and fits are borrowed, only if
@@ -24,8 +26,6 @@ class MonthlyExtremes(SubsetExtremes):
     """
 
     kind: ClassVar[str] = "monthly_extremes"
-    dim: ClassVar[str] = "period"
-    flag_dims: ClassVar[tuple[str, ...]] = ("period", "return_period")
     usual_subset_rate: ClassVar[float] = 2.0  # five would be nearly all of a month's storms
     examples: ClassVar[tuple[dict[str, Any], ...]] = (
         {"variable": "hs", "periods": "seasons", "events_per_year": 4, "interval": "percentile"},
@@ -33,31 +33,30 @@ class MonthlyExtremes(SubsetExtremes):
 
     periods: Periods = ("months",)
 
-    @property
-    def subset_count(self) -> int:
-        return len(self.periods)
+    def bind(self, layout: Layout) -> Bound:
+        search, count = FindPeaks.of(self, self.subset_events_per_year), len(self.periods)
+        step = FindSubsetPeaks(search, _period_peaks, (self.periods,), count)
+        periods = Subsets(period_coordinate(self.periods), _calendar_order(self.periods), step)
+        masks = count * layout.time.size
+        return bind_subsets(self, layout, periods, Inputs((self.variable,)), task_bytes=masks)
 
-    @property
-    def ring(self) -> Sequence[int] | None:
-        months = [months_of(period) for period in self.periods]
-        if sorted(month for each in months for month in each) != list(range(12)):
-            return None
-        return sorted(range(len(months)), key=months.__getitem__)
 
-    def coordinates(self, layout: Layout) -> dict[str, xr.Variable]:
-        return super().coordinates(layout) | {"period": period_coordinate(self.periods)}
+def _calendar_order(periods: tuple[str, ...]) -> list[int] | None:
+    """Sort the periods' positions round the year. Give None unless they cover each month once."""
+    months = [months_of(period) for period in periods]
+    if sorted(month for each in months for month in each) != list(range(12)):
+        return None
+    return sorted(range(len(months)), key=months.__getitem__)
 
-    def search(self, tile: Tile) -> list[list[Pool]]:
-        calendar, pools = Calendar(tile.time, ["year", *self.periods]), []
-        lengths = np.diff(calendar.edges.clip(0, tile.time.size))
-        insides = [np.repeat(np.resize(own, len(lengths)), lengths) for own in calendar.months[1:]]
-        for values in tile.series[self.variable]:
-            record = Record(values, self, tile.time, calendar)
-            pools.append([record.pool(self.events_per_year)])
-            for period, inside in enumerate(insides, 1):
-                pools[-1].append(record.pool(self.subset_events_per_year, inside, period))
-        return pools
 
-    def memory(self, layout: Layout) -> Memory:
-        own = super().memory(layout)
-        return replace(own, per_task=own.per_task + len(self.periods) * layout.time.size)
+def _period_peaks(
+    search: FindPeaks, periods: tuple[str, ...], tile: Tile
+) -> list[list[PeakRecord]]:
+    """Find the peaks of each period at each site."""
+    settings, calendar, records = search.settings, Calendar(tile.time, ["year", *periods]), []
+    lengths = np.diff(calendar.edges.clip(0, tile.time.size))
+    masks = [np.repeat(np.resize(own, len(lengths)), lengths) for own in calendar.months[1:]]
+    for values in tile.series[settings.variable]:
+        series, rate = SiteSeries(values, settings, tile.time, calendar), settings.events_per_year
+        records.append([series.find_peaks(rate, mask, at) for at, mask in enumerate(masks, 1)])
+    return records

@@ -6,6 +6,7 @@ import xarray as xr
 
 from metocean_dist.report.figures.chart import Exhibit
 from metocean_dist.report.figures.design_sets import design_sets
+from metocean_dist.report.figures.tail_flags import SUBSET_FLAGS
 from metocean_dist.report.presentation import Presentation
 
 
@@ -35,4 +36,5 @@ PRESENTATION = Presentation(
     ),
     figures=figures,
     whole_dims=("event",),
+    flags=SUBSET_FLAGS,
 )

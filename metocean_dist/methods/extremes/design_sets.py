@@ -20,23 +20,23 @@ _SLACK, _IMPROBABLE = 0.001, 0.01
 
 @dataclass(frozen=True)
 class DesignSets:
-    """By the name of the set: each subset's height, and how often a year that is exceeded."""
+    """For each set by name: the height in each subset, and how often a year it is exceeded."""
 
     factor: float
     heights: dict[str, Floats]
     rates: dict[str, Floats]
 
     def undercut(self, unscaled: Floats) -> bool:
-        """Whether a set for design lies below heights that one subset alone reaches as often."""
+        """Tell whether a design set lies below a subset's own unscaled return level."""
         lowest = np.min([self.heights[name] for name in SETS if name != "consistent"], axis=0)
         return bool((lowest < unscaled * (1 - _SLACK)).any())
 
     def contradicted(self, subsets: Sequence[Events]) -> bool:
-        """Whether a subset's own events have topped a set improbably often."""
-        years = np.array([events.pool.years for events in subsets])
+        """Tell whether a subset's own events have exceeded a set improbably often."""
+        years = np.array([events.record.years for events in subsets])
         for name, heights in self.heights.items():
             pairs = zip(subsets, heights, strict=True)
-            seen = np.array([np.count_nonzero(e.values - e.pool.base > h) for e, h in pairs])
+            seen = np.array([np.count_nonzero(e.values - e.record.base > h) for e, h in pairs])
             chances = pdtrc(np.maximum(seen - 1, 0), self.rates[name] * years)
             if (chances[seen > 0] < _IMPROBABLE / len(subsets)).any():
                 return True
@@ -52,7 +52,7 @@ def design_sets(
     rate: float,
     headroom: float,
 ) -> DesignSets | None:
-    """The sets for the height ``overall``, which all subsets together exceed ``rate`` times a year.
+    """Compute the sets, given the ``overall`` height that is exceeded ``rate`` times a year.
 
     ``curves`` are those of `allocation`, one for each subset. Subsets with the same lender
     have one fit and one height, and each exceeds that as often as its own weight says.

@@ -1,13 +1,13 @@
 """The keys that choose events, and those that fit a distribution to them."""
 
 import math
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from metocean_dist.core.settings import Number, Settings, Whole, distinct
+from metocean_dist.core.settings import Number, Settings, Unit, Whole, distinct
 from metocean_dist.core.variables import is_direction
 from metocean_dist.kernels.compiler import Floats
 from metocean_dist.methods.keys import bounded_list
@@ -15,58 +15,86 @@ from metocean_dist.methods.keys import bounded_list
 EVENTS_PER_YEAR = 5.0
 
 Distribution = Literal["gpd", "exponential", "weibull", "truncated_weibull", "gev", "gumbel"]
-EventRate = Annotated[Number, Field(gt=0, le=10_000)]
+EventRate = Annotated[Number, Field(gt=0, le=10_000), Unit("year-1")]
 ReturnPeriods = Annotated[
     tuple[Annotated[Number, Field(gt=0, le=1e9)], ...],
-    Field(min_length=1, max_length=1000, description="Return periods in years."),
+    Field(min_length=1, max_length=1000, description="The return periods of the levels."),
+    Unit("year"),
     BeforeValidator(bounded_list),
     AfterValidator(distinct),
 ]
 
 
 def with_default(table: Any, key: str, value: Any) -> Any:
-    """A table in which a key that is not set has a default that follows from the other keys."""
+    """Fill in a key of a table that is not yet validated, unless the user has set it."""
     return {**table, key: value} if isinstance(table, Mapping) and table.get(key) is None else table
 
 
 def wants_maxima(table: Any) -> bool:
-    """Whether a table that is yet to be validated asks for annual maxima."""
+    """Tell whether a table that is not yet validated asks for annual maxima."""
     return isinstance(table, Mapping) and str(table.get("sampling")) == "annual_maxima"
 
 
 class EventSettings(Settings):
-    """Which values of a series are its extreme events."""
+    """The keys that decide which values of a series are its extreme events."""
 
     variable: str = Field(description="The variable whose extremes are wanted.")
-    tail: Literal["upper", "lower"] = Field("upper", description="upper or lower.")
-    sampling: Literal["peaks", "annual_maxima"] = Field(
-        "peaks", description="peaks or annual_maxima."
+    tail: Literal["upper", "lower"] = Field(
+        "upper", description="Whether the highest (upper) or the lowest values are the extremes."
     )
-    threshold: Number | None = Field(
-        None, description="Take the peaks beyond this value, in the variable's unit."
+    sampling: Literal["peaks", "annual_maxima"] = Field(
+        "peaks",
+        description=(
+            "The events to fit: independent peaks over a threshold (peaks), or the most extreme "
+            "value of each year (annual_maxima)."
+        ),
+    )
+    threshold: Annotated[Number | None, Unit(of_key="variable")] = Field(
+        None, description="Fit the peaks beyond this value. Give either this or events_per_year."
     )
     events_per_year: EventRate | None = Field(
-        None, description="Or take this many of the largest peaks a year. The default is 5."
+        None,
+        description=(
+            "Choose each site's threshold so that this many peaks a year exceed it on average. "
+            "Without a threshold, the default is 5."
+        ),
     )
     declustering: Literal["storms", "runs"] = Field(
         "storms",
         description=(
-            "storms: peaks lie separation apart, and the series falls below level times the "
-            "smaller between them. runs: exceedances over separation apart start a new event."
+            "How independent peaks are found. With storms, two peaks must be at least separation "
+            "apart, and between them the series must fall below level times the smaller peak. "
+            "With runs, exceedances that are more than separation apart start a new event."
         ),
     )
-    separation: Number = Field(36.0, ge=0, description="Hours between independent events.")
-    level: Number = Field(0.7, gt=0, le=1, description="The share to which a storm must fall.")
+    separation: Annotated[Number, Unit("h")] = Field(
+        36.0, ge=0, description="The shortest time between two independent events."
+    )
+    level: Number = Field(
+        0.7,
+        gt=0,
+        le=1,
+        description=(
+            "Two peaks are separate storms only if the series falls below this fraction of the "
+            "smaller peak's height between them."
+        ),
+    )
     heights_from: Literal["zero", "median"] | None = Field(
         None,
         description=(
-            "zero or median: where heights count from. By default zero for the upper tail of a "
-            "magnitude, such as Hs or a speed, and the site's median otherwise."
+            "Whether the height of a peak is measured from zero or from the site's median. The "
+            "default is zero for the upper tail of a magnitude, such as Hs or a speed, and the "
+            "median otherwise."
         ),
     )
-    first_month: Whole = Field(1, ge=1, le=12, description="Years of maxima begin in this month.")
+    first_month: Whole = Field(
+        1, ge=1, le=12, description="For annual maxima, the month (1 to 12) in which a year begins."
+    )
     min_coverage: Number = Field(
-        0.9, gt=0, le=1, description="A year gives a maximum if this share of it is valid."
+        0.9,
+        gt=0,
+        le=1,
+        description="A year gives an annual maximum only if this fraction of its samples is valid.",
     )
 
     @model_validator(mode="before")
@@ -103,53 +131,61 @@ class EventSettings(Settings):
 
     @property
     def sign(self) -> int:
-        """Values times this have their tail at the top. They are then called upright."""
+        """1 for the upper tail and -1 for the lower. Values times this are sign-adjusted."""
         return 1 if self.tail == "upper" else -1
-
-    def search_key(self) -> Hashable:
-        """Settings with equal keys can take their events from one search of the record."""
-        return (
-            *(self.variable, self.tail, self.sampling, self.threshold is None, self.declustering),
-            *(self.separation, self.level, self.heights_from, self.first_month, self.min_coverage),
-        )
 
 
 class FitSettings(EventSettings):
-    """How the events are turned into return levels."""
+    """The keys that choose the events and turn them into return levels with intervals."""
 
     distribution: Distribution | None = Field(
         None,
         description=(
-            "For peaks gpd (the default), exponential, weibull or truncated_weibull. For annual "
-            "maxima gev (the default) or gumbel."
+            "The distribution of the events. For peaks: gpd (the default), exponential, weibull "
+            "or truncated_weibull. For annual maxima: gev (the default) or gumbel."
         ),
     )
     fit: Literal["ml", "least_squares", "l_moments"] = Field(
-        "ml", description="ml (maximum likelihood), least_squares or l_moments."
+        "ml",
+        description="The method of fitting: ml (maximum likelihood), least_squares or l_moments.",
     )
     plotting_position: Number = Field(
-        0.44, ge=0, lt=1, description="The a of the non-exceedances (i - a) / (n + 1 - 2a)."
+        0.44,
+        ge=0,
+        lt=1,
+        description=(
+            "The constant a in (i - a) / (n + 1 - 2a), the probability of non-exceedance that is "
+            "given to the i-th smallest of n events. Gringorten's is 0.44, and Weibull's 0."
+        ),
     )
-    min_events: Whole = Field(10, ge=3, description="The fewest events that are fitted.")
+    min_events: Whole = Field(
+        10, ge=3, description="A site with fewer events gets no fit, and the status too_few_events."
+    )
     return_periods: ReturnPeriods = (1.0, 10.0, 50.0, 100.0)
     convention: Literal["recurrence", "annual"] = Field(
         "recurrence",
         description=(
-            "recurrence: the level is exceeded once in T years on average. annual: it is "
-            "exceeded in a year with the probability 1 / T."
+            "What a return period T means. With recurrence, the level is exceeded once in T years "
+            "on average. With annual, it is exceeded in any one year with the probability 1 / T."
         ),
     )
     interval: Literal["calibrated", "percentile", "profile"] = Field(
         "calibrated",
         description=(
-            "calibrated: a bootstrap that keeps its stated coverage. percentile: the plain "
-            "bootstrap, whose upper bound is too low. profile: the profile likelihood."
+            "The method of the confidence interval: calibrated (a bootstrap that keeps its stated "
+            "coverage), percentile (the plain bootstrap, whose upper bound is too low) or profile "
+            "(the profile likelihood)."
         ),
     )
     resamples: Whole = Field(
-        1000, ge=0, le=100_000, description="Resamples of a bootstrap; 0 for no interval."
+        1000,
+        ge=0,
+        le=100_000,
+        description="The number of bootstrap resamples. With 0, no interval is computed.",
     )
-    confidence: Number = Field(0.9, gt=0, lt=1, description="The coverage of the interval.")
+    confidence: Number = Field(
+        0.9, gt=0, lt=1, description="The probability that the interval holds the true value."
+    )
 
     @model_validator(mode="before")
     @classmethod
@@ -185,14 +221,30 @@ class FitSettings(EventSettings):
         """Whether there is any interval."""
         return self.interval == "profile" or self.bootstraps
 
-    def exceedance_rates(self) -> Floats:
-        """How often a year each return level is exceeded; infinite if there is no such level."""
-        rates = 1 / np.array(self.return_periods)
-        with np.errstate(divide="ignore"):
-            annual = -np.log1p(-np.minimum(rates, 1))
-        return np.asarray(annual if self.convention == "annual" else rates)
 
-    def periods_of(self, rates: Floats) -> Floats:
-        """The return periods of levels that are exceeded this often a year."""
-        with np.errstate(divide="ignore", over="ignore"):
-            return np.asarray(1 / (-np.expm1(-rates) if self.convention == "annual" else rates))
+class TailSettings(FitSettings):
+    """All keys of ``extremes``: those of the fit, and how many of its events are stored."""
+
+    stored_events: Whole | None = Field(
+        None,
+        ge=1,
+        description=(
+            "The most events that are stored for one fit. If there are more, all are fitted and "
+            "the largest are stored. The default is twice the number that is asked for, or with "
+            "a threshold 50 a year and at least 1,000."
+        ),
+    )
+
+
+def exceedance_rates(settings: FitSettings) -> Floats:
+    """Give how often a year each return level is exceeded; infinity if it has no such level."""
+    rates = 1 / np.array(settings.return_periods)
+    with np.errstate(divide="ignore"):
+        annual = -np.log1p(-np.minimum(rates, 1))
+    return np.asarray(annual if settings.convention == "annual" else rates)
+
+
+def return_periods_of(settings: FitSettings, rates: Floats) -> Floats:
+    """Give the return periods, in years, of levels that are exceeded so many times a year."""
+    with np.errstate(divide="ignore", over="ignore"):
+        return np.asarray(1 / (-np.expm1(-rates) if settings.convention == "annual" else rates))

@@ -1,30 +1,48 @@
 """Extremes by sector or by period: each subset's own fit, borrowed fits, and the design sets."""
 
 import math
-from abc import abstractmethod
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, ClassVar, Self
 
 import numpy as np
+import xarray as xr
 from pydantic import Field, model_validator
 
 from metocean_dist.core.flags import WARNING_TYPE, Status, WarningFlag, earliest, flag
 from metocean_dist.core.layout import Array, Arrays, Layout
 from metocean_dist.core.settings import Number
-from metocean_dist.framework.kind import Memory
+from metocean_dist.framework.kind import Bound, Inputs, Keys, Memory
 from metocean_dist.framework.outputs import Block, Output, put
+from metocean_dist.framework.tile import PreparationStep, Tile
+from metocean_dist.framework.warm_up import run_on_sample
 from metocean_dist.kernels.compiler import Ints
 from metocean_dist.kernels.extremes.allocation import WEIGHT
-from metocean_dist.methods.extremes.base import Searched, TailAnalysis
 from metocean_dist.methods.extremes.design_sets import SETS, design_sets
-from metocean_dist.methods.extremes.events import Events, select_events
+from metocean_dist.methods.extremes.events import Events, FindPeaks, PeakRecord, select_events
+from metocean_dist.methods.extremes.return_levels import (
+    describe_events,
+    describe_tail,
+    fit_coordinates,
+    fit_memory,
+    fit_outputs,
+    flag_implausible,
+    level_outputs,
+    warm_up_series,
+    warm_up_settings,
+)
 from metocean_dist.methods.extremes.settings import (
     EVENTS_PER_YEAR,
     EventRate,
+    TailSettings,
+    exceedance_rates,
+    return_periods_of,
     wants_maxima,
     with_default,
 )
 from metocean_dist.methods.extremes.tail import Tail
+from metocean_dist.methods.outputs import in_units_of
 
 _LARGEST_SCALING = 0.1
 _OF_THE_RECORD = WarningFlag.MANY_GAPS | WarningFlag.UNEVEN_COVERAGE
@@ -36,23 +54,26 @@ _SET_MEANINGS = {
 }
 
 
-class SubsetExtremes(TailAnalysis):
-    """Fits to the subsets of a record, beside the fit to all of it."""
-
-    dim: ClassVar[str]
-    """The dimension of the subsets."""
+class SubsetKeys(TailSettings, Keys):
+    """The keys of a kind that fits each sector or period, as well as the whole record."""
 
     usual_subset_rate: ClassVar[float] = EVENTS_PER_YEAR
 
     subset_events_per_year: EventRate | None = Field(
         None,
         description=(
-            "The peaks a year of each sector or period. The default is events_per_year if that is "
-            "given, and otherwise 5 for a sector and 2 for a period."
+            "The number of peaks a year that are fitted in each sector or period. The default is "
+            "events_per_year if that is given, and otherwise 5 for a sector and 2 for a period."
         ),
     )
     headroom: Number = Field(
-        0.03, ge=0, le=1, description="The share by which an optimised level may top the overall."
+        0.03,
+        ge=0,
+        le=1,
+        description=(
+            "The fraction by which a level of the optimised set may exceed the return level of "
+            "the whole record."
+        ),
     )
 
     @model_validator(mode="before")
@@ -75,154 +96,240 @@ class SubsetExtremes(TailAnalysis):
             )
         return self
 
-    @property
-    @abstractmethod
-    def subset_count(self) -> int:
-        """The number of subsets."""
+
+@dataclass(frozen=True)
+class FindSubsetPeaks(PreparationStep[list[list[PeakRecord]]]):
+    """The step that finds the peaks of each subset at each site.
+
+    Attributes:
+        search: The rules and the depth of the search in each subset.
+        split: The function that does the work, as ``split(search, *arguments, tile)``.
+        arguments: What defines the subsets, such as the direction and the number of sectors.
+        count: The number of subsets.
+    """
+
+    search: FindPeaks
+    split: Callable[..., list[list[PeakRecord]]]
+    arguments: tuple[Hashable, ...]
+    count: int
+
+    def run(self, tile: Tile) -> list[list[PeakRecord]]:
+        return self.split(self.search, *self.arguments, tile)
+
+    def site_bytes(self, layout: Layout) -> int:
+        peaks = min(self.search.site_bytes(layout) * self.count, 36 * layout.time.size)
+        return peaks + 2000 * self.count
+
+    def family(self) -> Hashable:
+        return self.search.family(), self.split, self.arguments
+
+    def cover(self, other: Self) -> Self:
+        return replace(self, search=self.search.cover(other.search))
+
+
+@dataclass(frozen=True)
+class Subsets:
+    """How a kind divides the record.
+
+    Attributes:
+        coordinate: The coordinate of the subsets' dimension.
+        ring: The subsets in their order round the compass or the year. It is None if they do not
+            cover all of it exactly once; there are then no borrowed fits and no design sets.
+        step: The search for the peaks of each subset.
+        overall_warnings: A function of the tile, the site and the events of the whole record
+            that gives further warnings for the overall fit.
+    """
+
+    coordinate: xr.Variable
+    ring: Sequence[int] | None
+    step: FindSubsetPeaks
+    overall_warnings: Callable[[Tile, int, Events], int] | None = None
 
     @property
-    @abstractmethod
-    def ring(self) -> Sequence[int] | None:
-        """The subsets in their order round the compass or the year, if they divide all of it."""
+    def dim(self) -> str:
+        """The name of the subsets' dimension."""
+        return str(self.coordinate.dims[0])
 
-    @property
-    def stored_rate(self) -> float | None:
-        return self.subset_events_per_year
 
-    def prepare_key(self) -> Hashable:
-        return self.search_key(), self.subset_count
+def bind_subsets(
+    keys: SubsetKeys, layout: Layout, subsets: Subsets, inputs: Inputs, task_bytes: int = 0
+) -> Bound:
+    """Describe the fits to the subsets and to the whole record, and the design sets.
 
-    def preparer(self, variants: Sequence[Self]) -> Self:
-        if self.subset_events_per_year is None:
-            return super().preparer(variants)
-        # A sweep has every combination, so one variant asks the most of both searches.
-        return max(variants, key=lambda v: (v.events_per_year, v.subset_events_per_year))
+    ``task_bytes`` is the memory that dividing the record takes.
+    """
+    search, dim = FindPeaks.of(keys), subsets.dim
+    coords = fit_coordinates(keys, layout, keys.subset_events_per_year)
+    one = fit_memory(keys, layout, search)
+    return Bound(
+        keys=keys,
+        inputs=inputs,
+        coords=coords | {dim: subsets.coordinate},
+        outputs=_outputs(keys, subsets),
+        flag_dims=(dim, "return_period"),
+        padded_dims=("event",),
+        steps=(search, subsets.step),
+        compute=partial(_compute, keys, search, subsets),
+        memory=Memory(one.per_site + subsets.step.site_bytes(layout), one.per_task + task_bytes),
+        warm_up=partial(_warm_up, keys, inputs),
+    )
 
-    def memory(self, layout: Layout) -> Memory:
-        one, time = super().memory(layout), layout.time
-        per_site = min(one.per_site * (self.subset_count + 1), 36 * time.size)
-        return Memory(per_site + 2000 * self.subset_count, one.per_task)
 
-    def outputs(self) -> dict[str, Output]:
-        dims, period = self.flag_dims, ("return_period",)
-        outputs = {f"omni_{name}": out for name, out in self.level_outputs((), "overall ").items()}
-        outputs |= self.fit_outputs((self.dim,))
-        if self.ring is None:
-            return outputs
-        lender = f"position along {self.dim} of the fit that is used; -1 for the overall fit"
-        outputs["fit_source"] = Output(dims, "1", lender, "int16")
-        outputs["consistency_factor"] = Output(period, "1", "factor on the heights of all fits")
-        for name in SETS:
-            outputs[f"return_level_{name}"] = self.in_its_units(dims, _SET_MEANINGS[name])
-            meaning = f"return period of exceeding any level of the {name} set"
-            outputs[f"overall_return_period_{name}"] = Output(period, "year", meaning)
-        meaning = "return period of the optimised level"
-        return outputs | {f"{self.dim}_return_period": Output(dims, "year", meaning)}
+def _warm_up(keys: SubsetKeys, inputs: Inputs) -> None:
+    values = warm_up_series()
+    directions = np.random.default_rng(1).uniform(0, 360, len(values))
+    for dtype in (np.float32, np.float64):
+        made_up = zip(inputs.names, (values, directions), strict=False)
+        series = {name: each[None].astype(dtype) for name, each in made_up}
+        run_on_sample(warm_up_settings(keys), 24, series)
 
-    def compute(self, prepared: Searched, block: Block) -> Arrays:
-        (time, pools), room = prepared, block.sizes["event"]
-        out = block.allocate(len(pools))
-        for site, (whole, *parts) in enumerate(pools):
-            own = {name: values[site] for name, values in out.items()}
-            omni = Tail(select_events(whole, self, self.events_per_year), self)
-            overall = self.describe_tail(omni, block.seed)
-            put(own, ..., {f"omni_{name}": values for name, values in overall.items()})
-            tails = [Tail(select_events(pool, self, self.stored_rate), self) for pool in parts]
-            for subset, tail in enumerate(tails):
-                put(own, subset, self.describe_events(tail.events, time, room))
-                put(own, subset, self.describe_tail(tail, block.seed, room))
-            if self.ring is not None:
-                own["fit_source"][...] = self._lenders(tails, own["return_level"], self.ring)
-                self._borrow([*tails, omni], overall, own)
-                self._add_sets([*tails, omni], own)
-                self._withdraw(tails, own)
-            own["status"][...] = earliest(own["status"], overall["status"])
-            own["warnings"] |= overall["warnings"]
-        return out
 
-    def _lenders(self, tails: list[Tail], levels: Array, ring: Sequence[int]) -> Ints:
-        """Whose fit each ``(subset, return period)`` takes, with -1 for the overall one.
+def _outputs(keys: SubsetKeys, subsets: Subsets) -> dict[str, Output]:
+    dim, period = subsets.dim, ("return_period",)
+    dims = (dim, *period)
+    outputs = {f"omni_{name}": out for name, out in level_outputs(keys, (), "overall ").items()}
+    outputs |= fit_outputs(keys, (dim,))
+    if subsets.ring is None:
+        return outputs
+    lender = f"position along {dim} of the fit that is used; -1 for the overall fit"
+    outputs["fit_source"] = Output(dims, "1", lender, "int16")
+    outputs["consistency_factor"] = Output(period, "1", "factor on the heights of all fits")
+    for name in SETS:
+        outputs[f"return_level_{name}"] = in_units_of(keys.variable, dims, _SET_MEANINGS[name])
+        meaning = f"return period of exceeding any level of the {name} set"
+        outputs[f"overall_return_period_{name}"] = Output(period, "year", meaning)
+    meaning = "return period of the optimised level"
+    return outputs | {f"{dim}_return_period": Output(dims, "year", meaning)}
 
-        That is its own, or else the more severe of the next fits on either side. But a subset
-        that has seen more than its lender expects in so many years takes the overall fit.
-        """
-        lenders = np.full(levels.shape, -1)
-        fitted = [place for place, subset in enumerate(ring) if tails[subset].status == Status.OK]
-        severity = np.nan_to_num(self.sign * levels, nan=-np.inf)
-        for place, subset in enumerate(ring) if fitted else ():
-            before = ring[min(fitted, key=lambda other: (place - other) % len(ring))]
-            after = ring[min(fitted, key=lambda other: (other - place) % len(ring))]
-            lenders[subset] = np.where(severity[after] > severity[before], after, before)
-            pool = tails[subset].events.pool
-            if place not in fitted and pool.largest > -np.inf:
-                expected = [tails[lender].expected_above(pool) for lender in (before, after)]
-                lenders[subset] = lenders[subset] if max(expected) >= 1 else -1
+
+def _compute(
+    keys: SubsetKeys, search: FindPeaks, subsets: Subsets, tile: Tile, block: Block
+) -> Arrays:
+    out, room = block.allocate(tile.size), block.sizes["event"]
+    records = zip(tile.prepared(search), tile.prepared(subsets.step), strict=True)
+    for site, (whole, parts) in enumerate(records):
+        own = {name: values[site] for name, values in out.items()}
+        events = select_events(whole, keys, keys.events_per_year)
+        if subsets.overall_warnings:
+            more = subsets.overall_warnings(tile, site, events)
+            events = replace(events, warnings=events.warnings | more)
+        omni = Tail(events, keys)
+        overall = describe_tail(keys, omni, block.seed)
+        put(own, ..., {f"omni_{name}": values for name, values in overall.items()})
+        rate = keys.subset_events_per_year
+        tails = [Tail(select_events(record, keys, rate), keys) for record in parts]
+        for subset, tail in enumerate(tails):
+            put(own, subset, describe_events(keys, tail.events, tile.time, room))
+            put(own, subset, describe_tail(keys, tail, block.seed, room))
+        if subsets.ring is not None:
+            own["fit_source"][...] = _lenders(keys, tails, own["return_level"], subsets.ring)
+            _borrow(keys, [*tails, omni], overall, own)
+            _add_sets(keys, subsets.dim, [*tails, omni], own)
+            _blank_unobserved(block.outputs, subsets.dim, tails, own)
+        own["status"][...] = earliest(own["status"], overall["status"])
+        own["warnings"] |= overall["warnings"]
+    return out
+
+
+def _lenders(keys: SubsetKeys, tails: list[Tail], levels: Array, ring: Sequence[int]) -> Ints:
+    """Choose whose fit each ``(subset, return period)`` takes, with -1 for the overall fit.
+
+    A subset takes its own fit, or else the more severe of the nearest fits on either side. If it
+    has had a larger event than those fits expect in its years, it takes the overall fit.
+    """
+    lenders = np.full(levels.shape, -1)
+    fitted = [place for place, subset in enumerate(ring) if tails[subset].status == Status.OK]
+    if not fitted:
         return lenders
+    # A shared search may have found peaks below this analysis's threshold.
+    floor = -np.inf if keys.threshold is None else keys.sign * keys.threshold
+    severity = np.nan_to_num(keys.sign * levels, nan=-np.inf)
+    for place, subset in enumerate(ring):
+        before = ring[min(fitted, key=lambda other: (place - other) % len(ring))]
+        after = ring[min(fitted, key=lambda other: (other - place) % len(ring))]
+        lenders[subset] = np.where(severity[after] > severity[before], after, before)
+        record = tails[subset].events.record
+        if place not in fitted and record.largest > floor:
+            expected = [tails[lender].expected_above(record) for lender in (before, after)]
+            lenders[subset] = lenders[subset] if max(expected) >= 1 else -1
+    return lenders
 
-    def _borrow(self, tails: list[Tail], overall: dict[str, Any], own: Arrays) -> None:
-        longest = int(np.argmax(self.return_periods))
-        for (subset, period), lender in np.ndenumerate(own["fit_source"]):
-            if lender == subset or tails[lender].status != Status.OK:
-                continue
-            for name in (*self.level_outputs(()), "status", "warnings"):
-                lent = overall[name] if lender < 0 else own[name][lender]
-                own[name][subset, period] = lent[period]
-            warnings = WarningFlag.BORROWED_FIT | (tails[subset].events.warnings & _OF_THE_RECORD)
-            own["warnings"][subset, period] |= int(warnings)
-            if period == longest:
-                put(own, subset, tails[lender].parameters() | tails[lender].goodness())
-                if math.isnan(tails[subset].events.threshold):
-                    own["event_threshold"][subset] = self.sign * tails[lender].events.threshold
 
-    def _withdraw(self, tails: list[Tail], own: Arrays) -> None:
-        """A subset that was never observed has stood in for the sums, but gets no levels."""
-        unseen = [subset for subset, tail in enumerate(tails) if not tail.events.pool.years]
-        for name, output in self.outputs().items() if unseen else ():
-            if self.dim in output.dims and math.isnan(output.fill) and name != "record_years":
-                own[name][unseen] = np.nan
-        own["status"][unseen] = np.array([tails[subset].status for subset in unseen])[:, None]
-        own["warnings"][unseen] &= WARNING_TYPE(_OF_THE_RECORD)
+def _borrow(keys: SubsetKeys, tails: list[Tail], overall: dict[str, Any], own: Arrays) -> None:
+    """Copy each lender's results to its borrowers. The last of ``tails`` is the overall fit."""
+    longest = int(np.argmax(keys.return_periods))
+    for (subset, period), lender in np.ndenumerate(own["fit_source"]):
+        if lender == subset or tails[lender].status != Status.OK:
+            continue
+        for name in (*level_outputs(keys), "status", "warnings"):
+            lent = overall[name] if lender < 0 else own[name][lender]
+            own[name][subset, period] = lent[period]
+        warnings = WarningFlag.BORROWED_FIT | (tails[subset].events.warnings & _OF_THE_RECORD)
+        own["warnings"][subset, period] |= int(warnings)
+        if period == longest:
+            put(own, subset, tails[lender].parameters() | tails[lender].goodness())
+            if math.isnan(tails[subset].events.threshold):
+                own["event_threshold"][subset] = keys.sign * tails[lender].events.threshold
 
-    def _add_sets(self, tails: list[Tail], own: Arrays) -> None:
-        omni = tails[-1]
-        base, rates = omni.events.pool.base, self.exceedance_rates()
-        for period, level in enumerate(own["omni_return_level"]):
-            lenders, overall = own["fit_source"][:, period].tolist(), self.sign * level - base
-            if math.isnan(overall):
-                continue
-            curves = np.array([tails[lender].curve() for lender in lenders])
-            for subset, lender in enumerate(lenders):
-                if lender != subset:
-                    curves[subset, WEIGHT] = _share(tails[subset].events, tails[lender].events)
-            sets = design_sets(
-                omni.family, self.annual, curves, lenders, overall, rates[period], self.headroom
-            )
-            at = (slice(None), period)
-            if sets is None or not 0 < sets.factor < math.inf:
-                own["status"][at] = earliest(own["status"][at], Status.PERIOD_TOO_SHORT)
-                continue
-            own["consistency_factor"][period] = sets.factor
-            for name in SETS:
-                levels = self.sign * (base + sets.heights[name])
-                own[f"return_level_{name}"][at] = levels
-                own["warnings"][at] |= self.implausible(levels)
-                overall_period = self.periods_of(sets.rates[name].sum())
-                own[f"overall_return_period_{name}"][period] = overall_period
-            own["return_level_consistent"][at] += 0 * own["return_level"][at]  # NaN with it
-            own[f"{self.dim}_return_period"][at] = self.periods_of(sets.rates["optimised"])
-            unscaled = np.minimum(self.sign * own["return_level"][at] - base, overall)
-            unfit = abs(sets.factor - 1) > _LARGEST_SCALING or sets.undercut(unscaled)
-            unfit = unfit or sets.contradicted([tail.events for tail in tails[:-1]])
-            own["warnings"][at] |= flag(unfit, WarningFlag.INCONSISTENT_FITS)
+
+def _blank_unobserved(
+    outputs: Mapping[str, Output], dim: str, tails: list[Tail], own: Arrays
+) -> None:
+    """Set the results of sectors or periods without data to NaN.
+
+    The design sets need their borrowed fits, which must not be reported as estimates.
+    """
+    unseen = [subset for subset, tail in enumerate(tails) if not tail.events.record.years]
+    if not unseen:
+        return
+    for name, output in outputs.items():
+        if dim in output.dims and math.isnan(output.fill) and name != "record_years":
+            own[name][unseen] = np.nan
+    own["status"][unseen] = np.array([tails[subset].status for subset in unseen])[:, None]
+    own["warnings"][unseen] &= WARNING_TYPE(_OF_THE_RECORD)
+
+
+def _add_sets(keys: SubsetKeys, dim: str, tails: list[Tail], own: Arrays) -> None:
+    """Add the design sets to a site's outputs. The last of ``tails`` is the overall fit."""
+    omni = tails[-1]
+    base, rates = omni.events.record.base, exceedance_rates(keys)
+    for period, level in enumerate(own["omni_return_level"]):
+        lenders, overall = own["fit_source"][:, period].tolist(), keys.sign * level - base
+        if math.isnan(overall):
+            continue
+        curves = np.array([tails[lender].curve() for lender in lenders])
+        for subset, lender in enumerate(lenders):
+            if lender != subset:
+                curves[subset, WEIGHT] = _share(tails[subset].events, tails[lender].events)
+        sets = design_sets(
+            omni.family, keys.annual, curves, lenders, overall, rates[period], keys.headroom
+        )
+        at = (slice(None), period)
+        if sets is None or not 0 < sets.factor < math.inf:
+            own["status"][at] = earliest(own["status"][at], Status.PERIOD_TOO_SHORT)
+            continue
+        own["consistency_factor"][period] = sets.factor
+        for name in SETS:
+            levels = keys.sign * (base + sets.heights[name])
+            own[f"return_level_{name}"][at] = levels
+            own["warnings"][at] |= flag_implausible(keys.variable, levels)
+            overall_period = return_periods_of(keys, sets.rates[name].sum())
+            own[f"overall_return_period_{name}"][period] = overall_period
+        own["return_level_consistent"][at] += 0 * own["return_level"][at]  # NaN with it
+        own[f"{dim}_return_period"][at] = return_periods_of(keys, sets.rates["optimised"])
+        unscaled = np.minimum(keys.sign * own["return_level"][at] - base, overall)
+        unfit = abs(sets.factor - 1) > _LARGEST_SCALING or sets.undercut(unscaled)
+        unfit = unfit or sets.contradicted([tail.events for tail in tails[:-1]])
+        own["warnings"][at] |= flag(unfit, WarningFlag.INCONSISTENT_FITS)
 
 
 def _share(borrower: Events, lender: Events) -> float:
-    """How often a borrower has events like its lender's, counting one more than it has had.
+    """Give a borrower's rate of events as a fraction of its lender's, counting one event more.
 
     At the lender's full rate, empty sectors would add storms that never come, and the consistency
     factor would make up for them by lowering the real sectors.
     """
-    if not borrower.pool.years:
+    if not borrower.record.years:
         return 1.0
     count = int(np.count_nonzero(borrower.values > lender.threshold)) + 1
-    return min(count / borrower.pool.years / lender.rate, 1.0)
+    return min(count / borrower.record.years / lender.rate, 1.0)

@@ -10,7 +10,7 @@ from metocean_dist.kernels.compiler import Floats
 from metocean_dist.kernels.extremes import families, fitting
 from metocean_dist.kernels.extremes.families import NO_FIT, Fit
 from metocean_dist.methods.constants import FEW_EVENTS
-from metocean_dist.methods.extremes.events import Events, Pool
+from metocean_dist.methods.extremes.events import Events, PeakRecord
 from metocean_dist.methods.extremes.settings import FitSettings
 
 _FEWEST_VALUES = 3
@@ -19,12 +19,15 @@ _IMPROBABLE = 0.01
 
 
 class Tail:
-    """The fit to some events. Unless ``status`` is ok, ``fit`` is NaN.
+    """A distribution fitted to some events. Unless ``status`` is ok, ``fit`` is NaN.
+
+    Levels are addressed by their *hazard*: minus the log of the probability that one event exceeds
+    the level.
 
     Attributes:
-        origin: the upright value from which ``sample`` and the fit's levels count.
-        sample: the events less the origin, ascending.
-        fit: in the parameters of `families`.
+        origin: The sign-adjusted value from which ``sample`` and the fit's levels are measured.
+        sample: The events minus the origin, in ascending order.
+        fit: The location, scale and shape, in the form that `families` uses.
     """
 
     def __init__(self, events: Events, settings: FitSettings) -> None:
@@ -41,7 +44,7 @@ class Tail:
             self.family, len(self.sample), settings.plotting_position
         )
         method: int = getattr(fitting, settings.fit.upper())
-        self.estimator = (self.family, method, self.origin - events.pool.base, variates)
+        self.estimator = (self.family, method, self.origin - events.record.base, variates)
         self.fit = fitting.fit_sample(self.estimator, self.sample, fitting.FINE)
         if math.isnan(self.fit[1]):
             self.status = Status.NOT_CONVERGED
@@ -50,17 +53,17 @@ class Tail:
 
     def _sample_status(self) -> Status:
         values = self.events.values
-        if not self.events.pool.has_data:
+        if not self.events.record.has_data:
             return Status.NO_DATA
         if len(values) < self.settings.min_events or len(np.unique(values)) < _FEWEST_VALUES:
             return Status.TOO_FEW_EVENTS
         below_base = self.family == families.TRUNCATED_WEIBULL and (
-            self.origin <= self.events.pool.base
+            self.origin <= self.events.record.base
         )
         return Status.NOT_CONVERGED if below_base or math.isinf(values[0]) else Status.OK
 
     def _shape_within(self, least: float, most: float, weibull: float, sharpest: float) -> bool:
-        """Bounds for the GPD and the GEV, and for the Weibull on excesses."""
+        """Test the shape against two bounds for the GPD and the GEV, or two for the Weibull."""
         shape = self.parameters()["shape"]
         if self.family == families.TRUNCATED_WEIBULL:
             return shape > 0.05 and self.fit[2] > families.shape_range(self.family)[0]
@@ -69,7 +72,7 @@ class Tail:
         )
 
     def parameters(self) -> dict[str, float]:
-        """The usual parameters, with the location as a value of the variable."""
+        """Give the textbook parameters, with the location as a value of the variable."""
         location, scale, shape = self.fit
         if self.family == families.WEIBULL:
             shape = math.exp(shape)
@@ -81,7 +84,7 @@ class Tail:
         return {"location": location, "scale": scale, "shape": shape}
 
     def hazards(self, rates: Floats) -> Floats:
-        """The hazards of the levels exceeded this often a year; NaN where there is none."""
+        """Give the hazards of the levels exceeded so often a year; NaN where there is none."""
         per_year = -np.expm1(-rates) if self.settings.annual else rates
         with np.errstate(divide="ignore"):
             hazards = np.log(self.events.rate / per_year)
@@ -89,27 +92,27 @@ class Tail:
         return np.where(exists, np.maximum(hazards, 0.0), np.nan)
 
     def levels(self, hazards: Floats) -> Floats:
-        """The upright levels at these hazards."""
+        """Give the sign-adjusted levels at these hazards."""
         return (
             self.origin + families.levels(self.family, np.array([self.fit]), hazards[None]).ravel()
         )
 
     def curve(self) -> Floats:
-        """The fit as a curve of heights with a weight of 1, for `allocation`."""
-        return np.array([*self.fit, self.origin - self.events.pool.base, self.events.rate, 1.0])
+        """Give the fit as a curve of heights with a weight of 1, for `allocation`."""
+        return np.array([*self.fit, self.origin - self.events.record.base, self.events.rate, 1.0])
 
-    def expected_above(self, pool: Pool) -> float:
-        """How many events above a pool's largest the fit expects in as many years as that has."""
-        largest = np.array([pool.largest - self.origin])
+    def expected_above(self, record: PeakRecord) -> float:
+        """Give how many events above a record's largest value the fit expects in its years."""
+        largest = np.array([record.largest - self.origin])
         (hazard,) = families.hazards_at(self.family, self.fit, largest)
-        return self.events.rate * pool.years * math.exp(-hazard)
+        return self.events.rate * record.years * math.exp(-hazard)
 
     @cached_property
     def _sample_hazards(self) -> Floats:
         return families.hazards_at(self.family, self.fit, self.sample)
 
     def goodness(self) -> dict[str, float]:
-        """Measures of how well the fit describes the events."""
+        """Measure how well the fit describes the events."""
         count, hazards = len(self.sample), self._sample_hazards
         shares, ranks = -np.expm1(-hazards), np.arange(count)
         offset = self.settings.plotting_position
@@ -125,14 +128,14 @@ class Tail:
         }
 
     def warnings(self) -> int:
-        """What qualifies every level of a fit that is ok."""
-        count, pool = len(self.sample), self.events.pool
+        """Give the warnings that apply to every level. The status must be ok."""
+        count, record = len(self.sample), self.events.record
         # Rounded values tie. Each is compared with the middle of the step that the ties make.
         middles = sum(np.searchsorted(self.sample, self.sample, side) for side in ("left", "right"))
         distance = np.abs(-np.expm1(-self._sample_hazards) - middles / (2 * count)).max()
         poor = (
             distance * math.sqrt(count) > _KS_BOUND
-            or self.expected_above(pool) < _IMPROBABLE
+            or self.expected_above(record) < _IMPROBABLE
             or not (self._on_excesses or self.settings.annual)
         )
         return (

@@ -23,7 +23,7 @@ RANDOM_BYTES = 16 * _BATCH + 8 * _KEPT
 
 @dataclass(frozen=True)
 class Interval:
-    """Upright bounds and the resamples' median, each ``(hazard,)``. NaN if most resamples fail."""
+    """Sign-adjusted bounds and the resamples' median ``(hazard,)``; NaN if most resamples fail."""
 
     lower: Floats
     median: Floats
@@ -32,7 +32,7 @@ class Interval:
 
 
 def find_interval(tail: Tail, hazards: Floats, seed: int) -> Interval:
-    """The interval that a tail's settings ask for, of its levels at these hazards."""
+    """Compute the interval of the levels at these hazards, by the method in the tail's settings."""
     settings = tail.settings
     if settings.interval == "profile":
         root = float(ndtri(0.5 + settings.confidence / 2))
@@ -44,7 +44,7 @@ def find_interval(tail: Tail, hazards: Floats, seed: int) -> Interval:
 def bootstrap(
     tail: Tail, hazards: Floats, seed: int, derive: Callable[[Floats], Floats]
 ) -> Interval:
-    """The interval of what follows, row by row, from the levels ``(resample, hazard)``."""
+    """Compute the interval of values that ``derive`` makes from levels ``(resample, hazard)``."""
     settings = tail.settings
     draw = _calibrated if settings.interval == "calibrated" else _percentile
     fitted, levels = draw(tail, hazards, seed)
@@ -63,7 +63,10 @@ def bootstrap(
 
 
 def _percentile(tail: Tail, hazards: Floats, seed: int) -> tuple[Array, Floats]:
-    """Which resamples have a fit, and their levels. The rate and the threshold stay as they are."""
+    """Refit the events drawn with replacement, keeping the rate and the threshold.
+
+    Returns which resamples have a fit, and their levels ``(resample, hazard)``.
+    """
     key, resamples = stream_key(seed, "extremes percentile"), tail.settings.resamples
     fits = resampling.refit_resamples(tail.estimator, tail.sample, key, resamples)
     levels = families.levels(tail.family, fits, np.tile(hazards, (resamples, 1)))
@@ -71,7 +74,11 @@ def _percentile(tail: Tail, hazards: Floats, seed: int) -> tuple[Array, Floats]:
 
 
 def _calibrated(tail: Tail, hazards: Floats, seed: int) -> tuple[Array, Floats]:
-    """The same for distributions, and rates, from which the events might have come."""
+    """Run an implicit parametric bootstrap, and return the same as `_percentile`.
+
+    Each resample draws uniform numbers and solves for the parameters under which they reproduce
+    the observed fit. The rate of the events is drawn too.
+    """
     count, resamples = len(tail.sample), tail.settings.resamples
     batches = _log_uniforms(seed, resamples, count)
     fits = np.concatenate(
@@ -89,7 +96,7 @@ def _calibrated(tail: Tail, hazards: Floats, seed: int) -> tuple[Array, Floats]:
 
 
 def _log_rate_ratios(count: int, resamples: int, seed: int) -> Floats:
-    """log(true rate / seen rate), given a Poisson count: Gamma(count + 1/2) over the count.
+    """Draw log(true rate / observed rate) for a Poisson count, from Gamma(count + 1/2) / count.
 
     The cube root of a gamma variable is nearly normal.
     """
@@ -100,7 +107,7 @@ def _log_rate_ratios(count: int, resamples: int, seed: int) -> Floats:
 
 
 def _log_uniforms(seed: int, resamples: int, count: int) -> Iterator[Floats]:
-    """Batches of rows, one for each resample, with at least ``count`` numbers each."""
+    """Yield batches of logs of uniform numbers: a row of at least ``count`` for each resample."""
     if resamples * count <= _KEPT:
         yield _kept_rows(seed, resamples)
         return

@@ -1,0 +1,208 @@
+"""The outputs of a fit to extreme events: declaring them, and filling them in for one site."""
+
+import math
+from dataclasses import replace
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from metocean_dist.core.flags import WARNING_TYPE, Status, WarningFlag, flag
+from metocean_dist.core.layout import Array, Layout, TimeAxis
+from metocean_dist.core.variable_names import is_impossible
+from metocean_dist.framework.kind import Memory
+from metocean_dist.framework.outputs import TIME_UNITS, Output
+from metocean_dist.methods.constants import FAILED_SHARE, FARTHEST, YEAR_HOURS
+from metocean_dist.methods.coordinates import count_coordinate, return_period_coordinate
+from metocean_dist.methods.extremes.events import (
+    Events,
+    FindPeaks,
+    SiteSeries,
+    most_events,
+    select_events,
+)
+from metocean_dist.methods.extremes.settings import FitSettings, TailSettings, exceedance_rates
+from metocean_dist.methods.extremes.tail import Tail
+from metocean_dist.methods.extremes.uncertainty import RANDOM_BYTES, find_interval
+from metocean_dist.methods.input_checks import require_linear_series
+from metocean_dist.methods.outputs import in_units_of
+from metocean_dist.methods.periods import Calendar
+
+_STORED_A_YEAR, _STORED_AT_LEAST = 50, 1000
+_Settings = TypeVar("_Settings", bound=FitSettings)
+
+
+def fit_coordinates(
+    settings: TailSettings, layout: Layout, stored_rate: float | None = None
+) -> dict[str, xr.Variable]:
+    """Check the variable, and give the coordinates ``return_period`` and ``event``.
+
+    ``stored_rate`` is the number of events a year to make room for, if not ``events_per_year``.
+    List ``event`` among the `Bound.padded_dims`.
+    """
+    require_linear_series(layout, settings.variable)
+    annual = settings.convention == "annual"
+    meaning = "1 / annual probability" if annual else "mean recurrence interval"
+    room = _event_room(settings, layout.time, stored_rate or settings.events_per_year)
+    return {
+        "return_period": return_period_coordinate(settings.return_periods, meaning),
+        "event": count_coordinate("event", room, "number of the event, in the order of time"),
+    }
+
+
+def _event_room(settings: TailSettings, time: TimeAxis, per_year: float | None) -> int:
+    """Give the length of the dimension ``event``."""
+    years, possible = time.size * time.step_hours / YEAR_HOURS, most_events(settings, time)
+    if settings.annual:
+        usual = possible
+    elif per_year is None:
+        usual = max(math.ceil(_STORED_A_YEAR * years), _STORED_AT_LEAST)
+    else:
+        usual = math.ceil(2 * per_year * (years + 1)) + 10  # ties add events
+    return min(settings.stored_events or usual, possible)
+
+
+def fit_memory(settings: FitSettings, layout: Layout, search: FindPeaks) -> Memory:
+    """Estimate the memory of a search and of one fit. At worst, a search sorts all samples."""
+    resampling = 8 * settings.resamples * (8 + 6 * len(settings.return_periods)) + RANDOM_BYTES
+    return Memory(search.site_bytes(layout), 80 * layout.time.size + resampling)
+
+
+def level_outputs(
+    settings: FitSettings, dims: tuple[str, ...] = (), prefix: str = ""
+) -> dict[str, Output]:
+    """Declare the return level and its interval, over ``dims`` and the return period.
+
+    ``prefix`` goes in front of the long names.
+    """
+    level = f"{prefix}return level"
+    meanings = {"return_level": level}
+    if settings.has_interval:
+        for side in ("lower", "upper"):
+            meanings[f"return_level_{side}"] = f"{level}: {side} bound of the interval"
+    if settings.bootstraps and settings.interval == "percentile":
+        meanings["return_level_median"] = f"{level}: median of the resamples"
+    variable, by_period = settings.variable, (*dims, "return_period")
+    outputs = {name: in_units_of(variable, by_period, text) for name, text in meanings.items()}
+    method = {
+        "variable": variable,
+        "interval": settings.interval,
+        "confidence": settings.confidence,
+    }
+    bounds = outputs.keys() & {"return_level_lower", "return_level_upper"}
+    return outputs | {name: replace(outputs[name], attrs=method) for name in bounds}
+
+
+def fit_outputs(settings: FitSettings, dims: tuple[str, ...] = ()) -> dict[str, Output]:
+    """Declare the outputs of `describe_events` and `describe_tail`, with ``dims`` in front."""
+    variable, by_event = settings.variable, (*dims, "event")
+    outputs = level_outputs(settings, dims) | {
+        "event_count": Output(dims, "1", "number of events", "int32"),
+        "event_rate": Output(dims, "year-1", "events a year of valid data"),
+        "event_threshold": in_units_of(variable, dims, "threshold of the events"),
+        "event_value": in_units_of(variable, by_event, "value at the event's peak"),
+        "event_time": Output(by_event, TIME_UNITS, "time of the event's peak"),
+        "record_years": Output(dims, "year", "valid data, or years that gave a maximum"),
+        "location": in_units_of(variable, dims, "location of the distribution"),
+        "scale": in_units_of(variable, dims, "scale of the distribution"),
+        "shape": Output(dims, "1", "shape of the distribution"),
+        "log_likelihood": Output(dims, "1", "log-likelihood of the events"),
+        "ks_distance": Output(dims, "1", "Kolmogorov-Smirnov distance"),
+        "anderson_darling": Output(dims, "1", "Anderson-Darling statistic"),
+        "quantile_error": in_units_of(variable, dims, "root mean square error of the quantiles"),
+        "failed_resamples": Output(dims, "1", "number of resamples without a fit", "int32"),
+    }
+    if settings.annual:
+        del outputs["event_threshold"]
+    if not settings.bootstraps:
+        del outputs["failed_resamples"]
+    return outputs
+
+
+def describe_events(
+    settings: FitSettings, events: Events, time: TimeAxis, room: int
+) -> dict[str, Any]:
+    """Give the outputs that need no fit. The ``room`` largest events are listed by time."""
+    order = np.argsort(events.samples[:room])
+    values, seconds = np.full((2, room), np.nan)
+    values[: len(order)] = settings.sign * events.values[order]
+    since_start = events.samples[order] * time.step.total_seconds()
+    seconds[: len(order)] = time.start.timestamp() + since_start
+    return {
+        "event_count": len(events.values),
+        "event_rate": events.rate,
+        "event_threshold": settings.sign * events.threshold,
+        "event_value": values,
+        "event_time": seconds,
+        "record_years": events.record.years,
+    }
+
+
+def describe_tail(
+    settings: FitSettings, tail: Tail, seed: int, room: float = math.inf
+) -> dict[str, Any]:
+    """Give the outputs of a fit, with ``status`` and ``warnings`` for each return period.
+
+    ``room`` is the number of events that can be stored. A fit to more gets a warning.
+    """
+    periods, sign = np.array(settings.return_periods), settings.sign
+    status = np.full(len(periods), tail.status, np.uint8)
+    found: dict[str, Any] = {
+        name: np.full(len(periods), np.nan) for name in level_outputs(settings)
+    }
+    if tail.status != Status.OK:
+        return found | {"status": status, "warnings": np.zeros(len(periods), WARNING_TYPE)}
+    hazards = tail.hazards(exceedance_rates(settings))
+    exists = ~np.isnan(hazards)
+    status[~exists] = Status.PERIOD_TOO_SHORT
+    found["return_level"] = sign * tail.levels(hazards)
+    warnings = np.full(len(periods), tail.warnings(), WARNING_TYPE)
+    if settings.has_interval:
+        interval = find_interval(tail, hazards[exists], seed)
+        bounds = (interval.lower, interval.median, interval.upper)[::sign]
+        for side, bound in zip(("lower", "median", "upper"), bounds, strict=True):
+            if f"return_level_{side}" in found:
+                found[f"return_level_{side}"][exists] = sign * bound
+        status[exists & np.isnan(found["return_level_upper"])] = Status.NOT_CONVERGED
+        found["failed_resamples"] = interval.failed
+        failing = interval.failed > FAILED_SHARE * settings.resamples
+        warnings |= flag(failing, WarningFlag.FAILED_RESAMPLES)
+    warnings |= flag(periods > FARTHEST * tail.events.record.years, WarningFlag.EXTRAPOLATED)
+    warnings |= flag(len(tail.sample) > room, WarningFlag.EVENTS_NOT_STORED)
+    warnings |= flag_implausible(settings.variable, found["return_level"])
+    flags = {"status": status, "warnings": warnings * exists}
+    return found | tail.parameters() | tail.goodness() | flags
+
+
+def flag_implausible(variable: str, levels: Array) -> Array:
+    """Give the warning ``implausible_level`` where a level is impossible for the variable."""
+    return flag(is_impossible(variable, levels), WarningFlag.IMPLAUSIBLE_LEVEL)
+
+
+def warm_up_settings(settings: _Settings) -> _Settings:
+    """Change the keys so that they call the same kernels, and quickly fit `warm_up_series`."""
+    quick: dict[str, Any] = {"threshold": None, "separation": 36.0, "level": 0.7}
+    quick |= {"min_coverage": 0.9, "min_events": 3, "return_periods": (10.0,)}
+    quick["resamples"] = min(settings.resamples, 20)
+    if not settings.annual:
+        rates = [key for key in type(settings).model_fields if key.endswith("events_per_year")]
+        quick |= dict.fromkeys(rates, 2.0)
+    return settings.model_copy(update=quick)
+
+
+def warm_up_series() -> Array:
+    """Make up 30 years of daily values with one gap."""
+    values = np.random.default_rng(0).weibull(1.5, 11_000)
+    values[0] = np.nan
+    return values
+
+
+def warm_up_fit(settings: FitSettings) -> None:
+    """Compile the kernels that a search and a fit with these keys call."""
+    quick, values = warm_up_settings(settings), warm_up_series()
+    time = TimeAxis(pd.Timestamp(2000, 1, 1), pd.Timedelta(days=1), len(values))
+    for dtype in (np.float32, np.float64):
+        series = SiteSeries(values.astype(dtype), quick, time, Calendar(time, ["year"]))
+        record = series.find_peaks(quick.events_per_year)
+        describe_tail(quick, Tail(select_events(record, quick, quick.events_per_year), quick), 0)
