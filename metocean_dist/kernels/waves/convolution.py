@@ -7,21 +7,23 @@ import numpy as np
 from metocean_dist.kernels.compiler import Floats, kernel
 
 _ITERATIONS = 100
-_NEVER, _ALWAYS = -45.0, 3.5  # the log of the number of a storm's waves above a level
+_NEVER, _ALWAYS = -45.0, 3.5  # limits of ln(number of a storm's waves above a level)
 
 
 @kernel
 def exceeded_at(modes: Floats, weights: Floats, log_waves: float, rates: Floats) -> Floats:
-    """The y at which sum(weights (1 - exp(-exp(-log_waves (y / modes - 1))))) is each rate.
+    """Find the levels that the highest waves of storms exceed at these yearly rates.
 
-    ``modes`` ascend. The result is NaN where the storms are too few for a rate.
+    A level y solves sum(weights (1 - exp(-exp(-log_waves (y / modes - 1))))) = rate. The storms'
+    ``modes`` must ascend, and ``weights`` says how many of each occur in a year. A level is NaN if
+    all storms together are rarer than its rate.
     """
     found, inverses = np.full(len(rates), np.nan), 1 / modes
     for index, rate in enumerate(rates):
         if not _rate_at(0.0, inverses, weights, log_waves)[0] > rate:
             continue
         start, above = len(modes), 0.0
-        while above < rate and start:  # the mode that is exceeded as often
+        while above < rate and start:  # start from the mode that is exceeded as often
             start -= 1
             above += weights[start]
         level, low, high = modes[start], 0.0, math.inf
@@ -43,7 +45,7 @@ def exceeded_at(modes: Floats, weights: Floats, log_waves: float, rates: Floats)
 def _rate_at(
     level: float, inverses: Floats, weights: Floats, log_waves: float
 ) -> tuple[float, float]:
-    """The rate, and minus its derivative."""
+    """Compute the yearly rate at which a level is exceeded, and minus its derivative."""
     total = slope = 0.0
     for storm, inverse in enumerate(inverses):
         exponent = log_waves * (1 - level * inverse)

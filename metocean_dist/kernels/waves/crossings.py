@@ -10,7 +10,7 @@ from metocean_dist.kernels.compiler import Floats, kernel
 
 @kernel
 def _vertex(record: NDArray[Any], at: int) -> float:
-    """The turning value of the parabola through a crest's or trough's sample and its neighbours."""
+    """Refine a crest or a trough by the parabola through its sample and the two neighbours."""
     before, here = np.float64(record[at - 1]), np.float64(record[at])
     after = np.float64(record[at + 1 if at + 1 < len(record) else 0])
     bend = before - 2 * here + after
@@ -19,7 +19,7 @@ def _vertex(record: NDArray[Any], at: int) -> float:
 
 @kernel
 def down_crossing_waves(record: NDArray[Any]) -> tuple[Floats, Floats]:
-    """Heights, and periods in samples, of a periodic record: its end joins its start.
+    """Find the wave heights, and the periods in samples, of a record whose end joins its start.
 
     A wave is a trough and the crest after it. Crossings are interpolated linearly, and troughs
     and crests by parabolas. The periods add up to the record's length, unless it has no crossing.

@@ -42,9 +42,11 @@ def add_scaled(above: Floats, edges: Floats, weights: Floats, counts: Floats) ->
 def share_out(
     hs_at: Floats, tp_at: Floats, sectors: NDArray[np.int8], shares: Floats, node: int, width: int
 ) -> tuple[int, Floats]:
-    """The first node of Hs, and the sea states ``(node of Hs, sector)`` at one node of Tp.
+    """Share sea states among the nodes of Hs and the sectors, at one node of Tp.
 
-    Places count in nodes. A sea state is shared between the nearest, in proportion to its nearness.
+    ``hs_at`` and ``tp_at`` are positions on the grid of nodes. A sea state is shared between its
+    nearest nodes with linear weights. The result is the number of the first node of Hs, and the
+    sums of the weights ``(node of Hs, sector)``.
     """
     first = math.floor(hs_at.min())
     weights = np.zeros((math.floor(hs_at.max()) - first + 2, width))
@@ -58,9 +60,10 @@ def share_out(
 
 @kernel
 def between_periods(longer: Floats, edges: Floats) -> Floats:
-    """The waves ``(level, bin)`` between edges, from those ``(level, period)`` that are longer.
+    """Count the waves ``(level, bin)`` whose periods lie between ``edges``.
 
-    The edges are measured in the columns of ``longer``, and lie within them.
+    ``longer`` has the number of waves ``(level, period)`` above each period. The edges are
+    positions among its columns, and must lie within them.
     """
     columns = np.minimum(edges.astype(np.int64), longer.shape[1] - 2)
     inside, beyond = np.empty((len(longer), len(edges) - 1)), np.empty(len(edges))
@@ -76,9 +79,9 @@ def between_periods(longer: Floats, edges: Floats) -> Floats:
 
 @kernel
 def add_rebinned(amounts: Floats, edges: Floats, factors: Floats, totals: Floats) -> None:
-    """Add ``amounts`` between even levels to ``totals`` by bin, times the factor of each state.
+    """Move ``amounts`` from evenly spaced classes of height into the bins of ``totals``.
 
-    ``edges`` are as in `add_scaled`.
+    This is done once for each sea state, with its ``edges`` (as in `add_scaled`) and its factor.
     """
     below = np.zeros(len(amounts) + 1)
     below[1:] = np.cumsum(amounts)

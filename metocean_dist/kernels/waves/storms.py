@@ -1,4 +1,4 @@
-"""The samples that make up storms."""
+"""Assigning the samples of a series to storms."""
 
 import math
 from typing import Any
@@ -11,16 +11,18 @@ from metocean_dist.kernels.compiler import Floats, Ints, kernel, unsigned
 
 @kernel
 def storm_samples(values: NDArray[Any], peaks: Ints, floors: Floats, gap: int) -> tuple[Ints, Ints]:
-    """The samples of the storms that reach their ``floors``, and where each storm's begin in them.
+    """List each storm's samples at or above its floor, and where each storm begins in that list.
 
-    ``peaks`` ascend. Two storms part at the first ``gap`` missing samples in a row between their
-    peaks, or else at the lowest sample.
+    ``peaks`` must ascend. The boundary between two storms is the first run of ``gap`` missing
+    samples between their peaks, or else the lowest sample between them.
     """
     samples, starts = np.empty(len(values), np.int64), np.empty(len(peaks), np.int64)
     count = first = 0
     for storm, peak in enumerate(peaks):
         stop = (
-            len(values) if storm + 1 == len(peaks) else _part(values, peak, peaks[storm + 1], gap)
+            len(values)
+            if storm + 1 == len(peaks)
+            else _boundary(values, peak, peaks[storm + 1], gap)
         )
         starts[storm], floor = count, floors[storm]
         for sample in range(first, stop):
@@ -32,7 +34,7 @@ def storm_samples(values: NDArray[Any], peaks: Ints, floors: Floats, gap: int) -
 
 
 @kernel
-def _part(values: NDArray[Any], peak: int, following: int, gap: int) -> int:
+def _boundary(values: NDArray[Any], peak: int, following: int, gap: int) -> int:
     lowest, found, valid = math.inf, following, peak
     for sample in range(peak + 1, following):
         value = values[unsigned(sample)]

@@ -1,1 +1,1 @@
-"""The kind ``contours``."""
+"""The kind ``contours``: environmental contours of two variables."""

@@ -9,17 +9,19 @@ from pydantic import Field
 from metocean_dist.core.settings import Number
 from metocean_dist.core.variables import quantity
 from metocean_dist.framework.outputs import flag_outputs, output_attrs
-from metocean_dist.kinds.contours.settings import ContourSettings, GivenModel
+from metocean_dist.kinds.contours import iform
+from metocean_dist.kinds.contours.curves import curve_coordinates
+from metocean_dist.kinds.contours.keys import ContourKeys, GivenModel, conditional_family
 
 
-class _FromParameters(ContourSettings):
+class _FromParameters(ContourKeys):
     associated: str
     state_duration: Number = Field(ge=1e-3)
     model: GivenModel
 
 
 def contours_from_parameters(**parameters: Any) -> xr.Dataset:
-    """The environmental contours of a given model, without a hindcast.
+    """Draw the IFORM or ISORM contours of a given joint distribution, without a hindcast.
 
     Args:
         **parameters: ``model`` (``scale``, ``shape``, ``location``, ``a`` and ``b``),
@@ -30,15 +32,13 @@ def contours_from_parameters(**parameters: Any) -> xr.Dataset:
     Returns:
         Those outputs of ``contours`` that need no record.
     """
-    settings = _FromParameters.parse(parameters)
-    coords, found = (
-        settings.contour_coordinates(),
-        settings.draw(settings.model.of(settings.family)),
-    )
+    keys = _FromParameters.parse(parameters)
+    found = iform.draw_contours(keys, iform.given_model(keys.model, conditional_family(keys)))
+    coords = curve_coordinates(keys, "of independent states")
     variables = {}
-    for name, output in (settings.contour_outputs() | flag_outputs(("return_period",))).items():
+    for name, output in (iform.model_outputs(keys) | flag_outputs(("return_period",))).items():
         if known := quantity(output.units_of or ""):
             output = replace(output, units=known.units)
         variables[name] = xr.Variable(output.dims, found[name], output_attrs(output))
-    attrs = {"kind": "contours", "parameters": settings.model_dump_json()}
-    return xr.Dataset(variables, coords, attrs | settings.contour_notes())
+    attrs = {"kind": "contours", "parameters": keys.model_dump_json()}
+    return xr.Dataset(variables, coords, attrs | iform.model_notes(keys))

@@ -1,1 +1,1 @@
-"""The kind ``wave_by_wave``."""
+"""The kind ``wave_by_wave``: the yearly counts of individual waves, for fatigue."""

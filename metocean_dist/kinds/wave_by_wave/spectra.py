@@ -1,4 +1,4 @@
-"""A hindcast's own spectra: finding them, their units, and their bands."""
+"""A hindcast's own wave spectra: finding them, reading their units, and integrating them."""
 
 import math
 import re
@@ -15,24 +15,26 @@ from metocean_dist.methods.waves.simulation import STEPS_A_PEAK_PERIOD, Spectrum
 FrequencyUnits = Literal["Hz", "rad/s"]
 
 SHORTEST_PEAK = 0.5
-"""In s. No time step is finer than such a sea needs, which bounds time and memory."""
+"""The shortest peak period that is resolved, in s. It bounds a simulation's time and memory."""
 
 _FREQUENCY, _DIRECTION = ("frequency", "freq"), ("direction", "dir")
 _NAMES = {"efth", "ef", "spec", "spectrum", "d2fd", "spectral_wave_density"}
 _STANDARD_NAME = r"sea_surface_wave_(directional_)?variance_spectral_density"
 _FREQUENCY_UNITS = {"Hz": r"hz|hertz|/s|s-1", "rad/s": r"rad(/s|s-1)"}
-_TAIL = 1.05 ** np.arange(1, 96)  # the edges of its bands over the last given edge, up to 100
-_STEPS_A_RIPPLE = 12  # in the period above which 90% of the second moment lies
+_TAIL = 1.05 ** np.arange(1, 96)  # edges of the added bands, as multiples of the last given edge
+_STEPS_A_RIPPLE = 12  # time steps in the period above which 90% of the second moment lies
 _OR_JONSWAP = "For JONSWAP instead, give spectrum = false."
 
 
 def find_spectrum(layout: Layout) -> str | None:
-    """The variable that looks like a wave spectrum. One without directions is preferred."""
+    """Find the variable that looks like a wave spectrum. One without directions is preferred."""
     found: dict[int, list[str]] = {}
     for name, field in layout.fields.items():
         named = name.lower() in _NAMES and bool(field.extra or "hs" not in layout.fields)
         stated = re.fullmatch(_STANDARD_NAME, str(field.attrs.get("standard_name")))
-        dense = {*field.extra} & {*_FREQUENCY} and _per(str(field.attrs.get("units"))) is not None
+        dense = {*field.extra} & {*_FREQUENCY} and _density_denominators(
+            str(field.attrs.get("units"))
+        ) is not None
         if named or stated or dense:
             found.setdefault(len(field.extra), []).append(name)
     first, *others = found[min(found)] if found else [None]
@@ -46,16 +48,16 @@ def find_spectrum(layout: Layout) -> str | None:
 
 @dataclass(frozen=True)
 class Bands:
-    """How the values of a spectrum give variances. Each stands for a band around its frequency.
+    """The frequency bands of a spectrum, and the factors that turn its densities into variances.
 
     Attributes:
-        order: the given frequencies from the lowest to the highest.
-        centres: those frequencies in Hz.
-        edges: of the bands, midway between the centres, and then of the tail's bands.
-        factors: from a value to the variance in m2 of its band.
-        tail: the variances of the tail's bands, over that of the last given one.
-        direction_axis: of the values ``(time, ...)``, if they have one.
-        bearings: where the waves of each direction come from, in radians, if that is stated.
+        order: The positions of the given frequencies, from the lowest to the highest.
+        centres: Those frequencies in Hz.
+        edges: The edges of the bands in Hz, midway between the centres, and then those of the tail.
+        factors: The factor from each stored value to its band's variance in m2.
+        tail: The variances of the added f^-5 tail's bands, over that of the last given band.
+        direction_axis: The axis of directions in the values ``(time, ...)``, if they have one.
+        bearings: Where the waves of each direction come from, in radians, if that is stated.
     """
 
     order: Array
@@ -68,7 +70,7 @@ class Bands:
 
     @classmethod
     def of(cls, layout: Layout, name: str, units: FrequencyUnits | None, tail: bool) -> Self:
-        """Look a spectrum's axes and units over, or raise an `InputError`."""
+        """Read a spectrum's axes and units, and raise an `InputError` if they are unclear."""
         frequency, direction = _dimensions(layout, name)
         given, axis_units = _frequencies(layout, frequency, units)
         order = np.argsort(given)
@@ -91,18 +93,21 @@ class Bands:
         )
 
     def variances(self, values: Array) -> Floats:
-        """The variance ``(time, band)`` in m2, the tail's too. It is NaN if any value is unfit."""
+        """Compute the variance ``(time, band)`` in m2, including the bands of the tail.
+
+        A spectrum with a missing or a clearly negative value gives NaN in all bands.
+        """
         flat = values.reshape(len(values), -1)
         # Packing leaves values just under zero; codes such as -999 lie far under it.
-        fit = flat.min(axis=1) >= -1e-3 * np.maximum(flat.max(axis=1), 1e-3)
+        usable = flat.min(axis=1) >= -1e-3 * np.maximum(flat.max(axis=1), 1e-3)
         values = np.maximum(values, 0, dtype=np.float64)
         if self.direction_axis:
             values = values.sum(axis=self.direction_axis)
-        given = np.where(fit[:, None], values[:, self.order] * self.factors, np.nan)
+        given = np.where(usable[:, None], values[:, self.order] * self.factors, np.nan)
         return np.concatenate([given, given[:, -1:] * self.tail], axis=1)
 
     def mean_directions(self, values: Array) -> Floats:
-        """Where the waves come from, in degrees, weighted by variance. It needs ``bearings``."""
+        """Compute the variance-weighted direction (from) in degrees. It needs ``bearings``."""
         assert self.bearings is not None
         by_band = np.moveaxis(values, self.direction_axis or 0, 1)[..., self.order]
         energy = (by_band * self.factors).sum(axis=2)
@@ -111,7 +116,7 @@ class Bands:
         return np.where(clear, np.degrees(np.arctan2(east, north)), np.nan)
 
     def spectrum(self, variances: Floats) -> Spectrum:
-        """One sea state, with a step that also resolves a short sea on top of a long swell."""
+        """Make one sea state's spectrum, with a time step that resolves a short sea on a swell."""
         peak = self.centres[np.argmax(variances[: len(self.factors)] / self.factors)]
         second = np.cumsum(variances * (self.edges[1:] + self.edges[:-1]) ** 2)
         ripple = self.edges[1 + second.searchsorted(0.9 * second[-1])]
@@ -147,9 +152,11 @@ def _axis(layout: Layout, dim: str) -> Floats:
 
 
 def _frequencies(layout: Layout, dim: str, units: str | None) -> tuple[Floats, str]:
-    """The frequencies in Hz, and the units in which they are given."""
+    """Read the frequencies in Hz, and the unit in which the hindcast gives them."""
     values, stated = _axis(layout, dim), str(layout.coords[dim].attrs.get("units", ""))
-    known = (k for k, spelt in _FREQUENCY_UNITS.items() if re.fullmatch(spelt, _plain(stated)))
+    known = (
+        k for k, spelt in _FREQUENCY_UNITS.items() if re.fullmatch(spelt, _normalise_units(stated))
+    )
     if (found := units or next(known, None)) is None:
         has = f"the unknown units '{stated}'" if stated else "no units"
         raise InputError(
@@ -168,7 +175,7 @@ def _frequencies(layout: Layout, dim: str, units: str | None) -> tuple[Floats, s
     return hertz, found
 
 
-def _plain(units: str) -> str:
+def _normalise_units(units: str) -> str:
     text = re.sub(r"[\s_.*^·(){}]", "", units.lower().translate(str.maketrans("²⁻¹", "2-1")))
     for short, spelt in (
         ("m", "met(er|re)s?"),
@@ -180,10 +187,12 @@ def _plain(units: str) -> str:
     return text.removeprefix("1")
 
 
-def _per(units: str) -> list[str] | None:
-    """What the m2 of a density are divided by: ``s`` (for 1/s) or ``hz``, and any angles."""
-    # In m2/(Hz deg), whose brackets are gone, the stroke holds for both.
-    match = re.fullmatch(r"(?:m2|mm)(s|/hz|hz-1)((?:/?(?:rad|deg)(?:-[12]|2)?)*)", _plain(units))
+def _density_denominators(units: str) -> list[str] | None:
+    """List what the m2 of a density are divided by: ``s`` (for 1/s) or ``hz``, and any angles."""
+    # The brackets of m2/(Hz deg) have been removed, so the slash applies to both units.
+    match = re.fullmatch(
+        r"(?:m2|mm)(s|/hz|hz-1)((?:/?(?:rad|deg)(?:-[12]|2)?)*)", _normalise_units(units)
+    )
     if not match:
         return None
     angles = re.findall(r"(rad|deg)-?(\d?)", match[2])
@@ -191,9 +200,9 @@ def _per(units: str) -> list[str] | None:
 
 
 def _density_factor(layout: Layout, name: str, frequency: str, direction: str | None) -> float:
-    """From the values, summed over any directions, to m2/Hz."""
+    """Find the factor that turns the values, summed over any directions, into m2/Hz."""
     stated = layout.fields[name].attrs.get("units")
-    per = _per(str(stated)) or ["unknown"]
+    per = _density_denominators(str(stated)) or ["unknown"]
     factor = 1.0
     if per[0] == "s" and frequency == "rad/s":
         # Over rad/s, m2 s alone might be per Hz or per rad/s.
@@ -217,7 +226,7 @@ def _density_factor(layout: Layout, name: str, frequency: str, direction: str | 
 
 
 def _directions(layout: Layout, dim: str) -> Floats:
-    """In radians. Their spacing shows whether they are given in degrees."""
+    """Read the directions in radians. Their spacing shows whether the file has them in degrees."""
     values = _axis(layout, dim)
     for turn in (360, 2 * math.pi) if len(values) > 3 else ():
         if np.allclose(np.diff(np.sort(values % turn)), turn / len(values), rtol=0.01):

@@ -19,22 +19,22 @@ from metocean_dist.kernels.waves.crossings import down_crossing_waves
 from metocean_dist.methods.waves import jonswap
 
 STEPS_A_PEAK_PERIOD = 40
-"""Half as many give the same large waves, but miss 1% more of the small ones."""
+"""Time steps in a peak period. Half as many give the same large waves, but 1% fewer small ones."""
 
 SAMPLE_BYTES = 40
 """The most memory that `simulate` takes for each sample of its record."""
 
-_EDGES = np.geomspace(0.4, STEPS_A_PEAK_PERIOD / 2, 500)  # of JONSWAP's bands, over the peak's
+_EDGES = np.geomspace(0.4, STEPS_A_PEAK_PERIOD / 2, 500)  # of the bands, in peak frequencies
 
 
 @dataclass(frozen=True)
 class Spectrum:
-    """Bands of constant density.
+    """A wave spectrum, as frequency bands in which the density is constant.
 
     Attributes:
-        edges: the bands' edges in Hz, ascending.
-        below: the variance in m2 below each edge.
-        step: the longest time step in s that resolves the waves.
+        edges: The bands' edges in Hz, ascending.
+        below: The variance in m2 below each edge.
+        step: The longest time step in s that resolves the waves.
     """
 
     edges: Floats
@@ -43,14 +43,14 @@ class Spectrum:
 
 
 class Waves(NamedTuple):
-    """Heights in m and periods in s."""
+    """The heights in m and the periods in s of individual waves."""
 
     heights: Floats
     periods: Floats
 
 
 def jonswap_spectrum(hs: float, tp: float, gamma: float) -> Spectrum:
-    """JONSWAP up to 20 times the peak frequency, with the variance Hs^2 / 16."""
+    """Make a JONSWAP spectrum up to 20 times the peak frequency, with the variance Hs^2 / 16."""
     return Spectrum(_EDGES / tp, _share_below(gamma) * (hs / 4) ** 2, tp / STEPS_A_PEAK_PERIOD)
 
 
@@ -61,14 +61,14 @@ def _share_below(gamma: float) -> Floats:
 
 
 def sample_count(duration: float, step: float) -> int:
-    """The samples of a record: enough for this step, and an even number that transforms fast."""
+    """Choose an even number of samples for a record, enough for this step and fast in an FFT."""
     return 2 * int(fft.next_fast_len(math.ceil(duration / step / 2), real=True))
 
 
 def elevation(
     spectrum: Spectrum, duration: float, key: np.uint64, replicate: int
 ) -> NDArray[np.float32]:
-    """The surface in m at `sample_count` even steps over ``duration`` seconds.
+    """Simulate the surface elevation in m at `sample_count` even steps over ``duration`` seconds.
 
     The Fourier coefficients are Gaussian, so a record's variance scatters about the spectrum's as
     it does at sea. Fixed amplitudes with random phases would hide that scatter.
@@ -84,11 +84,11 @@ def elevation(
 
 
 def waves_of(record: NDArray[np.float32], duration: float) -> Waves:
-    """The waves between the zero down-crossings of an `elevation`, in their order."""
+    """Cut an `elevation` into waves at its zero down-crossings, in the order of time."""
     heights, samples = down_crossing_waves(record)
     return Waves(heights, samples * (duration / len(record)))
 
 
 def simulate(spectrum: Spectrum, duration: float, key: np.uint64, replicate: int) -> Waves:
-    """All waves of one sea state of ``duration`` seconds. Their periods add up to that."""
+    """Simulate all waves of one sea state. Their periods add up to ``duration`` seconds."""
     return waves_of(elevation(spectrum, duration, key, replicate), duration)

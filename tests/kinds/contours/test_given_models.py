@@ -81,9 +81,9 @@ def test_impossible_models():
         ({"associated": "wind_speed"}, "Give conditional"),
         ({"associated": "TM"}, "give its period_type"),
         ({"associated": "hs"}, "both 'hs'"),
-        ({"associated": "water_level"}, "no magnitude"),
-        ({"variable": "wind_direction"}, "no magnitude"),
-        ({"period_type": "tp"}, "no period of the type tp"),
+        ({"associated": "water_level"}, "needs two magnitudes"),
+        ({"variable": "wind_direction"}, "needs two magnitudes"),
+        ({"period_type": "tp"}, "not a period of the type tp"),
     ],
 )
 def test_bad_keys(keys, message):

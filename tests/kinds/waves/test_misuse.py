@@ -19,7 +19,7 @@ def nora3(real_data):
         (md.maximum_waves, {"depth": 30, "variable": "feet"}, "'feet' is in 'ft'"),
         (md.maximum_waves, {"depth": 30, "period_variables": {"t02": "hs"}}, "no period in s"),
         (md.maximum_waves, {"depth": 30, "period_variables": {"t02": "feet"}}, "no period in s"),
-        (md.wave_by_wave, {"variable": "wind_speed"}, "no significant wave height"),
+        (md.wave_by_wave, {"variable": "wind_speed"}, "not a significant wave height"),
         (md.extremes, {"variable": "thq"}, "direction"),
         (md.joint_extremes, {"variable": "hs", "associated": "thq"}, "direction"),
         (
