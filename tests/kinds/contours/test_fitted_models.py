@@ -143,7 +143,7 @@ def test_rounded_heights_and_discrete_periods(sea):
 def test_calms_are_states_and_gaps_are_not(sea):
     # Half of the states at zero: the 10-year level is the 5-year level of the others.
     calm, gaps = sea.copy(), sea.copy()
-    calm[::2], gaps[::2] = 0.0, np.nan
+    calm[::2], gaps[np.arange(len(sea)) % 8 < 4] = 0.0, np.nan
     level = {years: stats.weibull_min.isf(3 / (years * 8765.82), 1.5, 0.5, 2) for years in (5, 10)}
     assert contour(gaps)["variable_max"] == pytest.approx(level[10], rel=0.02)
     assert contour(gaps)["record_years"] == pytest.approx(15, abs=0.01)

@@ -145,7 +145,7 @@ def test_a_directional_spectrum_gives_the_direction_if_it_says_which_way(way, se
 @pytest.mark.parametrize("damage", [np.nan, -999])
 def test_jonswap_stands_in_where_a_spectrum_is_missing(damage):
     data = spectra(size=40, hs=4.0, tp=6.0)
-    data["ef"][::2] = np.nan
+    data["ef"][20:] = np.nan
     mixed, alone = md.wave_by_wave(data, gamma=1), md.wave_by_wave(data[["ef"]])
     assert (mixed["spectral_fraction"], alone["spectral_fraction"]) == (0.5, 1)
     assert alone["waves_per_year"] == pytest.approx(YEAR / 0.7104 / 12, rel=0.03)
