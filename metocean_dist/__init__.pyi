@@ -40,9 +40,9 @@ from metocean_dist.kinds.maintenance.record_length import record_length_error as
 from metocean_dist.methods.extremes.wind_scaling import eurocode_wind as eurocode_wind
 from metocean_dist.methods.extremes.wind_scaling import scale_by_ratio as scale_by_ratio
 from metocean_dist.methods.extremes.wind_scaling import scale_to_height as scale_to_height
-from metocean_dist.peers import to_pyextremes as to_pyextremes
-from metocean_dist.preparing import ingest as ingest
-from metocean_dist.preparing import inspect as inspect
+from metocean_dist.pyextremes_bridge import to_pyextremes as to_pyextremes
+from metocean_dist.inspect_and_ingest import ingest as ingest
+from metocean_dist.inspect_and_ingest import inspect as inspect
 from metocean_dist.report.figures.chart import chart as chart
 from metocean_dist.report.presentation import Presentation as Presentation
 from metocean_dist.report.products import export as export

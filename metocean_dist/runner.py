@@ -13,11 +13,11 @@ from metocean_dist.core.errors import InputError, RunError
 from metocean_dist.core.output_overlap import lies_within
 from metocean_dist.core.paths import Location, PathLike, local_path, locate
 from metocean_dist.core.replacement import Replacement
-from metocean_dist.engine.claim import Claim, claim, owners
-from metocean_dist.engine.cluster import Choice, find_workers
+from metocean_dist.engine.cluster import WorkerChoice, find_workers
 from metocean_dist.engine.execute import RESUME_HINT, Update, failing_as_a_run
 from metocean_dist.engine.ingesting import Ingest
 from metocean_dist.engine.job_files import JOB_FILES, describe_job_files
+from metocean_dist.engine.lock import Claim, claim, owners
 from metocean_dist.engine.overwriting import Destination
 from metocean_dist.engine.progress import Monitor
 from metocean_dist.engine.signals import unwinding_on_signals
@@ -88,7 +88,7 @@ def run(
     else:
         settings, folder = read_job(local_path(job)), local_path(job).parent
     execution = settings.execution
-    choice = Choice(Execution.parse({"workers": workers}).workers, cluster, scheduler)
+    choice = WorkerChoice(Execution.parse({"workers": workers}).workers, cluster, scheduler)
     check_overwrite_flags(overwrite, delete_first)
     if output is None and not settings.output:
         raise InputError('no output is named. Add output = "results.zarr", or give --output.')

@@ -32,11 +32,11 @@ _Keys = Annotated[
 
 def inspect(paths: _Paths, lines: _Keys = None, as_json: AsJson = False) -> None:
     """Show how a hindcast is read, and a job to start from."""
-    from metocean_dist import preparing
+    from metocean_dist import inspect_and_ingest
     from metocean_dist.cli import hindcast_text
 
     with one_message(as_json):
-        found = preparing.inspect(paths, **_keys(lines))
+        found = inspect_and_ingest.inspect(paths, **_keys(lines))
     say(json.dumps(found, indent=2) if as_json else hindcast_text.describe_hindcast(found))
 
 
@@ -62,12 +62,12 @@ def ingest(
     as_json: AsJson = False,
 ) -> None:
     """Transpose a hindcast into a store that jobs read quickly."""
-    from metocean_dist import preparing
+    from metocean_dist import inspect_and_ingest
     from metocean_dist.cli import hindcast_text
 
     with one_message(as_json):
         try:
-            outcome = preparing.ingest(
+            outcome = inspect_and_ingest.ingest(
                 paths,
                 output,
                 only=[name for names in only or () for name in names.split(",")],

@@ -9,11 +9,13 @@ import gzip
 import json
 import zlib
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numcodecs import Zstd
 
+from metocean_dist.core.cuts import Cut
 from metocean_dist.core.layout import Array
 
 Counts = dict[str, dict[str, int]]
@@ -28,6 +30,17 @@ BARE_FLAG = b"\x01"
 
 _GZIPPED = gzip.compress(BARE_FLAG, mtime=0)
 _HEADER, _BODY = _GZIPPED[:3] + b"\x10" + _GZIPPED[4:10], b"\0" + _GZIPPED[10:]  # RFC 1952
+
+
+@dataclass(frozen=True)
+class Grid:
+    """How a result is cut into chunks, each of one tile of sites and one block of parameters.
+
+    The grid is fixed when the result's group is created.
+    """
+
+    tiles: Cut
+    blocks: Cut
 
 
 def encode(array: Any, values: Array) -> bytes | None:

@@ -11,17 +11,17 @@ import xarray as xr
 from metocean_dist.core import storage
 from metocean_dist.core.errors import RunError
 from metocean_dist.core.replacement import Replacement
-from metocean_dist.engine.claim import Claim
 from metocean_dist.engine.cluster import Workers
-from metocean_dist.engine.failures import Hopeless
+from metocean_dist.engine.cluster_health import ClusterHealth, probe
+from metocean_dist.engine.dry_run import outline
+from metocean_dist.engine.failures import FatalRunError
 from metocean_dist.engine.flag_counts import keeping_tallies
-from metocean_dist.engine.outline import outline
+from metocean_dist.engine.lock import Claim
 from metocean_dist.engine.overwriting import OVERWRITE_HINT, Destination
 from metocean_dist.engine.plan import Plan, Remainder, make_plan
 from metocean_dist.engine.progress import Monitor
 from metocean_dist.engine.schedule import run_tasks
 from metocean_dist.engine.store import ResultStore
-from metocean_dist.engine.watch import Watch, probe
 from metocean_dist.engine.work import Study, Work
 
 RESUME_HINT = "What was finished is kept: run the job again, without --overwrite, to do the rest."
@@ -92,14 +92,14 @@ class Update:
         study.derived.warm_up()
         with failing_as_a_run(self.resume_hint), self.pool.client(plan.calls) as client:
             monitor.note(f"Dashboard: {client.dashboard_link}")
-            watch = Watch(
+            health = ClusterHealth(
                 client, self.pool, functools.partial(probe, study.check_readable, held.file)
             )
-            watch.admit()
+            health.admit()
             work = Work(study, self._lay_out(held, job, monitor).groups)
             tallies = keeping_tallies([work.groups[name] for name in plan.grids])
             with tallies, monitor.bar(len(plan.tasks)) as advance:
-                run_tasks(client, work, plan, self.pool, advance, watch)
+                run_tasks(client, work, plan, self.pool, advance, health)
             held.check()
 
     def _lay_out(self, held: Claim, job: Mapping[str, Any], monitor: Monitor) -> ResultStore:
@@ -125,7 +125,7 @@ def failing_as_a_run(hint: str = RESUME_HINT) -> Iterator[None]:
     """Turn a failure into a `RunError` that says how to go on."""
     try:
         yield
-    except Hopeless:
+    except FatalRunError:
         raise
     except (RunError, OSError) as error:
         text = storage.redact(str(error))

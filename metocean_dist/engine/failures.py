@@ -14,11 +14,11 @@ _LONGEST_CAUSE = 500
 _REPEATABLE = (ArithmeticError, AssertionError, AttributeError, LookupError, NameError, TypeError)
 
 
-class Hopeless(RunError):
+class FatalRunError(RunError):
     """A task found that the run cannot finish. It stops at once, with this message alone."""
 
 
-def may_pass(error: BaseException) -> bool:
+def is_worth_retrying(error: BaseException) -> bool:
     """False for the errors of a computation, which the same numbers would raise again."""
     return isinstance(error, InputError) or not isinstance(error, (*_REPEATABLE, ValueError))
 

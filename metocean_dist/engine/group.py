@@ -27,7 +27,7 @@ from metocean_dist.core.flags import flag_kind
 from metocean_dist.core.layout import Arrays, window_shape
 from metocean_dist.core.paths import Location
 from metocean_dist.engine import chunks
-from metocean_dist.engine.grid import Grid
+from metocean_dist.engine.chunks import Grid
 from metocean_dist.engine.template import (
     DONE,
     DONE_FILE,

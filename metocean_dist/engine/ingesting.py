@@ -12,13 +12,13 @@ from metocean_dist.core.errors import InputError
 from metocean_dist.core.layout import Window
 from metocean_dist.core.replacement import Replacement
 from metocean_dist.engine.allocator import call_reusing_memory
-from metocean_dist.engine.claim import claim
 from metocean_dist.engine.cluster import Workers
-from metocean_dist.engine.failures import Hopeless
+from metocean_dist.engine.cluster_health import ClusterHealth, probe
+from metocean_dist.engine.failures import FatalRunError
+from metocean_dist.engine.lock import claim
 from metocean_dist.engine.progress import Monitor
 from metocean_dist.engine.schedule import run_all
-from metocean_dist.engine.versions import submit_checked
-from metocean_dist.engine.watch import Watch, probe
+from metocean_dist.engine.worker_versions import submit_checked
 from metocean_dist.hindcast.ingest.passes import Batch, Pieces, batches, choose_budget
 from metocean_dist.hindcast.ingest.source import IngestedSource
 from metocean_dist.hindcast.ingest.store import WORK, IngestStore
@@ -92,8 +92,8 @@ class Ingest:
                 f"record lies in one piece. This takes up to {format_bytes(self.disk_bytes)}."
             )
             check = functools.partial(probe, self._source.check_readable, held.file)
-            watch = Watch(client, self._pool, check)
-            watch.admit()
+            health = ClusterHealth(client, self._pool, check)
+            health.admit()
             target = self._target
             if target is self.store:
                 replacement.discard()
@@ -102,7 +102,7 @@ class Ingest:
             for name in set(storage.children(target.path / WORK)) - folders:
                 target.delete(f"{WORK}/{name}")
             for batch in self._batches:
-                self._run_batch(client, watch, batch, monitor)
+                self._run_batch(client, health, batch, monitor)
                 held.check()
                 batch.end()
             target.finish()
@@ -173,13 +173,15 @@ class Ingest:
             f"execution.ingest_store), or take a smaller region or period.{way_on}"
         )
 
-    def _run_batch(self, client: Client, watch: Watch, batch: Batch, monitor: Monitor) -> None:
+    def _run_batch(
+        self, client: Client, health: ClusterHealth, batch: Batch, monitor: Monitor
+    ) -> None:
         def each(
             step: Callable[..., None], tasks: Sequence[Any], what: Callable[[Any], str]
         ) -> None:
             submit = functools.partial(_submit, client, step)
             with monitor.bar(len(tasks)) as advance:
-                run_all(client, batch, tasks, submit, what, self._pool, advance, watch=watch)
+                run_all(client, batch, tasks, submit, what, self._pool, advance, health=health)
 
         def files(pieces: Pieces) -> str:
             return f"decoding {', '.join(dict.fromkeys(piece.column for _, piece in pieces))}"
@@ -206,7 +208,7 @@ class _Copy(IngestedSource):
             return super().counted(names, window)
         finally:  # Afterwards, since the record changes before any chunk does.
             if not IngestStore(self._store.path).is_of(self._identity):
-                raise Hopeless(
+                raise FatalRunError(
                     f"the ingested hindcast {self._store.path} was removed or replaced during the "
                     "run. Give jobs with different input an execution.ingest_store each, and run "
                     "this one again. What was finished is kept."

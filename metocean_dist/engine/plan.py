@@ -10,8 +10,8 @@ from dask.utils import format_bytes
 
 from metocean_dist.core.cuts import Cut, cut_to
 from metocean_dist.core.errors import InputError
+from metocean_dist.engine.chunks import Grid
 from metocean_dist.engine.cluster import Resources
-from metocean_dist.engine.grid import Grid
 from metocean_dist.engine.tasks import Batch, Remainder, Tasks, unfinished_tiles
 from metocean_dist.engine.work import Study
 from metocean_dist.framework.evaluate import working_bytes

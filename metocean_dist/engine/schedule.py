@@ -18,10 +18,15 @@ from metocean_dist.core import storage
 from metocean_dist.core.errors import RunError
 from metocean_dist.engine.allocator import KEPT_BYTES, call_reusing_memory
 from metocean_dist.engine.cluster import Workers
-from metocean_dist.engine.failures import PAUSES, Failures, Hopeless, describe_error, may_pass
+from metocean_dist.engine.cluster_health import SCHEDULER_GONE, ClusterHealth, describe_unfit
+from metocean_dist.engine.failures import (
+    PAUSES,
+    Failures,
+    FatalRunError,
+    describe_error,
+    is_worth_retrying,
+)
 from metocean_dist.engine.plan import Plan
-from metocean_dist.engine.versions import UNFIT, submit_checked
-from metocean_dist.engine.watch import SCHEDULER_GONE, Watch, describe_unfit
 from metocean_dist.engine.work import (
     Task,
     Work,
@@ -29,6 +34,7 @@ from metocean_dist.engine.work import (
     compute_replicates,
     compute_tile,
 )
+from metocean_dist.engine.worker_versions import UNFIT, submit_checked
 
 _TASKS_A_THREAD = 8
 _FEWEST_SUBMITTED = 256  # enough for workers that join later
@@ -43,12 +49,12 @@ def run_tasks(
     plan: Plan,
     pool: Workers,
     advance: Callable[[], None],
-    watch: Watch | None = None,
+    health: ClusterHealth | None = None,
 ) -> None:
     """Run every task of a plan."""
     reuse = pool.resources.task_bytes - plan.task_bytes >= KEPT_BYTES
     submit = functools.partial(_submit, client, reuse=reuse)
-    run_all(client, work, plan.tasks, submit, work.describe, pool, advance, watch=watch)
+    run_all(client, work, plan.tasks, submit, work.describe, pool, advance, health=health)
 
 
 def run_all(
@@ -60,20 +66,20 @@ def run_all(
     pool: Workers,
     advance: Callable[[], None],
     *,
-    watch: Watch | None = None,
+    health: ClusterHealth | None = None,
 ) -> None:
     """Run every task, calling ``advance`` after each. One that fails does not stop the others.
 
     ``common`` goes to each worker once. ``submit`` takes its future, a task and a unique token,
-    and should call `submit_checked`. A task may run several times, and twice at once. ``watch``
+    and should call `submit_checked`. A task may run several times, and twice at once. ``health``
     is the one that admitted the workers; without it, only their versions are checked.
 
     Raises:
         RunError: if tasks failed for good, the disk is full, a claim or the scheduler is lost,
             a worker is unfit, there has been no worker for ``pool.wait_seconds``, or a task
-            raises `Hopeless`.
+            raises `FatalRunError`.
     """
-    watch = watch or Watch(client, pool)
+    health = health or ClusterHealth(client, pool)
     window = max(_TASKS_A_THREAD * pool.resources.threads, _FEWEST_SUBMITTED)
     flow = _Flow(client, common, tasks, submit, window)
     failures = Failures()
@@ -83,9 +89,9 @@ def run_all(
                 if error:
                     failures.add(describe(tasks[number]), error)
                 advance()
-            watch.look()
+            health.check()
     except RunError as error:
-        if not failures.count or isinstance(error, Hopeless):
+        if not failures.count or isinstance(error, FatalRunError):
             raise
         raise RunError(f"{error} Until then, {failures.describe(len(tasks))}") from error
     finally:
@@ -142,12 +148,12 @@ class _Flow(Generic[Item]):
         future.release()
         if error is None:
             return [(number, None)]
-        self._stop_if_hopeless(error)
+        self._stop_if_fatal(error)
         if isinstance(error, KilledWorker):
             if not self._alone:  # Dask also blames the tasks that only waited on the worker
                 self._suspects.append(number)
                 return []
-        elif may_pass(error) and tries < len(PAUSES):
+        elif is_worth_retrying(error) and tries < len(PAUSES):
             heapq.heappush(self._paused, (time.monotonic() + PAUSES[tries], number, tries + 1))
             return []
         return [(number, error)]
@@ -169,8 +175,8 @@ class _Flow(Generic[Item]):
         self._running[future] = number, tries
         future.add_done_callback(self._finished.put)
 
-    def _stop_if_hopeless(self, error: BaseException) -> None:
-        if isinstance(error, Hopeless):
+    def _stop_if_fatal(self, error: BaseException) -> None:
+        if isinstance(error, FatalRunError):
             raise error
         if storage.is_full(error):
             raise RunError(

@@ -22,10 +22,10 @@ from metocean_dist.core.layout import synthetic_mark
 from metocean_dist.core.paths import Location
 from metocean_dist.core.replacement import REPLACEMENT, Replacement
 from metocean_dist.engine.changes import analysis_changes, input_changes, input_corrections
-from metocean_dist.engine.claim import CLAIMS
+from metocean_dist.engine.chunks import Grid
 from metocean_dist.engine.depth import DEPTH, depth_changes, stored_depth
-from metocean_dist.engine.grid import Grid
 from metocean_dist.engine.group import MALFORMED, ResultGroup, ignoring_foreign_files
+from metocean_dist.engine.lock import CLAIMS
 from metocean_dist.engine.template import METADATA, PROGRESS, parse, root_file
 from metocean_dist.framework.schema import Schema
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from metocean_dist.core.cuts import Cut
-from metocean_dist.engine.grid import Grid
+from metocean_dist.engine.chunks import Grid
 from metocean_dist.engine.work import Task
 from metocean_dist.framework.schema import Schema
 

@@ -10,8 +10,7 @@ import zarr
 from zarr.codecs import GzipCodec, ZstdCodec
 from zarr.storage import MemoryStore
 
-from metocean_dist.engine.chunks import ZSTD, checksum
-from metocean_dist.engine.grid import Grid
+from metocean_dist.engine.chunks import ZSTD, Grid, checksum
 from metocean_dist.framework.schema import Schema
 
 PROGRESS = "progress"

@@ -12,7 +12,7 @@ import xarray as xr
 from metocean_dist.core.counts import totals
 from metocean_dist.core.layout import Array, window_shape
 from metocean_dist.engine.chunks import Counts
-from metocean_dist.engine.failures import Hopeless
+from metocean_dist.engine.failures import FatalRunError
 from metocean_dist.engine.group import ResultGroup
 from metocean_dist.framework.derivations import Derivations
 from metocean_dist.framework.evaluate import Evaluation, Part, finish
@@ -143,7 +143,7 @@ class Work:
         new = {kind for found in counts.values() for kind in found}
         new -= {"filled", "looks_stuck", *codes}
         if new and not self.groups[name].record.get("receipts"):
-            raise Hopeless(
+            raise FatalRunError(
                 f"an earlier release began '{name}', and used values that are now removed or "
                 f"interpolated ({', '.join(sorted(new))}). Start again with --overwrite."
             )

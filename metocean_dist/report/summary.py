@@ -7,9 +7,9 @@ from typing import Any
 from metocean_dist.core import storage
 from metocean_dist.core.replacement import Replacement
 from metocean_dist.engine.chunks import INPUT
-from metocean_dist.engine.claim import owners
 from metocean_dist.engine.flag_counts import count_flags
 from metocean_dist.engine.group import ResultGroup
+from metocean_dist.engine.lock import owners
 from metocean_dist.engine.store import ResultStore
 from metocean_dist.engine.verify import Findings, examine, mark
 

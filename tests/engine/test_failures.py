@@ -6,11 +6,10 @@ import pytest
 
 import metocean_dist as md
 from metocean_dist.core import storage
-from metocean_dist.engine import claim as claims
-from metocean_dist.engine import failures, schedule
+from metocean_dist.engine import failures, lock, schedule
 from metocean_dist.engine.cluster import LocalWorkers
-from metocean_dist.engine.versions import submit_checked
 from metocean_dist.engine.work import Study
+from metocean_dist.engine.worker_versions import submit_checked
 from tests.jobs import job, snapshot
 from tests.traps import LONGITUDES, assert_undisturbed
 
@@ -69,7 +68,7 @@ def test_the_scheduler_holds_a_bounded_number_of_tasks(client, monkeypatch):
 
 def test_a_store_in_use_is_refused_but_can_be_looked_at(run, traps, tmp_path):
     run(traps.job)
-    with claims.claim(store := tmp_path / "results.zarr"):
+    with lock.claim(store := tmp_path / "results.zarr"):
         with pytest.raises(md.InputError, match="in use by another run"):
             run(traps.job, overwrite=True)
         assert run(traps.job, dry_run=True)["tasks"] == 0
@@ -78,12 +77,12 @@ def test_a_store_in_use_is_refused_but_can_be_looked_at(run, traps, tmp_path):
 
 def test_a_run_that_loses_its_claim_stops(run, traps, tmp_path, monkeypatch):
     def lose_it(*args):
-        folder = tmp_path / "results.zarr" / claims.CLAIMS
+        folder = tmp_path / "results.zarr" / lock.CLAIMS
         storage.delete(folder, storage.children(folder))
         return submit(*args, reuse=False)
 
     submit = schedule._submit
-    monkeypatch.setattr(claims, "BEAT_SECONDS", 0.05)
+    monkeypatch.setattr(lock, "BEAT_SECONDS", 0.05)
     monkeypatch.setattr(schedule, "_submit", lambda *args, reuse: lose_it(*args))
     traps.set("hold", 7)
     with pytest.raises(md.RunError, match="lost its claim"):
@@ -122,9 +121,9 @@ def test_a_worker_with_other_software_is_refused_before_anything_is_deleted(
 
 def test_workers_that_cannot_read_the_input_are_refused(run, tmp_path, basin, monkeypatch):
     basin[["hs", "wind_speed"]].to_netcdf(file := tmp_path / "waves.nc")
-    take = claims.Claim._acquire
+    take = lock.Claim._acquire
     monkeypatch.setattr(Study, "identity", lambda study: {"hindcast": {}})
-    monkeypatch.setattr(claims.Claim, "_acquire", lambda *args: (take(*args), file.unlink()))
+    monkeypatch.setattr(lock.Claim, "_acquire", lambda *args: (take(*args), file.unlink()))
     with pytest.raises(md.InputError, match=r"worker .* cannot read the input.*waves\.nc"):
         run(job("uptime", hindcast={"paths": [file]}))
     assert not list(tmp_path.iterdir())

@@ -30,7 +30,7 @@ LOOPBACK = ["--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0"]
 COMMAND = """
 import signal, tests.traps
 from metocean_dist.cli.main import app
-from metocean_dist.engine import claim, watch
+from metocean_dist.engine import cluster_health, lock
 signal.signal(signal.SIGINT, signal.default_int_handler)
 {}
 app()
@@ -185,8 +185,9 @@ def test_a_run_stops_when_its_cluster_is_lost(scene, run, victim, name, message)
     scheduler = scene.scheduler()
     cluster = {"scheduler": scheduler, "worker": scene.worker(scheduler)}
     impatient = (
-        "watch.SCHEDULER_SECONDS = 8\nadmit = watch.Watch.admit\n"
-        "watch.Watch.admit = lambda w: (admit(w), setattr(w._pool, 'wait_seconds', 2))"
+        "cluster_health.SCHEDULER_SECONDS = 8\nHealth = cluster_health.ClusterHealth\n"
+        "admit = Health.admit\n"
+        "Health.admit = lambda w: (admit(w), setattr(w._pool, 'wait_seconds', 2))"
     )
     process = scene.held("--scheduler", scheduler.address, setup=impatient)
     cluster[victim].send_signal(signal.Signals[name])
@@ -210,9 +211,9 @@ def test_a_worker_without_the_package_is_named_whenever_it_joins(scene, run):
 
 
 def test_a_frozen_run_is_taken_over_and_stops_when_it_wakes(scene, run, monkeypatch):
-    process = scene.held(setup="claim._machine = lambda: 'elsewhere'")
+    process = scene.held(setup="lock._machine = lambda: 'elsewhere'")
     os.killpg(process.pid, signal.SIGSTOP)
-    monkeypatch.setattr("metocean_dist.engine.claim.SILENT_SECONDS", 1)
+    monkeypatch.setattr("metocean_dist.engine.lock.SILENT_SECONDS", 1)
     scene.traps.clear()
     run(scene.traps.job | {"seed": 1}, overwrite=True)
     os.killpg(process.pid, signal.SIGCONT)

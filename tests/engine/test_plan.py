@@ -9,8 +9,8 @@ from hypothesis.extra.numpy import arrays
 
 import metocean_dist as md
 from metocean_dist.core.cuts import cut_to
+from metocean_dist.engine.chunks import Grid
 from metocean_dist.engine.cluster import Resources
-from metocean_dist.engine.grid import Grid
 from metocean_dist.engine.plan import Remainder, make_plan
 from metocean_dist.engine.work import Study
 from metocean_dist.framework.derivations import Derivations

@@ -10,8 +10,8 @@ import pytest
 import metocean_dist as md
 from metocean_dist.core import storage
 from metocean_dist.core.paths import locate
+from metocean_dist.engine.cluster_health import check_writable
 from metocean_dist.engine.store import ResultStore
-from metocean_dist.engine.watch import check_writable
 from metocean_dist.report.summary import summarise, verify
 from tests.buckets import KEYS, new_bucket
 from tests.comparing import assert_same_bits

@@ -8,8 +8,8 @@ from distributed import get_task_stream
 
 import metocean_dist as md
 from metocean_dist.core.cuts import Cut
+from metocean_dist.engine.chunks import Grid
 from metocean_dist.engine.cluster import Resources
-from metocean_dist.engine.grid import Grid
 from metocean_dist.engine.plan import make_plan, task_bytes
 from metocean_dist.engine.store import ResultStore
 from metocean_dist.engine.work import Task, Work, compute_tile

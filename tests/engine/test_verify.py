@@ -13,7 +13,7 @@ import metocean_dist as md
 from metocean_dist.cli.main import app
 from metocean_dist.core import storage
 from metocean_dist.engine import flag_counts
-from metocean_dist.engine.claim import claim
+from metocean_dist.engine.lock import claim
 from metocean_dist.engine.store import ResultStore
 from metocean_dist.report.summary import summarise
 from tests.jobs import job, snapshot

@@ -9,7 +9,7 @@ from metocean_dist.core.errors import InputError
 from metocean_dist.core.paths import PathLike, local_path
 from metocean_dist.engine.cluster.base import IDLE_WORKER_BYTES, Resources, Workers, least
 from metocean_dist.engine.cluster.batch import BatchWorkers
-from metocean_dist.engine.cluster.file import (
+from metocean_dist.engine.cluster.cluster_file import (
     BatchFile,
     KubernetesFile,
     SchedulerFile,
@@ -21,17 +21,17 @@ from metocean_dist.engine.cluster.scheduler import SchedulerWorkers, at_address,
 
 __all__ = [
     "IDLE_WORKER_BYTES",
-    "Choice",
     "LocalWorkers",
     "Resources",
     "SchedulerWorkers",
+    "WorkerChoice",
     "Workers",
     "find_workers",
 ]
 
 
 @dataclass(frozen=True)
-class Choice:
+class WorkerChoice:
     """Where the user asks for a run: on so many local workers, a cluster, or a scheduler."""
 
     workers: int | None = None
@@ -46,7 +46,9 @@ class Choice:
 
 
 @contextlib.contextmanager
-def find_workers(choice: Choice, count: int | None, memory_limit: int | None) -> Iterator[Workers]:
+def find_workers(
+    choice: WorkerChoice, count: int | None, memory_limit: int | None
+) -> Iterator[Workers]:
     """Learn what a run has to work with. Nothing starts until a client is asked for.
 
     ``count`` is the job's own number of local workers, which counts if nothing else is chosen.
@@ -56,7 +58,7 @@ def find_workers(choice: Choice, count: int | None, memory_limit: int | None) ->
 
 
 def _chosen(
-    choice: Choice, count: int | None, memory_limit: int | None
+    choice: WorkerChoice, count: int | None, memory_limit: int | None
 ) -> AbstractContextManager[Workers]:
     if choice.scheduler is not None:
         return at_address(choice.scheduler, memory_limit)

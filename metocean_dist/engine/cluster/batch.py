@@ -26,9 +26,9 @@ from metocean_dist.engine.cluster.base import (
     room,
     workers_of,
 )
-from metocean_dist.engine.cluster.file import BatchFile
-from metocean_dist.engine.cluster.fleet import Fleet
-from metocean_dist.engine.cluster.queue import SYSTEMS, Queue, job_script
+from metocean_dist.engine.cluster.batch_commands import SYSTEMS, Queue, job_script
+from metocean_dist.engine.cluster.batch_jobs import Fleet
+from metocean_dist.engine.cluster.cluster_file import BatchFile
 from metocean_dist.engine.cluster.tls import certificates, security
 
 _TEND_SECONDS = 0.5
@@ -72,7 +72,7 @@ class BatchWorkers(OwnWorkers):
             self._fleet = Fleet(Queue(self._system, script), self._retire)
 
             def joined() -> bool:
-                if self._fleet.hopeless:
+                if self._fleet.cannot_start:
                     raise RunError(f"no batch job could start. {self.trouble()}")
                 return bool(workers_of(client))
 

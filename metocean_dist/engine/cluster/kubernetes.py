@@ -22,7 +22,7 @@ from metocean_dist.engine.cluster.base import (
     room,
     workers_of,
 )
-from metocean_dist.engine.cluster.file import KubernetesFile
+from metocean_dist.engine.cluster.cluster_file import KubernetesFile
 from metocean_dist.engine.cluster.tls import certificates, security
 
 _CONNECT_SECONDS = 60

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from metocean_dist.engine.cluster.base import WORKER_OPTIONS
-from metocean_dist.engine.cluster.file import KubernetesFile
+from metocean_dist.engine.cluster.cluster_file import KubernetesFile
 from metocean_dist.engine.cluster.tls import tls_options
 
 API_VERSION = "kubernetes.dask.org/v1"

@@ -21,7 +21,7 @@ from metocean_dist.engine.cluster.base import (
     room,
     workers_of,
 )
-from metocean_dist.engine.cluster.file import SchedulerFile
+from metocean_dist.engine.cluster.cluster_file import SchedulerFile
 from metocean_dist.engine.cluster.tls import security
 
 

@@ -7,8 +7,8 @@ import sys
 import pytest
 
 import metocean_dist as md
-from metocean_dist.engine.cluster import Choice, Resources, find_workers
-from metocean_dist.engine.cluster.fleet import Fleet
+from metocean_dist.engine.cluster import Resources, WorkerChoice, find_workers
+from metocean_dist.engine.cluster.batch_jobs import Fleet
 from tests.clusters import ROOT, assert_same_results, example
 
 PBS = {
@@ -47,7 +47,7 @@ def test_a_job_runs_from_the_script_for_pbs(pbs, job_file, tmp_path, local_resul
 def test_a_dry_run_plans_from_the_file_and_starts_nothing(pbs, job_file, tmp_path):
     assert md.run(job_file, cluster=pbs(), dry_run=True)["workers"] == 8 * 16
     for limit, mebibytes in ((None, 1536 - 300), (2**30, 768 - 300)):
-        with find_workers(Choice(cluster=pbs()), 3, limit) as pool:
+        with find_workers(WorkerChoice(cluster=pbs()), 3, limit) as pool:
             assert pool.resources == Resources(128, mebibytes * 2**20)
     assert not {"logs", "qsub.log", "results.zarr"} & set(os.listdir(tmp_path))
 
@@ -75,9 +75,9 @@ def test_a_refusal_is_told_in_the_batch_systems_words(pbs, job_file, tmp_path):
 def test_a_batch_system_leaves_ctrl_c_alone_in_any_thread(pbs):
     script = """
 import concurrent.futures, signal, sys
-from metocean_dist.engine.cluster import Choice, find_workers
+from metocean_dist.engine.cluster import WorkerChoice, find_workers
 def plan():
-    with find_workers(Choice(cluster=sys.argv[1]), None, None):
+    with find_workers(WorkerChoice(cluster=sys.argv[1]), None, None):
         assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
 signal.signal(signal.SIGINT, signal.default_int_handler)
 concurrent.futures.ThreadPoolExecutor().submit(plan).result() if sys.argv[2:] else plan()
@@ -137,7 +137,7 @@ def test_jobs_that_keep_failing_are_given_up():
     for now in range(100, 2000, 100):
         queue.jobs.clear()
         fleet.tend(now, {}, 1)
-    assert (queue.submitted, fleet.hopeless) == (3, True)
+    assert (queue.submitted, fleet.cannot_start) == (3, True)
 
 
 def test_a_script_that_has_worked_is_tried_again_slowly():
@@ -151,7 +151,7 @@ def test_a_script_that_has_worked_is_tried_again_slowly():
 
 def test_a_limit_on_jobs_is_lived_with():
     fleet, queue, _ = fleet_of(3, room=2)
-    assert (fleet.refusal, fleet.hopeless) == ("too many jobs.", False)
+    assert (fleet.refusal, fleet.cannot_start) == ("too many jobs.", False)
     queue.room = 3
     fleet.tend(100, {}, 3)
     assert (fleet.refusal, len(queue.jobs)) == ("", 3)

@@ -12,7 +12,7 @@ import pytest
 import yaml
 
 from metocean_dist.engine.cluster import manifests
-from metocean_dist.engine.cluster.file import read_cluster
+from metocean_dist.engine.cluster.cluster_file import read_cluster
 from tests.clusters import assert_same_results, example
 from tests.mock_kubernetes import MockKubernetes
 
@@ -72,12 +72,12 @@ SCRIPT = """
 import sys
 import metocean_dist as md
 from metocean_dist import runner
-from metocean_dist.engine.cluster import Choice, find_workers
+from metocean_dist.engine.cluster import WorkerChoice, find_workers
 from contextlib import nullcontext
 
 job, cluster = sys.argv[1:]
 md.run(job, cluster=cluster, dry_run=True)
-with find_workers(Choice(cluster=cluster), None, None) as pool:
+with find_workers(WorkerChoice(cluster=cluster), None, None) as pool:
     with pool.client(1) as client:
         assert client.scheduler.address.startswith("tls://")
     runner.find_workers = lambda *arguments: nullcontext(pool)  # the run is the second to ask

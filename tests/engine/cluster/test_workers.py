@@ -8,13 +8,13 @@ import pytest
 from distributed import LocalCluster
 
 import metocean_dist as md
-from metocean_dist.engine.cluster import Choice, Resources, find_workers, scheduler
+from metocean_dist.engine.cluster import Resources, WorkerChoice, find_workers, scheduler
 from metocean_dist.engine.cluster.tls import make_certificates, security
 from tests.clusters import example
 
 
 def test_local_workers_start_once_grow_and_end_with_the_run(tmp_path):
-    with find_workers(Choice(cluster=example("local", tmp_path)), 5, None) as pool:
+    with find_workers(WorkerChoice(cluster=example("local", tmp_path)), 5, None) as pool:
         assert pool.resources == Resources(2, (1536 - 300) * 2**20)
         with pool.client(1) as client:
             (first,) = client.run(os.getpid).values()
@@ -25,7 +25,7 @@ def test_local_workers_start_once_grow_and_end_with_the_run(tmp_path):
 
 
 def test_an_error_stops_the_workers_at_once():
-    with find_workers(Choice(workers=1), None, None) as pool:
+    with find_workers(WorkerChoice(workers=1), None, None) as pool:
         with pytest.raises(KeyboardInterrupt), pool.client(1) as client:  # noqa: PT012
             (worker,) = client.run(os.getpid).values()
             raise KeyboardInterrupt

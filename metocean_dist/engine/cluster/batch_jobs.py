@@ -10,7 +10,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from metocean_dist.core.errors import RunError
-from metocean_dist.engine.cluster.queue import Queue
+from metocean_dist.engine.cluster.batch_commands import Queue
 
 _MOST_FAILED_STARTS = 3
 _SOON_SECONDS = 3
@@ -45,7 +45,7 @@ class Fleet:
         self.states: dict[str, str] = {}
 
     @property
-    def hopeless(self) -> bool:
+    def cannot_start(self) -> bool:
         """Whether no job is left, and new ones are refused or keep failing."""
         return not self._jobs and bool(self.refusal or len(self.failed) >= _MOST_FAILED_STARTS)
 

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from metocean_dist.core.errors import RunError
 from metocean_dist.engine.cluster.base import WORKER_OPTIONS, log, require
-from metocean_dist.engine.cluster.file import BatchFile
+from metocean_dist.engine.cluster.cluster_file import BatchFile
 from metocean_dist.engine.cluster.tls import tls_options
 
 _COMMAND_SECONDS = 120

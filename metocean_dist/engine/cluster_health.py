@@ -12,21 +12,21 @@ from distributed import Client, Future, KilledWorker
 from metocean_dist.core import storage
 from metocean_dist.core.errors import InputError, RunError
 from metocean_dist.core.paths import Location
-from metocean_dist.engine.claim import check_claims
 from metocean_dist.engine.cluster import LocalWorkers, Workers
 from metocean_dist.engine.failures import describe_error
-from metocean_dist.engine.versions import UNFIT, submit_checked
+from metocean_dist.engine.lock import check_claims
+from metocean_dist.engine.worker_versions import UNFIT, submit_checked
 
 SCHEDULER_SECONDS = 120
 """A scheduler that does not answer for this long is lost."""
 
 SCHEDULER_GONE = "the scheduler is gone or has cancelled the work."
 
-_SECONDS_BETWEEN_LOOKS = 1.0
+_SECONDS_BETWEEN_CHECKS = 1.0
 _SECONDS_TO_SEE_A_FILE = 65  # NFS clients remember a folder's content for up to a minute
 
 
-class Watch:
+class ClusterHealth:
     """Checks each worker once, whenever it joins. The run's own local workers need no check.
 
     ``probe`` is called on the worker, and raises if the worker cannot do the work.
@@ -38,7 +38,11 @@ class Watch:
         self._client, self._pool, self._probe = client, pool, probe or int
         self._asked: dict[str, Future[Any]] = {}
         self._fit: set[str] = set()
-        self._looked, self._staffed, self._first_asked = 0.0, time.monotonic(), math.inf
+        self._checked_at, self._last_had_workers, self._first_asked = (
+            0.0,
+            time.monotonic(),
+            math.inf,
+        )
 
     def admit(self) -> None:
         """Wait for workers, and check all that are there. Call it before anything is written.
@@ -52,7 +56,7 @@ class Watch:
         self._check_python()
         started = time.monotonic()
         while True:
-            self._look(InputError)
+            self._check_workers(InputError)
             late = time.monotonic() - started > self._pool.wait_seconds
             if self._fit and (late or not self._asked):  # those that are busy are checked later
                 return
@@ -63,18 +67,18 @@ class Watch:
                 )
             time.sleep(0.05 if self._asked else 0.5)
 
-    def look(self) -> None:
+    def check(self) -> None:
         """Raise a `RunError` if the run must stop. It is cheap to call this often."""
-        if time.monotonic() - self._looked >= _SECONDS_BETWEEN_LOOKS:
-            self._look(RunError)
+        if time.monotonic() - self._checked_at >= _SECONDS_BETWEEN_CHECKS:
+            self._check_workers(RunError)
 
-    def _look(self, unfit: type[Exception]) -> None:
+    def _check_workers(self, unfit: type[Exception]) -> None:
         check_claims()
         workers = self._ask_scheduler(lambda scheduler: scheduler.ncores_running()).keys()
-        self._looked = now = time.monotonic()
+        self._checked_at = now = time.monotonic()
         if workers:
-            self._staffed, self._first_asked = now, min(self._first_asked, now)
-        elif now - self._staffed > self._pool.wait_seconds:
+            self._last_had_workers, self._first_asked = now, min(self._first_asked, now)
+        elif now - self._last_had_workers > self._pool.wait_seconds:
             raise RunError(
                 f"there has been no worker for {self._pool.wait_seconds:g} s. "
                 + self._pool.trouble()

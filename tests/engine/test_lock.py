@@ -12,14 +12,14 @@ import pytest
 import metocean_dist as md
 from metocean_dist.core import storage
 from metocean_dist.core.paths import locate
-from metocean_dist.engine import claim as claims
-from metocean_dist.engine.claim import CLAIMS, claim, owners
+from metocean_dist.engine import lock
+from metocean_dist.engine.lock import CLAIMS, claim, owners
 from tests.buckets import new_bucket
 
 DIE_HOLDING = """
 import os, sys
 from metocean_dist.core.paths import locate
-from metocean_dist.engine.claim import claim
+from metocean_dist.engine.lock import claim
 with claim(locate(sys.argv[1])):
     os._exit(0)
 """
@@ -39,8 +39,8 @@ def place(request, tmp_path, bucket):
 @pytest.fixture
 def far_apart(monkeypatch):
     """Every run seems to be on a machine of its own."""
-    monkeypatch.setattr(claims, "_machine", lambda: uuid.uuid4().hex)
-    monkeypatch.setattr(claims, "BEAT_SECONDS", 0.05)
+    monkeypatch.setattr(lock, "_machine", lambda: uuid.uuid4().hex)
+    monkeypatch.setattr(lock, "BEAT_SECONDS", 0.05)
 
 
 def test_a_second_run_is_refused_and_nothing_is_left(place, tmp_path):
@@ -76,8 +76,8 @@ def test_a_process_that_got_a_dead_runs_number_is_not_that_run(place):
 
 
 def test_a_silent_run_is_waited_out_and_stops_when_it_wakes(place, far_apart, monkeypatch):
-    monkeypatch.setattr(claims, "BEAT_SECONDS", 1000)
-    monkeypatch.setattr(claims, "SILENT_SECONDS", 0.3)
+    monkeypatch.setattr(lock, "BEAT_SECONDS", 1000)
+    monkeypatch.setattr(lock, "SILENT_SECONDS", 0.3)
     notes = []
     with claim(place) as asleep, claim(place, notes.append) as second:
         assert "Waiting up to 0.3 s" in notes[0]
@@ -88,7 +88,7 @@ def test_a_silent_run_is_waited_out_and_stops_when_it_wakes(place, far_apart, mo
 
 
 def test_an_unreadable_claim_is_waited_out(place, monkeypatch):
-    monkeypatch.setattr(claims, "SILENT_SECONDS", 0.3)
+    monkeypatch.setattr(lock, "SILENT_SECONDS", 0.3)
     storage.write(place / CLAIMS / "0.json", b"")
     with claim(place) as held:
         assert held.inherited
@@ -99,7 +99,7 @@ def test_one_of_the_runs_that_start_together_wins(place, apart, request, monkeyp
     if apart:
         request.getfixturevalue("far_apart")
     asked, decided = threading.Barrier(3, timeout=60), threading.Barrier(3, timeout=60)
-    ask, first = claims.Claim._ask, set()
+    ask, first = lock.Claim._ask, set()
 
     def ask_together(self):
         meet = asked.wait if self not in first else lambda: None
@@ -115,7 +115,7 @@ def test_one_of_the_runs_that_start_together_wins(place, apart, request, monkeyp
             decided.wait()
             return "refused"
 
-    monkeypatch.setattr(claims.Claim, "_ask", ask_together)
+    monkeypatch.setattr(lock.Claim, "_ask", ask_together)
     with ThreadPoolExecutor(3) as pool:
         assert sorted(pool.map(start, range(3))) == ["held", "refused", "refused"]
 

@@ -11,8 +11,8 @@ from typer.testing import CliRunner
 
 import metocean_dist as md
 from metocean_dist.cli.main import app
-from metocean_dist.engine.cluster import Choice, find_workers
-from metocean_dist.engine.cluster.file import KINDS, read_cluster
+from metocean_dist.engine.cluster import WorkerChoice, find_workers
+from metocean_dist.engine.cluster.cluster_file import KINDS, read_cluster
 from metocean_dist.engine.cluster.tls import make_certificates, security
 from tests.clusters import ROOT, example
 
@@ -91,7 +91,7 @@ def test_a_job_may_read_credentials_from_a_file(tmp_path):
 def test_a_missing_extra_gives_its_command(kind, module, extra, tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, module, None)
     with pytest.raises(md.InputError, match=rf"pip install 'metocean-dist\[{extra}\]'"):
-        find_workers(Choice(cluster=example(kind, tmp_path)), None, None).__enter__()
+        find_workers(WorkerChoice(cluster=example(kind, tmp_path)), None, None).__enter__()
 
 
 def test_the_command_makes_private_keys_and_overwrites_nothing(tmp_path):

@@ -76,13 +76,13 @@ class Claim:
         now = datetime.datetime.now(datetime.UTC).strftime("%Y-%m-%d %H:%M:%S UTC")
         born = _born(psutil.Process())
         self._owner = Owner(socket.gethostname(), os.getpid(), now, _machine(), born)
-        self._ousted: set[str] = set()
+        self._dead_claims: set[str] = set()
         self._lost: str | None = None
         self._lock = threading.Lock()
 
     @property
     def inherited(self) -> bool:
-        return bool(self._ousted)
+        return bool(self._dead_claims)
 
     def check(self) -> None:
         """Raise a `RunError` unless the location is still ours. Call it before deleting."""
@@ -118,7 +118,7 @@ class Claim:
                     )
                 if alive is False or silent:
                     storage.delete(self.file.parent, [name])
-                    self._ousted.add(name)
+                    self._dead_claims.add(name)
                     note(f"Taking over from a run that has died ({others.pop(name)}).")
             if not others and not asking:
                 self._ask()
@@ -143,7 +143,7 @@ class Claim:
                 return
             found = owners(self.path)
             ours = found.pop(self.file.name, None)
-            rivals = [other for name, other in found.items() if name not in self._ousted]
+            rivals = [other for name, other in found.items() if name not in self._dead_claims]
             if holder := next((other for other in rivals if other.beat), None):
                 self._lost = f"another run has taken over ({holder})"
             elif ours is None:
@@ -185,7 +185,7 @@ def claim(path: Location, note: Callable[[str], None] = lambda text: None) -> It
         if heart.is_alive():
             heart.join()
         with contextlib.suppress(OSError):
-            ours = tuple(name.removesuffix("json") for name in (held.file.name, *held._ousted))
+            ours = tuple(name.removesuffix("json") for name in (held.file.name, *held._dead_claims))
             left = storage.children(held.file.parent)
             storage.delete(held.file.parent, [name for name in left if name.startswith(ours)])
             for folder in (held.file.parent, *created) if folders else ():

@@ -11,7 +11,7 @@ from metocean_dist.core.errors import InputError, suggest
 from metocean_dist.core.output_overlap import check_output, check_patterns, files_named_in
 from metocean_dist.core.paths import PathLike, local_path, locate
 from metocean_dist.core.settings import as_list
-from metocean_dist.engine.cluster import Choice, find_workers
+from metocean_dist.engine.cluster import WorkerChoice, find_workers
 from metocean_dist.engine.execute import failing_as_a_run
 from metocean_dist.engine.ingesting import Ingest
 from metocean_dist.engine.progress import Monitor
@@ -87,7 +87,7 @@ def ingest(
     execution = job.execution if job else Execution()
     check_overwrite_flags(overwrite, delete_first)
     given = Execution.parse({"workers": workers, "memory_limit": memory_limit})
-    choice, store = Choice(given.workers, cluster, scheduler), IngestStore(locate(output))
+    choice, store = WorkerChoice(given.workers, cluster, scheduler), IngestStore(locate(output))
     store.check_free()
     check_patterns(store.path, hindcast.paths, folder)
     named = files_named_in(hindcast.model_dump(), folder)
