@@ -1,5 +1,6 @@
-"""What every format and layout is read into."""
+"""The columns that every format is read into, and the limits on the size of a table."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -7,8 +8,9 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
-from metocean_dist.core.errors import InputError
-from metocean_dist.hindcast.options import HindcastOptions
+from metocean_dist.core.errors import InputError, suggest
+from metocean_dist.core.settings import as_list
+from metocean_dist.hindcast.options import HindcastOptions, numbered_column
 from metocean_dist.hindcast.sites.position import Position
 from metocean_dist.hindcast.variables.conversions import ALSO
 
@@ -21,48 +23,68 @@ NO_VALUE = (
     *("missing", "no data", "nodata", "mm", "-", "--", "---", "?", ".", "\\n"),
     *("\N{EN DASH}", "\N{EM DASH}", *ERROR_CELLS),
 )
+NO_ROWS = "there are no rows under the header. Give a table with data."
 SEARCHED_LINES = 200
+"""How many rows are searched for a header, or for the start of a footer."""
+
 MOST = {"bytes": 2**30, "rows": 20_000_000, "columns": 5_000, "cells": 200_000_000}
+"""The largest table that is read. Every process that uses a table holds all of it."""
+
 STORED = "e0"
-"""Ends the text of a number that a workbook stores as one, so that its point is not in doubt."""
+"""The exponent added to a workbook's numeric cells, so that 1.234 is never read as 1,234."""
 
 
 @dataclass(frozen=True)
 class Cells:
-    """The cells under one heading, as trimmed text or as numbers, indexed by their line."""
+    """One column of a table.
+
+    Attributes:
+        heading: the heading as the file has it, such as ``Hs (m)``.
+        name: the heading without its unit.
+        units: the unit that the file states, or "".
+        cells: trimmed text indexed by line number, or numbers once they are parsed.
+        attrs: attributes for the variable that the column becomes.
+        number: the position of the column in the file, counted from 1.
+        former_heading: the heading in the file, if ``column_names`` has replaced it.
+    """
 
     heading: str
     name: str
     units: str
     cells: "pd.Series[Any]"
     attrs: Mapping[str, Any] = field(default_factory=dict)
+    number: int = 0
+    former_heading: str = ""
 
-    def cite(self, which: "pd.Series[bool]") -> str:
-        """The line and the content of the first of some cells."""
-        line = int(which.index[which][0])
-        content = str(self.cells[line]).removesuffix(STORED)[:80]
-        return f"{self.cells.index.name or 'line'} {line}: '{content}' under '{self.heading}'"
+    @property
+    def names(self) -> set[str]:
+        """The names by which a key can refer to this column."""
+        return {self.name, self.heading, numbered_column(self.number)} - {""}
 
     def fault(self, bad: "pd.Series[bool]", problem: str) -> InputError:
-        """The error that names the first bad cell."""
-        return InputError(f"{self.cite(bad)} {problem}")
+        """Build the error that quotes the first bad cell, with its line and its heading."""
+        line = int(bad.index[bad][0])
+        content = str(self.cells[line]).removesuffix(STORED)[:80]
+        where = f"{self.cells.index.name or 'line'} {line}"
+        return InputError(f"{where}: '{content}' under '{self.heading}' {problem}")
 
     def is_chosen(self, options: HindcastOptions) -> bool:
-        """Whether ``variables`` names this column."""
-        return bool({self.name, self.heading} & options.chosen_names)
+        """Tell whether the ``variables`` key names this column."""
+        return bool(self.names & chosen_names(options))
 
     def giving(self, name: str | None) -> "Cells":
-        """The column, offering a canonical variable beside its own name."""
+        """Return the column, marked as a source of the variable ``name``. It keeps its own name."""
         return replace(self, attrs={**self.attrs, ALSO: name}) if name else self
 
 
 @dataclass(frozen=True)
 class Sheet:
-    """Columns, before any is known to be the time.
+    """The columns of a file, before its times are read.
 
     Attributes:
-        titles: the text above the header.
-        day_zero: the date from which a workbook counts its serial numbers.
+        titles: the text above and below the table.
+        notes: what was assumed or left out so far.
+        day_zero: the date from which a workbook counts its days. None for other formats.
     """
 
     columns: Sequence[Cells]
@@ -73,9 +95,13 @@ class Sheet:
 
 @dataclass(frozen=True)
 class Table:
-    """A file's times, its other columns, and the place that its header states.
+    """A file's times and its other columns.
 
-    ``notes`` say what was assumed in reading it. A ``measured`` one comes from instruments.
+    Attributes:
+        position: the place that the header states.
+        format: the name of the format or of the maker's layout.
+        notes: what was assumed or left out in reading the file.
+        measured: whether the file is known to come from instruments, which can get stuck.
     """
 
     times: pd.DatetimeIndex
@@ -86,27 +112,47 @@ class Table:
     measured: bool = False
 
     def to_dataset(self, options: HindcastOptions) -> xr.Dataset:
-        """The columns along ``time``, once they are numbers."""
+        """Convert the table to a Dataset. Its columns must be numeric, with distinct names."""
         variables = {}
         for column in self.columns:
-            if column.name in variables:
-                raise InputError(f"two columns are named '{column.name}'. Rename one of them.")
             units = {"units": column.units} if column.units else {}
             attrs = {"header": column.heading, **units, **column.attrs}
+            if column.former_heading and not column_number(column.former_heading):
+                attrs["long_name"] = column.former_heading
             variables[column.name] = xr.Variable("time", column.cells.to_numpy(), attrs)
         return xr.Dataset(variables, {options.time_name or "time": ("time", self.times)})
 
 
+def chosen_names(options: HindcastOptions) -> set[str]:
+    """Return all the names of columns that the ``variables`` key gives."""
+    return {name for names in options.variables.values() for name in as_list(names)}
+
+
+def column_number(name: str) -> int | None:
+    """Return the number in a name such as "column 3", or None for any other name."""
+    match = re.fullmatch(r"column ([1-9]\d*)", name)
+    return int(match[1]) if match else None
+
+
+def find_column(columns: Sequence[Cells], name: str) -> Cells:
+    """Return the first column that a key's ``name`` refers to."""
+    for column in columns:
+        if name in column.names:
+            return column
+    headings = [column.heading for column in columns if column.heading]
+    raise InputError(f"there is no column '{name}'. {suggest(name, headings)}")
+
+
 def stated(text: str) -> str:
-    """A unit or a name, or nothing if the text stands for none."""
+    """Return a unit or a name as it is, or "" if the text is a placeholder such as "-"."""
     return "" if text.lower() in NO_VALUE and text != "mm" else text
 
 
 def check_ending(last: Cells, lines: Sequence[str], witnesses: int) -> None:
-    """Refuse a file that stops within its last number.
+    """Refuse a file that stops in the middle of its last number.
 
-    It then ends without a line break, on fewer decimals than any other number of that column.
-    It takes ``witnesses`` other numbers to show that this is no chance.
+    Such a file ends without a line break, on a number with fewer decimals than all others in its
+    column. At least ``witnesses`` other numbers are needed to rule out chance.
     """
     if last.cells.empty or last.cells.index[-1] != len(lines):
         return
@@ -116,7 +162,8 @@ def check_ending(last: Cells, lines: Sequence[str], witnesses: int) -> None:
     if witnesses <= len(others) < len(tails) and tails.iloc[-1] < others.min():
         raise InputError(
             f"line {len(lines)} ends in '{last.cells.iloc[-1]}' under '{last.heading}', so the "
-            "file seems cut short. Fetch it again or remove that line. If the number is whole, "
+            "file seems cut short. Download it again or remove that line. If the number is "
+            "complete, "
             "end the line with a line break."
         )
 

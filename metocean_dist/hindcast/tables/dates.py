@@ -1,7 +1,7 @@
-"""From the usual spellings of dates and times of day to instants."""
+"""Parsing the usual spellings of dates and of times of day."""
 
-import datetime
 import re
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -12,10 +12,6 @@ from metocean_dist.core.errors import InputError
 from metocean_dist.hindcast.options import HindcastOptions
 from metocean_dist.hindcast.tables.columns import Cells
 
-NOT_A_TIME = (
-    'is not a time. Mend it, state its spelling, as in time_format = "%d/%m/%Y %H:%M", or name '
-    'another column: variables = { time = "..." }.'
-)
 _MONTH_NAMES = (
     *("jan", "feb|fév", "mar|mär|mrz|mrt|maa", "apr|avr", "may|mai|mei", "jun|juin", "jul|juil"),
     *("aug|aoû", "sep", "oct|okt", "nov", "dec|dez|des|déc"),
@@ -42,13 +38,50 @@ _STAMP = (
 )
 
 
+def not_a_time(column: Cells, bad: "pd.Series[bool]") -> InputError:
+    """Build the error for cells that cannot be read as times."""
+    if bad.mean() > 0.5:
+        return column.fault(
+            bad,
+            "is not a time. State how the times are written with time_format, in codes such as "
+            '"%d/%m/%Y %H:%M". If other columns hold the time, give their headings or numbers: '
+            'variables = { time = ["..."] }.',
+        )
+    lines = ", ".join(map(str, bad.index[bad][:20]))
+    return column.fault(
+        bad,
+        "is not a time. Correct it or, if it begins no other table, leave it out with skip_rows "
+        f"= [{lines}].",
+    )
+
+
+def spelling(cells: "pd.Series[str]", date_codes: Sequence[str]) -> str:
+    """Word the ``time_format`` of some cells, given the codes of their date's numbers in order."""
+    example = str(cells.iloc[int(np.argmax(cells.str.len()))])
+    half_day = re.search(r"(?i)[ap]m\b", example)
+    codes = [*date_codes, "%I" if half_day else "%H", "%M", "%S", "%f"]
+
+    def code(match: re.Match[str]) -> str:
+        text = match[0]
+        if text.isdigit():
+            clock = len(codes) <= 4  # in which 0130 is two numbers
+            count = (len(text) + 1) // 2 if clock and codes[:1] != ["%f"] else 1
+            return "".join(codes.pop(0) for _ in range(count) if codes)
+        if month_number(text.lower()) and "%m" in codes:
+            codes.remove("%m")
+            return "%b" if len(text) == 3 else "%B"
+        return "%p" if text.lower() in ("am", "pm") else text
+
+    return re.sub(r"\d+|[^\W\d]+", code, example)
+
+
 def is_date(cell: str) -> bool:
-    """Whether a cell is spelled as a date, with or without a time of day."""
+    """Tell whether a cell is written as a date, with or without a time of day."""
     return bool(re.match(_STAMP, cell.lower()))
 
 
 def stamp_parts(column: Cells) -> pd.DataFrame:
-    """Each cell's ``date``, ``clock`` and ``zone``, all empty where it is no date."""
+    """Split each cell into ``date``, ``clock`` and ``zone``. All are empty if it is no date."""
     text = pa.array(column.cells.str.lower(), pa.large_string())
     if not pc.all(pc.string_is_ascii(text)).as_py():
         text = pc.utf8_normalize(text, "NFKC")
@@ -64,18 +97,24 @@ def stamp_parts(column: Cells) -> pd.DataFrame:
 
 
 def days(
-    column: Cells, text: "pd.Series[str]", options: HindcastOptions, notes: list[str]
+    column: Cells, text: "pd.Series[str]", whole: Cells, options: HindcastOptions, notes: list[str]
 ) -> pd.DatetimeIndex:
-    """The days that ``text`` spells. Its order of day and month is the same throughout."""
+    """Parse the dates in ``text``, whose order of day and month must be the same throughout.
+
+    ``column`` is quoted in errors. ``whole`` joins all columns of the time, as ``time_format`` does.
+    """
     codes, distinct = pd.factorize(text)
 
+    def rows(bad: "pd.Series[bool]") -> "pd.Series[bool]":
+        return pd.Series(bad.to_numpy()[codes], text.index)
+
     def fault(bad: "pd.Series[bool]", problem: str) -> InputError:
-        return column.fault(pd.Series(bad.to_numpy()[codes], text.index), problem)
+        return column.fault(rows(bad), problem)
 
     fields = pd.DataFrame(map(_fields, distinct), columns=["kind", "first", "second", "last"])
     kind = fields.pop("kind")
     if (kind == "").any():
-        raise fault(kind == "", NOT_A_TIME)
+        raise not_a_time(column, rows(kind == ""))
     numeric = kind.str.startswith("numeric")
     if numeric.any() and not numeric.all():
         # A spreadsheet in another locale converts the days up to 12 only, and swaps them.
@@ -85,14 +124,16 @@ def days(
             "months. Export the dates again, in one spelling.",
         )
     day, month, year = (fields[name] for name in fields)
-    short = kind.str.endswith("short")
+    short, order = kind.str.endswith("short"), ["%d", "%m", "%y"]
     if short.all() and _is_year_first(fields, bool(numeric.all()), options.day_first is None):
         if (day <= 31).all():
+            first, last = (spelling(whole.cells, x) for x in (order[::-1], order))
             raise fault(
                 short,
-                'could have the year first or last. State its spelling, as in time_format = "%y/%m'
-                '/%d %H:%M".',
+                f'could have the year first or last. State which: time_format = "{first}" if it '
+                f'is first, or time_format = "{last}" if it is last and the day is first.',
             )
+        order.reverse()
         day, year = year, day
     elif numeric.all() and (day != month).any():
         day_first = options.day_first
@@ -101,33 +142,44 @@ def days(
                 raise fault(
                     day != month,
                     "could have the day or the month first. State day_first = true or day_first = "
-                    "false, or the whole spelling in time_format.",
+                    "false, or give the whole time_format.",
                 )
             day_first = bool((day > 12)[(day > 12) | (month > 12)].iloc[0])
-            notes.append(f"dates have the {'day' if day_first else 'month'} first, as some show")
+            notes.append(
+                f"the dates have the {'day' if day_first else 'month'} first, as days over 12 show"
+            )
         day, month = (day, month) if day_first else (month, day)
+        order = order if day_first else ["%m", "%d", "%y"]
         if (wrong := (month > 12) & (day <= 12)).any():
             source = "earlier dates show" if options.day_first is None else "day_first says"
-            order = "day" if day_first else "month"
-            raise fault(wrong, f"does not have the {order} first, as {source}. Mend one of them.")
+            part = "day" if day_first else "month"
+            raise fault(wrong, f"does not have the {part} first, as {source}. Correct one of them.")
     if short.any():
-        years = whole_years(column, year.where(short)[codes].set_axis(text.index), notes)
+        years = year.where(short)[codes].set_axis(text.index)
+        years = whole_years(column, years, notes, lambda: spelling(whole.cells, order))
         year = year.mask(short, years.groupby(codes).first()).astype(int)
     found = _assemble(year, month, day)
     if found.isna().any():
-        raise fault(found.isna(), NOT_A_TIME)
+        raise not_a_time(column, rows(found.isna()))
     return pd.DatetimeIndex(found)[codes]
 
 
-def whole_years(column: Cells, years: "pd.Series[float]", notes: list[str]) -> "pd.Series[float]":
-    """Two-digit years in full. Spreadsheets and C disagree on the century of 30 to 68."""
+def whole_years(
+    column: Cells, years: "pd.Series[float]", notes: list[str], time_format: Callable[[], str]
+) -> "pd.Series[float]":
+    """Add the century to two-digit years.
+
+    Programs disagree on the century of 30 to 68. Such years are refused, with the key that
+    ``time_format`` words.
+    """
     doubtful = years.between(30, 68)
     seen = set(years.dropna().unique())
     if doubtful.any() and not ({68, 69} <= seen and 29 not in seen):
+        early, late = (time_format().replace("%y", f"{century}%y") for century in (19, 20))
         raise column.fault(
             doubtful,
-            "has a year that could be in either century. State it with 19%y or 20%y, as in "
-            'time_format = "%d/%m/19%y %H:%M".',
+            f'has a year that could be in either century. State which: time_format = "{early}" or '
+            f'time_format = "{late}".',
         )
     whole = years + np.where(years < 30, 2000, 1900)
     notes.append(f"two-digit years are taken as {whole.min():.0f} to {whole.max():.0f}")
@@ -135,30 +187,21 @@ def whole_years(column: Cells, years: "pd.Series[float]", notes: list[str]) -> "
 
 
 def times_of_day(column: Cells, text: "pd.Series[str]") -> pd.TimedeltaIndex:
-    """The time since midnight, of which 24:00 is the most. An empty cell is midnight."""
+    """Parse times of day, up to 24:00, as the time since midnight. An empty cell is midnight."""
     codes, distinct = pd.factorize(text)
     seconds = np.array([_seconds(spelling) for spelling in distinct])
     if np.isnan(seconds).any():
-        raise column.fault(pd.Series(np.isnan(seconds)[codes], text.index), NOT_A_TIME)
+        raise not_a_time(column, pd.Series(np.isnan(seconds)[codes], text.index))
     return pd.TimedeltaIndex(pd.to_timedelta(seconds, unit="s"))[codes]
 
 
 def month_number(name: str) -> int:
-    """The month with a name, or 0."""
+    """Return the number of the month with a name in lower case, or 0 if there is none."""
     return next((n for n, names in enumerate(_MONTH_NAMES, 1) if re.match(names, name)), 0)
 
 
-def utc_offset(zone: str) -> datetime.timedelta | None:
-    """The offset that ``Z``, ``UTC`` or ``GMT+1`` states. A name such as CET states none."""
-    match = re.fullmatch(r"(?i)(?:z|utc|gmt|ut)? ?(?:([+-]) ?(\d\d?)(?::?([0-5]\d))?)?", zone)
-    if not zone or not match or int(match[2] or 0) > 14:
-        return None
-    offset = datetime.timedelta(hours=int(match[2] or 0), minutes=int(match[3] or 0))
-    return -offset if match[1] == "-" else offset
-
-
 def _fields(date: str) -> tuple[str, int, int, int]:
-    """A date's kind, and its day, month and year. Those of a numeric one are as written."""
+    """Return a date's kind, day, month and year. A numeric date keeps its written order."""
     numbers = [date[:4], date[4:6], date[6:]] if date.isdigit() else re.findall(r"\d+", date)
     named = re.search(_MONTH, date)
     if named:
@@ -180,7 +223,7 @@ def _assemble(
 
 
 def _is_year_first(fields: pd.DataFrame, numeric: bool, or_equal: bool) -> bool:
-    """Whether dates such as 20/01/02 fit the year first, and span less time that way."""
+    """Tell whether dates such as 20/01/02 span less time if the year is taken as first."""
     first, second, last = (fields[name] for name in fields)
     orders = [(first, second, last), (last, second, first), (last, first, second)]
     spans = []

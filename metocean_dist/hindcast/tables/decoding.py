@@ -1,4 +1,4 @@
-"""From the bytes of a text file to its lines."""
+"""Decoding the bytes of a text file into lines."""
 
 import codecs
 import gzip
@@ -20,7 +20,7 @@ _AS_CP1252 = {0xDC00 + n: bytes([n]).decode("cp1252", "replace") for n in range(
 
 
 def unpack(content: bytes) -> bytes:
-    """The content of a gzip file."""
+    """Decompress a gzip file, up to the limit on a table's size."""
     unpacked = io.BytesIO()
     try:
         with gzip.open(io.BytesIO(content)) as file:
@@ -33,7 +33,7 @@ def unpack(content: bytes) -> bytes:
 
 
 def text_lines(content: bytes) -> list[str]:
-    """The lines. The last is empty if a line break ends the file."""
+    """Decode a file into lines. The last line is empty if a line break ends the file."""
     text = _decode(content).removesuffix("\x1a")  # the end of file of DOS
     if "\0" in text:
         # Fixed-width exports pad a text with a few. A longer run is a lost piece of the file.

@@ -1,8 +1,11 @@
-"""Text whose cells are split by a delimiter or by blanks."""
+"""Reading text whose cells are split by a delimiter, by blanks or at fixed widths."""
 
 import csv
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import accumulate, pairwise
 
 import numpy as np
 import pyarrow as pa
@@ -11,21 +14,28 @@ import pyarrow.compute as pc
 from metocean_dist.core.errors import InputError
 from metocean_dist.hindcast.options import HindcastOptions
 from metocean_dist.hindcast.tables.columns import (
-    ERROR_CELLS,
+    NO_ROWS,
     SEARCHED_LINES,
     Sheet,
     check_ending,
     check_size,
 )
-from metocean_dist.hindcast.tables.dates import is_date
-from metocean_dist.hindcast.tables.header import Header, Row, find_header
+from metocean_dist.hindcast.tables.header import Header, Row
 from metocean_dist.hindcast.tables.headings import tidy, time_positions
-from metocean_dist.hindcast.tables.rows import NO_ROWS, Body, cut
+from metocean_dist.hindcast.tables.layout import (
+    BLANKS,
+    BLANKS_BUT_IN_TIMES,
+    COMMENT,
+    Layout,
+    Page,
+    find_data,
+    find_layout,
+    skipped_rows,
+    text_around,
+)
+from metocean_dist.hindcast.tables.rows import Body, cut
 
 _DELIMITERS = "\t;,|"
-BLANKS = " "
-_BLANKS_BUT_IN_TIMES = "  "  # where one heading stands over "2020-01-31 12:00"
-_COMMENT = re.compile(rf"(?i)\s*(?!{'|'.join(map(re.escape, ERROR_CELLS))})(?:#|%|//)+")
 
 
 def read(
@@ -34,28 +44,60 @@ def read(
     witnesses: int = 20,
     optional: Callable[[list[str]], int] = lambda headings: 0,
 ) -> Sheet:
-    """The columns under the header.
+    """Find the table in the lines of a file, and cut it into columns.
 
-    ``witnesses`` is as in `check_ending`. ``optional`` tells from the headings what `cut` takes.
+    Args:
+        lines: the lines of the file.
+        options: the keys of the job.
+        witnesses: how many numbers it takes to show that the last one is cut short.
+        optional: tells from the headings how many cells the first rows may lack at their end.
     """
-    header, delimiter = _find_header(lines, options)
+    used = without_skipped(lines, options)
+    header, delimiter = _find_layout(used := _with_tabs(used, options.column_widths), options)
     if header.row.commented:
-        _check_later_headers(lines, header, delimiter, options)
-    sheet = cut(header, split(lines, header.first.line, delimiter), optional(header.row.cells))
-    check_ending(sheet.columns[-1], lines, witnesses)
-    return sheet
+        _check_later_headers(used, header, delimiter, options)
+    body = split(used, header.first.line, delimiter)
+    sheet = cut(header, body, options, optional(header.row.cells))
+    check_ending(sheet.columns[-1], used, witnesses)
+    footer = lines[int(sheet.columns[0].cells.index[-1]) :]
+    return replace(sheet, titles=text_around(lines, header, footer))
+
+
+def without_skipped(lines: list[str], options: HindcastOptions) -> list[str]:
+    """Empty the lines that ``skip_rows`` names. The others keep their numbers."""
+    if not options.skip_rows:
+        return lines
+    lines = list(lines)
+    last = next((n for n in range(len(lines), 0, -1) if lines[n - 1].strip()), 0)
+    for numbers in skipped_rows(options, last):
+        for number in numbers:
+            lines[number - 1] = ""
+    return lines
+
+
+def _with_tabs(lines: list[str], widths: Sequence[int]) -> list[str]:
+    """Put a tab between the columns of a fixed-width table. Any excess becomes a further cell."""
+    if not widths:
+        return lines
+    edges = [0, *accumulate(widths)]
+
+    def with_tabs(line: str) -> str:
+        cells = [line[start:end] for start, end in pairwise(edges)]
+        return "\t".join([*cells, line[edges[-1] :]] if line[edges[-1] :].strip() else cells)
+
+    return [with_tabs(line) if line.strip() else "" for line in lines]
 
 
 def split(lines: list[str], start: int, delimiter: str) -> Body:
-    """The rows from line ``start`` on, without comments."""
+    """Split the lines from number ``start`` on into cells, and leave out the comments."""
     text = pa.array(lines[start - 1 :], pa.large_string())
     numbers = np.arange(start, len(lines) + 1)
     used = ~np.array(pc.match_substring_regex(text, r"^(?:\s*(?:#|%|//)|$)"), bool)
     for index in np.flatnonzero(~used):  # an error cell is no comment
         line = lines[start - 1 + index]
-        used[index] = bool(line) and not _COMMENT.match(line)
+        used[index] = bool(line) and not COMMENT.match(line)
     text, numbers = text.filter(used), numbers[used]
-    if delimiter == _BLANKS_BUT_IN_TIMES or pc.any(pc.match_substring(text, '"')).as_py():
+    if delimiter == BLANKS_BUT_IN_TIMES or pc.any(pc.match_substring(text, '"')).as_py():
         return Body.of(_quoted_rows(lines, numbers.tolist(), delimiter))
     if delimiter == BLANKS:
         return Body(pc.utf8_split_whitespace(pc.utf8_trim_whitespace(text)), numbers)
@@ -63,7 +105,7 @@ def split(lines: list[str], start: int, delimiter: str) -> Body:
 
 
 def _prepared(line: str, delimiter: str) -> str:
-    if delimiter == _BLANKS_BUT_IN_TIMES:
+    if delimiter == BLANKS_BUT_IN_TIMES:
         line = re.sub(r"(?i)(?<=\d)\s+(?=[ap]m\b|utc\b|gmt\b)", "", line)
         line = re.sub(r"(?<=\d)\s+(?=\d\d?:\d\d)", "T", line)
     return " ".join(line.split()) if delimiter[0] == BLANKS else line
@@ -86,12 +128,12 @@ def _quoted_rows(
             done = reader.line_num
     except csv.Error:
         raise InputError(
-            f"line {numbers[done]} opens a quote that does not end. Mend it."
+            f"line {numbers[done]} opens a quote that does not end. Close or remove the quote."
         ) from None
 
 
 def _row(number: int, line: str, delimiter: str) -> Row:
-    comment = _COMMENT.match(line)
+    comment = COMMENT.match(line)
     line = line[comment.end() :] if comment else line
     check_size(columns=line.count(delimiter) if delimiter[0] != BLANKS else len(line.split()))
     if delimiter[0] == BLANKS:
@@ -105,8 +147,9 @@ def _row(number: int, line: str, delimiter: str) -> Row:
     return Row(number, list(map(tidy, cells)), bool(comment))
 
 
-def _first_rows(lines: list[str], delimiter: str) -> Iterator[Row]:
-    left, numbered = SEARCHED_LINES, enumerate(lines, 1)
+def _rows(lines: list[str], start: int, delimiter: str) -> Iterator[Row]:
+    """Yield the filled rows from line ``start`` on."""
+    numbered = ((number, lines[number - 1]) for number in range(start, len(lines) + 1))
     for number, line in numbered:
         # A cell in quotes may have a line break.
         while line.count('"') % 2 and re.search(r'(?:^|[,;\t])"[^"]*$', line):
@@ -115,49 +158,34 @@ def _first_rows(lines: list[str], delimiter: str) -> Iterator[Row]:
                 break
             line += "\n" + next(numbered)[1]
         if line.strip() and not re.fullmatch(r'(?i)"?sep=.?"?\W*', line):
-            yield (row := _row(number, line.replace("\n", " "), delimiter))
-            left -= not row.commented
-            if not left:
-                return
+            yield _row(number, line.replace("\n", " "), delimiter)
 
 
-def _find_header(lines: list[str], options: HindcastOptions) -> tuple[Header, str]:
-    """The header, and the delimiter with which it is the most convincing."""
+def _find_layout(lines: list[str], options: HindcastOptions) -> Layout:
     stated = re.match(r'(?i)"?sep=([^"\w])', lines[0])
-    start = "".join(lines[: 20 * SEARCHED_LINES])
-    found: list[tuple[Header, str]] = []
-
-    def doubts(pair: tuple[Header, str]) -> tuple[bool, ...]:
-        header = pair[0]
-        dated = any(map(is_date, header.first.cells))
-        return not (header.named or dated), not header.named, not header.fits
-
-    for delimiter in [stated[1]] if stated else [*_DELIMITERS, BLANKS, _BLANKS_BUT_IN_TIMES]:
-        if delimiter == BLANKS and any(not doubts(pair)[0] for pair in found):
-            break
-        if delimiter[0] == BLANKS or delimiter in start:
-            header = find_header(_first_rows(lines, delimiter), options)
-            found += [(header, delimiter)] if header else []
-            if header and not any(doubts(found[-1])) and header.row.known:
-                break
-    if found and (not doubts(best := min(found, key=doubts))[0] or best[1][0] != BLANKS):
-        return best
-    rows = [row for mark in (*_DELIMITERS, BLANKS) for row in _first_rows(lines, mark)]
-    rows = [row for row in rows if len(row.cells) > 1]
-    if any(is_date(row.cells[0]) and not row.commented for row in rows):
-        raise InputError("the table has no header. Add a line such as 'time,hs,wind_speed'.")
+    given = "\t" if options.column_widths else options.delimiter or (stated and stated[1])
+    run = find_data(lines)
+    start = "".join(lines[: (run.last if run else 0) + 20 * SEARCHED_LINES])
+    delimiters = [given] if given else [*(mark for mark in _DELIMITERS if mark in start), BLANKS]
+    if BLANKS in delimiters:
+        delimiters.append(BLANKS_BUT_IN_TIMES)
+    page = Page(lines, partial(_rows, lines), delimiters, run)
+    if found := find_layout(page, options):
+        return found
+    rows = [row for mark in delimiters for row in page.some_rows(1, mark) if len(row.cells) > 1]
     if any(time_positions(row.cells, options) for row in rows):
         raise InputError(NO_ROWS)
     raise InputError(
         "no line has columns split by commas, semicolons, tabs or blanks. Give a table with a "
-        "header such as 'time,hs,wind_speed'."
+        "header such as 'time,hs,wind_speed'. If another character splits the columns, give it as "
+        "delimiter."
     )
 
 
 def _check_later_headers(
     lines: list[str], header: Header, delimiter: str, options: HindcastOptions
 ) -> None:
-    """Refuse joined files whose headers, being comments, would be skipped though they differ."""
+    """Refuse a second, different header. Being a comment, it would otherwise be passed over."""
     same = [row.cells for row in (*header.above, header.row, *header.below)]
     for number, line in enumerate(lines[header.first.line :], header.first.line + 1):
         if line[:1] in "#%/" and line and (row := _row(number, line, delimiter)).cells not in same:

@@ -18,13 +18,13 @@ _WIND = {
 
 
 def matches(sheet: Sheet) -> bool:
-    """Whether the sheet has Fugro's title or its heading of the times."""
+    """Tell whether the sheet has Fugro's title or its heading of the times."""
     first = sheet.columns[0].heading.upper()
     return "SYSTEM SERIAL" in sheet.titles.upper() or first.startswith("TIMESTAMP (ISO-8601)")
 
 
 def described(table: Table) -> Table:
-    """The table with its units, and each column offering what it measures."""
+    """Give each column its unit, and mark it with the variable that it measures."""
     stems = {column.name.partition(" ")[0].lower() for column in table.columns}
     notes = tuple(
         f"{_WAVES[spectral]} is the spectral {spectral}, not the column {counted} of counted waves"

@@ -1,4 +1,4 @@
-"""A small table of numbers without times, such as a power curve."""
+"""Reading a small table of numbers without times, such as a power curve."""
 
 import csv
 import re
@@ -19,7 +19,7 @@ _UNIT = r"[\[(]?(\w{1,2} ?/ ?\w{1,3}|m ?s\^?-1|[km]?w|kn|kts?|knots?|[km]ph|[msh
 
 
 def read_lookup(path: Location) -> dict[str, list[float]]:
-    """The columns of delimited text, by their headings with any units from the row below."""
+    """Read the columns of delimited text. Each heading includes any unit from the row below it."""
     try:
         if (path.stat().st_size or 0) > _MOST_BYTES:
             raise InputError("this is over 1 MiB. Give a table with a few hundred rows at most.")
@@ -64,8 +64,9 @@ def _columns(lines: list[str]) -> dict[str, list[float]]:
         for n, row in rows.items()
         if n > above[-1] and (n >= first or _numbers(row)) and not _is_comment(row[0])
     }
-    for number in (number for number, row in data.items() if any(row[len(header) :])):
-        raise InputError(f"line {number} has more cells than the header. Mend it.")
+    for number, row in data.items():
+        if any(row[len(header) :]):
+            raise InputError(f"line {number} has more cells than the header. Correct it.")
     columns = []
     for at, heading in enumerate(header):
         cells = pd.Series({n: "".join(row[at : at + 1]) for n, row in data.items()}, dtype=str)
@@ -74,13 +75,19 @@ def _columns(lines: list[str]) -> dict[str, list[float]]:
             columns.append(Cells(name, name, "", cells))
     try:
         found = with_numbers(Table(pd.DatetimeIndex([]), columns), HindcastOptions()).columns
-    except InputError as error:  # whose remedies are those of a hindcast, with its keys and gaps
-        text = re.sub("State the decimal mark.*", "Write it as in 1234.5.", str(error))
-        raise InputError(text.replace("leave the cell empty", "remove the line")) from None
-    for column in found if len(found) == 2 else ():  # of more columns, some may not be used
-        for line in pd.Index(data)[column.cells.isna().to_numpy()]:
+    except InputError as error:
+        # Keep the sentence that names the cell. The remedies are keys of a hindcast.
+        cause = str(error).split(". State ")[0].split(" is not a plain number")
+        problem = " is not a plain number" if cause[1:] else ""
+        raise InputError(
+            f"{cause[0]}{problem}. Write it as in 1234.5, or remove the line."
+        ) from None
+    for column in found:
+        gaps = pd.Index(data)[column.cells.isna().to_numpy()]
+        if len(found) == 2 and len(gaps):  # of more columns, some may not be used
             raise InputError(
-                f"line {line} has no finite number under '{column.name}'. Add one, or remove the "
+                f"line {gaps[0]} has no finite number under '{column.name}'. Add one, or remove "
+                "the "
                 "line."
             )
     if len({column.name for column in found}) < len(found):

@@ -16,7 +16,7 @@ from metocean_dist.hindcast.options import HindcastOptions
 from metocean_dist.hindcast.sites.position import shared_position, stated_position
 from metocean_dist.hindcast.tables import delimited
 from metocean_dist.hindcast.tables.columns import SEARCHED_LINES, Cells, Table, stated
-from metocean_dist.hindcast.tables.timestamps import timed
+from metocean_dist.hindcast.tables.timestamps import read_times
 from metocean_dist.hindcast.variables.conversions import ALSO
 from metocean_dist.hindcast.variables.names import (
     CF_WAVES,
@@ -28,7 +28,7 @@ from metocean_dist.hindcast.variables.names import (
 )
 
 _KEY_LINE = re.compile(r"(?i)\W*Variable_name\W+standard_name")
-_PRODUCT_LINE = re.compile(r"\W*#\w+;LONGITUDE:")
+_PRODUCT_LINE = re.compile(r"\W*#\w+[;,]LONGITUDE:")
 # These standard names hold at any height or depth, so the column's name must say "surface".
 _SURFACE = {
     r"current_speed_0(\.0)?m;sea_water_speed": "current_speed",
@@ -62,16 +62,23 @@ class _Description:
 
 
 def matches(lines: list[str]) -> bool:
-    """Whether the file has either of the lines that head metocean-api's list of variables."""
+    """Tell whether the file has either of the lines that head metocean-api's list of variables."""
     return any(_KEY_LINE.match(x) or _PRODUCT_LINE.match(x) for x in lines[:SEARCHED_LINES])
 
 
 def read(lines: list[str], options: HindcastOptions) -> Table:
-    """The table, with the units and standard names of its header."""
-    header = {n: fields for n, line in enumerate(lines, 1) if (fields := _header_fields(line))}
+    """Read the table, with the units and standard names that its header gives."""
+    # Some versions split the header by commas, which elsewhere are part of a long name.
+    first = next(line for line in lines if _KEY_LINE.match(line) or _PRODUCT_LINE.match(line))
+    delimiters = "[;\t]" if re.search("[;\t]", first.strip(" \t,;")) else ","
+    header = {
+        number: fields
+        for number, line in enumerate(lines, 1)
+        if "#" in line and (fields := _header_fields(line, delimiters))
+    }
     rows = ["" if number in header else line for number, line in enumerate(lines, 1)]
-    table = timed(delimited.read(rows, options, witnesses=1), options)
-    described = _by_column(_descriptions(header), table)
+    table = read_times(delimited.read(rows, options, witnesses=1), options)
+    described = _by_column(_descriptions(header, delimited.without_skipped(lines, options)), table)
     _check_columns(described, table, options)
     # Where two columns could give a variable, the choice is left to ``variables``.
     offers = Counter(described[c.name].gives for c in table.columns if c.name in described)
@@ -85,22 +92,28 @@ def read(lines: list[str], options: HindcastOptions) -> Table:
     return replace(table, columns=columns, position=position, format="metocean-api")
 
 
-def _header_fields(line: str) -> list[str]:
-    """The fields of a ``#`` line, without the quotes and empty cells that a spreadsheet adds."""
+def _header_fields(line: str, delimiters: str) -> list[str]:
+    """Split a ``#`` line, without the quotes and empty cells that a spreadsheet adds."""
     if not line.lstrip(' \t"').startswith("#"):
         return []
     text = line.replace('"', "").strip(" \t,;").removeprefix("#")
-    return [field.strip() for field in re.split(r"[;\t]", text)]
+    if delimiters == "," and text.count(";") > 1:  # the block of a product from another version
+        delimiters = ";"
+    return [field.strip() for field in re.split(delimiters, text)]
 
 
-def _descriptions(header: dict[int, list[str]]) -> list[_Description]:
+def _descriptions(header: dict[int, list[str]], lines: list[str]) -> list[_Description]:
+    """Parse the header, but for those of its ``lines`` that ``skip_rows`` has emptied."""
     found, product = [], ""
     for number, fields in header.items():
+        if not lines[number - 1]:
+            continue
         if _KEY_LINE.match(";".join(fields)):
             if [field.lower() for field in fields[2:]] != ["long_name", "units"]:
                 raise InputError(
                     f"line {number} should be '#Variable_name;standard_name;long_name;units'. "
-                    "Restore the header as metocean-api wrote it."
+                    "Restore it or, if the lines below it have that order, write skip_rows = "
+                    f"[{number}]."
                 )
         elif any(field.upper().startswith("LONGITUDE:") for field in fields):
             product = fields[0].lower()
@@ -114,7 +127,7 @@ def _descriptions(header: dict[int, list[str]]) -> list[_Description]:
 
 
 def _current_sense(product: str, line: int) -> str:
-    """The true standard name of a current that the header calls coming-from.
+    """Return the true standard name of a current that the header calls coming-from.
 
     For NorkystDA, metocean-api writes that label on ``arctan2(u, v)``, which is going-to.
     """
@@ -128,7 +141,7 @@ def _current_sense(product: str, line: int) -> str:
 
 
 def _by_column(descriptions: list[_Description], table: Table) -> dict[str, _Description]:
-    """The descriptions by column. Merging two products that share a name adds ``_x`` and ``_y``."""
+    """Match descriptions to columns. A name that two products share has ``_x`` or ``_y`` added."""
     names = {column.name for column in table.columns}
     respelled = {plain_name(column.name): column.name for column in table.columns}
     found: dict[str, _Description] = {}
@@ -147,7 +160,9 @@ def _check_columns(
 ) -> None:
     """Refuse what looks like a renamed column: its unit and its sense would be lost."""
     absent = sorted(described.keys() - {column.name for column in table.columns})
-    for column in table.columns if absent else ():
+    if not absent:
+        return
+    for column in table.columns:
         used = canonical_name(column.name) or column.is_chosen(options)
         if used and column.name not in described:
             raise InputError(

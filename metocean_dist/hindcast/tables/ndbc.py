@@ -1,19 +1,21 @@
-"""The standard meteorological files of the US National Data Buoy Center, of any year."""
+"""The standard meteorological and continuous-wind files of the US National Data Buoy Center."""
 
 from dataclasses import replace
 
 from metocean_dist.hindcast.options import HindcastOptions
 from metocean_dist.hindcast.tables.columns import Cells, Sheet, Table
-from metocean_dist.hindcast.tables.timestamps import timed
+from metocean_dist.hindcast.tables.timestamps import read_times
 from metocean_dist.hindcast.variables.conversions import CODES
 from metocean_dist.hindcast.variables.names import HEIGHT_NOTE
 
-# Each column's name here, the unit that older files do not state, and its code for no value.
+# For each column: its variable, its unit (older files state none) and its missing-value code.
 # MWD is the direction at the dominant period. TIDE is a water level above chart datum.
 _COLUMNS = {
     "WDIR": ("wind_direction", "degree", 999),
     "WSPD": ("wind_speed", "m/s", 99),
     "GST": ("GST", "m/s", 99),
+    "GDR": ("GDR", "degree", 999),
+    "GTIME": ("GTIME", "hhmm", 9999),
     "WVHT": ("hs", "m", 99),
     "DPD": ("tp", "s", 99),
     "APD": ("t02", "s", 99),
@@ -26,7 +28,7 @@ _COLUMNS = {
     "PTDY": ("PTDY", "hPa", 99),
     "TIDE": ("water_level", "ft", 99),
 }
-_EARLIER = {"WD": "WDIR", "BAR": "PRES"}
+_EARLIER = {"WD": "WDIR", "BAR": "PRES", "DIR": "WDIR", "SPD": "WSPD", "GSP": "GST"}
 _APD = "APD is taken as t02, as NDBC computes it; for Scripps (CDIP) buoys it is t01"
 _HEIGHT = (
     "as measured at the anemometer, not at 10 m. The file lacks its height; if the station's page "
@@ -35,26 +37,26 @@ _HEIGHT = (
 
 
 def matches(headings: list[str]) -> bool:
-    """Whether the columns are NDBC's parts of the time, and then some of its measurements."""
+    """Tell whether the headings are NDBC's: the parts of the time, then wind or waves."""
     names = [heading.upper().lstrip("#") for heading in headings]
     dated = names[:1] in (["YY"], ["YYYY"]) and names[1:4] == ["MM", "DD", "HH"]
-    return dated and bool({"WSPD", "WVHT"} & set(names))
+    return dated and bool({"WSPD", "WVHT", "GDR"} & set(names))
 
 
 def optional(headings: list[str]) -> int:
-    """How many cells the first rows may lack: TIDE was added during the year 2000."""
+    """Count the cells that the first rows may lack: TIDE was added during the year 2000."""
     return int(matches(headings) and headings[-1].upper() == "TIDE")
 
 
 def read(sheet: Sheet, options: HindcastOptions) -> Table:
-    """The table, with each column's code for no value."""
+    """Read the table, and give each column its variable, its unit and its missing-value code."""
     year, *others = sheet.columns
     # NDBC has written four digits since 1999.
     year = replace(
         year, cells=year.cells.mask(year.cells.str.fullmatch(r"[7-9]\d"), "19" + year.cells)
     )
     in_utc = options.model_copy(update={"timezone": None, "time_format": None, "variables": {}})
-    table = timed(replace(sheet, columns=[year, *others], titles="times in UTC"), in_utc)
+    table = read_times(replace(sheet, columns=[year, *others], titles="times in UTC"), in_utc)
     notes = (_APD,) if any(column.name.upper() == "APD" for column in others) else ()
     columns = [_described(column) for column in table.columns]
     return replace(table, columns=columns, format="NDBC", notes=table.notes + notes, measured=True)

@@ -9,8 +9,9 @@ from metocean_dist.hindcast.sites.position import stated_position
 from metocean_dist.hindcast.tables import delimited
 from metocean_dist.hindcast.tables.columns import SEARCHED_LINES, Cells, Table, check_ending
 from metocean_dist.hindcast.tables.header import Header, Row
+from metocean_dist.hindcast.tables.layout import BLANKS
 from metocean_dist.hindcast.tables.rows import cut
-from metocean_dist.hindcast.tables.timestamps import timed
+from metocean_dist.hindcast.tables.timestamps import read_times
 
 _CLOCK = ["YEAR", "M", "D", "H"]
 _GROUPS = {"TOTAL SEA": "", "WIND SEA": "_sea", "SWELL": "_swell"}
@@ -27,28 +28,33 @@ _WAVES = {
 
 
 def matches(lines: list[str]) -> bool:
-    """Whether the columns begin ``YEAR M D H``, under NORA10's title or its group headings."""
+    """Tell whether the columns begin ``YEAR M D H``, under NORA10's title or its group headings."""
     header = _find_header(lines)
     return header is not None and bool(re.search("(?i)NORA10|TOTAL SEA", " ".join(lines[:header])))
 
 
 def read(lines: list[str], options: HindcastOptions) -> Table:
-    """The table, with each wave column named after its group."""
+    """Read the table, and name each wave column after its group, as in ``hs_swell``."""
     header = _find_header(lines)
     assert header is not None
     headings, titles = lines[header].split(), "\n".join(lines[:header])
     names = _names(headings, re.findall("|".join(_GROUPS), _line_above(lines, header).upper()))
-    body = delimited.split(lines, header + 2, delimited.BLANKS)
+    if len({name for _, name in names}) < len(names):
+        raise InputError("two columns have the same heading. Restore the header of the file.")
+    lines = delimited.without_skipped(lines, options)
+    body = delimited.split(lines, header + 2, BLANKS)
     head = Row(header + 1, headings)
     above = [Row(n, line.split()) for n, line in enumerate(lines[:header], 1)]
-    sheet = cut(Header(head, above, [], head, named=True, time_at=0), body)
+    sheet = cut(Header(head, above, [], head, named=True, time_at=0), body, options)
     columns = [
-        Cells(heading, name, "s" if name.startswith("TM") else "", column.cells)
+        Cells(
+            heading, name, "s" if name.startswith("TM") else "", column.cells, number=column.number
+        )
         for column, (heading, name) in zip(sheet.columns, names, strict=True)
     ]
     check_ending(columns[-1], lines, witnesses=1)
     plain = options.model_copy(update={"time_format": None, "variables": {}})
-    table = timed(replace(sheet, columns=columns), plain)
+    table = read_times(replace(sheet, columns=columns, titles=titles), plain)
     return replace(table, position=stated_position(titles), format="NORA10")
 
 
@@ -60,12 +66,12 @@ def _find_header(lines: list[str]) -> int | None:
 
 
 def _line_above(lines: list[str], header: int) -> str:
-    """The last line with text before the header, with single spaces."""
+    """Return the last line with text above the header, with single spaces."""
     return next((" ".join(line.split()) for line in reversed(lines[:header]) if line.strip()), "")
 
 
 def _names(headings: list[str], groups: list[str]) -> list[tuple[str, str]]:
-    """Each column's full heading, such as ``SWELL HS``, and its name. A group begins at its HS."""
+    """Return each column's full heading, such as ``SWELL HS``, and its name. HS begins a group."""
     waves = [heading.upper() for heading in headings if heading.upper() in _WAVES]
     misfit = InputError(
         f"the wave columns ({' '.join(waves)}) do not fit the group headings above them "

@@ -1,5 +1,7 @@
-"""From cells of text to numbers, with either decimal mark."""
+"""Parsing cells of text as numbers, with either decimal mark."""
 
+import json
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -11,6 +13,7 @@ from metocean_dist.core.layout import Array
 from metocean_dist.core.variables import is_direction
 from metocean_dist.hindcast.options import HindcastOptions
 from metocean_dist.hindcast.tables.columns import ERROR_CELLS, NO_VALUE, Cells, Table
+from metocean_dist.hindcast.tables.headings import is_unit
 from metocean_dist.hindcast.variables.conversions import ALSO
 from metocean_dist.hindcast.variables.names import canonical_name
 
@@ -21,9 +24,9 @@ _GAPS = " '\N{RIGHT SINGLE QUOTATION MARK}"
 
 
 def with_numbers(table: Table, options: HindcastOptions) -> Table:
-    """The table with its columns as floats. Columns of text are left out."""
+    """Convert a table's columns to floats. Columns of text are left out, with a note."""
     spellings = {
-        index: _Spellings(column)
+        index: _Spellings(column, options)
         for index, column in enumerate(table.columns)
         if column.cells.dtype.kind != "f"
     }
@@ -35,17 +38,17 @@ def with_numbers(table: Table, options: HindcastOptions) -> Table:
     for index, column in enumerate(table.columns):
         if index in numeric:
             values = numeric[index].values(mark, notes)
-            units = "%" if numeric[index].percent else column.units
+            units = numeric[index].units or column.units
             columns.append(replace(column, units=units, cells=pd.Series(values, copy=False)))
         elif index not in spellings:
             columns.append(column)
         else:
-            notes.append(f"'{column.heading}' holds text: left out")
+            notes.append(f"'{column.heading}' holds text, and is left out")
     return replace(table, columns=columns, notes=tuple(notes))
 
 
 def _spelling(mark: str) -> str:
-    """Numbers with this decimal mark. One with an exponent may have either."""
+    """Return the pattern of numbers with this decimal mark. With an exponent, either may serve."""
     whole = rf"[1-9]\d{{0,2}}(?:[{_OTHER[mark]}{_GAPS}]\d{{3}})+"
     plain = rf"(?:\d+|{whole})(?:[{mark}]\d*)?|[{mark}]\d+"
     return rf"[-+]?(?:{plain}|(?:\d+[.,]?\d*|[.,]\d+)[ed][-+]?\d+|inf|infinity)"
@@ -57,10 +60,13 @@ def _floats(text: "pd.Series[str]", absent: "pd.Series[bool]") -> Array:
 
 
 class _Spellings:
-    """The distinct cells of a column, and which decimal mark each of them fits."""
+    """The distinct cells of a column, and which decimal mark each of them fits.
 
-    def __init__(self, column: Cells) -> None:
-        self.column, self.percent = column, False
+    ``units`` is the unit that follows every number, as in "85%", or else "".
+    """
+
+    def __init__(self, column: Cells, options: HindcastOptions) -> None:
+        self.column, self.units, self._options = column, "", options
         try:
             self.plain: Array | None = _floats(column.cells, column.cells == "")
         except pa.ArrowInvalid:
@@ -71,9 +77,19 @@ class _Spellings:
     def _sort(self) -> None:
         self.codes, distinct = pd.factorize(self.column.cells)
         text = pd.Series(distinct).str.normalize("NFKC").str.lower().str.strip(_GAPS)
-        self.absent = text.isin(NO_VALUE)
-        self.percent = bool((text.str.endswith("%") | self.absent).all() and not self.absent.all())
-        text = text.str.rstrip(" %") if self.percent else text
+        self.absent = text.isin([*NO_VALUE, *map(str.lower, self._options.missing_text)])
+        self.removed = text.isin([])
+        for flag, action in self._options.number_flags.items():
+            bare = text.str.removesuffix(flag.lower()).str.rstrip()
+            flagged = (bare != text) & bare.str.contains(r"[\d.]$") & ~self.absent
+            text = text.mask(flagged, bare)
+            self.removed |= flagged & (action == "remove")
+        self.absent |= self.removed
+        ending = re.fullmatch(r"[-+\d.,' ]*\d( ?)(\D+)", "".join(text[~self.absent][:1]))
+        # A letter right after a number may be a flag rather than a unit.
+        if ending and is_unit(unit := ending[2]) and (ending[1] or len(unit) > 1 or unit in "%°"):
+            if (text.str.endswith(unit) | self.absent).all():
+                self.units, text = unit, text.str.removesuffix(unit).str.rstrip()
         self.text = text.str.replace("[\N{MINUS SIGN}\N{EN DASH}]", "-", regex=True)
         self.fits = {mark: self.text.str.fullmatch(_spelling(mark)) for mark in _OTHER}
         self.bad = ~(self.absent | self.fits["."] | self.fits[","])
@@ -82,7 +98,7 @@ class _Spellings:
         return pd.Series(distinct.to_numpy(bool)[self.codes], self.column.cells.index)
 
     def is_numeric(self, options: HindcastOptions) -> bool:
-        """Whether these are numbers rather than text. Numbers with some text are refused."""
+        """Tell whether the column holds numbers rather than text. Refuse a mixture of both."""
         if self.plain is not None or not self.bad.any():
             return True
         bad, column = self._cells(self.bad), self.column
@@ -91,19 +107,25 @@ class _Spellings:
         required = column.is_chosen(options) or (known and not is_direction(known))
         offered = ALSO in column.attrs and "standard_name" in column.attrs
         if required or offered or bad.sum() < 0.5 * self._cells(~self.absent).sum():
-            raise column.fault(
-                bad, "is not a plain number. Write it as in 1234.5, or leave the cell empty."
-            )
+            raise column.fault(bad, f"is not a plain number. {self._remedy(bad)}")
         return False
 
+    def _remedy(self, bad: "pd.Series[bool]") -> str:
+        cell = str(self.column.cells[bad].iloc[0])
+        if flag := re.fullmatch(r"[-+]?\d*[.,]?\d+ ?([A-Za-z*?!#]{1,2})", cell):
+            key = f'number_flags = {{ "{flag[1]}" = '
+            return f'Correct it. If {flag[1]} is a quality flag, write {key}"remove" }} or {key}"keep" }}.'
+        key = f"missing_text = [{json.dumps(cell[:80], ensure_ascii=False)}]"
+        return f"Write it as in 1234.5. If it stands for a missing value, write {key}."
+
     def marks(self) -> set[str]:
-        """The decimal marks that the column shows beyond doubt."""
+        """Return the decimal marks that the column shows beyond doubt."""
         if self.plain is not None:
             self._sort()
         return {mark for mark in _OTHER if (self.fits[mark] & ~self.fits[_OTHER[mark]]).any()}
 
     def values(self, mark: str | None, notes: list[str]) -> Array:
-        """The numbers. ``mark`` settles those such as 1,234, unless the column itself does."""
+        """Parse the numbers. ``mark`` decides those like 1,234 if the column itself does not."""
         if self.plain is not None and mark != ",":
             return self.plain
         own, heading = self.marks(), self.column.heading
@@ -122,7 +144,9 @@ class _Spellings:
         if (either & self.text.str.contains(_OTHER[mark], regex=False)).any():
             notes.append(f"the {_NAMES[_OTHER[mark]]} in '{heading}' separates thousands")
         if errors := self._cells(self.text.isin(ERROR_CELLS)).sum():
-            notes.append(f"error cells under '{heading}' are taken as missing: {errors}")
+            notes.append(f"{errors} error cell(s) under '{heading}' are taken as missing")
+        if removed := self._cells(self.removed).sum():
+            notes.append(f"{removed} flagged value(s) under '{heading}' are removed")
         comma = self.fits[","] & (~self.fits["."] | (mark == ","))
         comma = comma.mask(self.text.str.contains(r"[\d.,][ed]"), self.text.str.contains(","))
         text = self.text.str.replace(f"[{_GAPS}]", "", regex=True).str.replace("d", "e")

@@ -1,4 +1,4 @@
-"""Choosing a table's format and layout by its content."""
+"""Reading one table. Its content, not its extension, decides the format and the maker's layout."""
 
 import re
 from dataclasses import replace
@@ -9,6 +9,7 @@ from metocean_dist.core.errors import InputError
 from metocean_dist.core.paths import Location
 from metocean_dist.hindcast.options import HindcastOptions
 from metocean_dist.hindcast.tables import (
+    bodc,
     decoding,
     delimited,
     fugro,
@@ -18,14 +19,17 @@ from metocean_dist.hindcast.tables import (
     parquet,
     workbook,
 )
+from metocean_dist.hindcast.tables.column_names import with_distinct_names
 from metocean_dist.hindcast.tables.columns import Sheet, Table, check_size
-from metocean_dist.hindcast.tables.headings import with_trailing_unit
+from metocean_dist.hindcast.tables.headings import is_unit, with_bracketed_name, with_trailing_unit
 from metocean_dist.hindcast.tables.numbers import with_numbers
-from metocean_dist.hindcast.tables.timestamps import timed
+from metocean_dist.hindcast.tables.timestamps import read_times
+from metocean_dist.hindcast.tables.unit_columns import holds_units, with_units
 
 _ABOUT_VALUES = re.compile(
     r"(?im)^.*(?:(?:\bin|:) (?:feet|ft|knots|kts?|km/h|mph|cm|cm/s)\b|going[ -]to|towards).*$"
 )
+_UNIT_TITLE = re.compile(r"(?im)^\W*units?\s*[:=,;\t][\s,;]*(\S.*?)[\s,;]*$")
 _UNREAD = {
     b"\xd0\xcf\x11\xe0": "this is an old .xls workbook, or one with a password. Save it as xlsx or "
     "CSV, without one.",
@@ -40,7 +44,11 @@ _UNREAD = {
 def read_table(path: Location, options: HindcastOptions) -> Table:
     """Read one file of text, which may be packed with gzip, one workbook or one Parquet file."""
     check_size(bytes=path.stat().st_size or 0)
-    table = with_numbers(_read(path.read_bytes(), options), options)
+    table = _read(path.read_bytes(), options)
+    units = [c for c in table.columns if holds_units(c) and not c.is_chosen(options)]
+    values = [c for c in table.columns if not any(c is other for other in units)]
+    table = with_numbers(replace(table, columns=values), options)
+    table = with_distinct_names(with_units(table, units, options), options)
     pa.default_memory_pool().release_unused()
     return table
 
@@ -56,14 +64,14 @@ def _read(content: bytes, options: HindcastOptions) -> Table:
     if content.startswith((b"PK\3\4", b"PK\5\6")):
         return _laid_out(workbook.read(content, options), "xlsx", options)
     if content.startswith(b"PAR1"):
-        return _plain(parquet.read(content), "Parquet", options)
+        return _plain(parquet.read(content, options), "Parquet", options)
     if content[:200].lstrip().lower().startswith((b"<!doctype", b"<html", b"<?xml")):
         raise InputError("this is a web page or XML, not a table. Download or export it again.")
     lines = decoding.text_lines(content)
     del content
     if metocean_api.matches(lines):
         return metocean_api.read(lines, options)
-    if nora10.matches(lines):
+    if nora10.matches(lines) and not options.column_names:
         return nora10.read(lines, options)
     sheet = delimited.read(lines, options, optional=ndbc.optional)
     return _laid_out(sheet, "delimited text", options)
@@ -72,17 +80,25 @@ def _read(content: bytes, options: HindcastOptions) -> Table:
 def _laid_out(sheet: Sheet, format: str, options: HindcastOptions) -> Table:
     if ndbc.matches([column.heading for column in sheet.columns]):
         return ndbc.read(sheet, options)
+    if bodc.matches(sheet):
+        return bodc.read(sheet, options)
     if fugro.matches(sheet):
-        return fugro.described(timed(sheet, options))
+        return fugro.described(read_times(sheet, options))
     return _plain(sheet, format, options)
 
 
 def _plain(sheet: Sheet, format: str, options: HindcastOptions) -> Table:
-    table = timed(sheet, options)
-    columns = list(map(with_trailing_unit, table.columns))
-    unread = _ABOUT_VALUES.findall(sheet.titles) if not all(c.units for c in columns) else []
+    """Read a table of no known maker, whose headings and titles may state units."""
+    table = read_times(sheet, options)
+    columns = [with_bracketed_name(with_trailing_unit(column)) for column in table.columns]
+    units = _UNIT_TITLE.findall(sheet.titles)
+    if len(columns) == len(units) == 1 and not columns[0].units and is_unit(units[0]):
+        columns = [replace(columns[0], units=units[0].strip("[]()"))]
+    titles = re.sub(r"[,;\t]+ *", " ", sheet.titles)
+    unread = _ABOUT_VALUES.findall(titles) if not all(c.units for c in columns) else []
     notes = [
-        f"the title '{line.strip()[:80]}' is not read: if it applies, give units or directions"
+        f"the title '{line.strip()[:80]}' is not read. If it applies to a variable, say so with "
+        "the key units or directions"
         for line in unread[:3]
     ]
     return replace(table, columns=columns, format=format, notes=(*table.notes, *notes))

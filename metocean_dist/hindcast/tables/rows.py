@@ -1,8 +1,8 @@
-"""Cutting the rows under a header into columns, without empty rows, repeats and footers."""
+"""Cutting the rows under a header into columns, without empty rows, repeated headers or footers."""
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any, Self
 
@@ -13,18 +13,31 @@ import pyarrow.compute as pc
 
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.layout import Array
+from metocean_dist.hindcast.options import HindcastOptions, numbered_column
 from metocean_dist.hindcast.tables import headings
-from metocean_dist.hindcast.tables.columns import NO_VALUE, SEARCHED_LINES, Sheet, check_size
+from metocean_dist.hindcast.tables.column_names import with_given_names
+from metocean_dist.hindcast.tables.columns import (
+    NO_ROWS,
+    NO_VALUE,
+    SEARCHED_LINES,
+    Sheet,
+    check_size,
+)
 from metocean_dist.hindcast.tables.dates import is_date
-from metocean_dist.hindcast.tables.header import Header, Row, is_data
+from metocean_dist.hindcast.tables.header import Header, Row, fits, is_data
 
-NO_ROWS = "there are no rows under the header. Give a table with data."
 _CELLS = pa.large_list(pa.large_string())
 
 
 @dataclass(frozen=True)
 class Body:
-    """Rows as an Arrow array of lists of text, and the line or row at which each is."""
+    """The rows under a header.
+
+    Attributes:
+        rows: an Arrow array with a list of text cells for each row.
+        lines: the number of each row in the file.
+        unit: "line" or "row", for messages.
+    """
 
     rows: Any
     lines: Array
@@ -32,7 +45,7 @@ class Body:
 
     @classmethod
     def of(cls, rows: Iterable[tuple[int, list[str]]], unit: str = "line") -> Self:
-        """From numbered rows. Only a few at a time are held as Python's strings."""
+        """Collect numbered rows, holding only a few at a time as Python strings."""
         pieces, lines, rest = [pa.array([], _CELLS)], [], iter(rows)
         while batch := list(islice(rest, 4096)):
             lines += [line for line, _ in batch]
@@ -41,33 +54,46 @@ class Body:
         return cls(pa.concat_arrays(pieces), np.array(lines, int), unit)
 
     def row(self, index: int) -> Row:
-        """One row, tidied."""
+        """Return one row, with its cells stripped."""
         return Row(int(self.lines[index]), list(map(headings.tidy, self.rows[index].as_py())))
 
     def column(self, position: int, kept: Array) -> "pd.Series[str]":
-        """The trimmed cells of some rows at one position, empty where a row is too short."""
+        """Return the stripped cells of the ``kept`` rows at one position. Absent ones are empty."""
         offsets = self.rows.offsets.to_numpy()
         at = offsets[kept] + position
         cells = self.rows.values.take(pa.array(at, mask=at >= offsets[kept + 1]))
         found: pd.Series[str] = pc.utf8_trim_whitespace(cells.fill_null("")).to_pandas()
         return found
 
-    def ragged(self, index: int, named: int, is_last: bool) -> InputError:
-        """The error for a row with too few or too many fields."""
-        found = len(self.rows[index])
-        cause = f"{self.unit} {self.lines[index]} has {found} fields, but the header has {named}"
-        if found < named and is_last:
+    def ragged(self, kept: Array, ragged: Array, named: int) -> InputError:
+        """Build the error for rows with more or fewer fields than the ``named`` headings."""
+        index = kept[np.argmax(ragged)]
+        found, line = len(self.rows[index]), self.lines[index]
+        cause = f"{self.unit} {line} has {found} fields, but the header has {named}"
+        if len(kept) > 1 and ragged.mean() > 0.5:
             return InputError(
-                f"{cause}: the file seems cut short. Fetch it again, or remove that line."
+                f"{cause}, and most {self.unit}s differ from it. If the header is in another "
+                f"{self.unit}, give its number as header_row. Otherwise name every field with "
+                "column_names or, if cells are blank or run together, give column_widths."
             )
-        return InputError(f"{cause}. Mend or remove that {self.unit}.")
+        if found < named and index == kept[-1]:
+            return InputError(
+                f"{cause}: the file seems cut short. Download it again, or leave that {self.unit} "
+                f"out with skip_rows = [{line}]."
+            )
+        lines = ", ".join(map(str, self.lines[kept[ragged]][:20]))
+        return InputError(
+            f"{cause}. Correct such {self.unit}s, or leave them out with skip_rows = [{lines}]."
+        )
 
 
-def cut(header: Header, body: Body, optional: int = 0) -> Sheet:
-    """The columns of a table. Its first rows may lack the last ``optional`` cells."""
+def cut(header: Header, body: Body, options: HindcastOptions, optional: int = 0) -> Sheet:
+    """Cut a table into columns. Its first rows may lack the last ``optional`` cells."""
+    header = replace(header, below=[_lined_up(row, header, body.unit) for row in header.below])
     names, units, unused = header.headings_and_units()
     check_size(rows=len(body.lines), columns=len(names))
-    _check_surroundings(header, body.unit)
+    if not options.header_row:
+        _check_above(header, body.unit)
     kept, notes = _data_rows(header, body)
     notes += [f"{body.unit} {r.line} is left out: {' '.join(r.cells).strip()[:60]}" for r in unused]
     if not len(kept):
@@ -80,35 +106,65 @@ def cut(header: Header, body: Body, optional: int = 0) -> Sheet:
     for position in range(len(names), lengths.max()):
         ragged |= (body.column(position, kept) != "").to_numpy(bool)
     if ragged.any():
-        index = kept[np.argmax(ragged)]
-        raise body.ragged(index, named, index == kept[-1])
+        raise body.ragged(kept, ragged, named)
     lines = pd.Index(body.lines[kept], name=body.unit)
     columns = [
-        headings.column(name, unit, body.column(position, kept).set_axis(lines))
+        headings.column(name, unit, body.column(position, kept).set_axis(lines), position + 1)
         for position, (name, unit) in enumerate(zip(names, units, strict=True))
     ]
-    for position, column in enumerate(columns[1:], 2):
-        if not column.name and position != header.time_at + 1 and (column.cells != "").any():
-            notes.append(f"column {position} has no heading: left out")
-    return Sheet(columns, "\n".join(" ".join(row.cells) for row in header.above), tuple(notes))
+    columns = with_given_names(columns, options)
+    for position, column in enumerate(columns):
+        if column.name or position == header.time_at or not (column.cells != "").any():
+            continue
+        if column.is_chosen(options) or headings.is_unit(column.cells.iloc[0]):
+            name = numbered_column(column.number)
+            columns[position] = replace(column, heading=name, name=name)
+        elif position and not options.column_names:
+            notes.append(f"column {column.number} has no heading, and is left out")
+    return Sheet(columns, notes=(*header.notes, *notes))
 
 
-def _check_surroundings(header: Header, unit: str) -> None:
+def _check_above(header: Header, unit: str) -> None:
+    """Refuse a row of data above the header, which would otherwise be lost."""
     for row in header.above:
         dated = header.time_at < len(row.cells) and is_date(row.cells[header.time_at])
-        alike = not row.commented and row.width == header.first.width
+        alike = not row.commented and row.width == header.first.width and not header.notes
         if dated and alike and is_data(Row(0, [c for c in row.cells if not is_date(c)])):
             raise InputError(
                 f"{unit} {row.line} holds data, but the header is in {unit} {header.row.line}. "
-                "Move the header to the top."
+                "Move the header to the top, or read only what follows it with header_row = "
+                f"{header.row.line}."
             )
-    for row in header.below:
-        misfit = len(row.cells) < header.row.width or row.width > len(header.row.cells)
-        if misfit and not row.commented and any(map(headings.is_unit, row.cells)):
-            raise InputError(
-                f"{unit} {row.line} has {len(row.cells)} units, but the header has "
-                f"{header.row.width} names. Give each column one, with - for none."
-            )
+
+
+def _lined_up(row: Row, header: Header, unit: str) -> Row:
+    """Line a row of units up with the headings, or refuse it if its units cannot be placed.
+
+    Split at blanks, "yyyy mm dd hh mi" gives more cells than the time has columns.
+    """
+    if row.commented or fits(header.row, row):
+        return row
+    codes = [at for at, cell in enumerate(row.cells) if re.fullmatch(headings.TIME_CODES, cell)]
+    start = next((at for at in codes if row.cells[at].lower() != "mm"), None)
+    rest = row.cells
+    if start is not None:
+        end = start
+        while end in codes and not (row.cells[end] == "mm" and row.cells[end - 1][:2] == "ss"):
+            end += 1
+        rest = row.cells[end:]
+        last_time = max(
+            (at for at, cell in enumerate(header.first.cells) if is_date(cell) or ":" in cell),
+            default=-1,
+        )
+        if len(rest) == header.row.width - last_time - 1 and all(map(headings.is_unit, rest)):
+            return row._replace(cells=[""] * (last_time + 1) + rest)
+    if any(map(headings.is_unit, rest)):
+        raise InputError(
+            f"{unit} {row.line} has {len(row.cells)} units, but the header has {header.row.width} "
+            f"names. Give each column one unit, with - for none. Or leave the {unit} out with "
+            "skip_rows, and state its units with the key units."
+        )
+    return row
 
 
 def _spelling(row: Row) -> tuple[str, ...]:
@@ -116,9 +172,12 @@ def _spelling(row: Row) -> tuple[str, ...]:
 
 
 def _data_rows(header: Header, body: Body) -> tuple[Array, list[str]]:
-    """The positions of the rows of data, and a note on any footer."""
-    at, heading = header.time_at, [*header.above, header.row, *header.below]
+    """Find the positions of the rows of data, and word a note on any footer."""
+    at, heading = header.time_at, [header.row, *header.below]
+    heading += [row for row in header.above if not "".join(row.cells[at : at + 1])[:1].isdigit()]
     repeats = set(map(_spelling, heading))
+    # A row of bare heights repeats as it was written, without the unit that it has been given.
+    repeats |= {tuple(cell.removesuffix(" m") for cell in cells) for cells in repeats}
     keys = {"", *(cells[at] for cells in repeats if at < len(cells))}
     times = body.column(at, np.arange(len(body.lines))).str.lower()
     keep = np.ones(len(times), bool)
@@ -133,11 +192,11 @@ def _data_rows(header: Header, body: Body) -> tuple[Array, list[str]]:
         end -= 1
     if end == len(kept):
         return kept, []
-    return kept[:end], [f"from {body.unit} {body.lines[kept[end]]} on is a footer: left out"]
+    return kept[:end], [f"the footer, from {body.unit} {body.lines[kept[end]]} on, is left out"]
 
 
 def _is_footer(row: Row, at: int, first_time: str) -> bool:
-    """Whether a row has words, such as "Total" or "16 rows", and no time."""
+    """Tell whether a row has words, such as "Total" or "16 rows", and no time."""
     time = row.cells[at] if at < len(row.cells) else ""
     words = [cell for cell in row.cells if cell.lower() not in NO_VALUE]
     if not time:

@@ -1,53 +1,46 @@
-"""The times that a table's clock tells, and their zone."""
+"""Reading the times of a table from the columns that hold them."""
 
 import datetime
 import re
 from dataclasses import replace
+from functools import partial
 
-import numpy as np
 import pandas as pd
 
 from metocean_dist.core.errors import InputError
-from metocean_dist.hindcast.options import HindcastOptions, time_zone
+from metocean_dist.hindcast.options import HindcastOptions
 from metocean_dist.hindcast.tables import dates
 from metocean_dist.hindcast.tables.columns import STORED, Cells, Sheet, Table
-from metocean_dist.hindcast.tables.dates import NOT_A_TIME
-from metocean_dist.hindcast.tables.headings import names_time
-from metocean_dist.hindcast.tables.time_columns import Clock, find_clock
+from metocean_dist.hindcast.tables.headings import names_hhmm, names_time
+from metocean_dist.hindcast.tables.stations import check_one_series, with_chosen_rows
+from metocean_dist.hindcast.tables.time_columns import TimeColumns, find_time_columns
+from metocean_dist.hindcast.tables.time_zones import in_stated_zone, with_row_zones
 
 _UNITS = {"day": 86400, "hour": 3600, "minute": 60, "second": 1, "millisecond": 1e-3}
 _SINCE = re.compile(rf"(?i)({'|'.join(_UNITS)})s? since (\d{{4}}-.+)")
 _ISO_OFFSET = r":\d\d(?:\.\d+)?\s*(?:Z|[+-]\d\d(?::?\d\d)?)$"
-_ZONE_HINT = re.compile(
-    r"Etc/GMT[+-][1-9]\d?"  # whose sign is the other way round
-    r"|(?<![A-Za-z])(?:(?i:(?:UTC|GMT)(?: ?[+-] ?\d[\d:.]*)?|local|lokal|CES?T|MES?Z)"
-    r"|(?:[ECMPAHJKBIL]|AK|A[ECW]|NZ)[SD]T|[WE]ES?T|LT|SGT|HKT)(?![A-Za-z])"
-    r"|(?<![A-Za-z/])(?:Europe|America|Asia|Australia|Africa|Atlantic|Pacific)/\w+"
-)
-_OFFSET_TITLE = re.compile(
-    r"(?i)(?:(?:utc|gmt) offset|offset (?:from|to) (?:utc|gmt))[\s:=]+(\S.*)"
-)
-_STATE_ZONE = 'State their zone, as in timezone = "Europe/Oslo" or "+01:00".'
 
 
-def timed(sheet: Sheet, options: HindcastOptions) -> Table:
-    """The table of a sheet. Its times have a zone if the sheet states one."""
-    clock, others = find_clock(sheet.columns, options)
+def read_times(sheet: Sheet, options: HindcastOptions) -> Table:
+    """Read the times of a sheet's chosen rows. They have a zone if the sheet states one."""
+    sheet = with_chosen_rows(sheet, options)
+    columns, others = find_time_columns(sheet.columns, options)
     notes = list(sheet.notes)
-    times = _times(clock, sheet, options, notes)
+    times = _times(columns, sheet, options, notes)
+    check_one_series(Table(times, others), options)
     if times.tz is None:
-        times = _in_stated_zone(times, clock, sheet.titles, options, notes)
+        times = in_stated_zone(times, columns, sheet.titles, options, notes)
     return Table(times, others, notes=tuple(notes))
 
 
 def _times(
-    clock: Clock, sheet: Sheet, options: HindcastOptions, notes: list[str]
+    columns: TimeColumns, sheet: Sheet, options: HindcastOptions, notes: list[str]
 ) -> pd.DatetimeIndex:
-    parts, spelling = clock.parts, options.time_format
+    parts, spelling = columns.parts, options.time_format
     date = parts.get("date")
     if date and date.cells.dtype.kind == "M":
         if date.cells.hasnans:
-            raise date.fault(date.cells.isna(), "is not a time. Mend or remove that row.")
+            raise dates.not_a_time(date, date.cells.isna())
         return pd.DatetimeIndex(date.cells) + _since_midnight(parts, sheet)
     whole = _joined(list(parts.values()))
     if spelling and not _SINCE.fullmatch(spelling):
@@ -65,7 +58,7 @@ def _times(
         return iso
 
     found = dates.stamp_parts(date)
-    times = dates.days(date, found["date"], options, notes)
+    times = dates.days(date, found["date"], whole, options, notes)
     times += dates.times_of_day(date, found["clock"])
     zones = found["zone"]
     if time := parts.get("time"):
@@ -75,7 +68,7 @@ def _times(
         if not bare.equals(text):
             zones = text.str.extract(f"({ending})", expand=False).fillna("").str.strip()
             parts = parts | {"time": replace(time, cells=bare)}
-    return _with_zones(times + _since_midnight(parts, sheet), whole, zones, options)
+    return with_row_zones(times + _since_midnight(parts, sheet), whole, zones, options)
 
 
 def _joined(columns: list[Cells]) -> Cells:
@@ -86,7 +79,7 @@ def _joined(columns: list[Cells]) -> Cells:
 
 
 def _iso(text: "pd.Series[str]") -> pd.DatetimeIndex | None:
-    """The times if all are in ISO 8601, which is quickly read."""
+    """Read times quickly if all are in ISO 8601. Otherwise return None."""
     if text.str.fullmatch(r"\d{4}-\d\d-\d\d-\d\d").all():
         text = text.str.slice_replace(10, 11, "T")
     if not text.str.match(r"\d{4}[-/. ]\d\d?[-/. ]\d\d?(?:$|[T ])|\d{8}(?:$|[T ])").all():
@@ -99,7 +92,7 @@ def _iso(text: "pd.Series[str]") -> pd.DatetimeIndex | None:
 
 
 def _as_spelled(column: Cells, spelling: str) -> pd.DatetimeIndex:
-    """The times by ``time_format``, in which ``19%y`` is a two-digit year of that century."""
+    """Read times by ``time_format``, in which ``19%y`` is a two-digit year of that century."""
     century = re.search(r"(19|20)%y", spelling)
     spelling = spelling.replace(century[0], "%y") if century else spelling
     late = column.cells.str.contains(r"[ T]24:00(?::00)?$") & ("%H:%M" in spelling)
@@ -109,7 +102,7 @@ def _as_spelled(column: Cells, spelling: str) -> pd.DatetimeIndex:
     except (ValueError, re.error) as error:
         raise InputError(f"time_format: {error}. Use codes such as %d/%m/%Y %H:%M.") from None
     if times.isna().any():
-        raise column.fault(times.isna(), NOT_A_TIME)
+        raise dates.not_a_time(column, times.isna())
     for read in (19, 20) if century else ():
         shift = pd.DateOffset(years=100 * (int(century[1]) - read) if century else 0)
         times = times.mask(times.dt.year // 100 == read, times + shift)
@@ -127,7 +120,7 @@ def _numbers(column: Cells) -> "pd.Series[float]":
 def _counted(
     column: Cells, sheet: Sheet, options: HindcastOptions, notes: list[str]
 ) -> pd.DatetimeIndex | None:
-    """The times if they are numbers that count from a date."""
+    """Read times that count days, hours or seconds from a date. Otherwise return None."""
     since = _SINCE.fullmatch(options.time_format or "") or _SINCE.search(column.units)
     serial = column.cells.str.fullmatch(rf"\d{{5}}(?:[.,]\d+(?:{STORED})?)?")
     if since and not re.match(r"\d{4}-", column.cells.iloc[0]):
@@ -137,34 +130,45 @@ def _counted(
             raise InputError(f"'{since[0]}' names no date. Write it as in 1970-01-01.") from None
     elif serial.any() and sheet.day_zero is not None and names_time(column.heading, options):
         start, seconds = sheet.day_zero, _UNITS["day"]
-        notes.append(f"times are serial numbers: taken as days since {start:%Y-%m-%d}")
+        notes.append(f"the times are serial numbers, and are taken as days since {start:%Y-%m-%d}")
         if not serial.all():  # only some cells have lost their format
             rest = _iso(column.cells[~serial])
             if rest is None or rest.tz:
-                raise column.fault(~serial, "is no date cell, as others are. Enter it again.")
+                raise column.fault(~serial, "is not a date cell like the others. Enter it again.")
             days = ((rest - start) / pd.Timedelta(days=1)).astype(str)
             cells = column.cells.mask(~serial, pd.Series(days, serial.index[~serial]))
             column = replace(column, cells=cells)
     elif re.fullmatch(r"\d{5}(?:[.,]\d+)?|1[0-7]\d{8}(?:\d{3})?|\d{9}", column.cells.iloc[0]):
-        raise column.fault(
-            column.cells.notna(),
-            'is a number, not a date. State what it counts, as in time_format = "days since '
-            '1899-12-30" for a spreadsheet\'s or "seconds since 1970-01-01", or name another '
-            'column: variables = { time = "..." }.',
-        )
+        raise column.fault(column.cells.notna(), _count_remedy(column.cells.iloc[0]))
     else:
         return None
     counts = (_numbers(column) * seconds).round()
     if (bad := ~(counts.abs() < 1e11)).any():
-        raise column.fault(bad, NOT_A_TIME)
+        raise dates.not_a_time(column, bad)
     return start.as_unit("s") + pd.TimedeltaIndex(counts.to_numpy(int).astype("m8[s]"))
 
 
+def _count_remedy(cell: str) -> str:
+    """Offer the usual counts that fit the size of a number, with the time that each would give."""
+    value = float(cell.replace(",", "."))
+    if value < 1e5:  # a spreadsheet's days, or modified Julian days
+        counts = [("day", "1899-12-30"), ("day", "1858-11-17")]
+    else:
+        counts = [("second" if value < 1e11 else "millisecond", "1970-01-01")]
+    choices = [
+        f'time_format = "{unit}s since {start}" if it is '
+        ""
+        f"{datetime.datetime.fromisoformat(start) + datetime.timedelta(seconds=round(value * _UNITS[unit])):%Y-%m-%d %H:%M}"
+        for unit, start in counts
+    ]
+    return f"is a number, not a date. State what it counts: {', or '.join(choices)}. If another column holds the time, name that one under time in the key variables."
+
+
 def _from_parts(parts: dict[str, Cells], whole: Cells, notes: list[str]) -> pd.DatetimeIndex:
-    """The days in columns of years, and of months and days or of days of the year."""
+    """Read dates from a column of years with those of months and days, or of days of the year."""
     year = _numbers(parts["year"])
     if year.between(0, 99).all():
-        year = dates.whole_years(whole, year, notes)
+        year = dates.whole_years(whole, year, notes, partial(_parts_format, parts))
     if "day" in parts:
         month, day = _numbers(parts["month"]), _numbers(parts["day"])
         if month.hasnans:
@@ -179,22 +183,36 @@ def _from_parts(parts: dict[str, Cells], whole: Cells, notes: list[str]) -> pd.D
         times = pd.DatetimeIndex(first + ((day - 1) * 86400).round().to_numpy(int))
         good &= times.month == month if "day" in parts else times.year == year
     if not good.all():
-        raise whole.fault(~good, "is not a time. Mend or remove that line.")
+        raise dates.not_a_time(whole, ~good)
     return times
 
 
+def _parts_format(parts: dict[str, Cells]) -> str:
+    """Word the ``time_format`` of a time whose parts stand in columns, with a two-digit year."""
+    codes = {"year": "%y", "month": "%m", "day": "%d", "day of year": "%j"}
+    codes |= {"hour": "%H", "minute": "%M", "second": "%S"}
+    return " ".join(
+        codes.get(role) or dates.spelling(column.cells, []) for role, column in parts.items()
+    )
+
+
 def _since_midnight(parts: dict[str, Cells], sheet: Sheet) -> pd.TimedeltaIndex | pd.Timedelta:
-    """The time of day in its own columns, if there are any."""
+    """Read the time of day from its own columns. Without any, it is midnight."""
     column = parts.get("time") or parts.get("hour")
     if column is None:
         return pd.Timedelta(0).as_unit("s")
     text, value = column.cells.str.lower().str.replace("\xa0", " "), _numbers(column)
     if (text == "").any():
-        raise column.fault(text == "", "is not a time. Mend or remove that line.")
+        raise dates.not_a_time(column, text == "")
     if "time" in parts and sheet.day_zero is not None and text.str.endswith(STORED).any():
         seconds = (value * 86400).round()
-    elif text.str.fullmatch(r"\d+").all() and (value.max() > 99 or text.str.len().max() > 3):
-        return dates.times_of_day(column, text.str.zfill(4 if text.str.len().max() < 5 else 6))
+    elif text.str.fullmatch(r"\d+").all() and (
+        value.max() > 99 or text.str.len().max() > 3 or names_hhmm(column.heading)
+    ):
+        has_seconds = text.str.len().max() > 4 or (
+            names_hhmm(column.heading) and "ss" in column.heading.lower()
+        )
+        return dates.times_of_day(column, text.str.zfill(6 if has_seconds else 4))
     elif "time" in parts:
         return dates.times_of_day(column, text)
     else:
@@ -205,72 +223,5 @@ def _since_midnight(parts: dict[str, Cells], sheet: Sheet) -> pd.TimedeltaIndex 
                 seconds += part.where(part.between(0, 60)) * _UNITS[name]
         column = _joined([parts[name] for name in ("hour", "minute", "second") if name in parts])
     if (bad := ~seconds.between(0, 86400)).any():
-        raise column.fault(bad, "is not a time of day. Mend or remove that line.")
+        raise dates.not_a_time(column, bad)
     return pd.TimedeltaIndex(seconds.to_numpy(int).astype("m8[s]"))
-
-
-def _with_zones(
-    times: pd.DatetimeIndex, column: Cells, zones: "pd.Series[str]", options: HindcastOptions
-) -> pd.DatetimeIndex:
-    """The times in UTC if each has an offset. A zone's name leaves it to ``timezone``."""
-    if (zones == "").all():
-        return times
-    if (zones == "").any():
-        raise column.fault(zones == "", "has no UTC offset, though other times have. Add it.")
-    codes, distinct = pd.factorize(zones)
-    offsets = pd.TimedeltaIndex(np.array([dates.utc_offset(zone) for zone in distinct], "m8[s]"))
-    if not offsets.hasnans:
-        return (times - offsets[codes]).tz_localize("UTC")
-    fixed = options.timezone and time_zone(options.timezone).utcoffset(None) is not None
-    if not options.timezone or (fixed and len(distinct) > 1):
-        named = pd.Series(offsets.isna()[codes], zones.index)
-        raise column.fault(named, f"has a zone's name in place of an offset. {_STATE_ZONE}")
-    return times
-
-
-def _in_stated_zone(
-    times: pd.DatetimeIndex, clock: Clock, titles: str, options: HindcastOptions, notes: list[str]
-) -> pd.DatetimeIndex:
-    """The times in the zone of a column of zones, of their heading or of a title."""
-    if clock.zone and not options.timezone:
-        zones = clock.zone.cells.str.replace(r"^(\d\d?)$", r"+\1", regex=True)
-        return _with_zones(times, clock.zone, zones, options)
-    own = " ".join(f"{column.heading} {column.units}" for column in clock.parts.values())
-    marks = [c.units for c in clock.parts.values() if re.fullmatch("[A-Z]{1,3}T", c.units)]
-    hints = _ZONE_HINT.findall(own) or marks or _zones_in_titles(titles)
-    if options.timezone:
-        marked = f", though they are marked '{hints[0]}'" if hints else ""
-        notes.append(f"times are taken as in {options.timezone}{marked}")
-    elif not hints:
-        notes.append("times state no zone: taken as UTC")
-    else:
-        offsets = {dates.utc_offset(hint) for hint in hints}
-        if len(offsets) > 1 or (offset := offsets.pop()) is None:
-            raise InputError(f"the times are marked '{' '.join(hints)}'. {_STATE_ZONE}")
-        if offset:
-            notes.append(f"times are marked '{hints[0]}': taken to keep that offset all year")
-        return times.tz_localize(datetime.timezone(offset))
-    return times
-
-
-def _zones_in_titles(titles: str) -> list[str]:
-    hints = []
-    # Open-Meteo has a line of keys over one of their values.
-    titles = re.sub(r"(timezone_abbreviation.*)\n", r"\1 ", titles)
-    about = r"\btimes?\b|time ?zone|timestamp|zeit|\b(?:data|dates|values) (?:are )?in\b"
-    for line in titles.split("\n"):
-        if offset := _OFFSET_TITLE.search(line):
-            value = offset[1].strip()
-            if re.fullmatch(r"[-+]?0+(?:[:.]0+)? ?[a-z]*", value):
-                value = "0"
-            hours = re.fullmatch(r"([-+]?)(\d\d?(?::\d\d)?)(?: ?h[a-z]*)?", value)
-            hints.append(f"UTC{hours[1] or '+'}{hours[2]}" if hours else line.strip())
-            continue
-        if not re.search(about, line, re.IGNORECASE):
-            continue
-        # "Export time: 12:00 CET" and "Time series of a local buoy" say nothing of the zone.
-        if not re.search(r"(?<![+\d-])\d+:\d\d", line):
-            line = re.sub(r"(?i)local +(?!time|standard)\w", "", line)
-            named = re.findall(r"(?i)^\W*(?:time ?|zeit)zone[\s:=]+(\S.*?)\s*$", line)
-            hints += _ZONE_HINT.findall(line) or named
-    return hints

@@ -1,45 +1,112 @@
-"""Excel workbooks. Their cells become text, and then take the same way as that of a CSV file."""
+"""Reading Excel workbooks. Their cells become text, which is then read like that of a CSV file."""
 
 import contextlib
 import datetime
 import io
 import warnings
 import zipfile
+from collections import deque
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import islice
+from itertools import takewhile
 from typing import Any
 
 import pandas as pd
 
 from metocean_dist.core.errors import InputError, suggest
 from metocean_dist.hindcast.options import HindcastOptions
-from metocean_dist.hindcast.tables.columns import SEARCHED_LINES, STORED, Sheet, check_size
-from metocean_dist.hindcast.tables.header import Header, Row, find_header
+from metocean_dist.hindcast.tables.columns import MOST, SEARCHED_LINES, STORED, Sheet, check_size
+from metocean_dist.hindcast.tables.header import Header, Row
 from metocean_dist.hindcast.tables.headings import tidy
+from metocean_dist.hindcast.tables.layout import (
+    Page,
+    find_data,
+    find_layout,
+    skipped_rows,
+    text_around,
+)
 from metocean_dist.hindcast.tables.rows import Body, cut
 
 _HALF_SECOND = datetime.timedelta(seconds=0.5)
 
 
 def read(content: bytes, options: HindcastOptions) -> Sheet:
-    """The columns of the sheet that ``sheet`` names, or of the only one with a table."""
+    """Read the sheet that the key ``sheet`` names, or the only one that holds a table."""
     _check_archive(content)
     with _opened(content, values=True) as book:
-        page, header = _choose(book, options)
+        worksheet, remarks = _choose(book, options)
+        page, header = worksheet.page, worksheet.header
+        assert header is not None
         blanks: set[tuple[int, int]] = set()
-        width = len(header.row.cells)
-        rows = (
-            (number, cells + [""] * (width - len(cells)))
-            for number, cells in _rows(page, blanks)
-            if number >= header.first.line
-        )
-        body = Body.of(rows, "row")
-        notes = (f"the table is on the sheet '{page.title}'",) * (len(book.worksheets) > 1)
-    if blanks:
+        last: deque[tuple[int, list[str]]] = deque(maxlen=SEARCHED_LINES)
+
+        def data() -> Iterator[tuple[int, list[str]]]:
+            for number, cells in _rows(page, blanks):
+                last.append((number, cells))
+                if number >= header.first.line and not worksheet.skips(number):
+                    yield number, cells + [""] * (len(header.row.cells) - len(cells))
+
+        body = Body.of(data(), "row")
+        notes = (f"the table is on the sheet '{page.title}'",) if len(book.worksheets) > 1 else ()
+    if blanks := {blank for blank in blanks if not worksheet.skips(blank[0])}:
         _check_formulas(content, page.title, blanks)
-    sheet = cut(header, body)
-    return replace(sheet, notes=notes + sheet.notes, day_zero=pd.Timestamp(book.epoch))
+    sheet = cut(header, body, options)
+    footer = ["\t".join(cells) for n, cells in last if n > sheet.columns[0].cells.index[-1]]
+    titles = text_around(worksheet.lines, header, footer + remarks)
+    return replace(
+        sheet, titles=titles, notes=notes + sheet.notes, day_zero=pd.Timestamp(book.epoch)
+    )
+
+
+class _Worksheet:
+    """The first rows of a sheet, and the header found among them.
+
+    Attributes:
+        page: openpyxl's worksheet.
+        lines: the text of the first rows, with tabs between the cells.
+        header: None if the sheet holds no table, or if it cannot be laid out.
+        error: why it cannot be laid out.
+    """
+
+    def __init__(self, page: Any, options: HindcastOptions) -> None:
+        self.page, self.lines = page, list[str]()
+        self._cells: dict[int, list[str]] = {}
+        self._unread = _rows(page, set())
+        from_end = any(number < 0 for pair in options.skip_rows for number in pair)
+        last = max((n for n, _ in _rows(page, set())), default=0) if from_end else MOST["rows"]
+        self._skipped = skipped_rows(options, last)
+        run = find_data(self._more_lines())
+        end = max(run.first if run else 0, options.header_row or 0) + SEARCHED_LINES
+        deque(takewhile(lambda _: len(self.lines) < end, self._more_lines()), maxlen=0)
+        self._width = max(map(len, self._cells.values()), default=0)
+        used = ["" if self.skips(n) else line for n, line in enumerate(self.lines, 1)]
+        self.header: Header | None = None
+        self.error: InputError | None = None
+        try:
+            found = find_layout(Page(used, self._rows_from, ["\t"], run, "row"), options)
+            self.header = found.header if found else None
+        except InputError as error:
+            self.error = error
+
+    def skips(self, number: int) -> bool:
+        """Tell whether ``skip_rows`` names a row."""
+        return any(number in numbers for numbers in self._skipped)
+
+    def _more_lines(self) -> Iterator[str]:
+        """Read further rows, and yield the text of each. Empty and skipped rows have none."""
+        for number, cells in self._unread:
+            empty = [""] * (number - 1 - len(self.lines))
+            row = list(map(tidy, cells))
+            self.lines += [*empty, "\t".join(row)]
+            if not self.skips(number):
+                self._cells[number] = row
+            yield from empty
+            yield "" if self.skips(number) else self.lines[-1]
+
+    def _rows_from(self, start: int, delimiter: str) -> Iterator[Row]:
+        for number, cells in self._cells.items():
+            if number >= start:
+                yield Row(number, cells + [""] * (self._width - len(cells)))
 
 
 def _check_archive(content: bytes) -> None:
@@ -70,7 +137,8 @@ def _opened(content: bytes, values: bool) -> Iterator[Any]:
             yield book
 
 
-def _choose(book: Any, options: HindcastOptions) -> tuple[Any, Header]:
+def _choose(book: Any, options: HindcastOptions) -> tuple[_Worksheet, list[str]]:
+    """Choose the sheet to read. Also return the lines of sheets of notes, which may state a zone."""
     pages = {page.title: page for page in book.worksheets}
     if options.sheet is not None:
         alike = [title for title in pages if title.strip().lower() == options.sheet.lower()]
@@ -78,14 +146,19 @@ def _choose(book: Any, options: HindcastOptions) -> tuple[Any, Header]:
             raise InputError(
                 f"there is no sheet '{options.sheet}'. {suggest(options.sheet, pages)}"
             )
-        title = options.sheet if options.sheet in pages else alike[0]
-        pages = {title: pages[title]}
-    headers = {title: found for title in pages if (found := _header(pages[title], options))}
-    timed = [title for title, found in headers.items() if found.is_timed]
-    titles = timed or list(headers)
+        chosen = [options.sheet if options.sheet in pages else alike[0]]
+    else:
+        chosen = list(pages)
+    sheets = {title: _Worksheet(page, options) for title, page in pages.items()}
+    headers = {title: header for title in chosen if (header := sheets[title].header)}
+    titles = [title for title, header in headers.items() if header.is_timed]
+    errors = [error for title in chosen if (error := sheets[title].error)]
+    if errors and not titles:
+        raise errors[0]
+    titles = titles or list(headers)
     if not titles:
         raise InputError(
-            f"there is no header with rows under it on the sheet {' or '.join(map(repr, pages))}. "
+            f"there is no header with rows under it on the sheet {' or '.join(map(repr, chosen))}. "
             "Give a table with headings such as time, hs and wind_speed."
         )
     if len(titles) > 1:
@@ -93,18 +166,15 @@ def _choose(book: Any, options: HindcastOptions) -> tuple[Any, Header]:
             f"the sheets {', '.join(map(repr, titles))} each hold a table. Choose one: "
             f'sheet = "{titles[0]}".'
         )
-    return pages[titles[0]], headers[titles[0]]
-
-
-def _header(page: Any, options: HindcastOptions) -> Header | None:
-    first = list(islice(_rows(page, set()), SEARCHED_LINES))
-    width = max((len(cells) for _, cells in first), default=0)
-    rows = (Row(n, [*map(tidy, cells), *[""] * (width - len(cells))]) for n, cells in first)
-    return find_header(rows, options)
+    tables = {title for title, x in sheets.items() if x.error or (x.header and x.header.is_timed)}
+    notes = [
+        line for title in sheets if title not in (*tables, *titles) for line in sheets[title].lines
+    ]
+    return sheets[titles[0]], notes
 
 
 def _rows(page: Any, blanks: set[tuple[int, int]]) -> Iterator[tuple[int, list[str]]]:
-    """The rows that are filled. ``blanks`` gathers the cells that are stored without a value."""
+    """Yield the filled rows, and add to ``blanks`` the cells that are stored without a value."""
     for number, row in enumerate(page.iter_rows(), 1):
         cells = [_shown(cell, page.parent.epoch) for cell in row]
         if "" in cells:
