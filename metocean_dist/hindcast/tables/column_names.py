@@ -8,7 +8,7 @@ import numpy as np
 
 from metocean_dist.core.errors import InputError
 from metocean_dist.hindcast.options import HindcastOptions, numbered_column
-from metocean_dist.hindcast.tables.columns import Cells, Table, chosen_names
+from metocean_dist.hindcast.tables.columns import Cells, Table
 from metocean_dist.hindcast.tables.headings import name_and_unit, variable_of, with_trailing_unit
 from metocean_dist.hindcast.variables.conversions import ALSO
 from metocean_dist.hindcast.variables.sensors import split_unit
@@ -44,7 +44,7 @@ def with_distinct_names(table: Table, options: HindcastOptions) -> Table:
 
     Of columns that share a heading and differ, none is taken for the variable that it names.
     """
-    chosen, notes = chosen_names(options), list(table.notes)
+    chosen, notes = options.chosen_names, list(table.notes)
     by_name: dict[str, list[Cells]] = defaultdict(list)
     for column in table.columns:
         by_name[column.name].append(column)
@@ -85,7 +85,7 @@ def _without_copies(alike: list[Cells]) -> list[Cells]:
 
 def _repeats(alike: list[Cells], options: HindcastOptions, alone: bool) -> str:
     """Word the note on columns that share a name. Raise it instead if the job needs one of them."""
-    first, chosen = alike[0], chosen_names(options)
+    first, chosen = alike[0], options.chosen_names
     asked = [c for c in alike if c.heading in chosen]
     by_name = len(asked) > 1 or (first.name in chosen and not asked)
     variable = variable_of(first, options if by_name else HindcastOptions())

@@ -9,7 +9,6 @@ import pandas as pd
 import xarray as xr
 
 from metocean_dist.core.errors import InputError, suggest
-from metocean_dist.core.settings import as_list
 from metocean_dist.hindcast.options import HindcastOptions, numbered_column
 from metocean_dist.hindcast.sites.position import Position
 from metocean_dist.hindcast.variables.conversions import ALSO
@@ -70,7 +69,7 @@ class Cells:
 
     def is_chosen(self, options: HindcastOptions) -> bool:
         """Tell whether the ``variables`` key names this column."""
-        return bool(self.names & chosen_names(options))
+        return bool(self.names & options.chosen_names)
 
     def giving(self, name: str | None) -> "Cells":
         """Return the column, marked as a source of the variable ``name``. It keeps its own name."""
@@ -121,11 +120,6 @@ class Table:
                 attrs["long_name"] = column.former_heading
             variables[column.name] = xr.Variable("time", column.cells.to_numpy(), attrs)
         return xr.Dataset(variables, {options.time_name or "time": ("time", self.times)})
-
-
-def chosen_names(options: HindcastOptions) -> set[str]:
-    """Return all the names of columns that the ``variables`` key gives."""
-    return {name for names in options.variables.values() for name in as_list(names)}
 
 
 def column_number(name: str) -> int | None:

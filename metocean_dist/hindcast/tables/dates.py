@@ -101,7 +101,7 @@ def days(
 ) -> pd.DatetimeIndex:
     """Parse the dates in ``text``, whose order of day and month must be the same throughout.
 
-    ``column`` is quoted in errors. ``whole`` joins all columns of the time, as ``time_format`` does.
+    Errors quote ``column``, and word ``time_format`` for ``whole``: all columns of the time.
     """
     codes, distinct = pd.factorize(text)
 

@@ -95,6 +95,10 @@ class Header:
         over_time = "".join(row.cells[self.time_at : self.time_at + 1])
         if not (re.fullmatch(r"(?i)|-|units?:?|heights?:?", over_time) or is_unit(over_time)):
             return False
+        if over_time.lower().startswith(("unit", "height")):
+            labels = [other.cells[self.time_at : self.time_at + 1] for other in self.above]
+            if labels.count([over_time]) > 1:  # one of many in a list of sensors
+                return False
         return fits(self.row, row) and not (row.commented and not self.row.commented)
 
     def headings_and_units(self) -> tuple[list[str], list[str], list[Row]]:
@@ -238,7 +242,8 @@ def _best(
         row, positions = candidate
         plain = not row.commented and not row.is_units and not is_data(row)
         full = fits(row, first) and row.width >= first.width
-        return full and plain, bool(positions), full, row.known, not row.is_units, row.line
+        wide = fits(row, first)
+        return full and plain, bool(positions), full, wide, row.known, not row.is_units, row.line
 
     pool = [pair for pair in candidates[-_NEAR:] if pair[1] or not named or fits(pair[0], first)]
     if any(positions and not row.commented for row, positions in pool):

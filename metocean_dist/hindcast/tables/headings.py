@@ -7,7 +7,6 @@ from typing import Any
 
 import pandas as pd
 
-from metocean_dist.core.settings import as_list
 from metocean_dist.core.variables import quantity
 from metocean_dist.hindcast.options import HindcastOptions
 from metocean_dist.hindcast.tables.columns import Cells, stated
@@ -122,8 +121,8 @@ def _variable_named(name: str) -> str | None:
 
 def variable_of(column: Cells, options: HindcastOptions) -> str | None:
     """Return the variable that a column would give, by the ``variables`` key or by its name."""
-    for variable, names in options.variables.items():
-        if column.names & set(as_list(names)):
+    for variable in options.variables:
+        if column.names & set(options.names_of(variable)):
             return variable
     return column.attrs.get(ALSO) or _variable_named(column.name)
 
@@ -169,7 +168,7 @@ def is_unit(cell: str) -> bool:
 def names_time(heading: str, options: HindcastOptions) -> bool:
     """Tell whether a heading is that of dates, of times of day, or of both."""
     name = name_and_unit(heading)[0]
-    chosen = str(options.variables.get("time", ""))
+    chosen = options.time_name or ""
     if chosen and {heading, name} & {chosen, *chosen.split(" + ")}:
         return True
     plain = plain_name(name)

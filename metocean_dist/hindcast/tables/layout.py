@@ -18,7 +18,6 @@ from metocean_dist.hindcast.tables.columns import (
     NO_ROWS,
     NO_VALUE,
     SEARCHED_LINES,
-    chosen_names,
     column_number,
 )
 from metocean_dist.hindcast.tables.dates import is_date
@@ -117,6 +116,8 @@ def find_layout(page: Page, options: HindcastOptions) -> Layout | None:
         found = _search(page, options)
         if run:
             found = _further_down(page, run, found, options) or found
+    if not run and (options.header_row == 0 or (found and _is_data_row(found.header, options))):
+        run = _first_line_with_digits(page, found.header.row.line if found else 1)
     if run and not options.header_row and (not found or _is_doubtful(found.header, page, options)):
         found = _without_header(page, run, found, options)
     if not found:
@@ -132,9 +133,9 @@ def skipped_rows(options: HindcastOptions, last: int) -> list[range]:
 
 def text_around(lines: Sequence[str], header: Header, footer: Iterable[str]) -> str:
     """Join the titles, comments and footer of a table, which may state its time zone."""
-    above = [
-        line for n, line in enumerate(lines[: header.first.line - 1], 1) if n != header.row.line
-    ]
+    # Headings that name no time may be a title after all.
+    headings = header.row.line if header.named else 0
+    above = [line for n, line in enumerate(lines[: header.first.line - 1], 1) if n != headings]
     below = [line for line in islice(footer, SEARCHED_LINES) if not looks_like_data(line)]
     return "\n".join(line.replace('"', "") for line in (*above, *below) if line.strip())
 
@@ -165,6 +166,14 @@ def find_data(lines: Iterable[str]) -> Run | None:
     return best
 
 
+def _first_line_with_digits(page: Page, start: int) -> Run | None:
+    """Stand in for `find_data` where the times are written in a way that it does not know."""
+    for number, line in enumerate(page.lines[start - 1 : _LONGEST_PREAMBLE], start):
+        if re.search(r"\d", line) and not COMMENT.match(line):
+            return Run(number, number)
+    return None
+
+
 def _search(
     page: Page, options: HindcastOptions, start: int = 1, data_at: int = 0
 ) -> Layout | None:
@@ -189,6 +198,12 @@ def _search(
     best = min(found, key=doubts)
     # Any prose splits at blanks, so it takes a time to make that a table.
     is_prose = best.delimiter[0] == BLANKS and doubts(best)[0]
+    if (
+        best.delimiter[0] == BLANKS
+        and not best.header.named
+        and any(re.search(r"[;|]|:\d\d,.*[,.]", cell) for cell in best.header.first.cells)
+    ):
+        return None
     return None if is_prose and not (data_at and best.header.fits) else best
 
 
@@ -287,38 +302,48 @@ def _delimiter_of(page: Page, run: Run) -> str:
 
 def _is_doubtful(header: Header, page: Page, options: HindcastOptions) -> bool:
     """Tell whether the row found may be no header, but data, a title or a comment."""
-    line = page.lines[header.row.line - 1]
-    return not header.fits or _is_data_row(header, options) or bool(_NUMBERED.fullmatch(line))
+    early = page.data is not None and header.first.line < page.data.first and not header.is_timed
+    return early or not header.fits or _is_no_header(header, page, options)
+
+
+def _is_no_header(header: Header, page: Page, options: HindcastOptions) -> bool:
+    """Tell whether the row found is plainly data, a column's description or a key with a value."""
+    narrow = header.row.width < header.first.width or bool(options.column_names)
+    placed = re.match(r"(?i)posit|locat|coord|lat|lon|depth|height|elev", header.row.cells[0])
+    is_title = bool(narrow or placed) and not header.named and is_data(header.row)
+    described = _NUMBERED.fullmatch(page.lines[header.row.line - 1])
+    return is_title or bool(described) or _is_data_row(header, options)
 
 
 def _is_data_row(header: Header, options: HindcastOptions) -> bool:
     """Tell whether the row found has a time where the heading of the times should be."""
     over_time = "".join(header.row.cells[header.time_at : header.time_at + 1])
     spelled = bool(options.time_format and re.search(r"\d\d", over_time))
-    return not header.named and is_data(header.row) and (over_time[:1].isdigit() or spelled)
+    return not header.named and (over_time[:1].isdigit() or spelled)
 
 
 def _without_header(page: Page, run: Run, found: Layout | None, options: HindcastOptions) -> Layout:
     """Lay out a table whose columns are named by keys or by comments, or else keep ``found``."""
     delimiter = _delimiter_of(page, run)
     sample = next(page.rows(run.last, delimiter))
-    first = next(
-        row
-        for row in page.rows(1, delimiter)
-        if not row.commented
-        and looks_like_data(page.lines[row.line - 1])
-        and row.cells[0][:1].isdigit() == sample.cells[0][:1].isdigit()
-    )
+
+    def is_like_sample(row: Row) -> bool:
+        ours, theirs = (re.sub(r"\d+", "9", other.cells[0]) for other in (row, sample))
+        if ours == theirs and "9" in ours and len(row.cells) == len(sample.cells):
+            return True
+        same_start = ours.startswith("9") == theirs.startswith("9")
+        return row == sample or (same_start and looks_like_data(page.lines[row.line - 1]))
+
+    rows = (row for row in page.rows(1, delimiter) if row.width and not row.commented)
+    first = next(filter(is_like_sample, rows), sample)
     numbered = [numbered_column(n) for n in range(1, len(sample.cells) + 1)]
     by_key = options.header_row == 0 or bool(options.column_names)
     names = numbered if by_key else _names_in_comments(page.lines[: first.line - 1], sample)
     if not names:
-        if found and not _is_data_row(found.header, options):
-            described = _NUMBERED.fullmatch(page.lines[found.header.row.line - 1])
-            fits_later = fits(found.header.row, sample)
-            if not described and (found.header.named or fits_later):
-                return found
-        if not any(map(column_number, chosen_names(options))):
+        kept = found and (found.header.named or fits(found.header.row, sample))
+        if found and kept and not _is_no_header(found.header, page, options):
+            return found
+        if not any(map(column_number, options.chosen_names)):
             raise InputError(_no_header(first, sample, page.unit))
     dated = [index for index, cell in enumerate(first.cells) if is_date(cell)]
     above = page.rows_above(first.line, delimiter)
@@ -365,6 +390,6 @@ def _with_keys(header: Header, options: HindcastOptions) -> Header:
     if names and not header.fits:
         above = [*header.above, header.row, *header.below]
         header = replace(header, row=Row(0, names), above=above, below=[])
-    if number := column_number(str(options.variables.get("time", "")).partition(" + ")[0]):
+    if number := column_number((options.time_name or "").partition(" + ")[0]):
         return replace(header, time_at=number - 1)
     return replace(header, time_at=(time_positions(names, options) or [header.time_at])[0])

@@ -85,11 +85,11 @@ class _Spellings:
             text = text.mask(flagged, bare)
             self.removed |= flagged & (action == "remove")
         self.absent |= self.removed
-        ending = re.fullmatch(r"[-+\d.,' ]*\d( ?)(\D+)", "".join(text[~self.absent][:1]))
+        ending = re.fullmatch(r"[-+\d.,' e]*\d( ?)(\D+)", "".join(text[~self.absent][:1]))
         # A letter right after a number may be a flag rather than a unit.
-        if ending and is_unit(unit := ending[2]) and (ending[1] or len(unit) > 1 or unit in "%°"):
-            if (text.str.endswith(unit) | self.absent).all():
-                self.units, text = unit, text.str.removesuffix(unit).str.rstrip()
+        unit = ending[2] if ending and (ending[1] or ending[2][1:] or ending[2] in "%°") else ""
+        if is_unit(unit) and (text.str.endswith(unit) | self.absent).all():
+            self.units, text = unit, text.str.removesuffix(unit).str.rstrip()
         self.text = text.str.replace("[\N{MINUS SIGN}\N{EN DASH}]", "-", regex=True)
         self.fits = {mark: self.text.str.fullmatch(_spelling(mark)) for mark in _OTHER}
         self.bad = ~(self.absent | self.fits["."] | self.fits[","])
@@ -114,7 +114,8 @@ class _Spellings:
         cell = str(self.column.cells[bad].iloc[0])
         if flag := re.fullmatch(r"[-+]?\d*[.,]?\d+ ?([A-Za-z*?!#]{1,2})", cell):
             key = f'number_flags = {{ "{flag[1]}" = '
-            return f'Correct it. If {flag[1]} is a quality flag, write {key}"remove" }} or {key}"keep" }}.'
+            keys = f'{key}"remove" }} or {key}"keep" }}'
+            return f"Correct it. If {flag[1]} is a quality flag, write {keys}."
         key = f"missing_text = [{json.dumps(cell[:80], ensure_ascii=False)}]"
         return f"Write it as in 1234.5. If it stands for a missing value, write {key}."
 

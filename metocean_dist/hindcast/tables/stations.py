@@ -30,32 +30,28 @@ def with_chosen_rows(sheet: Sheet, options: HindcastOptions) -> Sheet:
     Raises:
         InputError: if a column names several stations, and no key chooses among them.
     """
-    wanted = [(find_column(sheet.columns, name), x) for name, x in options.select_rows.items()]
-    if options.station:
-        wanted.append((_station_column(sheet.columns, options.station), options.station))
     columns = list(sheet.columns)
-    for chooser, labels in wanted:
-        column = next(c for c in columns if c.number == chooser.number)
-        keep = _rows_with(column, labels)
-        columns = [replace(c, cells=c.cells[keep]) for c in columns]
-    if not _are_joined(options):
-        for column in columns:
-            if _names_stations(column) and not column.is_chosen(options):
-                _check_one_station(column)
+    for name, labels in options.select_rows.items():
+        keep = _rows_with(find_column(columns, name), labels)
+        columns = [replace(column, cells=column.cells[keep]) for column in columns]
+    if options.station:
+        keep = _rows_of_stations(_station_column(columns, options.station), options.station)
+        columns = [replace(column, cells=column.cells[keep]) for column in columns]
+    for column in columns:
+        if _names_stations(column) and not _may_vary(column, options):
+            _check_one_station(column)
     return replace(sheet, columns=columns)
 
 
 def check_one_series(table: Table, options: HindcastOptions) -> None:
     """Refuse rows that seem to belong to several series, though no column is named for stations."""
-    if _are_joined(options):
-        return
     for column in table.columns:
         name = squash(column.name)
         if name in ("latitude", "longitude", "lat", "lon", "long"):
             several = _jumps_between_places(column, table.times)
         else:
             several = _labels_series(column, table.times, bool(_MAYBE_STATION.fullmatch(name)))
-        if several and not column.is_chosen(options):
+        if several and not _may_vary(column, options):
             labels = _labels(column)
             key = f'"{column.heading}"'
             raise InputError(
@@ -66,9 +62,10 @@ def check_one_series(table: Table, options: HindcastOptions) -> None:
             )
 
 
-def _are_joined(options: HindcastOptions) -> bool:
-    """Tell whether the job lists several labels, and so asks for their rows to be joined."""
-    return any(len(labels) > 1 for labels in (options.station, *options.select_rows.values()))
+def _may_vary(column: Cells, options: HindcastOptions) -> bool:
+    """Tell whether the job asks to join stations, or names this column and so knows of it."""
+    named = column.is_chosen(options) or bool(column.names & options.select_rows.keys())
+    return named or len(options.station) > 1
 
 
 def _names_stations(column: Cells) -> bool:
@@ -116,6 +113,11 @@ def _rows_with(column: Cells, labels: Sequence[str]) -> "pd.Series[bool]":
             f"no row has '{labels[0]}' under '{column.heading}'. Choose from: "
             f"{first_few(_labels(column), 20)}."
         )
+    return found
+
+
+def _rows_of_stations(column: Cells, labels: Sequence[str]) -> "pd.Series[bool]":
+    found = _rows_with(column, labels)
     # Some tables name a station only in the first of its rows.
     text = _text(column)
     if (text == "").any() and len(_labels(column)) > 1:

@@ -45,8 +45,8 @@ def find_time_columns(
     of_day = [column for column in named if _is_spelled(column, _OF_DAY)]
     of_day += [c for p, c in split.items() if p == "hour" and _is_spelled(c, _WITH_COLON)]
     dated = [column for column in named if not any(column is other for other in of_day)]
-    if chosen := options.variables.get("time"):
-        parts = _chosen(columns, str(chosen))
+    if chosen := options.time_name:
+        parts = _chosen(columns, chosen)
         if has_date(at) and parts.get("date") is split["year"]:
             parts = {}
     elif has_date(at) and not dated:
@@ -94,8 +94,9 @@ def _chosen(columns: Sequence[Cells], chosen: str) -> dict[str, Cells]:
     """Give roles to the columns that ``variables`` names for the time, as in "day + clock"."""
     whole = any(chosen in column.names for column in columns)
     found = [find_column(columns, name) for name in ([chosen] if whole else chosen.split(" + "))]
-    if len(found) == 2 and _is_spelled(found[0], r"(?:1[89]|2[0-2])\d\d"):
-        roles = ["year", "day of year"]
+    has_year = len(found) > 1 and _is_spelled(found[0], r"(?:1[89]|2[0-2])\d\d")
+    if has_year and (len(found) == 2 or _is_spelled(found[2], _WITH_COLON)):
+        roles = ["year", "day of year", "time"]
     elif len(found) <= 2:
         roles = ["date", "time"]
     else:
@@ -173,17 +174,13 @@ def _time_of_day(
     days = [] if date else [split[p].cells for p in split if p not in _CLOCK_PARTS]
     repeats = date or pd.MultiIndex.from_arrays(days).has_duplicates
     found = of_day or [c for c in columns if repeats and _is_spelled(c, _WITH_COLON)]
-    day_parts = [split[part] for part in ("year", "month", "day") if part in split]
     if not found and date and not date.cells.is_unique:
         return _unnamed_clock(date, columns)
     if len(found) > 1:
+        day = [date] if date else [split[p] for p in split if p not in _CLOCK_PARTS]
         raise InputError(
             f"both '{found[0].heading}' and '{found[1].heading}' could be the time of day. "
-            + (
-                f"Choose one: variables = {{ time = {_reference([date, found[0]], columns)} }}."
-                if date
-                else f"Choose one: variables = {{ time = {_reference([*day_parts, found[0]], columns)} }}."
-            )
+            f"Choose one: variables = {{ time = {_reference([*day, found[0]], columns)} }}."
         )
     return {"time": found[0]} if found else {}
 

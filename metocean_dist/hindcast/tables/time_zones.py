@@ -48,7 +48,8 @@ _MARK = re.compile(
 )
 _KEY = re.compile(
     r"(?i)(?<![a-z])(?:(?P<site>site|station|local)[ _]?|(?P<data>data|output|file)[ _]?)?"
-    r"(?:(?P<offset>(?:utc|gmt)[ _]?offset|offset (?:from|to) (?:utc|gmt)|time[ _-]?zone[ _]?offset)"
+    r"(?:(?P<offset>(?:utc|gmt)[ _]?offset|offset (?:from|to) (?:utc|gmt)"
+    r"|time[ _-]?zone[ _]?offset)"
     r"|time[ _-]?zone(?:_abbreviation)?|zeitzone|tijdzone|tidss?one|fuseau horaire)"
     r"(?:[ _]?[(\[]?(?P<unit>seconds|sec|minutes|min|hours|hrs|h)\b[)\]]?)?(?![a-z])"
 )
@@ -213,7 +214,10 @@ def _remedy(marks: Sequence[str]) -> str:
         choices.append(f'timezone = "{regions.pop()}" if the clock follows summer time')
     if choices:
         return f"State their zone: {', or '.join(choices)}."
-    return 'State their zone: timezone = "...". Give an offset from UTC in the form "+01:00" or, if the clock follows summer time, a region in the form "Europe/Oslo".'
+    return (
+        'State their zone: timezone = "...". Give an offset from UTC in the form "+01:00" or, if '
+        'the clock follows summer time, a region in the form "Europe/Oslo".'
+    )
 
 
 def _offset_text(hours: float | None) -> str:
@@ -247,7 +251,7 @@ def _longitude(titles: str) -> float | None:
 
 
 def _keys_beside_values(titles: str) -> str:
-    """Rewrite a row of keys over a row of their values, as Open-Meteo has, as "key: value" lines."""
+    """Rewrite a row of keys over a row of their values (Open-Meteo) as "key: value" lines."""
 
     def is_zone(cells: list[str]) -> bool:
         return any(_MARK.match(cell) or _BARE_OFFSET.fullmatch(cell) for cell in cells)

@@ -155,13 +155,15 @@ def _count_remedy(cell: str) -> str:
         counts = [("day", "1899-12-30"), ("day", "1858-11-17")]
     else:
         counts = [("second" if value < 1e11 else "millisecond", "1970-01-01")]
-    choices = [
-        f'time_format = "{unit}s since {start}" if it is '
-        ""
-        f"{datetime.datetime.fromisoformat(start) + datetime.timedelta(seconds=round(value * _UNITS[unit])):%Y-%m-%d %H:%M}"
-        for unit, start in counts
-    ]
-    return f"is a number, not a date. State what it counts: {', or '.join(choices)}. If another column holds the time, name that one under time in the key variables."
+    choices = []
+    for unit, start in counts:
+        elapsed = datetime.timedelta(seconds=round(value * _UNITS[unit]))
+        time = datetime.datetime.fromisoformat(start) + elapsed
+        choices.append(f'time_format = "{unit}s since {start}" if it is {time:%Y-%m-%d %H:%M}')
+    return (
+        f"is a number, not a date. State what it counts: {', or '.join(choices)}. If another "
+        'column holds the time, name it: variables = { time = "..." }.'
+    )
 
 
 def _from_parts(parts: dict[str, Cells], whole: Cells, notes: list[str]) -> pd.DatetimeIndex:

@@ -12,7 +12,7 @@ from metocean_dist.core.variables import quantity
 from metocean_dist.hindcast.options import HindcastOptions
 from metocean_dist.hindcast.tables.columns import Cells, Table, stated
 from metocean_dist.hindcast.tables.headings import is_unit, variable_of
-from metocean_dist.hindcast.variables.clues import lone_codes
+from metocean_dist.hindcast.variables.infer_from_values import lone_codes
 from metocean_dist.hindcast.variables.sensors import squash
 from metocean_dist.hindcast.variables.units import conversion
 

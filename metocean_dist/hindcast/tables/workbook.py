@@ -138,7 +138,7 @@ def _opened(content: bytes, values: bool) -> Iterator[Any]:
 
 
 def _choose(book: Any, options: HindcastOptions) -> tuple[_Worksheet, list[str]]:
-    """Choose the sheet to read. Also return the lines of sheets of notes, which may state a zone."""
+    """Choose the sheet to read. Also return the text of the sheets that hold only notes."""
     pages = {page.title: page for page in book.worksheets}
     if options.sheet is not None:
         alike = [title for title in pages if title.strip().lower() == options.sheet.lower()]

@@ -163,12 +163,12 @@ def test_the_table_of_swan(table):
 def test_what_is_assumed_or_left_out_is_noted(table):
     rows = "".join(f"{row[:-1]},Ekofisk,4\n" for row in ROWS).replace(",,", ",#REF!,")
     assert table(HEAD[:-1] + ",site,\n,Avg,Avg,,\n,m,hPa,,\n" + rows + "Total,3.75\n").notes == (
-        "from line 7 on is a footer: left out",
+        "the footer, from line 7 on, is left out",
         "line 2 is left out: Avg Avg",
-        "column 5 has no heading: left out",
-        "times state no zone: taken as UTC",
-        "error cells under 'hs' are taken as missing: 1",
-        "'site' holds text: left out",
+        "column 5 has no heading, and is left out",
+        "the times state no zone, and are taken as UTC",
+        "1 error cell(s) under 'hs' are taken as missing",
+        "'site' holds text, and is left out",
     )
 
 

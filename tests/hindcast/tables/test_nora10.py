@@ -84,7 +84,7 @@ def test_columns_can_be_chosen_by_their_headings(read):
     [
         (CLEAN[:-12], "line 7 has 14 fields.*cut short"),
         (CLEAN[:-3], "line 7 ends in '27'.*cut short"),
-        (CLEAN.replace("  7.6", ""), "line 6 has 15 fields, but the header has 16. Mend"),
+        (CLEAN.replace("  7.6", ""), "line 6 has 15 fields, but the header has 16. Correct"),
         (CLEAN.replace("  7.6", " 7.6 1"), "line 6 has 17 fields"),
         (CLEAN.replace("  5.1", " ****"), r"line 6: '\*+' under 'HS'"),
         (CLEAN.replace("12 31 21", "11 31 21"), "line 6: '1990 11 31 21'.*not a time"),

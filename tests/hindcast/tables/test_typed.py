@@ -109,7 +109,7 @@ def test_a_percentage_is_read_as_shown(table):
 def test_an_error_cell_is_a_gap(table):
     found = table(workbook([*CLEAN[:2], [TIMES[1], "#DIV/0!"]]))
     assert np.isnan(frame_of(found)["hs"].iloc[1])
-    assert "error cells under 'hs' are taken as missing: 1" in found.notes
+    assert "1 error cell(s) under 'hs' are taken as missing" in found.notes
 
 
 def test_the_sheet_is_chosen(table):
