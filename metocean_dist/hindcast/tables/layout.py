@@ -200,7 +200,7 @@ def _search(
     is_prose = best.delimiter[0] == BLANKS and doubts(best)[0]
     if (
         best.delimiter[0] == BLANKS
-        and not best.header.named
+        and not (best.header.named and best.header.fits)
         and any(re.search(r"[;|]|:\d\d,.*[,.]", cell) for cell in best.header.first.cells)
     ):
         return None
@@ -312,6 +312,7 @@ def _is_no_header(header: Header, page: Page, options: HindcastOptions) -> bool:
     placed = re.match(r"(?i)posit|locat|coord|lat|lon|depth|height|elev", header.row.cells[0])
     is_title = bool(narrow or placed) and not header.named and is_data(header.row)
     described = _NUMBERED.fullmatch(page.lines[header.row.line - 1])
+    is_title |= header.row.is_key_and_value
     return is_title or bool(described) or _is_data_row(header, options)
 
 

@@ -132,7 +132,7 @@ def test_tables_of_two_sites_are_pointed_out(table):
     for latitude, apart in ((55.01, False), (60, True)):
         second = table({"hs": 1, "latitude": latitude, "longitude": 3}, "b.csv", later)
         assert ("different positions" in str(md.inspect([first, second])["notes"])) == apart
-    moving = table({"hs": 1, "latitude": [55, 60], "longitude": 3})
+    moving = table({"hs": 1, "latitude": np.linspace(55, 60, len(TIMES)), "longitude": 3})
     assert "changes with time" in str(md.inspect(moving)["notes"])
 
 
@@ -173,9 +173,9 @@ def test_rows_beside_the_header_count(tmp_path, head, expected):
         ("UTC offset: +2", 2),
         ("Time offset from UTC: -5 h", -5),
         ("Offset from UTC,0 min", 0),
-        ("Offset from UTC,60 min", None),
+        ("Offset from UTC,60 min", 1),
         ("All data in CET", None),
-        ("Time zone: Etc/GMT+1", None),
+        ("Time zone: Etc/GMT+1", -1),
     ],
 )
 def test_zones_in_titles(tmp_path, title, hours):
