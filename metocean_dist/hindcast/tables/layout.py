@@ -310,7 +310,8 @@ def _is_no_header(header: Header, page: Page, options: HindcastOptions) -> bool:
     """Tell whether the row found is plainly data, a column's description or a key with a value."""
     narrow = header.row.width < header.first.width or bool(options.column_names)
     placed = re.match(r"(?i)posit|locat|coord|lat|lon|depth|height|elev", header.row.cells[0])
-    is_title = bool(narrow or placed) and not header.named and is_data(header.row)
+    early = page.data is not None and header.first.line < page.data.first
+    is_title = bool(narrow or placed or early) and not header.named and is_data(header.row)
     described = _NUMBERED.fullmatch(page.lines[header.row.line - 1])
     is_title |= header.row.is_key_and_value
     return is_title or bool(described) or _is_data_row(header, options)
