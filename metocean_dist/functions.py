@@ -6,12 +6,15 @@ import logging
 import pprint
 import textwrap
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
+from metocean_dist.core.counts import Count, stated_counts
+from metocean_dist.core.faults import describe_findings, naming_coords
 from metocean_dist.core.flags import WarningFlag
 from metocean_dist.core.key_docs import describe_keys
 from metocean_dist.core.layout import WARNINGS, Arrays
@@ -26,6 +29,7 @@ from metocean_dist.framework.schema import Schema
 from metocean_dist.framework.sweep import SWEEP, parse_analysis
 from metocean_dist.framework.tile import Tile
 from metocean_dist.hindcast.in_memory import Hindcast, canonical_with_references
+from metocean_dist.hindcast.times.slow_reports import interpolate_slow_reports
 from metocean_dist.job import with_files
 from metocean_dist.kinds.derived.kind import KINDS
 
@@ -155,7 +159,26 @@ def _as_dates(seconds: xr.Variable) -> xr.Variable:
 
 
 def _evaluate(schema: Schema, tile: Tile) -> Arrays:
-    return Evaluation(schema, tile).result(schema.block())
+    return Evaluation(schema, _checked(tile)).result(schema.block())
+
+
+def _checked(tile: Tile) -> Tile:
+    """Interpolate slow variables as reading a file does, and log the times of any faults.
+
+    The arrays of the tile are copies of the caller's, so they may be changed.
+    """
+    counts = {}
+    for name, values in tile.series.items():
+        attrs = tile.layout.fields[name].attrs
+        counts[name] = np.repeat(stated_counts(attrs), tile.size, axis=0)
+        if tile.layout.site_count > 1:  # a single series was interpolated when it was opened
+            added = interpolate_slow_reports(name, attrs, values, tile.time.step_hours)
+            counts[name][:, Count.INTERPOLATED] += added
+    tile = replace(tile, counts=counts)
+    labels = {name: tile.coords[name] for name in naming_coords(tile.layout)}
+    for sentence in describe_findings(tile.findings(tile.series, labels)):
+        logging.getLogger("metocean_dist").warning("%s", sentence)
+    return tile
 
 
 def derive(
@@ -196,7 +219,7 @@ def derive(
 
 
 def _derive(derived: Derivations, name: str, tile: Tile) -> Arrays:
-    tile = derived.added_to(tile, [name])
+    tile = derived.added_to(_checked(tile), [name])
     _, warnings = tile.survey((name,))
     if derived.layout.site_count > 1 and (
         found := WarningFlag(int(np.bitwise_or.reduce(warnings)))

@@ -29,18 +29,19 @@ Paths = PathLike | Sequence[PathLike]
 _RESUME_HINT = "What was finished is kept: ingest again to do the rest."
 
 
-def inspect(paths: Paths, **options: Any) -> dict[str, Any]:
+def inspect(paths: Paths, *, progress: bool = False, **options: Any) -> dict[str, Any]:
     """Say what is recognised in a hindcast, what is converted or assumed, and how much is there.
 
     Args:
         paths: as for `open_hindcast`; or a job file, whose ``[hindcast]`` is meant.
+        progress: whether to report on standard error if opening the files takes long.
         **options: further keys of ``[hindcast]``.
 
     Returns:
         What ``metocean-dist inspect --json`` prints. Its ``job`` is a job file to start from.
     """
     hindcast, folder, _ = _settings(paths, options)
-    found = inspection.describe(open_source(hindcast, folder, Monitor(shown=True).note))
+    found = inspection.describe(open_source(hindcast, folder, Monitor(progress).note))
     keys = hindcast.model_dump(mode="json", exclude_defaults=True)
     keys = {"paths": keys.pop("paths")} | keys if "paths" in keys else keys
     return found | {"job": starting_job(keys, found)}

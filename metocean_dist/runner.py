@@ -10,6 +10,7 @@ from typing import Any
 import xarray as xr
 
 from metocean_dist.core.errors import InputError, RunError
+from metocean_dist.core.faults import SUSPECT
 from metocean_dist.core.output_overlap import lies_within
 from metocean_dist.core.paths import Location, PathLike, local_path, locate
 from metocean_dist.core.replacement import Replacement
@@ -136,6 +137,8 @@ def run(
         with failing_as_a_run():
             counts = {name: each.get("input_counts") for name, each in summary["analyses"].items()}
             store.record_counts(counts | study.reference_counts())
+            suspect = {name: each.get(SUSPECT) for name, each in summary["analyses"].items()}
+            store.record_counts(suspect, SUSPECT)
     if left := [name for name in study.schemas if not summary["analyses"][name]["complete"]]:
         raise RunError(f"chunks of {', '.join(left)} went missing during the run. {RESUME_HINT}")
     return outline | summary | {"seconds": round(time.monotonic() - started, 2)}

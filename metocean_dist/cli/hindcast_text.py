@@ -9,6 +9,7 @@ import pandas as pd
 from dask.utils import format_bytes
 
 from metocean_dist.core.counts import COUNT_MEANINGS
+from metocean_dist.core.faults import SUSPECT
 from metocean_dist.core.layout import describe_step
 
 _WIDTH, _NAMED = 100, 30
@@ -40,6 +41,9 @@ def describe_hindcast(found: Mapping[str, Any]) -> str:
         notes.append("The files hold maps, so a run ingests them first.")
     lines += ["", "Notes"] if notes else []
     lines += [line for note in notes for line in _wrapped(f"- {note}", "  ")]
+    if found[SUSPECT]:
+        lines += ["", "Suspect values"]
+        lines += [line for text in found[SUSPECT] for line in _wrapped(f"- {text}", "  ")]
     return "\n".join([*lines, "", "# A job to start from:", found["job"].rstrip()])
 
 

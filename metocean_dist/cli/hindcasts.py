@@ -36,7 +36,7 @@ def inspect(paths: _Paths, lines: _Keys = None, as_json: AsJson = False) -> None
     from metocean_dist.cli import hindcast_text
 
     with one_message(as_json):
-        found = inspect_and_ingest.inspect(paths, **_keys(lines))
+        found = inspect_and_ingest.inspect(paths, progress=True, **_keys(lines))
     say(json.dumps(found, indent=2) if as_json else hindcast_text.describe_hindcast(found))
 
 

@@ -6,6 +6,7 @@ from typing import Any
 from dask.utils import format_bytes
 
 from metocean_dist.core.counts import COUNT_MEANINGS
+from metocean_dist.core.faults import SUSPECT
 from metocean_dist.report.presentation import explain_flags
 from metocean_dist.report.reading.labels import percent
 
@@ -69,6 +70,7 @@ def describe_store(summary: Mapping[str, Any]) -> str:
         for variable, counts in analysis.get("input_counts", {}).items():
             listing = "; ".join(f"{n:,} {COUNT_MEANINGS[kind]}" for kind, n in counts.items())
             lines.append(f"  values of {variable}: {listing}")
+        lines += [f"  suspect values: {sentence}" for sentence in analysis.get(SUSPECT, ())]
     if explained := explain_flags(seen):
         lines += ["", *(f"{flag}: {text}" for flag, texts in explained.items() for text in texts)]
     return "\n".join(lines)

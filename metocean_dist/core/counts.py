@@ -31,6 +31,8 @@ class Count(IntEnum):
     LOOKS_STUCK = 10
     INVALID = 11
     BEYOND_VALID_RANGE = 12
+    SPIKE = 13
+    LONG_ZERO = 14
 
 
 COUNT_NAMES = tuple(count.name.lower() for count in Count)
@@ -48,6 +50,8 @@ COUNT_MEANINGS = {
     "looks_stuck": "kept, though the sensor looks stuck",
     "invalid": "removed: outside the file's own valid range",
     "beyond_valid_range": "kept, though outside the file's own valid range",
+    "spike": "removed: an isolated spike",
+    "long_zero": "removed: in a long run of zeros",
 }
 
 

@@ -120,15 +120,25 @@ MEANINGS = {
     "spectra_disagree": "The spectra's Hm0 differs from the hindcast's Hs.",
     "too_steep": "Some of the sea states are steeper than waves can be.",
     "stuck_values": (
-        "The wind keeps one value for a day or more, as from a dead or frozen sensor, and was used "
-        "as it is. Remove such values with quality = { stuck_hours = 24 }, or accept them with 0."
+        "A wind, wave height or wave period keeps one value for longer than rounding explains, as "
+        "from a stuck sensor, and was used as it is. Remove such values with quality = { "
+        'stuck_values = "remove" }, or accept them with "keep".'
     ),
     "missing_month": "One calendar month has no data at all, and no weighting can make up for it.",
     "weak_correlation": "The two series that are compared correlate weakly.",
     "few_years": "The result rests on few years of weather, which may not be typical.",
     "backlog": "Work that fell due was not done.",
-    "spikes": "The input has an isolated spike, which was used as it is.",
-    "long_zeros": "The wave height is zero for a long time, as under ice, and was used as it is.",
+    "spikes": (
+        "The input rises and falls again more abruptly than weather does. The spike was used as "
+        "it is, and can raise a return level by metres. Remove spikes with quality = { spikes = "
+        '"remove" }, or accept them with "keep".'
+    ),
+    "long_zeros": (
+        "The wave height is zero for days or longer, as under ice, and this counted as calm "
+        'weather. For waits at an icy site, set quality = { long_zeros = "ice" } and add '
+        'ice_bound = 0.5 to the limits. "remove" turns the zeros into a gap, and "keep" '
+        "accepts them."
+    ),
     "mixed_population": "The largest storms seem to be of another kind than the rest.",
     "below_record": "The record has already exceeded a level that should be much rarer.",
     "unsafe_set": "The design set is exceeded more often than its return period says.",

@@ -10,6 +10,7 @@ import xarray as xr
 
 from metocean_dist.core import storage
 from metocean_dist.core.errors import RunError
+from metocean_dist.core.faults import warm_up_screening
 from metocean_dist.core.replacement import Replacement
 from metocean_dist.engine.cluster import Workers
 from metocean_dist.engine.cluster_health import ClusterHealth, probe
@@ -90,6 +91,7 @@ class Update:
         for name in plan.grids:
             study.schemas[name].warm_up()
         study.derived.warm_up()
+        warm_up_screening(study.derived.layout)
         with failing_as_a_run(self.resume_hint), self.pool.client(plan.calls) as client:
             monitor.note(f"Dashboard: {client.dashboard_link}")
             health = ClusterHealth(

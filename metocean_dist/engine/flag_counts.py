@@ -16,12 +16,17 @@ from numpy.typing import NDArray
 from metocean_dist.core import storage
 from metocean_dist.core.counts import COUNT_NAMES
 from metocean_dist.core.errors import InputError, RunError
+from metocean_dist.core.faults import describe_findings, merge_findings
 from metocean_dist.engine import chunks
 from metocean_dist.engine.group import TALLY, Chunk, ResultGroup, batches, flag_file
 
 SMALL = 64
 """The flags of a group with no more chunks are simply read, which also shows damage to them."""
 
+FINDINGS = "faults:"
+"""What comes after `chunks.INPUT` in the name of the faults that were found in an input."""
+
+_FOUND = chunks.INPUT + FINDINGS
 _SECONDS_BETWEEN_TALLIES = 30
 _RECEIPTS_AT_ONCE = 256
 _CHUNKS_AT_ONCE = 16
@@ -41,7 +46,8 @@ def count_flags(group: ResultGroup, done: NDArray[np.bool_], keep: bool = False)
         meanings = group.array(name).attrs["flag_meanings"].split()
         result[name] = {word: totals[name][word] for word in meanings if totals[name][word]}
     for name in sorted(name for name in totals if name.startswith(chunks.INPUT)):
-        result[name] = {word: totals[name][word] for word in COUNT_NAMES if totals[name][word]}
+        words = totals[name] if name.startswith(_FOUND) else COUNT_NAMES
+        result[name] = {word: totals[name][word] for word in words if totals[name][word]}
     if keep and (done & ~counted).any():
         bits = base64.b64encode(np.packbits(done).tobytes()).decode()
         tally = chunks.seal({"token": group.record["token"], "done": bits, "counts": result})
@@ -76,7 +82,16 @@ def keeping_tallies(groups: Collection[ResultGroup]) -> Iterator[None]:
 
 def _add(totals: dict[str, Counter[str]], counts: chunks.Counts) -> None:
     for name, found in counts.items():
-        totals[name].update(found)
+        if name.startswith(_FOUND):
+            totals[name] = Counter(merge_findings({name: totals[name]}, {name: found})[name])
+        else:
+            totals[name].update(found)
+
+
+def take_suspect_values(inputs: chunks.Counts) -> list[str]:
+    """Remove the faults from the counts of an analysis's inputs, and describe them."""
+    keys = [key for key in inputs if key.startswith(FINDINGS)]
+    return describe_findings({key.removeprefix(FINDINGS): inputs.pop(key) for key in keys})
 
 
 def _read_tally(

@@ -18,6 +18,7 @@ from metocean_dist import __version__
 from metocean_dist.core import storage
 from metocean_dist.core.counts import COUNTED
 from metocean_dist.core.errors import InputError
+from metocean_dist.core.faults import SUSPECT
 from metocean_dist.core.layout import synthetic_mark
 from metocean_dist.core.paths import Location
 from metocean_dist.core.replacement import REPLACEMENT, Replacement
@@ -231,11 +232,14 @@ class ResultStore:
         if not self.copies:
             self._consolidate()
 
-    def record_counts(self, counts: Mapping[str, Any]) -> None:
-        """Keep in the root what was removed from the input of each analysis, and added to it."""
+    def record_counts(self, counts: Mapping[str, Any], attribute: str = COUNTED) -> None:
+        """Keep in the root what was removed from the input of each analysis, and added to it.
+
+        Under another ``attribute``, keep other facts about each analysis's input.
+        """
         found = {name: own for name, own in counts.items() if own}
-        if found != json.loads(self.attrs.get(COUNTED, "{}")):
-            self.attrs[COUNTED] = json.dumps(found)
+        if found != json.loads(self.attrs.get(attribute, "{}")):
+            self.attrs[attribute] = json.dumps(found)
             self._write_root()
             self._consolidate()
 

@@ -13,6 +13,7 @@ from metocean_dist.core.counts import totals
 from metocean_dist.core.layout import Array, window_shape
 from metocean_dist.engine.chunks import Counts
 from metocean_dist.engine.failures import FatalRunError
+from metocean_dist.engine.flag_counts import FINDINGS
 from metocean_dist.engine.group import ResultGroup
 from metocean_dist.framework.derivations import Derivations
 from metocean_dist.framework.evaluate import Evaluation, Part, finish
@@ -133,7 +134,7 @@ class Work:
         tile = replace(tile, counts=reading.counts)
         return self.study.derived.added_to(tile, self.study.wanted(task.blocks))
 
-    def input_counts(self, name: str, tile: Tile) -> Counts:
+    def input_counts(self, name: str, task: Task, tile: Tile) -> Counts:
         """What was removed from an analysis's variables in a tile, and added to them."""
         study = self.study
         variables = [*study.variables([name]), *study.derived.needed(study.wanted([name]))]
@@ -147,7 +148,9 @@ class Work:
                 f"an earlier release began '{name}', and used values that are now removed or "
                 f"interpolated ({', '.join(sorted(new))}). Start again with --overwrite."
             )
-        return counts
+        labels = study.source.site_labels(tuple(self.sites(task).values()))
+        findings = tile.findings(study.variables([name]), labels)
+        return counts | {FINDINGS + key: ranked for key, ranked in findings.items()}
 
     def block(self, name: str, index: int) -> Block:
         """One block of an analysis."""
@@ -160,7 +163,7 @@ def compute_tile(work: Work, task: Task) -> None:
     shared = work.study.shared_steps(task.blocks)
     for position, (name, blocks) in enumerate(task.blocks.items()):
         evaluation = Evaluation(work.study.schemas[name], tile, len(blocks) > 1, shared)
-        counts = work.input_counts(name, tile)
+        counts = work.input_counts(name, task, tile)
         for index in blocks:
             result = evaluation.result(work.block(name, index))
             work.groups[name].write(task.tile, index, result, counts)
@@ -173,7 +176,10 @@ def compute_replicates(work: Work, task: Task, share: int) -> Share:
     """Do one share of a task's replicates."""
     ((name, (index,)),) = task.blocks.items()
     tile = work.read(task)
-    evaluation, counts = Evaluation(work.study.schemas[name], tile), work.input_counts(name, tile)
+    evaluation, counts = (
+        Evaluation(work.study.schemas[name], tile),
+        work.input_counts(name, task, tile),
+    )
     return evaluation.parts(work.block(name, index), share, task.shares), counts
 
 

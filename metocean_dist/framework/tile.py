@@ -1,7 +1,7 @@
 """The input of an analysis, the values at some sites, and the steps that prepare it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Collection, Hashable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Generic, Self, TypeVar, cast
 
@@ -10,9 +10,9 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from metocean_dist.core.counts import stated_counts, warnings_of
-from metocean_dist.core.flags import WARNING_TYPE, WarningFlag, flag
+from metocean_dist.core.faults import ICE, Findings, Screening, accepted_kinds, findings_of, screen
+from metocean_dist.core.flags import WARNING_TYPE
 from metocean_dist.core.layout import WARNINGS, Array, Layout, TimeAxis
-from metocean_dist.core.variables import quantity
 
 Result = TypeVar("Result")
 
@@ -77,7 +77,7 @@ class Tile:
     _run_step: "Callable[[PreparationStep[Any], Tile], Any] | None" = field(
         default=None, repr=False
     )
-    _ranges: dict[str, Array] = field(default_factory=dict, init=False, repr=False)
+    _screenings: dict[str, Screening] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def time(self) -> TimeAxis:
@@ -130,23 +130,42 @@ class Tile:
             warnings={name: values[rows] for name, values in self.warnings.items()},
             _run_step=run_step,
         )
-        chosen._ranges.update({name: ends[:, rows] for name, ends in self._ranges.items()})
+        chosen._screenings.update({n: found.at(sites) for n, found in self._screenings.items()})
         return chosen
 
     def survey(self, names: tuple[str, ...]) -> tuple[NDArray[np.bool_], NDArray[np.uint32]]:
         """Find the sites that have a value in any of these variables, and their input warnings."""
         has_data, warnings = np.zeros(self.size, bool), np.zeros(self.size, WARNING_TYPE)
         for name in names:
-            if name not in self._ranges:
-                values = (self.series if name in self.series else self.static)[name]
-                values = values.reshape(self.size, -1)
-                self._ranges[name] = np.array([end.reduce(values, 1) for end in (np.fmin, np.fmax)])
-            (lowest, highest), attrs = self._ranges[name], self.layout.fields[name].attrs
-            has_data |= ~np.isnan(lowest)
-            implausible = np.isinf(lowest) | np.isinf(highest)
-            if known := quantity(name):
-                implausible |= (lowest < known.lowest) | (highest > known.highest)
-            warnings |= flag(implausible, WarningFlag.IMPLAUSIBLE_VALUES)
+            screening, attrs = self.screening(name, names), self.layout.fields[name].attrs
+            has_data |= screening.has_data
+            warnings |= screening.warnings()
             warnings |= warnings_of(self.counts.get(name, stated_counts(attrs)), self.time.size)
             warnings |= self.warnings.get(name, int(attrs.get(WARNINGS, 0)))
         return has_data, warnings.astype(np.uint32)  # the released type; input warnings fit in it
+
+    def screening(self, name: str, read_with: Collection[str] = ()) -> Screening:
+        """Check a variable for impossible values, and for the faults that are to be reported.
+
+        Long zeros are no fault for an analysis that reads the variable of ice with them.
+        """
+        attrs = self.layout.fields[name].attrs
+        if name not in self._screenings:
+            # A derived variable already carries the warnings of its inputs.
+            is_searched = (
+                name in self.series and name not in self.warnings and WARNINGS not in attrs
+            )
+            is_searched &= not self.layout.fields[name].extra
+            values = (self.series if name in self.series else self.static)[name]
+            values = values.reshape(self.size, -1)
+            found = screen(name, values, self.time.step_hours if is_searched else None)
+            self._screenings[name] = found.without(accepted_kinds(attrs))
+        return self._screenings[name].without(["long_zeros"] if ICE in read_with else [])
+
+    def findings(self, names: Collection[str], labels: Mapping[str, Array]) -> Findings:
+        """Count and describe the faults of some variables, at the sites that ``labels`` name."""
+        found: Findings = {}
+        for name in filter(self.series.__contains__, names):
+            faults = self.screening(name, names).faults
+            found |= findings_of(name, self.series[name], faults, self.time, labels)
+        return found

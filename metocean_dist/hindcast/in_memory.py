@@ -16,7 +16,6 @@ from metocean_dist.core.counts import COUNTED
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.layout import Array, Layout, TimeAxis
 from metocean_dist.core.paths import Location
-from metocean_dist.core.slow_reports import can_be_interpolated, interpolate_slow_reports
 from metocean_dist.hindcast.dimensions.structure import layout_of, with_places_as_coords
 from metocean_dist.hindcast.formats.file import OpenFile
 from metocean_dist.hindcast.formats.footprint import Footprint
@@ -27,6 +26,7 @@ from metocean_dist.hindcast.options import HindcastOptions, QualityOptions
 from metocean_dist.hindcast.source import with_counts
 from metocean_dist.hindcast.times.cf_units import correct_times
 from metocean_dist.hindcast.times.placement import Indices, Rows, check_repeats, place
+from metocean_dist.hindcast.times.slow_reports import interpolate_slow_reports
 from metocean_dist.hindcast.times.timing import common_axis, is_regular
 from metocean_dist.hindcast.times.utc import with_utc_time
 from metocean_dist.hindcast.variables.check_keys import check_names
@@ -38,7 +38,7 @@ Hindcast = xr.Dataset | pd.DataFrame
 _log = logging.getLogger("metocean_dist")
 
 _LABEL = "the hindcast"
-_UNCHECKED = QualityOptions(ranges="none", stuck_hours=0, flags=False)
+_UNCHECKED = QualityOptions(ranges="none", stuck_hours={}, flags=False)
 
 
 def make_canonical(
@@ -93,17 +93,13 @@ def _with_slow_reports_interpolated(
         return hindcast
     for name, field in layout.fields.items():
         variable = hindcast.variables[name]
-        if (
-            not field.timed
-            or not is_in_memory(variable)
-            or not can_be_interpolated(name, field.attrs)
-        ):
+        if not field.timed or not is_in_memory(variable):
             continue
         if not np.isnan(variable.data).any():
             continue
         by_site = variable.transpose(..., *layout.trailing(name))
         values = by_site.to_numpy().reshape(-1, *layout.trailing(name).values()).copy()
-        added = interpolate_slow_reports(values, time.step_hours, is_angle(name, field.attrs))
+        added = interpolate_slow_reports(name, field.attrs, values, time.step_hours)
         if added.any():
             filled = by_site.copy(data=values.reshape(by_site.shape)).transpose(*variable.dims)
             if layout.site_count == 1:

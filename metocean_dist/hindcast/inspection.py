@@ -7,6 +7,15 @@ from typing import Any
 import numpy as np
 
 from metocean_dist.core.counts import totals
+from metocean_dist.core.faults import (
+    SUSPECT,
+    Findings,
+    accepted_kinds,
+    describe_findings,
+    findings_of,
+    is_checked,
+    screen,
+)
 from metocean_dist.core.layout import MONTHLY, Layout, whole_window
 from metocean_dist.core.variables import quantity
 from metocean_dist.hindcast.ingest.passes import calls_for_ingest
@@ -24,6 +33,7 @@ def describe(source: Source) -> dict[str, Any]:
     sizes = (g.layout.site_count * sum(map(g.layout.site_bytes, g.layout.fields)) for g in grids)
     is_read = bool(grids) and sum(sizes) <= _READ_BYTES
     variables, repeated = {}, second_names(source)
+    findings: Findings = {}
     for name, field in ((n, f) for n, f in layout.fields.items() if n not in repeated):
         variables[name] = {
             "recognised": quantity(name) is not None,
@@ -31,7 +41,7 @@ def describe(source: Source) -> dict[str, Any]:
             "series": field.timed,
             "further_dimensions": dict(field.extra),
             **_origin(name, grids, layout),
-            **(_values(source, name) if is_read else {}),
+            **(_values(source, name, findings) if is_read else {}),
         }
     notes = source.all_notes()
     if any(MONTHLY in field.attrs for field in layout.fields.values()):
@@ -53,6 +63,7 @@ def describe(source: Source) -> dict[str, Any]:
         "variables": variables,
         "second_names": repeated,
         "notes": notes,
+        SUSPECT: describe_findings(findings),
     }
 
 
@@ -88,11 +99,15 @@ def _origin(name: str, grids: Sequence[FileSource], layout: Layout) -> dict[str,
     return origin
 
 
-def _values(source: Source, name: str) -> dict[str, Any]:
-    """A variable's range, its counts, and the valid share of its samples at sea."""
+def _values(source: Source, name: str, findings: Findings) -> dict[str, Any]:
+    """Return a variable's range, counts and coverage at sea, and add its faults to ``findings``."""
     everywhere = whole_window(source.layout.sites)
     reading = source.counted([name], everywhere)
-    values = reading.values[name].reshape(source.layout.site_count, -1)
+    series, field, time = reading.values[name], source.layout.fields[name], source.layout.time
+    if field.timed and is_checked(name):
+        faults = screen(name, series, time.step_hours).without(accepted_kinds(field.attrs)).faults
+        findings |= findings_of(name, series, faults, time, source.site_labels(everywhere))
+    values = series.reshape(source.layout.site_count, -1)
     valid = np.isfinite(values)
     sea = valid.any(axis=1)
     found = {"sites_with_data": int(sea.sum()), "counts": totals(reading.counts[name])}

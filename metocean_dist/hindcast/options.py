@@ -260,6 +260,23 @@ class QualityOptions(Settings):
         description="If true, remove values that the file's own quality flags mark as bad, or "
         "that lie outside the valid range that it states.",
     )
+    spikes: Literal["warn", "remove", "keep"] = Field(
+        "warn",
+        description="What to do with isolated spikes of wave height, wind, current, temperature or "
+        'water level: "warn" uses them with a warning, "remove" makes them gaps, and "keep" uses '
+        "them without a warning.",
+    )
+    long_zeros: Literal["warn", "remove", "keep", "ice"] = Field(
+        "warn",
+        description='What to do where Hs is zero for days or longer, as under ice: "warn", '
+        '"remove" or "keep", as for spikes. "ice" keeps the zeros and adds the variable ice_bound, '
+        "which is 1 during them and 0 otherwise, for use in limits.",
+    )
+    stuck_values: Literal["warn", "remove", "keep"] = Field(
+        "warn",
+        description="What to do where Hs, a wave period or a wind keeps one value for longer than "
+        'its rounding explains: "warn", "remove" or "keep", as for spikes.',
+    )
 
 
 class Exclusion(_Span):

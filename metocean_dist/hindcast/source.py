@@ -16,6 +16,7 @@ import xarray as xr
 from dask.array.core import normalize_chunks
 
 from metocean_dist.core.counts import COUNTED, Count, no_counts, totals
+from metocean_dist.core.faults import naming_coords
 from metocean_dist.core.layout import Array, Arrays, Layout, Window, whole_window, window_shape
 from metocean_dist.core.variables import quantity
 from metocean_dist.hindcast.options import HindcastOptions
@@ -139,6 +140,16 @@ class Source(ABC):
         return {
             name: coord.isel(sides, missing_dims="ignore").set_dims(sizes).to_numpy().ravel()
             for name, coord in self.layout.site_coords.items()
+        }
+
+    def site_labels(self, window: Window) -> Arrays:
+        """Return arrays ``(site,)`` that name a window's sites: coordinates, or else indices."""
+        coordinates = self.coordinates(window)
+        if names := naming_coords(self.layout):
+            return {name: coordinates[name] for name in names}
+        indices = np.meshgrid(*(np.arange(side.start, side.stop) for side in window), indexing="ij")
+        return {
+            f"{dim} index": at.ravel() for dim, at in zip(self.layout.sites, indices, strict=True)
         }
 
     def to_dataset(self) -> xr.Dataset:

@@ -10,6 +10,7 @@ import xarray as xr
 from metocean_dist.core import storage
 from metocean_dist.core.counts import COUNTED
 from metocean_dist.core.errors import InputError
+from metocean_dist.core.faults import SUSPECT
 from metocean_dist.core.layout import SITE_DIMS
 from metocean_dist.core.paths import Location, PathLike, locate
 from metocean_dist.engine.checked_reading import checked_store
@@ -68,6 +69,8 @@ def read_store(store: ResultStore, chunks: Any) -> tuple[xr.Dataset, dict[str, x
             groups[name].attrs[SITE_DIMS] = json.dumps(list(group.grid.tiles.sizes))
             for variable, own in counts.get(name, {}).items():
                 groups[name].attrs[f"{variable}_{COUNTED}"] = json.dumps(own)
+            if suspect := json.loads(store.attrs.get(SUSPECT, "{}")).get(name):
+                groups[name].attrs[SUSPECT] = " ".join(suspect)
     depth = _read_depth(store)
     sites = [dict(store.groups[name].grid.tiles.sizes) for name in groups]
     if depth is not None and sites and all(each == depth.sizes for each in sites):

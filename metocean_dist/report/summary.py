@@ -5,9 +5,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from metocean_dist.core import storage
+from metocean_dist.core.faults import SUSPECT
 from metocean_dist.core.replacement import Replacement
 from metocean_dist.engine.chunks import INPUT
-from metocean_dist.engine.flag_counts import count_flags
+from metocean_dist.engine.flag_counts import count_flags, take_suspect_values
 from metocean_dist.engine.group import ResultGroup
 from metocean_dist.engine.lock import owners
 from metocean_dist.engine.store import ResultStore
@@ -72,6 +73,7 @@ def _summarise(group: ResultGroup, found: Findings) -> dict[str, Any]:
                 flags[name] = counts
             else:
                 further[name] = {"cases": cases, "counts": counts}
+    suspect = take_suspect_values(inputs)
     return {
         "kind": group.record["parameters"]["kind"],
         "complete": bool(done.all()) and not group.damaged,
@@ -79,6 +81,7 @@ def _summarise(group: ResultGroup, found: Findings) -> dict[str, Any]:
         "chunks_done": int(done.sum()),
         **flags,
         **({"input_counts": inputs} if inputs else {}),
+        **({SUSPECT: suspect} if suspect else {}),
         **({"further_flags": further} if further else {}),
         **({"metadata_damaged": True} if group.damaged else {}),
     }

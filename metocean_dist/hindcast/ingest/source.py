@@ -8,10 +8,12 @@ from typing import Any
 import numpy as np
 
 from metocean_dist.core import storage
+from metocean_dist.core.counts import Count
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.layout import Window
 from metocean_dist.hindcast.ingest.store import IngestStore, array_names, chunks_of
 from metocean_dist.hindcast.source import Reading, Source
+from metocean_dist.hindcast.times.slow_reports import interpolate_slow_reports
 
 
 class IngestedSource(Source):
@@ -51,6 +53,12 @@ class IngestedSource(Source):
             values, counts = (self._read(array, window) for array in array_names(name))
             reading.values[name] = values.reshape(-1, *self.layout.trailing(name).values())
             reading.counts[name] = counts.reshape(len(reading.values[name]), -1)
+            field = self.layout.fields[name]
+            # A copy of release 1.0.0 has gaps between the reports of slow variables.
+            if field.timed:
+                reading.counts[name][:, Count.INTERPOLATED] += interpolate_slow_reports(
+                    name, field.attrs, reading.values[name], self.layout.time.step_hours
+                )
         return reading
 
     @cached_property

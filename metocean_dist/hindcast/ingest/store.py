@@ -174,9 +174,9 @@ class IngestStore:
             sizes = {**layout.sites, **layout.trailing(name)}
             self._create(values, sizes, sides, field.dtype, np.nan, _plain(field.attrs))
             attrs = {COUNTS_OF: values, "long_name": f"values of {name} removed and added"}
-            self._create(
-                counts, {**layout.sites, "count": len(COUNT_NAMES)}, bands.sides, "int32", 0, attrs
-            )
+            # A store of an earlier release has fewer kinds of count, and needs no others.
+            kinds = self.array("count").shape[0]
+            self._create(counts, {**layout.sites, "count": kinds}, bands.sides, "int32", 0, attrs)
 
     def write(self, reading: Reading, window: Window) -> None:
         """Store the variables of a band."""
@@ -188,7 +188,9 @@ class IngestStore:
                 ):
                     # Land is written too, so that a chunk that is not there is known to be lost.
                     target = self.array(array, "r+").with_config({"write_empty_chunks": True})
-                    target[(*window, ...)] = part.reshape(*shape, *part.shape[1:])
+                    trailing = target.shape[len(shape) :]
+                    stored = part[:, *map(slice, trailing)]
+                    target[(*window, ...)] = stored.reshape(*shape, *trailing)
 
     def add_whole(self, names: Sequence[str]) -> None:
         """Record that these variables are written."""

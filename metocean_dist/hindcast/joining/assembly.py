@@ -17,6 +17,7 @@ from metocean_dist.hindcast.joining.variable_files import variable_files
 from metocean_dist.hindcast.options import HindcastOptions
 from metocean_dist.hindcast.places import PLACES
 from metocean_dist.hindcast.quality.cleaning import CleanedSource
+from metocean_dist.hindcast.quality.fault_keys import with_fault_keys
 from metocean_dist.hindcast.source import Source
 from metocean_dist.hindcast.times.placement import Rows
 from metocean_dist.hindcast.times.timing import common_axis, is_regular
@@ -64,6 +65,7 @@ def finish(source: Source, folder: Path) -> Source:
         from metocean_dist.hindcast.region import in_region  # which imports shapely
 
         source = in_region(source, options.region, folder)
+    source = with_fault_keys(source)
     return CleanedSource(source) if options.exclude or options.fill_gaps else source
 
 

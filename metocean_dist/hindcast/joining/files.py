@@ -24,7 +24,6 @@ from metocean_dist.core.layout import (
     whole_window,
     window_shape,
 )
-from metocean_dist.core.slow_reports import can_be_interpolated, interpolate_slow_reports
 from metocean_dist.core.variables import quantity
 from metocean_dist.hindcast.joining.grib_truncation import early_endings
 from metocean_dist.hindcast.joining.identity import fingerprints
@@ -36,6 +35,7 @@ from metocean_dist.hindcast.quality.checks import Checks
 from metocean_dist.hindcast.sites.position import far_apart, shared_position
 from metocean_dist.hindcast.source import Need, Reading, Source
 from metocean_dist.hindcast.times.placement import Repeat, Rows, Schedule, place, span_of
+from metocean_dist.hindcast.times.slow_reports import interpolate_slow_reports
 from metocean_dist.hindcast.times.timing import Timing, is_monthly, onto_axis
 from metocean_dist.hindcast.variables.directions import is_angle
 from metocean_dist.hindcast.variables.names import is_component
@@ -134,10 +134,9 @@ class FileSource(Source):
     def _interpolate(self, name: str, values: Array) -> Array:
         """Fill the rows between the reports of a slow variable, and count them by site."""
         field = self.layout.fields[name]
-        if not field.timed or not can_be_interpolated(name, field.attrs):
+        if not field.timed:
             return np.zeros(len(values), np.int32)
-        angle = is_angle(name, field.attrs)
-        return interpolate_slow_reports(values, self.layout.time.step_hours, angle)
+        return interpolate_slow_reports(name, field.attrs, values, self.layout.time.step_hours)
 
     def _on_axis(self, names: Sequence[str], window: Window) -> Reading:
         """Read variables, remove their faulty values, and bring them to the common time step."""

@@ -88,7 +88,10 @@ class Checks:
         elif self.single and self.options.stuck_hours is None and _family(name) in _WIND:
             stuck = _stuck(values[0], max(_USUAL_HOURS / step_hours, _FEWEST_SUSPECT))
             if stuck.any() and len(np.unique(values)) > _FEWEST_LEVELS:
-                counts[0, Count.LOOKS_STUCK] += stuck.sum()
+                if self.options.stuck_values == "remove":
+                    remove(values, counts, stuck[None], Count.STUCK)
+                elif self.options.stuck_values == "warn":
+                    counts[0, Count.LOOKS_STUCK] += stuck.sum()
 
     def apply_to_pair(self, reading: Reading, one: str, other: str) -> None:
         """Remove a wind without any variation within its averaging time (C2Wind, Table 3-3)."""

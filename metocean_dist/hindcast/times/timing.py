@@ -9,8 +9,8 @@ import pandas as pd
 from metocean_dist.core.counts import Count, count_by_site
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.layout import Array, TimeAxis, describe_step
-from metocean_dist.core.slow_reports import LONGEST_INTERVAL_HOURS
 from metocean_dist.hindcast.options import HindcastOptions
+from metocean_dist.hindcast.times.slow_reports import LONGEST_INTERVAL_HOURS
 from metocean_dist.hindcast.times.utc import Times, chosen_rows
 
 _JITTER = 0.02

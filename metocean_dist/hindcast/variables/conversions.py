@@ -10,6 +10,7 @@ import xarray as xr
 
 from metocean_dist.core.counts import COUNTED
 from metocean_dist.core.errors import InputError
+from metocean_dist.core.faults import ACCEPTED
 from metocean_dist.core.layout import AVERAGING, DERIVED, WARNINGS, Array
 from metocean_dist.core.variables import Quantity, is_direction, quantity
 from metocean_dist.hindcast.options import HindcastOptions
@@ -28,7 +29,7 @@ CODES = "missing_codes"
 FLAGGED_BY, BAD_FLAGS = "flagged_by", "bad_flags"
 """The attributes that name a variable's quality flags in its file, and those that condemn it."""
 
-_KEPT_ATTRS = (AVERAGING, COUNTED, DERIVED, WARNINGS, "synthetic", FLAGGED_BY, BAD_FLAGS)
+_KEPT_ATTRS = (ACCEPTED, AVERAGING, COUNTED, DERIVED, WARNINGS, "synthetic", FLAGGED_BY, BAD_FLAGS)
 _BAD = re.compile(
     r"(?i)(?<!not_)(?<!no_)(bad|fail|suspect|invalid|erroneous|missing|reject|questionable|doubt)"
 )

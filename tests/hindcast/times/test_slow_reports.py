@@ -6,9 +6,9 @@ import pytest
 import xarray as xr
 
 import metocean_dist as md
-from metocean_dist.core.slow_reports import interpolate_slow_reports
 from metocean_dist.hindcast.opening import open_source
 from metocean_dist.hindcast.options import HindcastOptions
+from metocean_dist.hindcast.times.slow_reports import interpolate_slow_reports
 
 ROWS = np.arange(1200)
 TRUTH = 1 + ROWS / 1000
@@ -57,7 +57,7 @@ def test_hourly_years_join_years_of_ten_minute_rows(opened):
 @pytest.mark.parametrize("share", [0.1, 0.3, 0.5, 0.7, 0.9])
 def test_rows_that_are_missing_at_random_stay_gaps(share):
     values = np.where(np.random.default_rng(1).random((3, 20_000)) < share, np.nan, 1)
-    assert not interpolate_slow_reports(values, 1 / 6, angle=False).any()
+    assert not interpolate_slow_reports("hs", {}, values, 1 / 6).any()
 
 
 def test_directions_turn_the_short_way_and_amounts_are_left(opened):
@@ -74,3 +74,36 @@ def test_only_a_slow_variable_changes_the_identity(tmp_path):
         buoy(reported).to_netcdf(tmp_path / "buoy.nc")
         source = open_source(HindcastOptions.parse({"paths": "buoy.nc"}), tmp_path)
         assert source.identity().get("corrections") == corrections
+
+
+@pytest.mark.parametrize("lazy", [False, True])
+def test_a_function_interpolates_each_site_of_a_grid_by_itself(opened, lazy):
+    grid = xr.concat([buoy(ROWS[::6]), buoy(ROWS)], "station")
+    keys = {"limits": [{"hs": 3}], "durations": [12]}
+    found = md.waiting_time(grid.chunk(time=500) if lazy else grid, **keys).compute()
+    for station in range(2):
+        alone = md.waiting_time(opened(grid.isel(station=station)), **keys)
+        xr.testing.assert_equal(found.isel(station=station), alone)
+    assert (found["status"] == md.Status.OK).all()
+    assert (found["wait_mean"] == 0).all()
+
+
+def test_real_hourly_waves_in_ten_minute_rows_give_the_hourly_results(real_data):
+    hourly = md.open_hindcast(real_data / "series" / "buoy_a.txt")[["hs"]].compute()
+    rows = hourly["hs"].to_series().shift(freq="40min").asfreq("10min").to_frame()
+    levels, waits = [], []
+    for data in (hourly, rows):
+        levels.append(md.extremes(data, variable="hs", return_periods=[1])["return_level"].item())
+        waits.append(md.waiting_time(data, limits=[{"hs": 1}], durations=[12])["wait_mean"].item())
+    assert levels[1] == pytest.approx(levels[0], rel=0.005)
+    # Twelve hourly samples span 11 h, and 72 of ten minutes nearly 12 h, so windows are rarer.
+    assert waits[1] == pytest.approx(waits[0], rel=0.03)
+
+
+def test_the_real_time_file_of_a_buoy_keeps_its_reports(real_data):
+    path = real_data / "ndbc" / "46097_realtime.txt"
+    cells = pd.read_csv(path, sep=r"\s+", skiprows=[1], na_values="MM").dropna(subset="WVHT")
+    parts = cells.iloc[:, :5].set_axis(["year", "month", "day", "hour", "minute"], axis=1)
+    hs = md.open_hindcast(path)["hs"].compute()
+    np.testing.assert_allclose(hs.sel(time=pd.to_datetime(parts).to_numpy()), cells["WVHT"])
+    assert hs.notnull().mean() > 0.98  # a third of the rows have a value

@@ -12,45 +12,55 @@ from typing import Any
 import numpy as np
 
 from metocean_dist.core.layout import Array
+from metocean_dist.hindcast.variables.directions import is_angle
 
 LONGEST_INTERVAL_HOURS = 6
 """Values that are further apart than this are not interpolated."""
 
+_VALUES_AT_ONCE = 2**18
 _WINDOW, _FEWEST_INTERVALS = 24, 7
 # Interpolation would multiply the sum of an amount, and make nonsense of a code.
-_AMOUNT_OR_CODE = re.compile(r"(?i)rain|pre?ci?p|snow|accum|amount|time: sum|flag|(^|[\W_])qc")
+_AMOUNT_OR_CODE = re.compile(
+    r"(?i)(?<![a-z])rain|pre?ci?p|snow|accum|amount|time: sum|flag|(^|[\W_])qc"
+)
 
 
-def can_be_interpolated(name: str, attrs: Mapping[str, Any]) -> bool:
-    """Return whether a variable describes a state, and not an amount in each step or a code."""
-    texts = (name, *(attrs.get(key, "") for key in ("standard_name", "long_name", "cell_methods")))
-    return not _AMOUNT_OR_CODE.search(" ".join(map(str, texts)))
+def interpolate_slow_reports(
+    name: str, attrs: Mapping[str, Any], values: Array, step_hours: float
+) -> Array:
+    """Fill the rows between the regular reports of a series ``(site, time, ...)``, in place.
 
-
-def interpolate_slow_reports(values: Array, step_hours: float, angle: bool) -> Array:
-    """Fill the rows between regular reports in ``values`` ``(site, time, ...)``, in place.
-
-    Interpolation is linear, and an ``angle`` turns the short way round. A report that is missing
+    Interpolation is linear, and directions turn the short way round. A report that is missing
     stays a gap. Each site is judged by its own values. Returns the number of values added to each.
     """
     added = np.zeros(len(values), np.int32)
     longest = int(LONGEST_INTERVAL_HOURS / step_hours * (1 + 1e-9))
-    if longest < 2 or not values.size:
+    texts = (name, *(attrs.get(key, "") for key in ("standard_name", "long_name", "cell_methods")))
+    if longest < 2 or not values.size or _AMOUNT_OR_CODE.search(" ".join(map(str, texts))):
         return added
-    missing = np.isnan(values).reshape(*values.shape[:2], -1)
-    missing = missing[..., 0] if missing.shape[2] == 1 else missing.all(axis=2)
-    for site in np.flatnonzero(missing.any(axis=1) & ~missing.all(axis=1)):
-        before, after = _pauses_between_reports(missing[site], longest)
-        series, lengths = values[site], after - before
-        for length in np.unique(lengths).tolist():
-            first = before[lengths == length]
-            change = series[first + length] - series[first]
-            if angle:
-                change = (change + 180) % 360 - 180
-            for part in range(1, length):
-                between = series[first] + change * (part / length)
-                series[first + part] = between % 360 if angle else between
-            added[site] += (length - 1) * np.count_nonzero(~np.isnan(change))
+    at_once = max(_VALUES_AT_ONCE // values[0].size, 1)
+    for first in range(0, len(values), at_once):
+        missing = np.isnan(values[first : first + at_once])
+        if missing.ndim > 2:
+            missing = missing.all(axis=tuple(range(2, missing.ndim)))
+        for site in np.flatnonzero(missing.any(axis=1) & ~missing.all(axis=1)):
+            before, after = _pauses_between_reports(missing[site], longest)
+            added[first + site] = _fill(values[first + site], before, after, is_angle(name, attrs))
+    return added
+
+
+def _fill(series: Array, before: Array, after: Array, angle: bool) -> int:
+    """Interpolate between pairs of rows, and return the number of values that this adds."""
+    added, lengths = 0, after - before
+    for length in np.unique(lengths).tolist():
+        first = before[lengths == length]
+        change = series[first + length] - series[first]
+        if angle:
+            change = (change + 180) % 360 - 180
+        for part in range(1, length):
+            between = series[first] + change * (part / length)
+            series[first + part] = between % 360 if angle else between
+        added += (length - 1) * np.count_nonzero(~np.isnan(change))
     return added
 
 
