@@ -136,6 +136,8 @@ def fitted(name, samples, threshold=4.0, days=None, variable="load", **keys):
     else:
         data, events = as_peaks(samples, days), {"threshold": threshold, **EVERY_EXCEEDANCE}
     keys = {"distribution": name, "resamples": 0, **events, **keys}
+    # Bare samples on a flat background are meant as they are.
+    data["load"].attrs["accepted_faults"] = "spikes long_zeros stuck_values"
     return md.extremes(data.rename(load=variable), variable=variable, **keys)
 
 

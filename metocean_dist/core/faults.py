@@ -126,7 +126,11 @@ def screen(name: str, values: Array, step_hours: float | None) -> Screening:
     ends = (known.lowest, known.highest) if known else (-largest, largest)
     bounds = np.array([*ends, 1 + spikes.growth, 0.99 * spikes.margin], dtype)
     summary, faults = kernels.screen(flat, bounds, spikes, runs)
-    return Screening(summary & kernels.HAS_DATA > 0, summary & kernels.OUTSIDE > 0, faults)
+    is_implausible = summary & kernels.OUTSIDE > 0
+    if len(faults) and is_implausible.any():  # an impossible value has a warning of its own
+        spans = (flat[site, start:stop] for site, _, start, stop in faults.tolist())
+        faults = faults[[not ((span < bounds[0]) | (span > bounds[1])).any() for span in spans]]
+    return Screening(summary & kernels.HAS_DATA > 0, is_implausible, faults)
 
 
 def warm_up_screening(layout: Layout) -> None:
@@ -165,6 +169,7 @@ def _limits(family: str, step_hours: float) -> tuple[kernels.SpikeLimits, kernel
         zero_rounding=_ZERO_DAYS_PER_METRE * day,
         zero_fall=_FALL_TO_ZERO if step_hours <= 6 else math.inf,
         surroundings=max(round(_SURROUNDING_DAYS * day), _FEWEST_SURROUNDING),
+        may_be_constant=family != "hs",
     )
     return spikes, runs
 

@@ -245,7 +245,7 @@ class ResultStore:
 
     def _lasting_attrs(self, any_kept: bool) -> dict[str, Any]:
         """Return the root's attributes that still hold after groups have been replaced."""
-        outdated = {COUNTED} if any_kept else {COUNTED, "synthetic"}
+        outdated = {COUNTED, SUSPECT} if any_kept else {COUNTED, SUSPECT, "synthetic"}
         return {key: value for key, value in self.attrs.items() if key not in outdated}
 
     def _write_depth(self, depth: xr.Variable | None) -> None:

@@ -15,6 +15,7 @@ HAS_DATA, OUTSIDE, _JUMPS = 1, 2, 4
 """The bits of a site's summary."""
 
 _BLOCK = 1024  # spikes are searched for only in the blocks that have an abrupt change
+_SCATTER_SPAN, _TIMES_THE_SCATTER = 100, 12
 _FEWEST_IN_A_RUN = 8  # valid samples
 _FEWEST_PLATEAUS = 5
 _FEW_LEVELS, _COARSE_LEEWAY = 6.5, 6
@@ -47,7 +48,8 @@ class RunLimits(NamedTuple):
     A run may last ``shortest + rounding * resolution / value`` samples, so longer where the record
     is coarsely rounded. Values up to ``zero`` are zeros. They may last ``shortest + zero_rounding
     * resolution``, or only ``shortest`` after a fall by more than ``zero_fall``. The resolution is
-    estimated from the ``surroundings`` on each side.
+    estimated from the ``surroundings`` on each side. With ``may_be_constant``, a series that never
+    changes is taken for an assumption, such as one wave period for all sea states.
     """
 
     shortest: int
@@ -56,6 +58,7 @@ class RunLimits(NamedTuple):
     zero_rounding: float
     zero_fall: float
     surroundings: int
+    may_be_constant: bool
 
 
 @kernel
@@ -149,7 +152,7 @@ def _next_spike(
             fall = _stands_out(series, index, 1, sign, limits)
             if fall > 0 or (fall < 0 and rise > 0 and limits.one_sided and not has_fallen):
                 last, has_fallen = index, fall > 0
-        if last >= 0:
+        if last >= 0 and _exceeds_scatter(series, start, last + 1, lag):
             return _flank_end(series, start, -1), _flank_end(series, last, 1) + 1
     return -1, -1
 
@@ -179,6 +182,26 @@ def _stands_out(series: Floats, index: int, side: int, sign: float, limits: Spik
             return 0
         neighbours, distance = neighbours + 1, distance + limits.lag
     return 1 if neighbours else -1
+
+
+@borrowing_kernel
+def _exceeds_scatter(series: Floats, start: int, stop: int, lag: int) -> bool:
+    """Return whether a spike is much larger than the median change in the samples around it.
+
+    In a series without memory, such as a random sample of sea states, any large value is abrupt.
+    """
+    first, end = max(start - _SCATTER_SPAN * lag, 0), min(stop + _SCATTER_SPAN * lag, len(series))
+    size = 0.0
+    for index in range(max(start - lag, 0), min(stop + lag, len(series))):
+        for inside in (start, stop - 1):
+            if abs(series[index] - series[inside]) > size:
+                size = abs(series[index] - series[inside])
+    large = small = 0
+    for index in range(first + lag, end):
+        change = abs(series[index] - series[index - lag])
+        large += change * _TIMES_THE_SCATTER > size
+        small += change * _TIMES_THE_SCATTER <= size
+    return size == 0 or small >= large
 
 
 @borrowing_kernel
@@ -242,7 +265,7 @@ def _run_end(series: Floats, index: int, side: int, longest_gap: int) -> tuple[i
 def _resolution(series: Floats) -> tuple[float, float]:
     """Return the rounding interval of some values (0 if they never change), and their maximum.
 
-    The interval is the smallest change between two plateaus, since interpolation makes smaller changes.
+    The interval is the smallest change between two plateaus. Interpolation makes smaller ones.
     """
     smallest = between_plateaus = np.inf
     previous = plateau = np.nan
@@ -270,7 +293,8 @@ def _longest_run(
     """Return the number of samples from which the run that begins at ``start`` is a fault."""
     value = series[start]
     if resolution == 0:
-        return limits.shortest + limits.rounding
+        is_assumed = limits.may_be_constant and value != 0
+        return np.inf if is_assumed else limits.shortest + limits.rounding
     # Where the values span only a few rounding intervals, one of them can last for seasons.
     leeway = _COARSE_LEEWAY if largest <= _FEW_LEVELS * resolution else 1
     if value > limits.zero:

@@ -28,21 +28,21 @@ _AMOUNT_OR_CODE = re.compile(
 def interpolate_slow_reports(
     name: str, attrs: Mapping[str, Any], values: Array, step_hours: float
 ) -> Array:
-    """Fill the rows between the regular reports of a series ``(site, time, ...)``, in place.
+    """Fill the rows between the regular reports of a series ``(site, time)``, in place.
 
     Interpolation is linear, and directions turn the short way round. A report that is missing
     stays a gap. Each site is judged by its own values. Returns the number of values added to each.
+    Spectra, amounts and codes are left as they are.
     """
     added = np.zeros(len(values), np.int32)
     longest = int(LONGEST_INTERVAL_HOURS / step_hours * (1 + 1e-9))
     texts = (name, *(attrs.get(key, "") for key in ("standard_name", "long_name", "cell_methods")))
-    if longest < 2 or not values.size or _AMOUNT_OR_CODE.search(" ".join(map(str, texts))):
+    is_state = values.ndim == 2 and not _AMOUNT_OR_CODE.search(" ".join(map(str, texts)))
+    if longest < 2 or not values.size or not is_state:
         return added
     at_once = max(_VALUES_AT_ONCE // values[0].size, 1)
     for first in range(0, len(values), at_once):
         missing = np.isnan(values[first : first + at_once])
-        if missing.ndim > 2:
-            missing = missing.all(axis=tuple(range(2, missing.ndim)))
         for site in np.flatnonzero(missing.any(axis=1) & ~missing.all(axis=1)):
             before, after = _pauses_between_reports(missing[site], longest)
             added[first + site] = _fill(values[first + site], before, after, is_angle(name, attrs))

@@ -78,6 +78,18 @@ def test_a_compact_hurricane_is_no_spike(step):
     assert not found(storm[::step], step=step)
 
 
+def test_a_random_sample_of_sea_states_has_no_spikes_but_a_noisy_sensor_has():
+    assert not found(2.5 * np.random.default_rng(0).weibull(1.5, 50_000), step=3)
+    values = weather()
+    values[50::100] = 17
+    assert len(found(values)) == 88
+
+
+def test_a_constant_height_is_stuck_and_a_constant_period_is_an_assumption():
+    assert found(np.full(8760, 2)) == [("stuck_values", 0, 8760)]
+    assert not found(np.full(8760, 8), "tp")
+
+
 def test_good_values_between_dropouts_and_a_large_tide_are_no_spikes():
     assert not found([8, 8.1, 8, 0.1, 8, 8.2, 0.1, 8, 8.1, 8])
     tide = 7.5 * np.sin(2 * np.pi * np.arange(2000) / 12.42)

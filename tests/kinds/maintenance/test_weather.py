@@ -76,7 +76,7 @@ def test_a_year_from_february_has_its_january():
     frame = frame_of("2001-02-01", hs=np.full(8760, 0.5), wind_speed=10)
     for weather in ("record", "synthetic"):
         result = md.maintenance(frame, weather=weather, **SIMPLE)
-        assert warned(result) == {"few_years"}
+        assert warned(result) == {"few_years", "stuck_values"}  # Hs never changes
         assert result["monthly_availability"].min() > 96
 
 

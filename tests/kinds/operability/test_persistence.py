@@ -49,8 +49,8 @@ def test_many_gaps_warn_until_they_are_filled():
     options = {"limits": [{"hs": 1}], "durations": [24], "periods": ["year"]}
     gappy = md.persistence(frame, **options).squeeze()
     filled = md.persistence(md.open_hindcast(frame, fill_gaps=1), **options).squeeze()
-    assert (gappy["window_mean"], warned(gappy)) == (0, {"many_gaps"})
-    assert (filled["window_mean"], warned(filled)) == (100, set())
+    assert (gappy["window_mean"], warned(gappy)) == (0, {"many_gaps", "stuck_values"})
+    assert (filled["window_mean"], warned(filled)) == (100, {"stuck_values"})  # Hs never changes
 
 
 @given(st.data(), series.frames(["24h", "120h"], 90), series.periods, st.booleans())

@@ -70,7 +70,7 @@ def test_single_precision_meets_its_own_limit():
 def test_calm_hopeless_and_land(method, sample, expected, hours):
     result = wait(spelt(sample * 9000), 12, method=method)
     assert status(result) == expected
-    assert not warned(result)
+    assert warned(result) == (set() if sample == "?" else {"stuck_values"})  # Hs never changes
     np.testing.assert_array_equal([result["wait_mean"], result["wait_std"]], [hours, hours])
 
 
@@ -138,7 +138,7 @@ def test_the_model_warns_beyond_the_longest_interval():
 
 def test_gaps_that_hide_every_window_are_named():
     result = wait(spelt(("." * 23 + "?") * 400), 24)
-    assert (status(result), warned(result)) == ("no_window", {"many_gaps"})
+    assert (status(result), warned(result)) == ("no_window", {"many_gaps", "stuck_values"})
 
 
 @pytest.mark.parametrize("method", ["record", "renewal"])
