@@ -1,4 +1,4 @@
-"""The canonical variables: their units, and the values that nature can give them."""
+"""The canonical variables: their names, their units and their physically possible ranges."""
 
 import re
 from dataclasses import dataclass, replace
@@ -6,7 +6,11 @@ from dataclasses import dataclass, replace
 
 @dataclass(frozen=True)
 class Quantity:
-    """A canonical variable. The bounds leave room for packing error and for any real storm."""
+    """A canonical variable, such as the significant wave height.
+
+    Values outside ``lowest`` to ``highest``, in ``units``, are impossible. The bounds leave room
+    for the rounding of packed files and for any real storm.
+    """
 
     long_name: str
     units: str
@@ -51,7 +55,7 @@ _OTHERS = {
 
 
 def quantity(name: str) -> Quantity | None:
-    """The canonical variable of this name, such as ``hs_swell`` or ``wind_speed_100m``, if any."""
+    """Look up a name such as ``hs_swell`` or ``wind_speed_100m``. Other names give None."""
     if (match := re.fullmatch(r"(.+?)(?:_(\d+(?:\.\d+)?)m)?", name)) and match[1] in _WIND:
         wind = _WIND[match[1]]
         return replace(wind, long_name=f"{wind.long_name} at {match[2] or 10} m")
@@ -62,6 +66,6 @@ def quantity(name: str) -> Quantity | None:
 
 
 def is_direction(name: str) -> bool:
-    """Whether a canonical variable is an angle."""
+    """Tell whether a name is that of a canonical direction."""
     known = quantity(name)
     return known is not None and known.units == "degree"

@@ -1,9 +1,9 @@
-"""Making a Dataset or DataFrame canonical, lazily if it is Dask-backed."""
+"""Convert a Dataset or DataFrame to a canonical hindcast, lazily if it is backed by Dask."""
 
 import contextlib
 import json
 import logging
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, cast
 
@@ -13,12 +13,13 @@ import xarray as xr
 
 from metocean_dist.core.corrections import Correction
 from metocean_dist.core.counts import COUNTED
-from metocean_dist.core.errors import InputError
+from metocean_dist.core.errors import InputError, first_few
 from metocean_dist.core.layout import Array, Layout, TimeAxis
 from metocean_dist.core.paths import Location
 from metocean_dist.hindcast.dimensions.structure import layout_of, with_places_as_coords
-from metocean_dist.hindcast.formats.file import OpenFile
-from metocean_dist.hindcast.formats.footprint import Footprint
+from metocean_dist.hindcast.formats.conventions import apply_conventions
+from metocean_dist.hindcast.formats.file import Footprint, OpenFile
+from metocean_dist.hindcast.formats.opened import refuse_results
 from metocean_dist.hindcast.joining.assembly import assemble, finish
 from metocean_dist.hindcast.joining.input_file import InputFile
 from metocean_dist.hindcast.lazy import is_in_memory
@@ -31,6 +32,7 @@ from metocean_dist.hindcast.times.timing import common_axis, is_regular
 from metocean_dist.hindcast.times.utc import with_utc_time
 from metocean_dist.hindcast.variables.check_keys import check_names
 from metocean_dist.hindcast.variables.directions import is_angle
+from metocean_dist.hindcast.variables.grid_north import GRID_NORTH
 from metocean_dist.hindcast.variables.recognise import recognise
 
 Hindcast = xr.Dataset | pd.DataFrame
@@ -44,7 +46,9 @@ _UNCHECKED = QualityOptions(ranges="none", stuck_hours={}, flags=False)
 def make_canonical(
     data: xr.Dataset | pd.DataFrame, options: HindcastOptions, grids: bool = True
 ) -> xr.Dataset:
-    """Rename, convert and regularise. The values of canonical input are not touched or copied.
+    """Give the variables their canonical names and units, on a regular time axis in UTC.
+
+    The values of input that is canonical already are neither changed nor copied.
 
     Without ``grids``, only a single series is searched for variables that are reported less
     often than its rows.
@@ -56,16 +60,23 @@ def make_canonical(
             f"a {type(data).__name__} is not a hindcast. Give an xarray Dataset, such as "
             "open_hindcast(paths), or a DataFrame with a time index."
         )
+    refuse_results(data)
+    _warn_of_masked_zeros(data)
     data, notes = correct_times(data, options)
-    for note in (note for note in notes if isinstance(note, Correction)):
-        _log.warning("In the Dataset, %s.", note)
     raw = with_places_as_coords(with_utc_time(data, options))
+    raw, conventions = apply_conventions(raw, options)
+    _warn_of_corrections("In the Dataset,", (*notes, *conventions))
     changing = options.step or options.region or options.exclude or options.fill_gaps
     if changing or options.quality or not is_regular(raw["time"].to_numpy()):
         return _as_from_a_file(raw, options)
     recipes = recognise(raw, options)
     check_names(options, [recipes])
-    variables = {name: recipe.apply(raw.variables) for name, recipe in recipes.items()}
+    columns = dict(raw.variables)
+    if GRID_NORTH in columns:  # one map of it is enough, and keeps Dask's graph small
+        columns[GRID_NORTH] = columns[GRID_NORTH].isel(time=0).compute()
+    variables = {name: recipe.apply(columns) for name, recipe in recipes.items()}
+    for name, recipe in recipes.items():
+        _warn_of_corrections(f"{name}:", recipe.notes)
     hindcast = xr.Dataset(
         {name: (v.dims, v.data, dict(recipes[name].attrs)) for name, v in variables.items()},
         {name: coord.variable for name, coord in raw.coords.items() if name not in recipes},
@@ -78,6 +89,29 @@ def make_canonical(
     if on_axis is None:
         return _as_from_a_file(raw, options)
     return _with_slow_reports_interpolated(on_axis, time, grids)
+
+
+def _warn_of_corrections(subject: str, notes: Iterable[str]) -> None:
+    for note in notes:
+        if isinstance(note, Correction):
+            _log.warning("%s %s.", subject, note)
+
+
+def _warn_of_masked_zeros(data: xr.Dataset) -> None:
+    """Warn if xarray has taken Zarr 2's default fill value for a marker of missing values."""
+    masked = [
+        f"'{name}'"
+        for name, variable in data.data_vars.variables.items()
+        if np.array_equal(variable.encoding.get("_FillValue", np.nan), 0)
+        and variable.encoding.keys() & {"compressor", "compressors"}
+        and not variable.encoding.get("serializer")  # which only Zarr 3 has
+    ]
+    if masked:
+        _log.warning(
+            "xarray has read every zero in %s as missing, because the Zarr store has the default "
+            "fill_value of 0. To keep the zeros, give the store's path to open_hindcast.",
+            first_few(masked),
+        )
 
 
 def _with_slow_reports_interpolated(
@@ -113,7 +147,10 @@ def _with_slow_reports_interpolated(
 def canonical_with_references(
     hindcast: Hindcast, references: Mapping[str, Hindcast]
 ) -> tuple[xr.Dataset, dict[str, xr.Dataset], Layout]:
-    """A canonical hindcast, its references in memory, and the layout of them all."""
+    """Make a hindcast and its reference series canonical, and return their common layout too.
+
+    The references are loaded into memory.
+    """
     data = make_canonical(hindcast, HindcastOptions(), grids=False)
     series = {name: make_canonical(own, HindcastOptions()) for name, own in references.items()}
     layout = layout_of(data).with_references({name: layout_of(own) for name, own in series.items()})
@@ -121,7 +158,7 @@ def canonical_with_references(
 
 
 class _Held:
-    """A Dataset in the role of an open file."""
+    """A Dataset with the attributes of an `OpenFile`."""
 
     format, notes, measured, position, preliminary = "Dataset", (), False, None, None
     ends_early, footprint = (), Footprint()
@@ -131,7 +168,7 @@ class _Held:
 
 
 class _HeldFile(InputFile):
-    """A Dataset in the role of a file. It travels to the workers whole."""
+    """A Dataset that is read as an input file is. All of it is sent to each worker."""
 
     def __init__(self, data: xr.Dataset, options: HindcastOptions) -> None:
         self._held = _Held(data)
@@ -153,6 +190,7 @@ class _HeldFile(InputFile):
 
 
 def _as_from_a_file(raw: xr.Dataset, options: HindcastOptions) -> xr.Dataset:
+    """Pass a Dataset through the same steps as files, for the keys that need those steps."""
     options = options.model_copy(update={"quality": options.quality or _UNCHECKED})
     source = finish(assemble([_HeldFile(raw, options)], options), Path())
     if any(variable.chunks for variable in raw.variables.values()):
@@ -177,7 +215,7 @@ def _from_frame(frame: pd.DataFrame) -> xr.Dataset:
 
 
 def _on_axis(hindcast: xr.Dataset, time: TimeAxis, options: HindcastOptions) -> xr.Dataset | None:
-    """The rows in order, with the absent ones as NaN; or None if there is more to do than that."""
+    """Sort the rows and add NaN for absent times. Return None if they need resampling too."""
     schedule, repeats = place("time", {0: Rows.of(hindcast["time"].to_numpy())}, time, options)
     if schedule.timing.notes:
         return None

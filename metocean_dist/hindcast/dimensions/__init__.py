@@ -1,1 +1,1 @@
-"""What the dimensions of a file stand for: sites, heights, depths, members or versions."""
+"""Reduce a file's dimensions to time and sites: forecast steps, ERA5's versions and the grid."""

@@ -1,4 +1,4 @@
-"""ERA5's final data (``expver`` 1) and its preliminary data (5), as one series."""
+"""Merge ERA5's final data (``expver`` 1) and its preliminary data (5) into one series."""
 
 import bisect
 import re
@@ -13,7 +13,7 @@ _SCANNED_VALUES = 2**22
 
 
 def preliminary_rows(raw: xr.Dataset) -> Array | None:
-    """For each time, whether any of its values are preliminary. None if the file does not say."""
+    """Return, for each time, whether its values are preliminary; None if the file does not say."""
     if finals := [final for final, _ in _versions(raw).values() if "time" in final.dims]:
         order = np.argsort(raw["time"].to_numpy(), kind="stable")
         return np.asarray(np.any([_absent(final, order) for final in finals], axis=0))
@@ -23,7 +23,7 @@ def preliminary_rows(raw: xr.Dataset) -> Array | None:
 
 
 def final_first(raw: xr.Dataset) -> xr.Dataset:
-    """Merge versions that lie side by side."""
+    """Merge the two versions of each variable, using preliminary values only where needed."""
     merged = {name: _merged(*versions) for name, versions in _versions(raw).items()}
     raw = raw.assign(merged) if merged else raw
     if "expver" in raw.dims:
@@ -38,7 +38,7 @@ def _is_preliminary(expver: xr.DataArray) -> Array:
 
 
 def _versions(raw: xr.Dataset) -> dict[str, tuple[xr.Variable, xr.Variable]]:
-    """The final and the preliminary values: along a dimension, or as swh_0001 and swh_0005."""
+    """Find the final and preliminary values, along a dimension or as swh_0001 and swh_0005."""
     found = {}
     for name in map(str, raw.data_vars):
         variable, stem = raw.variables[name], name.removesuffix("_0001")
@@ -63,7 +63,7 @@ def _merged(final: xr.Variable, early: xr.Variable) -> xr.Variable:
 
 
 def _absent(final: xr.Variable, order: Array) -> Array:
-    """The rows without any final value. In a large file they are taken to be the latest."""
+    """Find the times without any final value. In a large file they are taken to be the latest."""
     if final.size <= _SCANNED_VALUES:
         sites = [dim for dim in final.dims if dim != "time"]
         return np.asarray(final.compute().isnull().all(sites))

@@ -1,4 +1,4 @@
-"""One time dimension for a single map, and for forecasts by start and step."""
+"""Give one time dimension to files that have none, or have two."""
 
 import math
 
@@ -10,7 +10,7 @@ from metocean_dist.hindcast.lazy import Key, contiguous_chunks, lazy_variable
 
 
 def with_one_time(raw: xr.Dataset) -> xr.Dataset:
-    """Give one time dimension to a single map, and to forecasts by start and step."""
+    """Put a single map, or forecasts by start time and step, on one axis of valid times."""
     valid = raw.variables.get("valid_time", raw.variables.get("time"))
     if valid is None or valid.dtype.kind != "M" or valid.dims not in ((), ("time", "step")):
         return raw

@@ -1,4 +1,4 @@
-"""Which dimensions of a Dataset are sites, and what its variables look like."""
+"""Find which dimensions of a Dataset are sites, and describe its variables and coordinates."""
 
 from collections.abc import Hashable, Iterable, Mapping
 
@@ -13,9 +13,16 @@ from metocean_dist.hindcast.places import with_places
 from metocean_dist.hindcast.variables.levels import NOT_SITES, by_height
 from metocean_dist.hindcast.variables.recipes import Column, Recipe, float_type
 
+_GRIB_SCALARS = ("number", "step", "surface", "expver", "meanSea")
+
 
 def site_sizes(raw: xr.Dataset, variables: Iterable[tuple[str, Hashable]]) -> dict[str, int]:
-    """The site dimensions, judged from pairs of a hindcast's name and its name in ``raw``."""
+    """Return the size of each dimension that holds sites.
+
+    Args:
+        raw: a file's variables under their own names.
+        variables: pairs of a variable's name in the hindcast and its name in ``raw``.
+    """
     timed = [(name, raw[source]) for name, source in variables if "time" in raw[source].dims]
     judged = [array for name, array in timed if quantity(name)] or [array for _, array in timed]
     grids = {a.name: [str(d) for d in a.dims if d != "time" and d not in NOT_SITES] for a in judged}
@@ -36,9 +43,9 @@ def site_sizes(raw: xr.Dataset, variables: Iterable[tuple[str, Hashable]]) -> di
 
 
 def with_places_as_coords(raw: xr.Dataset) -> xr.Dataset:
-    """Make positions coordinates and a field of depths a variable, however the input has them.
+    """Make the positions coordinates and the water depth a variable, however the input has them.
 
-    Each height of the wind becomes a variable, and ERA5's versions become one.
+    Also split the wind into one variable for each height, and merge ERA5's two versions.
     """
     raw = with_places(by_height(final_first(raw)))
     # A single depth, or an axis of them, says where in the water something was measured.
@@ -47,7 +54,7 @@ def with_places_as_coords(raw: xr.Dataset) -> xr.Dataset:
 
 
 def describe_field(raw: xr.Dataset, recipe: Recipe, sites: Mapping[str, int]) -> Field:
-    """The variable that a recipe gives."""
+    """Describe the dimensions, type and attributes of the variable that a recipe gives."""
     arrays = [raw.variables[column.name] for column in recipe.columns]
     sizes = arrays[0].sizes
     extra = {str(dim): sizes[dim] for dim in sizes if dim != "time" and dim not in sites}
@@ -56,11 +63,11 @@ def describe_field(raw: xr.Dataset, recipe: Recipe, sites: Mapping[str, int]) ->
 
 
 def static_coords(raw: xr.Dataset) -> dict[str, xr.Variable]:
-    """The coordinates that do not change with time, in memory and free of the file's encoding."""
+    """Load the coordinates that do not change with time, without the file's encoding."""
     coords = {}
     for name, coord in raw.coords.items():
         # GRIB's scalar coordinates describe the file's records, not the sites.
-        if "time" in coord.dims or name in ("number", "step", "surface", "expver", "meanSea"):
+        if "time" in coord.dims or (name in _GRIB_SCALARS and name not in coord.dims):
             continue
         values = coord.to_numpy()
         if values.dtype.kind in "SUOT":
@@ -71,7 +78,7 @@ def static_coords(raw: xr.Dataset) -> dict[str, xr.Variable]:
 
 
 def layout_of(hindcast: xr.Dataset) -> Layout:
-    """The layout of a canonical Dataset."""
+    """Return the layout of a Dataset that is already canonical."""
     index = hindcast.indexes["time"]
     sites = site_sizes(hindcast, [(str(name), name) for name in hindcast.data_vars])
     fields = {

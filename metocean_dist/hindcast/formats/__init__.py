@@ -1,1 +1,4 @@
-"""Binary formats: NetCDF, Zarr, GRIB, MIKE and rex. `file` chooses the reader, for tables too."""
+"""Read the binary formats: NetCDF, Zarr, GRIB, MIKE and rex.
+
+``file.OpenFile`` is the entry point. It chooses the reader, and also opens tables.
+"""

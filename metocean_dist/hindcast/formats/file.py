@@ -1,7 +1,8 @@
-"""Opening one file or store, whatever its format."""
+"""Open one file or Zarr store, whatever its format."""
 
 import contextlib
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -16,7 +17,6 @@ from metocean_dist.hindcast.dimensions import expver
 from metocean_dist.hindcast.dimensions.forecasts import with_one_time
 from metocean_dist.hindcast.dimensions.structure import with_places_as_coords
 from metocean_dist.hindcast.formats import (
-    footprint,
     grib,
     in_situ,
     mike,
@@ -24,6 +24,7 @@ from metocean_dist.hindcast.formats import (
     netcdf3_header,
     rex,
 )
+from metocean_dist.hindcast.formats.conventions import apply_conventions
 from metocean_dist.hindcast.formats.opened import LOCK, Opened, is_zarr, unreadable_as_bad_input
 from metocean_dist.hindcast.lazy import contiguous_chunks
 from metocean_dist.hindcast.options import HindcastOptions
@@ -41,16 +42,30 @@ _BINARY = {
 }
 
 
-class OpenFile:
-    """A file's variables under their own names, with the time axis in UTC. Values stay on disk.
-
-    Each variable's ``encoding["preferred_chunks"]`` tells what is cheap to read together.
+class Footprint(NamedTuple):
+    """The memory that a worker needs to open a file.
 
     Attributes:
+        peak: the most bytes in use while the file is opened.
+        kept: the bytes that stay in use afterwards.
+    """
+
+    peak: int = 0
+    kept: int = 0
+
+
+class OpenFile:
+    """An open file. The values of a binary file stay on disk until they are asked for.
+
+    Attributes:
+        data: its variables under their own names, with the time axis in UTC. Each variable's
+            ``encoding["preferred_chunks"]`` gives the block that is cheap to read at once.
         format: the name of its format or layout.
-        notes: what was assumed in reading it.
-        measured: whether it is known to come from instruments, which can stick.
-        preliminary: for each time, whether final data from elsewhere replace it; None if never.
+        notes: what was assumed or corrected in reading it, for the user.
+        measured: whether it is known to come from instruments, whose values can get stuck.
+        position: the latitude and longitude that a table states, if any.
+        preliminary: for each time, whether its data are preliminary, so that final data from
+            another file replace them. None if no time is.
         ends_early: the variables of a GRIB file that stop before its others.
         footprint: the memory that opening it takes.
     """
@@ -58,7 +73,7 @@ class OpenFile:
     def __init__(self, path: Location, options: HindcastOptions) -> None:
         self._handle: NetCDF4DataStore | None = None
         self.preliminary: Array | None = None
-        self.position: Position | None = None  # as stated in the header of a table
+        self.position: Position | None = None
         self.notes: tuple[str, ...] = ()
         self.ends_early: tuple[str, ...] = ()
         with unreadable_as_bad_input(path):
@@ -68,7 +83,7 @@ class OpenFile:
                 self.ends_early = opened.ends_early
                 with self.reading():
                     self.data = self._tidy(opened.data, options)
-                self.footprint = footprint.of_binary(self.data, self.format)
+                self.footprint = _binary_footprint(self.data, self.format)
             else:
                 table = read_table(path, options)
                 self.position, self.format = table.position, table.format
@@ -76,12 +91,12 @@ class OpenFile:
                 raw = with_utc_time(table.to_dataset(options), options)
                 self.data = with_places_as_coords(self._final_first(raw))
                 self._locate()
-                size = path.stat().st_size or 0  # which a server may not tell
-                self.footprint = footprint.of_table(self.data, self.format, size)
+                size = path.stat().st_size or 0  # a server may not state the size
+                self.footprint = _table_footprint(self.data, self.format, size)
 
     @contextlib.contextmanager
     def reading(self) -> Iterator[None]:
-        """Hold this while loading values. No file is left open afterwards."""
+        """Lock the file's library while values are loaded, and close the file afterwards."""
         if self._handle is None:
             yield
         else:
@@ -89,7 +104,7 @@ class OpenFile:
                 yield
 
     def _locate(self) -> None:
-        """Find the position in a table's columns, which stay variables."""
+        """Take a table's position from its columns of latitude and longitude, if it has any."""
         fixed, notes = places.settled(self.data)
         self.notes += notes
         found = {axis_of(n, c): c for n, c in fixed.coords.variables.items() if not c.ndim}
@@ -98,6 +113,7 @@ class OpenFile:
             self.position = stated if np.isfinite(stated).all() else None
 
     def _tidy(self, raw: xr.Dataset, options: HindcastOptions) -> xr.Dataset:
+        """Give a binary file one time axis in UTC, fixed positions and no single layers."""
         raw, corrected = correct_times(raw, options)
         self.notes += corrected
         if in_situ.matches(raw):
@@ -106,7 +122,7 @@ class OpenFile:
         if options.timezone and (_is_in_utc(raw, self.format) or states_zone(raw, options)):
             options = options.model_copy(update={"timezone": None})
             self.notes += (
-                f"timezone does not apply to the {self.format} file, which fixes its zone",
+                f"timezone does not apply to the {self.format} file, which has a zone of its own",
             )
         elif options.timezone:
             self.notes += (f"times of the {self.format} file are taken as in {options.timezone}",)
@@ -123,7 +139,9 @@ class OpenFile:
         timed = timed.set_coords([name for name in needed if name in timed.variables])
         data = with_places_as_coords(levels.without_single_layers(timed))
         data = data.drop_vars([n for n in data.coords if n != "time" and "time" in data[n].dims])
-        self.notes += notes + tuple(
+        data, conventions = apply_conventions(data, options)
+        self.notes += notes + conventions
+        self.notes += tuple(
             f"'{dim}' holds {data.sizes[dim]} {kind}, not sites: each gets results of its own"
             for dim, kind in levels.layers(data).items()
             if dim not in levels.NOT_SITES
@@ -137,6 +155,7 @@ class OpenFile:
         return data
 
     def _final_first(self, raw: xr.Dataset) -> xr.Dataset:
+        """Merge ERA5's final and preliminary data, and record which times are preliminary."""
         early = expver.preliminary_rows(raw)
         raw = expver.final_first(raw)
         if early is not None and early.any():
@@ -149,8 +168,21 @@ class OpenFile:
         return raw
 
 
+def _binary_footprint(data: xr.Dataset, format: str) -> Footprint:
+    """Estimate the memory for decoding the times. The factors are fitted to measured peaks."""
+    if format.startswith("Zarr"):  # reading it reuses that memory
+        return Footprint()
+    return Footprint(80 * data.sizes["time"], 8 * data.sizes["time"])
+
+
+def _table_footprint(data: xr.Dataset, format: str, file_bytes: int) -> Footprint:
+    """Estimate the memory for parsing a whole table. The factors are fitted to measured peaks."""
+    parsed = 480 * data.sizes["time"] + 6 * data.nbytes + 4 * file_bytes
+    return Footprint(2**23 + parsed * (2 if format == "xlsx" else 1), data.nbytes)
+
+
 def _is_in_utc(raw: xr.Dataset, format: str) -> bool:
-    """Whether a file is of a kind that has no other times: from GRIB, or an ingested store."""
+    """Tell whether a file is of a kind that is always in UTC, such as GRIB or an ingested store."""
     keys = [*map(str, raw.attrs), *(str(key) for v in raw.variables.values() for key in v.attrs)]
     return (
         format in ("GRIB", "Copernicus in-situ", "rex HDF5")
@@ -160,11 +192,13 @@ def _is_in_utc(raw: xr.Dataset, format: str) -> bool:
 
 
 def _open_binary(path: Location) -> Opened | None:
-    """Open a file by its first bytes. None if it is a table."""
+    """Open a binary file with the reader that its first bytes call for. A table gives None."""
     if is_zarr(path):
         return netcdf.open_zarr(path)
     if not path.is_file() and path.is_dir():
-        raise InputError(f"this folder is no Zarr store. Name its files: {path / '*.nc'}.")
+        raise InputError(
+            f"this folder is not a Zarr store. Name the files in it, as in {path / '*.nc'}."
+        )
     with netcdf.open_bytes(path) as file:
         head = file.read(64)
         if not head:

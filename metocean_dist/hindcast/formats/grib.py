@@ -1,4 +1,4 @@
-"""GRIB 1 and 2. The messages are listed once, in memory, and each is decoded when it is needed."""
+"""Read GRIB 1 and 2. The messages are listed on opening, and decoded when they are needed."""
 
 import functools
 import re
@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from metocean_dist.core.corrections import Correction
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.layout import Array
 from metocean_dist.core.paths import Location
@@ -19,10 +20,19 @@ from metocean_dist.hindcast.variables.names import canonical_name
 
 _NO_VALUE = float(np.finfo(np.float32).max)
 _SURFACES = ("surface", "meanSea", "heightAboveGround", "heightAboveSea")
+_KEPT_KEYS = (
+    *("paramId", "typeOfLevel", "level", "gridType", "uvRelativeToGrid", "stepType", "dataType"),
+    *("centre", "iScansNegatively", "jScansPositively"),
+)
+_BY_COLUMN_OR_ALTERNATING = 0b0011_0000  # two flags of the scanning mode
+_PROJECTIONS = re.compile("lambert.*|albers|polar_stereographic|mercator")
 
 
 class _Message(NamedTuple):
-    """Of two for one time, the smaller is used: final data first, then the shorter forecast."""
+    """Where a message lies in the file, and how it ranks against another for the same time.
+
+    The smaller tuple is used: final data come first, and then the shorter forecast.
+    """
 
     preliminary: bool
     age: int
@@ -39,12 +49,12 @@ class _Series:
 
 
 def matches(head: bytes) -> bool:
-    """Whether a file begins with a message, perhaps after the heading of a bulletin."""
+    """Tell whether a file begins with a GRIB message, perhaps after a bulletin's heading."""
     return bool(re.search(rb"(?s)GRIB...[\1\2]", head))
 
 
 def open_grib(path: Location) -> Opened:
-    """All parameters on one grid, at all the times for which any of them is valid."""
+    """Open a GRIB file, with all parameters on one grid and on one time axis."""
     cfgrib, disk = extra("cfgrib", "grib"), OnDisk(path)
     with LOCK:
         found, grids, notes = _listed(cfgrib, disk)
@@ -78,7 +88,7 @@ def open_grib(path: Location) -> Opened:
 
 
 def _ends_early(one: _Series, last: int) -> bool:
-    """Whether a series lacks a step at the file's end, or members at its own last time."""
+    """Tell whether a series lacks a step at the file's end, or members at its own last time."""
     members = Counter(time for time, _ in one.messages)
     own = sorted(members)
     if members[own[-1]] < members[own[0]]:
@@ -91,6 +101,7 @@ def _ends_early(one: _Series, last: int) -> bool:
 def _listed(
     cfgrib: Any, disk: OnDisk
 ) -> tuple[dict[tuple[str, str, float], _Series], dict[str, xr.Dataset], list[str]]:
+    """Scan the messages. Return the series by name and level, the grids by digest, and notes."""
     found: dict[tuple[str, str, float], _Series] = {}
     grids: dict[str, xr.Dataset] = {}
     notes: dict[str, None] = {}
@@ -101,7 +112,8 @@ def _listed(
             name = f"p{message['paramId'] or message.get('parameterNumber', 0)}"
         grid = message["md5GridSection"]
         if grid not in grids:
-            grids[grid] = _grid(cfgrib, message)
+            grids[grid], said = _grid(cfgrib, message)
+            notes |= dict.fromkeys(said)
         key = (name, message["typeOfLevel"], message.get("level", 0))
         if key not in found:
             found[key] = _Series(_attrs(message), grid)
@@ -132,28 +144,74 @@ def _listed(
     return found, grids, list(notes)
 
 
-def _grid(cfgrib: Any, message: Any) -> xr.Dataset:
+def _grid(cfgrib: Any, message: Any) -> tuple[xr.Dataset, list[str]]:
+    """Return the dimensions and coordinates of the cells in the order of `_values`, and notes."""
     build = cfgrib.dataset.build_geography_coordinates
-    dims, shape, coords = build(message, ("geography",), "raise")
+    dims, shape, built = build(message, ("geography",), "raise")
+    coords = {n: xr.Variable(c.dimensions, c.data, c.attributes) for n, c in built.items()}
     points = xr.Dataset({"cell": (dims, np.broadcast_to(0, shape))})
-    return points.assign_coords(
-        {n: (c.dimensions, c.data, c.attributes) for n, c in coords.items()}
-    )
+    by_column = _is_by_column(message)
+    if _PROJECTIONS.fullmatch(message["gridType"]):
+        # ecCodes lays these grids out in rows from the south-west, whatever the message says.
+        if message.get("iScansNegatively", 0) or not message.get("jScansPositively", 1):
+            note = (
+                "the sites have no latitudes and longitudes, because ecCodes misplaces a projected "
+                "grid that is not scanned from the south-west. To get them, regrid the file"
+            )
+            return points, [Correction(note, code="grib_scanning_order")]
+        is_corrected = by_column
+    elif len(dims) == 2:
+        # cfgrib sorts the axes, and ignores a scan by columns. ecCodes gives each value's place.
+        places = {
+            name: _in_rows(np.array(message[f"{name}s"], ndmin=1), message).reshape(shape)
+            for name in coords
+        }
+        if dims == ("latitude", "longitude"):
+            places = {"latitude": places["latitude"][:, 0], "longitude": places["longitude"][0]}
+        wrong = [name for name in coords if not np.array_equal(coords[name], places[name])]
+        is_corrected = by_column or bool(wrong)
+        for name in wrong:
+            values = places[name]
+            if name == "longitude" and values.ndim == 1:  # make 359, 360, 1 read -1, 0, 1
+                values = np.unwrap(values, period=360)
+                values -= 360 * (values.max() > 360)
+            attrs = {k: v for k, v in coords[name].attrs.items() if k != "stored_direction"}
+            coords[name] = xr.Variable(coords[name].dims, values, attrs)
+    else:
+        is_corrected = False
+    note = "the values are placed by the scanning order of the GRIB messages"
+    notes: list[str] = [Correction(note, code="grib_scanning_order")] if is_corrected else []
+    return points.assign_coords(coords), notes
+
+
+def _is_by_column(message: Any) -> bool:
+    """Tell whether a message stores a rectangular grid column by column, and not row by row."""
+    if not message.get("jPointsAreConsecutive", 0):
+        return False
+    columns, rows = (message.get(key) or 0 for key in ("Nx", "Ny"))
+    return bool(min(columns, rows) > 1 and columns * rows == message["numberOfPoints"])
+
+
+def _in_rows(values: Array, message: Any) -> Array:
+    """Reorder a flat array from the message's own order to row by row."""
+    if _is_by_column(message):
+        return values.reshape(message["Nx"], message["Ny"]).T.ravel()
+    return values
 
 
 def _attrs(message: Any) -> dict[str, Any]:
     attrs = {"long_name": message["name"], "units": message["units"]}
-    # At the surface or aloft, CF's air_temperature and eastward_wind are not ours.
+    # A temperature or a wind at the ground or aloft must not pass for that at 2 m or 10 m.
     if message["typeOfLevel"] in _SURFACES[1:] and message.get("cfName", "unknown") != "unknown":
         attrs["standard_name"] = message["cfName"]
-    for key in ("paramId", "typeOfLevel", "level", "gridType", "uvRelativeToGrid", "stepType"):
+    for key in _KEPT_KEYS:
         if (value := message.get(key)) is not None:
             attrs[f"GRIB_{key}"] = value
     return attrs
 
 
 def _named(found: dict[tuple[str, str, float], _Series]) -> dict[str, _Series]:
-    """A parameter that is aloft, or at several levels, has its level in its name."""
+    """Name the series. One that is aloft, or at several levels, gets its level in its name."""
     count: dict[str, int] = defaultdict(int)
     for name, kind, _ in found:
         count[name] += kind in _SURFACES
@@ -166,7 +224,7 @@ def _named(found: dict[tuple[str, str, float], _Series]) -> dict[str, _Series]:
 
 
 def _nearest(name: str, source: xr.Dataset, target: xr.Dataset) -> Array:
-    """For each cell of the target, the number of the nearest in the source, or -1 outside it."""
+    """Return, for each cell of the target, the index of the source's nearest, or -1 outside it."""
     axes = ("latitude", "longitude")
     if tuple(source["cell"].dims) != axes or tuple(target["cell"].dims) != axes:
         raise InputError(
@@ -184,13 +242,16 @@ def _nearest(name: str, source: xr.Dataset, target: xr.Dataset) -> Array:
 
 
 def _values(message: Any) -> Array:
+    """Decode a message's values, row by row, with NaN where they are missing."""
     message["missingValue"] = _NO_VALUE
     values = np.array(message["values"], np.float32, ndmin=1)
-    if message.get("alternativeRowScanning", 0):
-        rows = values.reshape(message["Ny"], message["Nx"])
-        rows[1::2] = rows[1::2, ::-1]
     values[values == _NO_VALUE] = np.nan
-    return values
+    if not message.get("scanningMode", 0) & _BY_COLUMN_OR_ALTERNATING:
+        return values
+    if message.get("alternativeRowScanning", 0):  # which ecCodes' positions do not follow
+        lines = values.reshape(-1, message["Ny" if _is_by_column(message) else "Nx"])
+        lines[1::2] = lines[1::2, ::-1]
+    return _in_rows(values, message)
 
 
 def _read(

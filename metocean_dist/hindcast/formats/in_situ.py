@@ -1,4 +1,4 @@
-"""Copernicus Marine's in-situ files (OceanSITES), which put every instrument on a depth axis."""
+"""Read Copernicus Marine's in-situ files (OceanSITES), which put all sensors on a depth axis."""
 
 import numpy as np
 import xarray as xr
@@ -10,12 +10,12 @@ _PLACES = ("LATITUDE", "LONGITUDE")
 
 
 def matches(raw: xr.Dataset) -> bool:
-    """Whether a file has this layout."""
+    """Tell whether a NetCDF file has the layout of Copernicus in-situ data."""
     return "TIME" in raw.dims and {"TIME_QC", *_PLACES} <= raw.variables.keys()
 
 
 def flatten(raw: xr.Dataset) -> xr.Dataset:
-    """One series for each variable and level that has values, as in ``TEMP_3m`` and ``TEMP_6m``."""
+    """Make one series for each variable and level with values, as ``TEMP_3m`` and ``TEMP_6m``."""
     depths = _depths(raw)
     series = {}
     for name in _PLACES:
@@ -49,7 +49,7 @@ def _depths(raw: xr.Dataset) -> list[float]:
     stated = raw.variables.get("DEPH", raw.variables.get("DEPTH"))
     if stated is None:
         if raw.sizes.get("DEPTH", 1) > 1:
-            raise InputError("its levels have no fixed depths (DEPH). Give a mooring's file.")
+            raise InputError("its levels have no fixed depths (DEPH). Give the file of a mooring.")
         return [0]
     values = stated.to_numpy()
     if "TIME" in stated.dims:
@@ -58,7 +58,7 @@ def _depths(raw: xr.Dataset) -> list[float]:
 
 
 def _at_level(variable: xr.Variable, depth: float) -> xr.Variable:
-    """State the level. Above the water, depths are negative."""
+    """Record a sensor's level in its attributes. A negative depth is a height above the water."""
     variable = variable.copy(deep=False)
     if abs(depth) > 0:
         variable.attrs.pop("sensor_depth", None)

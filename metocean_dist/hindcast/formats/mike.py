@@ -1,4 +1,4 @@
-"""MIKE's point series (dfs0), grids (dfs2) and horizontal meshes (dfsu)."""
+"""Read MIKE's point series (dfs0), grids (dfs2) and horizontal meshes (dfsu)."""
 
 import contextlib
 import functools
@@ -26,8 +26,9 @@ _UNSUPPORTED = "Extract points, a horizontal grid or one layer of the mesh from 
 
 
 def open_mike(path: Location) -> Opened:
-    """The items under their names. In a dfs0, ``K14: Wind speed`` belongs to a station."""
-    mikeio, disk = extra("mikeio", "mike"), OnDisk(path)
+    """Open a MIKE file. In a dfs0, an item such as ``K14: Wind speed`` belongs to a station."""
+    # mikecore encodes a path as cp1252, whatever the file system uses.
+    mikeio, disk = extra("mikeio", "mike"), OnDisk(path, ascii_only=True)
     with _file(disk) as file:
         times = _times(file)
         is_mesh = any(block.Name == "MIKE_FM" for block in file.FileInfo.CustomBlocks)
@@ -44,7 +45,7 @@ def open_mike(path: Location) -> Opened:
             points = mikeio.Dfs0(disk.name).read()
             return Opened(_stations(points).assign_coords(time=times), "MIKE dfs0")
         else:
-            raise InputError(f"this MIKE file is no dfs0, dfs2 or dfsu. {_UNSUPPORTED}")
+            raise InputError(f"this MIKE file is not a dfs0, dfs2 or dfsu. {_UNSUPPORTED}")
     shape, sizes = tuple(sizes.values()), {"time": len(times), **sizes}
     for number, item in enumerate(header.items, 1):
         if item.name in data:
@@ -76,7 +77,7 @@ def _step(file: Any, item: int, step: int) -> Any:
 def _times(file: Any) -> pd.DatetimeIndex:
     axis = file.FileInfo.TimeAxis
     if not axis.IsCalendar():
-        raise InputError("its times have no dates. Give it a calendar axis.")
+        raise InputError("its times have no dates. Give the file a calendar time axis.")
     steps = range(axis.NumberOfTimeSteps)
     _step(file, len(file.ItemInfo), steps[-1])
     if axis.IsEquidistant():

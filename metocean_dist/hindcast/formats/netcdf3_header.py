@@ -1,7 +1,8 @@
-"""The header of a classic NetCDF file.
+"""Parse the header of a classic (version 3) NetCDF file.
 
-The library reads zeros for what a file lacks, so its length is checked here. And at a URL, the
-libraries would fetch the whole file for any part of it.
+This serves two ends. The NetCDF library reads zeros for the missing end of a truncated file, so
+the length that the header promises must be checked. And at a URL the libraries would download the
+whole file, where the header tells which bytes are needed.
 """
 
 import functools
@@ -35,7 +36,7 @@ class _Stored(NamedTuple):
 
 
 class Header:
-    """Where the values of each variable lie."""
+    """A file's attributes, and the place of each variable's values in it."""
 
     def __init__(self, file: IO[bytes]) -> None:
         self._file = file
@@ -57,7 +58,7 @@ class Header:
 
     @property
     def promised_bytes(self) -> int:
-        """Where the last value ends."""
+        """The length that the file must have to hold all of its values."""
         ends = [
             self._start(stored, rows - 1) + stored.row_bytes
             for stored in self._variables.values()
@@ -66,7 +67,7 @@ class Header:
         return max(ends, default=0)
 
     def dataset(self, url: Any) -> xr.Dataset:
-        """The variables as they are stored, fetched by ranges of bytes."""
+        """Return the undecoded variables, which are fetched from ``url`` by ranges of bytes."""
         variables = {
             name: lazy_variable(
                 stored.sizes,

@@ -1,4 +1,4 @@
-"""Deflated chunks of NetCDF 4, inflated by libdeflate, which is over twice as fast as zlib."""
+"""Read the compressed chunks of NetCDF 4 with libdeflate, which is over twice as fast as zlib."""
 
 import functools
 import itertools
@@ -17,7 +17,7 @@ _LEAST_CHUNK_BYTES = 2**13  # HDF5's own loop is faster over smaller chunks
 
 
 def with_fast_reads(raw: xr.Dataset, path: str) -> xr.Dataset:
-    """The variables of a local file as they are stored, those that are deflated read directly."""
+    """Make the deflated variables of a local, undecoded file read their chunks directly."""
     fast = {}
     for name, variable in raw.data_vars.variables.items():
         encoding, dtype = variable.encoding, variable.dtype
@@ -30,7 +30,7 @@ def with_fast_reads(raw: xr.Dataset, path: str) -> xr.Dataset:
 
 
 def _read(path: str, name: str, variable: xr.Variable, key: Key) -> Array:
-    """Whatever is unusual, a damaged or an absent chunk too, is left to the NetCDF library."""
+    """Read a box of values. The NetCDF library takes over for unusual, damaged or absent chunks."""
     try:
         with h5py.File(path, "r", locking=False) as file:
             return _inflate(file[name], variable.shape, key)
@@ -65,7 +65,7 @@ def _inflate(stored: h5py.Dataset, shape: tuple[int, ...], key: Key) -> Array:
 
 
 def _parts(wanted: slice, side: int) -> list[tuple[int, slice, slice]]:
-    """Along one dimension: each chunk's start, what is wanted of it, and where that goes."""
+    """Split a slice along one dimension by chunk: its start, the part to take, and its target."""
     indices, parts, done = range(wanted.start, wanted.stop, wanted.step), [], 0
     while done < len(indices):
         start = indices[done] // side * side

@@ -1,7 +1,8 @@
-"""What the readers of files share."""
+"""What the readers of all formats share: their result, their lock and their errors."""
 
 import contextlib
 import importlib
+import os
 import shutil
 import tempfile
 import threading
@@ -19,16 +20,22 @@ from metocean_dist.core.paths import Location
 from metocean_dist.core.storage import is_remote
 
 LOCK = threading.RLock()
-"""The libraries of NetCDF, GRIB and MIKE are not safe in threads."""
+"""Held while the NetCDF, GRIB or MIKE library is in use, since none of them is thread-safe."""
 
 CUT_SHORT = "the file is cut short. Download it again."
 
 
 @dataclass(frozen=True)
 class Opened:
-    """A file's variables, and the ``handle`` to close after each reading, if there is one.
+    """What the reader of a binary format returns.
 
-    ``ends_early`` names the variables that stop before the others, as in a file that was cut.
+    Attributes:
+        data: the file's variables, whose values are read only when they are asked for.
+        format: the name of the format, for the user.
+        notes: what was assumed or corrected, for the user.
+        measured: whether the file is known to come from instruments.
+        handle: the NetCDF file to close after each reading, if there is one.
+        ends_early: the variables that stop before the others, as in a file that was cut short.
     """
 
     data: xr.Dataset
@@ -40,20 +47,32 @@ class Opened:
 
 
 class OnDisk:
-    """A file for a library that reads no URLs. A copy lasts as long as this object."""
+    """A local file for a library that cannot read URLs, or paths with letters beyond ASCII.
 
-    def __init__(self, path: Location) -> None:
+    Where it is needed, a temporary link or copy is made, which lasts as long as this object.
+
+    Attributes:
+        name: the path to give to the library.
+    """
+
+    def __init__(self, path: Location, ascii_only: bool = False) -> None:
         self.name = str(path)
-        if is_remote(path):
-            folder = tempfile.mkdtemp(prefix="metocean-dist-")
-            weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
-            self.name = str(Path(folder, path.name))
-            with path.open("rb") as source, open(self.name, "wb") as copy:
-                shutil.copyfileobj(source, copy, 2**22)
+        if not is_remote(path) and (not ascii_only or os.path.abspath(self.name).isascii()):
+            return
+        folder = tempfile.mkdtemp(prefix="metocean-dist-")
+        weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
+        self.name = str(Path(folder, "input" + (path.suffix if path.suffix.isascii() else "")))
+        if not is_remote(path):
+            for link in (os.symlink, os.link):
+                with contextlib.suppress(OSError):  # Windows allows few users a symbolic link
+                    link(os.path.abspath(str(path)), self.name)
+                    return
+        with path.open("rb") as source, open(self.name, "wb") as copy:
+            shutil.copyfileobj(source, copy, 2**22)
 
 
 def extra(module: str, name: str) -> Any:
-    """Import the library of a format that is optional."""
+    """Import a module of the optional extra ``name``, or say how to get it."""
     try:
         return importlib.import_module(module)
     except (ImportError, OSError, RuntimeError) as error:  # the last two if its C part is absent
@@ -61,16 +80,33 @@ def extra(module: str, name: str) -> Any:
             f"{name.upper()} files need a further package ({error}). Install it: "
             f"pip install 'metocean-dist[{name}]'."
         ) from None
+    except Exception as error:  # mikecore raises a bare Exception on macOS
+        raise InputError(
+            f"{name.upper()} files cannot be read on this computer, because their library does not "
+            f"load ({error}). Read them on Linux or Windows, or convert them to NetCDF there."
+        ) from None
+
+
+def refuse_results(raw: xr.Dataset) -> None:
+    """Refuse the results of an analysis, as a store, an export or a Dataset, given as input."""
+    is_export = "exported by metocean-dist" in str(raw.attrs.get("history"))
+    is_group = str(raw.attrs.get("source")).startswith("metocean-dist") and "kind" in raw.attrs
+    if (is_export or is_group or "metocean_dist_format" in raw.attrs) and "time" not in raw.dims:
+        raise InputError(
+            "this holds results of metocean-dist, and not a time series. Give the hindcast that "
+            "they were computed from. To read results, use metocean_dist.open_results for a result "
+            "store, or xarray.open_datatree for a NetCDF export."
+        )
 
 
 def is_zarr(path: Location) -> bool:
-    """Whether a path is a Zarr store, of version 2 or 3."""
+    """Tell whether a path is a Zarr store, of version 2 or 3."""
     return any((path / name).is_file() for name in ("zarr.json", ".zgroup"))
 
 
 @contextlib.contextmanager
 def unreadable_as_bad_input(path: Location) -> Iterator[None]:
-    """Name the file in whatever goes wrong while it is read."""
+    """Turn any failure to read a file into an `InputError` that names the file."""
     try:
         yield
     except InputError as error:

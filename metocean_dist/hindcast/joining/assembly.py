@@ -21,7 +21,7 @@ from metocean_dist.hindcast.quality.fault_keys import with_fault_keys
 from metocean_dist.hindcast.source import Source
 from metocean_dist.hindcast.times.placement import Rows
 from metocean_dist.hindcast.times.timing import common_axis, is_regular
-from metocean_dist.hindcast.variables.aliases import without_rival_offers
+from metocean_dist.hindcast.variables.aliases import settle_between_files
 from metocean_dist.hindcast.variables.check_keys import check_names
 from metocean_dist.hindcast.variables.names import is_component
 
@@ -37,7 +37,7 @@ def assemble(input_files: Sequence[InputFile], options: HindcastOptions) -> Sour
             input_file.look_over(paired=False)
     grids = by_grid(input_files)
     stated = [(input_file.recipes, input_file.rows().times) for input_file in input_files]
-    for input_file, kept in zip(input_files, without_rival_offers(stated), strict=True):
+    for input_file, kept in zip(input_files, settle_between_files(stated), strict=True):
         input_file.recipes, input_file.fields = (
             kept,
             {name: input_file.fields[name] for name in kept},

@@ -1,1 +1,1 @@
-"""The synthetic basin: made-up weather that stands in for files."""
+"""Generate a synthetic basin of made-up weather, for trying the software without files."""

@@ -1,4 +1,4 @@
-"""The weather of the synthetic basin.
+"""Generate the weather of the synthetic basin.
 
 A few Gaussian processes are drawn at the basin's four corners. A site blends them, so that
 neighbours are alike, and sees them later the further east it lies, so that storms travel. Wind
@@ -15,7 +15,7 @@ import numpy as np
 from metocean_dist.core.layout import Array
 
 REVISION = 1
-"""Raised whenever the weather changes, so that results of two versions are never mixed."""
+"""Increase this whenever the weather changes, so that results of two versions are never mixed."""
 
 _HEIGHTS = (50, 100, 150)
 SERIES = (
@@ -34,7 +34,7 @@ _SWELL_FROM = math.radians(325)
 
 
 def _smooth(values: Array, hours: float) -> Array:
-    """Exponential smoothing along time."""
+    """Smooth exponentially along the last axis, with a time scale in hours."""
     from scipy.signal import lfilter  # a slow import, which jobs on files do not need
 
     memory = math.exp(-1 / hours)
@@ -42,7 +42,7 @@ def _smooth(values: Array, hours: float) -> Array:
 
 
 class Weather:
-    """The processes ``(corner, hour)`` and the seasons ``(hour,)`` that all sites share."""
+    """The random processes ``(corner, hour)`` and the seasonal cycle ``(hour,)`` of all sites."""
 
     def __init__(self, seed: int, hours: int) -> None:
         self.hours = hours
@@ -59,7 +59,7 @@ class Weather:
         self.season = (np.cos(angle) + 0.12 * np.cos(2 * angle)).astype(np.float32)
 
     def _draw(self, memory: float, smoothness: float) -> Array:
-        """Correlated processes of unit variance, with these two time scales in hours."""
+        """Draw a process of unit variance for each corner, with two time scales in hours."""
         noise = self._generator.standard_normal((5, _SPIN_UP + _CROSSING + self.hours))
         noise = math.sqrt(_SHARED) * noise[0] + math.sqrt(1 - _SHARED) * noise[1:]
         impulse = _smooth(_smooth(np.eye(1, 10 * _SPIN_UP)[0], memory), smoothness)
@@ -70,7 +70,7 @@ class Weather:
 
 
 class Place:
-    """The coast and the seabed at ``x`` (east) and ``y`` (north), both from 0 to 1."""
+    """The coast and the depth at a point. ``x`` (east) and ``y`` (north) run from 0 to 1."""
 
     def __init__(self, x: float, y: float, coast: bool) -> None:
         self._x, self._y = x, y
@@ -81,7 +81,7 @@ class Place:
 
 
 class Site(Place):
-    """The variables at a place, for some of the hours."""
+    """The weather at a point, at the hours that ``samples`` selects."""
 
     def __init__(self, weather: Weather, x: float, y: float, samples: slice, coast: bool) -> None:
         super().__init__(x, y, coast)
@@ -90,7 +90,7 @@ class Site(Place):
         self._season = weather.season[samples]
 
     def variable(self, name: str) -> Array:
-        """One of `SERIES`, ``depth`` or ``total_precipitation``."""
+        """Return one of `SERIES`, ``depth`` or ``total_precipitation``, in its canonical unit."""
         for height in _HEIGHTS:
             if name == f"wind_speed_{height}m":
                 shear = 0.09 + 0.025 * np.tanh(self._process("swell")) + 0.01 * self._season
@@ -115,7 +115,7 @@ class Site(Place):
         return np.asarray(level * (1 + 0.135 * self._season) * storminess)
 
     def _flow(self, prefix: str) -> tuple[Array, Array, Array]:
-        """The components of the wind, prevailing from the south-west, and its speed in m/s."""
+        """Return the components of the mainly south-westerly wind, and its speed in m/s."""
         east, north = self._process(f"{prefix}east") + 0.6, self._process(f"{prefix}north") + 0.35
         return east, north, self._strength * np.sqrt(east * east + north * north + 0.04) ** 0.96
 
@@ -236,7 +236,7 @@ class Site(Place):
 
     @property
     def total_precipitation(self) -> Array:
-        """In m an hour, as in ERA5."""
+        """The precipitation in m per hour, as in ERA5."""
         return np.asarray(6e-5 * np.maximum(1008 - self.air_pressure, 0))
 
 

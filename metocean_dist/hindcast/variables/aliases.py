@@ -1,6 +1,7 @@
-"""Canonical variables from columns that also stay under their own names.
+"""Take canonical variables from their aliases, such as Hs from a column named ``WVHT``.
 
-An offer never refuses a file. Where it cannot be made, a note on the column says why.
+An alias stays in the hindcast under its own name as well. It never makes a file unreadable: where
+it cannot give its variable, a note on the alias says why.
 """
 
 import re
@@ -15,56 +16,41 @@ from metocean_dist.core.layout import Array
 from metocean_dist.core.variables import quantity
 from metocean_dist.hindcast.options import HindcastOptions
 from metocean_dist.hindcast.variables.conversions import (
-    Given,
+    FileVariable,
     as_written,
+    choice,
     converted,
+    from_column,
     from_components,
-    single,
 )
+from metocean_dist.hindcast.variables.grid_north import states_grid_north
 from metocean_dist.hindcast.variables.names import Meaning, is_component, plain_name
 from metocean_dist.hindcast.variables.recipes import Recipe
 from metocean_dist.hindcast.variables.sensors import at_height
 
-_PART = re.compile(r"(wind|current)_(east|north)(_[\d.]+m)?")
-_GEOGRAPHIC_GRIDS = ("regular_ll", "regular_gg", "reduced_ll", "reduced_gg", "mercator")
+Alias = tuple[FileVariable, Meaning]
+"""A file's variable, and the canonical variable or the component that it can give."""
+
+_COMPONENT = re.compile(r"(wind|current)_(east|north)(_[\d.]+m)?")
 
 
-def choice(name: str, source: str) -> str:
-    """The line of a job that makes a column give a variable."""
-    key = f'"{name}"' if "." in name else name
-    return f'variables = {{ {key} = "{source}" }}'
+class Aliases:
+    """Chooses, within one file, among the aliases that could give each variable.
 
-
-def is_along_grid(given: Given, upright: bool) -> bool:
-    """Whether a component follows the axis of a grid that may be turned against north."""
-    attrs = given.attrs
-    if attrs.get("GRIB_uvRelativeToGrid") == 1:
-        return attrs.get("GRIB_gridType") not in _GEOGRAPHIC_GRIDS
-    said = str(attrs.get("standard_name", given.name))
-    return not upright and bool(re.search(r"(^|_)[xy]_|^grid_|^[xy](wnd|cur)$", said))
-
-
-def _part_name(component: str) -> str:
-    """The name under which a component such as ``wind_east_100m`` meets one from another file."""
-    part = _PART.fullmatch(component)
-    assert part is not None
-    height = (part[3] or "_10m")[1:-1]
-    if part[1] == "wind" and re.fullmatch(r"\d\d+", height):
-        return ("u" if part[2] == "east" else "v") + height
-    return f"{component}_part"
-
-
-class Offers:
-    """Chooses among the columns that could give each variable.
+    Args:
+        aliases: the candidates, by their names in the file.
+        taken: the variables that the file gives already, which no alias may give.
+        sensors: for each of those, the tag of the mast's instrument that it comes from, if any.
+        options: the keys of ``[hindcast]``.
 
     Attributes:
-        recipes: the variables that are offered.
-        notes: by column, why it gives none.
+        recipes: the variables that aliases give.
+        notes: for each alias that gives no variable, the reason.
     """
 
     def __init__(
         self,
-        columns: Mapping[str, tuple[Given, Meaning]],
+        aliases: Mapping[str, Alias],
         taken: Collection[str],
         sensors: Mapping[str, str | None],
         options: HindcastOptions,
@@ -72,108 +58,114 @@ class Offers:
         self.recipes: dict[str, Recipe] = {}
         self.notes: dict[str, tuple[str, ...]] = {}
         self._taken, self._options, self._sensors = taken, options, dict(sensors)
-        self._rivals: dict[str, list[tuple[Given, Meaning]]] = defaultdict(list)
-        for given, meant in columns.values():
-            self._rivals[meant.name].append((given, meant))
-        for name in sorted(filter(quantity, self._rivals), key=lambda name: "_std" in name):
-            if self._is_open(name) and (best := self._best(name)):
+        self._candidates: dict[str, list[Alias]] = defaultdict(list)
+        for given, meant in aliases.values():
+            self._candidates[meant.name].append((given, meant))
+        # A standard deviation comes last, because it must be from the anemometer of the speed.
+        for name in sorted(filter(quantity, self._candidates), key=lambda name: "_std" in name):
+            if self._is_free(name) and (best := self._best(name)):
                 self._sensors[name] = best[1].sensor
-                self._offer(name, *best)
+                self._take(name, *best)
 
-    def pair(self, paired: bool, upright: bool) -> None:
-        """Add what follows from two columns. A component whose partner may lie in another file
-        gets the name by which it is paired there.
+    def add_pairs(self, paired: bool) -> None:
+        """Add the variables that come from two columns: speeds, directions and humidity.
+
+        A component that is alone in the file, and any component if not ``paired``, gets the name
+        under which it meets its partner once the files are joined.
         """
         for east, north, speed in self._vectors():
-            wanted = list(filter(self._is_open, (speed, speed.replace("speed", "direction"))))
+            direction = speed.replace("speed", "direction")
+            wanted = list(filter(self._is_free, (speed, direction)))
             found = {n: best for n in (east, north) if wanted and (best := self._best(n))}
             if not found:
                 continue
-            geographic = not any(is_along_grid(given, upright) for given, _ in found.values())
-            givens = [given for given, _ in found.values()]
+            parts = [given for given, _ in found.values()]
             try:
-                made = from_components(speed, givens[0], givens[-1], self._options, geographic)
+                made = from_components(speed, parts[0], parts[-1], self._options)
             except InputError as error:
-                self.notes |= {given.name: (str(error),) for given in givens}
+                self.notes |= {given.name: (str(error),) for given in parts}
                 continue
-            whole = len(wanted) == 2 and geographic
-            if len(found) == 2 and (paired or not whole):
-                notes = found[east][1].notes
+            on_grid = any(p.follows_grid(direction, self._options, component=True) for p in parts)
+            if len(found) == 2 and (paired or on_grid or len(wanted) < 2):
                 for name in filter(made.__contains__, wanted):
-                    self._add(name, made[name], notes)
-            elif whole:
+                    self._add(name, made[name], found[east][1].notes)
+            elif len(wanted) == 2 and (not on_grid or states_grid_north(parts[0].attrs)):
                 for component, (given, meant) in found.items():
-                    self._add_part(_part_name(component), given, meant)
-        self._humidity()
+                    self._add_component(_name_between_files(component), given, meant)
+        self._add_humidity()
 
     def withdraw(self, name: str, reason: str) -> None:
-        """Take an offer back, if it was made."""
+        """Remove a variable that an alias gives, if one does, and note the reason."""
         if recipe := self.recipes.pop(name, None):
-            source = recipe.columns[0].name
-            self.notes[source] = (f"not taken as {name}: {reason}",)
+            self.notes[recipe.columns[0].name] = (f"not taken as {name}: {reason}",)
 
     def _vectors(self) -> Iterator[tuple[str, str, str]]:
-        parts = filter(None, map(_PART.fullmatch, list(self._rivals)))
+        """Yield the names of the two components and of the speed, for each vector with an alias."""
+        parts = filter(None, map(_COMPONENT.fullmatch, list(self._candidates)))
         for kind, height in dict.fromkeys((part[1], part[3] or "") for part in parts):
             yield f"{kind}_east{height}", f"{kind}_north{height}", f"{kind}_speed{height}"
 
-    def _is_open(self, name: str) -> bool:
+    def _is_free(self, name: str) -> bool:
         return name not in self._taken and name not in self.recipes
 
-    def _best(self, name: str) -> tuple[Given, Meaning] | None:
-        rivals = self._rivals.get(name, [])
+    def _best(self, name: str) -> Alias | None:
+        """Return the alias of the lowest rank, or None if there is none or there is a tie."""
+        candidates = self._candidates.get(name, [])
         if name.startswith("wind_speed_std"):
-            rivals = [rival for rival in rivals if self._goes_with_speed(name, rival[1])]
-        if not rivals:
+            candidates = [each for each in candidates if self._goes_with_speed(name, each[1])]
+        if not candidates:
             return None
-        (given, meant), *others = sorted(rivals, key=lambda rival: rival[1].rank)
+        (given, meant), *others = sorted(candidates, key=lambda each: each[1].rank)
         if not others:
             return given, meant
         other, second = others[0]
-        # Two booms of a mast measure the same wind, so either serves.
+        # Two booms of a mast measure the same wind, so a tie between them does not matter.
         if second.rank == meant.rank and None in (meant.sensor, second.sensor):
-            for (one, _), two in zip(rivals[:2], rivals[1::-1], strict=True):
+            for one, two in ((given, other), (other, given)):
                 remedy = f": choose with {choice(name, one.name)}" if quantity(name) else ""
-                self.notes[one.name] = (f"could be {name}, as could '{two[0].name}'{remedy}",)
+                self.notes[one.name] = (f"could be {name}, as could '{two.name}'{remedy}",)
             return None
-        remedy = f"; for that, {choice(name, other.name)}" if quantity(name) else ""
-        return given, replace(meant, notes=(*meant.notes, f"preferred to '{other.name}'{remedy}"))
+        note = preference_note(name, other.name)
+        return given, replace(meant, notes=(*meant.notes, note))
 
     def _goes_with_speed(self, name: str, meant: Meaning) -> bool:
+        """Tell whether a standard deviation is from the anemometer that gives the wind speed."""
         speed = name.replace("_std", "")
         if meant.sensor is None or speed not in self._sensors:
             return meant.sensor is None or meant.rank == 1
-        alone = not meant.sensor and len(self._rivals.get(speed, ())) <= 1
+        alone = not meant.sensor and len(self._candidates.get(speed, ())) <= 1
         return alone or meant.sensor == (self._sensors[speed] or "")
 
-    def _offer(self, name: str, given: Given, meant: Meaning) -> None:
+    def _take(self, name: str, given: FileVariable, meant: Meaning) -> None:
         try:
-            recipe = single(name, given, self._options)
+            recipe = from_column(name, given, self._options)
         except InputError as error:
-            if meant.rank == 0:  # the file's own header says that it is this variable
+            if meant.rank == 0:  # the file's own header says that the column is this variable
                 raise
             self.notes[given.name] = (str(error),)
             return
-        if meant.rank and not given.unit(name, self._options) and _is_off(name, recipe, given):
+        has_unit = given.unit(name, self._options)
+        if meant.rank and not has_unit and _is_out_of_range(name, recipe, given):
             remedy = f'State its unit, as in units = {{ "{given.name}" = "..." }}'
-            self.notes[given.name] = (f"is out of range for {name}. {remedy}",)
+            self.notes[given.name] = (f"all of its values are impossible for {name}. {remedy}",)
         else:
             self._add(name, recipe, meant.notes)
 
     def _add(self, name: str, recipe: Recipe, notes: tuple[str, ...]) -> None:
-        self.recipes[name] = replace(recipe, notes=recipe.notes + notes, offered=True)
+        self.recipes[name] = replace(recipe, notes=recipe.notes + notes, from_alias=True)
 
-    def _add_part(self, name: str, given: Given, meant: Meaning) -> None:
-        if self._is_open(name):
+    def _add_component(self, name: str, given: FileVariable, meant: Meaning) -> None:
+        if self._is_free(name):
             recipe = as_written(name, given, self._options)
             units = given.unit(name, self._options)
             attrs = {**recipe.attrs, **({"units": units} if units else {})}
             self._add(name, replace(recipe, attrs=attrs), meant.notes)
 
-    def _humidity(self) -> None:
+    def _add_humidity(self) -> None:
+        """Add the relative humidity from the dew point and the air temperature."""
         name, air = "relative_humidity", self.recipes.get("air_temperature")
         humidity, degrees = quantity(name), quantity("air_temperature")
-        if not (air and humidity and degrees and self._is_open(name)):
+        if not (air and humidity and degrees and self._is_free(name)):
             return
         if best := self._best("dew_point"):
             given = best[0]
@@ -183,28 +175,32 @@ class Offers:
                 return
             if given.unit(given.name, self._options):
                 recipe = Recipe((column, *air.columns), humidity.attrs, "humidity", notes=notes)
-                self._add(name, recipe, ("from the dew point",))
+                self._add(name, recipe, ("computed from the dew point",))
 
 
-def _is_off(name: str, recipe: Recipe, given: Given) -> bool:
-    """Whether a column without a unit holds no possible value at all, as kelvins would."""
-    known = quantity(name)
-    if given.values is None or known is None:
-        return False
-    values = recipe.apply({given.name: given.values})
-    possible = (values >= known.lowest) & (values <= known.highest)
-    return bool(np.isfinite(values).any() and not possible.any())
+def preference_note(name: str, other: str) -> str:
+    """Return the note that the column ``other`` could have given the variable ``name`` too."""
+    remedy = f". To use that instead, give {choice(name, other)}" if quantity(name) else ""
+    return f"preferred to '{other}'{remedy}"
 
 
-def without_rival_offers(
+def settle_between_files(
     files: Sequence[tuple[Mapping[str, Recipe], Array]],
 ) -> list[dict[str, Recipe]]:
-    """The recipes of files, given with their times, less the offers that would conflict.
+    """Remove the recipes that would give one variable from different columns at the same times.
 
-    ERA5's ``msl`` and ``sp`` both offer ``air_pressure``. Each then keeps only its own name.
+    For example, ERA5's ``msl`` and ``sp`` are both aliases of ``air_pressure``. If they come in
+    two files, each keeps only its own name.
+
+    Args:
+        files: for each file, its recipes by variable and its times.
+
+    Returns:
+        The recipes that each file keeps.
     """
+    kept = _without_unwanted_fallbacks(files)
     times: dict[tuple[str, tuple[str, ...]], list[Array]] = defaultdict(list)
-    for recipes, stated in files:
+    for recipes, (_, stated) in zip(kept, files, strict=True):
         for name, recipe in recipes.items():
             times[name, _sources(recipe)].append(stated)
     givers = defaultdict(list)
@@ -219,18 +215,70 @@ def without_rival_offers(
         if _compete(one, other)
         and np.isin(np.concatenate(times[one]), np.concatenate(times[other])).any()
     }
-    kept = [dict(recipes) for recipes, _ in files]
     for recipes in kept:
         for name, recipe in list(recipes.items()):
-            if recipe.offered and (rival := rivals.get((name, _sources(recipe)))):
-                del recipes[name]
-                source = recipe.columns[0].name
-                note = f"not taken as {name}, which '{rival}' of another file gives too"
+            if recipe.from_alias and (rival := rivals.get((name, _sources(recipe)))):
+                note = f"not taken as {name}, because '{rival}' of another file gives that too"
                 if len(recipe.columns) == 1 and not is_component(name):
-                    note += f"; to take it, leave that out or give {choice(name, source)}"
-                if own := recipes.get(source):
-                    recipes[source] = replace(own, notes=(*own.notes, note))
+                    remedy = choice(name, recipe.columns[0].name)
+                    note += f". To take it, leave that file out or give {remedy}"
+                _remove(recipes, name, note)
     return kept
+
+
+def _without_unwanted_fallbacks(
+    files: Sequence[tuple[Mapping[str, Recipe], Array]],
+) -> list[dict[str, Recipe]]:
+    """Keep a fallback only where it continues the column that ``variables`` names.
+
+    It does not if that column covers most of its times, or if the user has preferred that column
+    to it within another file.
+    """
+    kept = [dict(recipes) for recipes, _ in files]
+    for name in {n for recipes in kept for n, recipe in recipes.items() if recipe.is_fallback}:
+        chosen = [(r, times) for r, times in files if name in r and not r[name].is_fallback]
+        if not chosen:
+            continue
+        covered = np.concatenate([times for _, times in chosen])
+        rejected = {source for recipes, _ in chosen for source in recipes[name].preferred_to}
+        named = chosen[0][0][name].chosen_as[0]
+        for recipes, (_, times) in zip(kept, files, strict=True):
+            if name in recipes and recipes[name].is_fallback:
+                source = recipes[name].columns[0].name
+                if source in rejected or np.isin(times, covered).mean() > 0.5:
+                    note = f"not taken as {name}, which comes from '{named}'"
+                    if source in rejected and len(recipes[name].columns) == 1:
+                        remedy = choice(name, [named, source])
+                        note += f". To use it in the files that lack that, give {remedy}"
+                    _remove(recipes, name, note)
+    return kept
+
+
+def _remove(recipes: dict[str, Recipe], name: str, note: str) -> None:
+    """Remove a recipe, and put the reason on its column if that stays under its own name."""
+    source = recipes.pop(name).columns[0].name
+    if own := recipes.get(source):
+        recipes[source] = replace(own, notes=(*own.notes, note))
+
+
+def _name_between_files(component: str) -> str:
+    """Return the name under which ``wind_east_100m``, for example, meets its partner: ``u100``."""
+    part = _COMPONENT.fullmatch(component)
+    assert part is not None
+    height = (part[3] or "_10m")[1:-1]
+    if part[1] == "wind" and re.fullmatch(r"\d\d+", height):
+        return ("u" if part[2] == "east" else "v") + height
+    return f"{component}_part"
+
+
+def _is_out_of_range(name: str, recipe: Recipe, given: FileVariable) -> bool:
+    """Tell whether a column holds no physically possible value, as with kelvins taken for degC."""
+    known = quantity(name)
+    if given.values is None or known is None or recipe.on_grid:
+        return False
+    values = recipe.apply({given.name: given.values})
+    possible = (values >= known.lowest) & (values <= known.highest)
+    return bool(np.isfinite(values).any() and not possible.any())
 
 
 def _sources(recipe: Recipe) -> tuple[str, ...]:
@@ -238,7 +286,7 @@ def _sources(recipe: Recipe) -> tuple[str, ...]:
 
 
 def _gives(name: str) -> list[str]:
-    """The variable itself, or the two that follow from a component."""
+    """Return the speed and the direction that a component gives, or else the variable itself."""
     if not is_component(name):
         return [name]
     name = plain_name(name).removesuffix("_part")

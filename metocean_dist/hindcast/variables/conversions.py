@@ -1,33 +1,38 @@
-"""The recipe for a variable whose columns are known: its unit, its sense and its flags."""
+"""Build the recipe of a variable whose columns are known: its unit, convention and flags."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
+from metocean_dist.core.corrections import Correction
 from metocean_dist.core.counts import COUNTED
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.faults import ACCEPTED
 from metocean_dist.core.layout import AVERAGING, DERIVED, WARNINGS, Array
 from metocean_dist.core.variables import Quantity, is_direction, quantity
 from metocean_dist.hindcast.options import HindcastOptions
-from metocean_dist.hindcast.variables.directions import stated_sense, without_sense
-from metocean_dist.hindcast.variables.infer_from_values import lone_codes, smaller_unit
+from metocean_dist.hindcast.variables import directions, grid_north
+from metocean_dist.hindcast.variables.infer_from_values import (
+    has_decimals,
+    missing_value_codes,
+    suspected_unit,
+)
 from metocean_dist.hindcast.variables.names import HEIGHT_NOTE, is_elevation
 from metocean_dist.hindcast.variables.recipes import USUAL_CODES, Column, Operation, Recipe
-from metocean_dist.hindcast.variables.units import conversion
+from metocean_dist.hindcast.variables.units import conversion, split_factor
 
 ALSO = "also_gives"
-"""The attribute by which a column offers a canonical variable, while keeping its own name too."""
+"""The attribute in which a reader names the canonical variable that a column is an alias of."""
 
 CODES = "missing_codes"
-"""The attribute with the numbers that a layout is known to write for no value."""
+"""The attribute with the numbers that a file layout is known to write for a missing value."""
 
 FLAGGED_BY, BAD_FLAGS = "flagged_by", "bad_flags"
-"""The attributes that name a variable's quality flags in its file, and those that condemn it."""
+"""The attributes with the name of a variable's quality flags, and the flags that mean bad."""
 
 _KEPT_ATTRS = (ACCEPTED, AVERAGING, COUNTED, DERIVED, WARNINGS, "synthetic", FLAGGED_BY, BAD_FLAGS)
 _BAD = re.compile(
@@ -35,35 +40,59 @@ _BAD = re.compile(
 )
 _NINES = (-999.0, -999.9, 999.0, 999.9)
 _USUAL_BAD_FLAGS = (3, 4, 9)  # suspect, bad and missing, for OceanSITES and QARTOD alike
+_SENSE_WORDS = {"to": "going-to", "from": "coming-from"}
+_TURNED = "turned from grid north to true north"
 
 
 @dataclass(frozen=True)
-class Given:
-    """A variable of a file.
+class FileVariable:
+    """A variable as its file gives it, with what the rest of the file says about it.
 
     Attributes:
-        values: all of them, if they are in memory anyway.
-        units: what its name says, for want of an attribute.
-        cartesian: whether its angles run anticlockwise from east, to where the waves go.
+        values: all of its values, if they are in memory anyway.
+        units: the unit that its name implies. An attribute overrides it.
+        cartesian_file: whether the file says that its directions are Cartesian.
+        upright: whether the axes of the grid point east and north.
+        has_grid_north: whether the bearing of the grid's y axis is known at its sites.
     """
 
     name: str
     attrs: Mapping[str, Any]
     values: Array | None = field(default=None, compare=False)
     units: str = ""
-    cartesian: bool = False
+    cartesian_file: bool = False
+    upright: bool = True
+    has_grid_north: bool = False
 
     def unit(self, name: str, options: HindcastOptions) -> str:
-        """Its unit when it gives the variable ``name``. Empty if none is stated."""
-        stated = options.units.get(name) or options.units.get(self.name)
-        return str(stated or self.attrs.get("units") or self.units)
+        """Return its unit when it gives the variable ``name``, or "" if nothing states one."""
+        return str(self.entry(options.units, name) or self.attrs.get("units") or self.units)
+
+    def entry(self, table: Mapping[str, str], name: str) -> str | None:
+        """Look it up in a key such as ``units``, by the variable ``name`` or by its own names."""
+        keys = (name, self.name, self.attrs.get("header"))
+        return next((table[key] for key in keys if key in table), None)
+
+    def follows_grid(self, name: str, options: HindcastOptions, component: bool) -> bool:
+        """Tell whether it counts from grid north when it gives the direction ``name``."""
+        if stated := self.entry(options.north, name):
+            return stated == "grid"
+        if component:
+            return grid_north.is_along_grid(self.name, self.attrs, self.upright)
+        return grid_north.states_grid_north(self.attrs)
+
+
+def choice(name: str, source: str | Sequence[str]) -> str:
+    """Return the line of a job that takes the variable ``name`` from one or more columns."""
+    listed = f'"{source}"' if isinstance(source, str) else '["' + '", "'.join(source) + '"]'
+    return f"variables = {{ {_toml_key(name)} = {listed} }}"
 
 
 def flag_attrs(raw: xr.Dataset, source: str) -> dict[str, Any]:
-    """FLAGGED_BY and BAD_FLAGS, if the file has quality flags for a variable."""
+    """Return `FLAGGED_BY` and `BAD_FLAGS` for a variable, if its file has quality flags for it."""
     variable = raw.variables[source]
     listed = str(variable.attrs.get("ancillary_variables", "")).split()
-    listed.sort(key=lambda name: "agg" not in name)  # QARTOD's summary of its tests
+    listed.sort(key=lambda name: "agg" not in name)  # QARTOD's summary of all its tests comes first
     for name in (*listed, f"{source}_QC", f"{source}_qc"):
         flags = raw.variables.get(name)
         if flags is None or flags.dims != variable.dims or flags.dtype.kind not in "fiu":
@@ -79,70 +108,94 @@ def flag_attrs(raw: xr.Dataset, source: str) -> dict[str, Any]:
     return {}
 
 
-def as_written(name: str, given: Given, options: HindcastOptions) -> Recipe:
-    """A variable that is no canonical one."""
-    stated = options.units.get(name) or options.units.get(given.name)
-    ours = ("header", ALSO, CODES, HEIGHT_NOTE)
-    kept = {key: value for key, value in given.attrs.items() if key not in ours}
+def as_written(name: str, given: FileVariable, options: HindcastOptions) -> Recipe:
+    """Return the recipe that passes a column on without converting it."""
+    stated = given.entry(options.units, name)
+    internal = ("header", ALSO, CODES, HEIGHT_NOTE)
+    kept = {key: value for key, value in given.attrs.items() if key not in internal}
     column = Column(given.name, _codes(name, given, options))
     return Recipe((column,), kept | ({"units": stated} if stated else {}))
 
 
-def single(name: str, given: Given, options: HindcastOptions) -> Recipe:
-    """A variable from one column."""
+def from_column(name: str, given: FileVariable, options: HindcastOptions) -> Recipe:
+    """Return the recipe that converts one column to the variable ``name``.
+
+    Raises:
+        InputError: if the column's unit, or its convention as a direction, is not clear.
+    """
     known, attrs = quantity(name), given.attrs
     if known is None:
         return as_written(name, given, options)
     kept = known.attrs | {key: attrs[key] for key in _KEPT_ATTRS if key in attrs}
     if known.units == "s" and (change := conversion(given.unit(name, options), "Hz")):
         column = Column(given.name, _codes(name, given, options), *change)
-        return Recipe((column,), kept, "period", notes=("from a frequency",))
+        return Recipe((column,), kept, "period", notes=("computed from a frequency",))
     column, notes = converted(name, known, given, options)
     recipe = Recipe((column,), kept, notes=notes)
     if is_direction(name):
-        recipe = _with_sense(name, recipe, given, options)
+        recipe = _in_our_convention(name, recipe, given, options)
+        if given.follows_grid(name, options, component=False):
+            recipe = _from_true_north(name, recipe, given)
     elif name == "depth" and _is_upwards(attrs):
         column = replace(column, factor=-column.factor)
-        recipe = Recipe((column,), kept, notes=(*notes, "from the level of the sea bed"))
-    untouched = recipe.columns[0] == Column(name, column.codes) and recipe.operation != "reverse"
-    if untouched and "header" not in attrs:
-        own = {key: value for key, value in attrs.items() if key not in (ALSO, CODES)}
-        if name in options.directions:  # which may contradict them
-            own = kept
+        recipe = Recipe((column,), kept, notes=(*notes, "computed from the level of the sea bed"))
+    is_unchanged = recipe.columns == (Column(name, column.codes),)
+    if is_unchanged and recipe.operation in ("copy", "wrap") and "header" not in attrs:
+        # A key may contradict the file's attributes, which must then not be passed on.
+        if name in (*options.directions, *options.north):
+            return recipe
+        dropped = (
+            (ALSO, CODES, "cell_methods", "long_name")
+            if name in options.variables
+            else (ALSO, CODES)
+        )
+        own = {key: value for key, value in attrs.items() if key not in dropped}
         return replace(recipe, attrs=known.attrs | own | {"units": known.units})
     return recipe
 
 
 def converted(
-    name: str, known: Quantity, given: Given, options: HindcastOptions
+    name: str, known: Quantity, given: FileVariable, options: HindcastOptions
 ) -> tuple[Column, tuple[str, ...]]:
-    """A column in the unit of the variable ``name``, with a note of any change."""
+    """Return a column with the conversion to the unit of ``known``, and notes about it."""
     codes, units = _codes(name, given, options), given.unit(name, options)
-    units = without_sense(units) if known.units == "degree" else units
+    units = directions.without_convention(units) if known.units == "degree" else units
     cells = given.values if "header" in given.attrs else None
+    by_key, key = bool(given.entry(options.units, name)), f'units = {{ "{given.name}" ='
     if not units:
-        if cells is not None and (other := smaller_unit(cells, known.units)):
+        if cells is not None and (other := suspected_unit(cells, known.units)):
             raise InputError(
                 f"'{given.name}' states no unit, and its values are too small for {known.units}. "
-                f'State it: units = {{ "{given.name}" = "{other}" }}, or "{known.units}".'
+                f'State its unit: {key} "{other}" }}, or "{known.units}".'
             )
         return Column(given.name, codes), (f"no unit stated: taken as {known.units}",)
-    change = conversion(units, known.units)
+    change = conversion(units, known.units, any_factor=by_key)
     if change is None:
         raise InputError(
-            f"'{given.name}' is in '{units}', which is no known unit of {known.long_name}. "
-            f'State its unit, as in units = {{ {name} = "{known.units}" }}.'
+            f"'{given.name}' is in '{units}', which is not a known unit of {known.long_name}. "
+            f'State what a value of 1 stands for, as in {key} "FACTOR {known.units}" }} with a '
+            "number such as 1, 10 or 0.1 for FACTOR."
+        )
+    factor, bare_unit = split_factor(units)
+    if factor < 1 and cells is not None and not by_key and has_decimals(cells):
+        raise InputError(
+            f"'{given.name}' is in '{units}' but has decimals, so that may be its resolution and "
+            f'not its unit. State its unit: {key} "{bare_unit}" }}, or "{units}".'
         )
     checked = not options.quality or options.quality.ranges != "none"
     if cells is not None and checked and change[0] < 1 and not change[1]:
-        codes = tuple(dict.fromkeys([*codes, *lone_codes(cells)]))
-    return Column(given.name, codes, *change), (f"from {units}",) if change != (1, 0) else ()
+        codes = tuple(dict.fromkeys([*codes, *missing_value_codes(cells)]))
+    notes = (f"converted from {units}",) if change != (1, 0) else ()
+    return Column(given.name, codes, *change), notes
 
 
 def from_components(
-    speed: str, east: Given, north: Given, options: HindcastOptions, geographic: bool = True
+    speed: str, east: FileVariable, north: FileVariable, options: HindcastOptions
 ) -> dict[str, Recipe]:
-    """Speed and, if the components point east and north, direction."""
+    """Return the recipes of the variable ``speed`` and of its direction, from two components.
+
+    Components that follow a grid whose angle to true north is unknown give only the speed.
+    """
     direction = speed.replace("speed", "direction")
     known, angle = quantity(speed), quantity(direction)
     assert known is not None
@@ -151,26 +204,46 @@ def from_components(
     columns = tuple(column for column, _ in parts)
     if speed != "current_speed":  # 999 cm/s is an everyday wind, so only the very number is a code
         columns = tuple(replace(c, codes=(*c.codes, *_NINES)) if c.in_cm else c for c in columns)
-    notes = ("from components", *dict.fromkeys(note for _, said in parts for note in said))
+    notes = ("computed from components", *dict.fromkeys(n for _, said in parts for n in said))
     kept = {key: g.attrs[key] for g in (north, east) for key in _KEPT_ATTRS if key in g.attrs}
-    # -999 cm/s is a code, though a current of 9.99 m/s is within bounds.
-    coded = (
-        [990 * c.factor for c in columns if c.factor >= 0.01] if speed == "current_speed" else []
-    )
-    limit = min([known.highest, *coded])
+    limit = known.highest
+    if speed == "current_speed":  # -999 cm/s is a code, though 9.99 m/s is within the bounds
+        limit = min([limit, *(990 * c.factor for c in columns if c.factor >= 0.01)])
     strict = limit if limit < known.highest else np.inf
-    recipes = {speed: Recipe(columns, known.attrs | kept, "speed", notes=notes, limit=strict)}
-    if not geographic:
-        notes += ("along the axes of the grid, so they give no direction",)
-        return {speed: replace(recipes[speed], notes=notes)}
+    speed_recipe = Recipe(columns, known.attrs | kept, "speed", notes=notes, limit=strict)
     if {direction, east.name, north.name} & set(options.directions):
-        notes += ("directions does not apply to components",)
+        notes += ("the key directions does not apply to components",)
     operation: Operation = "heading" if speed == "current_speed" else "direction"
-    recipes[direction] = Recipe(columns, angle.attrs | kept, operation, notes=notes, limit=limit)
-    return recipes
+    recipe = Recipe(columns, angle.attrs | kept, operation, notes=notes, limit=limit)
+    if any(given.follows_grid(direction, options, component=True) for given in (east, north)):
+        if not east.has_grid_north:
+            note = _grid_note(unknown_angle(direction, "the components follow"), east)
+            return {speed: replace(speed_recipe, notes=(*speed_recipe.notes, note))}
+        recipe = _from_true_north(direction, recipe, east)
+    elif east.attrs.get(grid_north.REFERENCE) == grid_north.UNSTATED and not options.north:
+        note = (
+            "the grid is rotated or projected, and the components are taken to point east and "
+            f'north. If they follow the grid, give north = {{ {_toml_key(direction)} = "grid" }}'
+        )
+        recipe = replace(recipe, notes=(*notes, note))
+    return {speed: speed_recipe, direction: recipe}
 
 
-def _codes(name: str, given: Given, options: HindcastOptions) -> tuple[float, ...]:
+def unknown_angle(name: str, subject: str) -> str:
+    """Explain why the direction ``name`` cannot be computed. ``subject`` ends in its verb."""
+    return (
+        f"there is no {name}, because {subject} a grid whose angle to true north is unknown. That "
+        "angle needs the grid's rotated pole or its 2-D latitudes and longitudes, and both "
+        "components of a vector in one file. If grid north is true north here, give north = "
+        f'{{ {_toml_key(name)} = "true" }}'
+    )
+
+
+def _toml_key(name: str) -> str:
+    return f'"{name}"' if "." in name else name
+
+
+def _codes(name: str, given: FileVariable, options: HindcastOptions) -> tuple[float, ...]:
     keys = dict.fromkeys(("*", name, given.name))
     stated = [code for key in keys for code in options.missing_values.get(key, ())]
     return tuple(dict.fromkeys([*stated, *map(float, np.ravel(given.attrs.get(CODES, ())))]))
@@ -180,30 +253,70 @@ def _is_upwards(attrs: Mapping[str, Any]) -> bool:
     return str(attrs.get("positive")).lower() == "up" or is_elevation(attrs)
 
 
-def _with_sense(name: str, recipe: Recipe, given: Given, options: HindcastOptions) -> Recipe:
-    (column,), notes = recipe.columns, recipe.notes
-    keys = (name, given.name, given.attrs.get("header"))
-    chosen = next((options.directions[key] for key in keys if key in options.directions), None)
+def _from_true_north(name: str, recipe: Recipe, given: FileVariable) -> Recipe:
+    """Extend the recipe of a direction that counts from grid north by the turn to true north."""
+    if not given.has_grid_north:
+        raise InputError(unknown_angle(name, f"'{given.name}' follows") + ".")
+    return replace(
+        recipe,
+        columns=(*recipe.columns, Column(grid_north.GRID_NORTH)),
+        operation="wrap" if recipe.operation == "copy" else recipe.operation,
+        on_grid=True,
+        notes=(*recipe.notes, _grid_note(_TURNED, given)),
+    )
+
+
+def _grid_note(text: str, given: FileVariable) -> str:
+    """Make a note a correction if release 1.0.0 took this variable to count from true north."""
+    was_misread = grid_north.states_grid_north(given.attrs)
+    return Correction(text, code="grid_north") if was_misread else text
+
+
+def _in_our_convention(
+    name: str, recipe: Recipe, given: FileVariable, options: HindcastOptions
+) -> Recipe:
+    """Make a direction clockwise from north: going-to for a current, and coming-from otherwise."""
+    notes, chosen = recipe.notes, given.entry(options.directions, name)
     ours = "to" if name == "current_direction" else "from"
-    if given.cartesian and not chosen:
-        column = replace(column, factor=-column.factor, offset=90 if ours == "to" else 270)
-        notes += ("from Cartesian angles",)
-        return replace(recipe, columns=(column,), operation="wrap", signed=True, notes=notes)
-    theirs = chosen or stated_sense(given.name, given.attrs)
-    signed = _is_signed(column, given)
-    words = {"to": "going-to", "from": "coming-from"}
-    notes += ("wrapped from -180 to 180",) if signed else ()
-    if theirs and theirs != ours:
+    if chosen:
+        theirs = directions.BY_KEY[chosen]
+    else:
+        theirs = directions.stated_convention(given.name, given.attrs, given.cartesian_file)
+    signed = _is_signed(recipe.columns[0], given)
+    if not theirs.is_nautical:
+        note = f"converted from {_SENSE_WORDS[theirs.sense or ours]} angles, {theirs.axes}"
+        # Release 1.0.0 converted SWAN's waves and wind, if they ran from 0 to 360 degrees.
+        was_right = given.cartesian_file and theirs == directions.CARTESIAN and ours == "from"
+        if not was_right or signed or quantity(given.name):
+            note = Correction(note, code="cartesian_directions")
+        zero = (theirs.zero + (0 if theirs.sense == ours else 180)) % 360
+        return replace(
+            recipe,
+            operation="clockwise" if theirs.clockwise else "anticlockwise",
+            zero=zero,
+            signed=signed,
+            notes=(*notes, note),
+        )
+    if signed:
+        notes += ("converted from the range -180 to 180",)
+    if theirs.sense and theirs.sense != ours:
+        note = f"turned from {_SENSE_WORDS[theirs.sense]} to {_SENSE_WORDS[ours]}"
+        if not chosen and directions.is_wavewatch_point_current(given.attrs):
+            note = Correction(note, code="current_direction")
         turned = "header" in given.attrs and name in options.variables and not chosen
-        notes += (f"turned from {words[theirs]}",)
+        notes += (note,)
         return replace(recipe, operation="reverse", turned=turned, signed=signed, notes=notes)
-    notes += () if theirs else (f"taken as {words[ours]}",)
+    if not theirs.sense:
+        notes += (f"taken as {_SENSE_WORDS[ours]}",)
     operation: Operation = "copy" if signed is False else "wrap"
     return replace(recipe, operation=operation, signed=signed, notes=notes)
 
 
-def _is_signed(column: Column, given: Given) -> bool | None:
-    """Whether negative values are directions, rather than codes among those from 0 to 360."""
+def _is_signed(column: Column, given: FileVariable) -> bool | None:
+    """Tell whether a direction's negative values are angles, and not codes for a missing value.
+
+    The result is None if that cannot be told, in which case only `USUAL_CODES` count as codes.
+    """
     if given.values is None:
         lowest = np.ravel(given.attrs.get("valid_range", given.attrs.get("valid_min", -1)))[0]
         return False if lowest == 0 else None

@@ -1,14 +1,52 @@
-"""Whether a variable is a direction, and whether it says that it is coming-from or going-to."""
+"""Tell directions from other variables, and read their convention from their attributes."""
 
 import re
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
+from metocean_dist.core.errors import InputError
 from metocean_dist.core.variables import is_direction
 
+
+class Convention(NamedTuple):
+    """How a file counts the angle of a direction. The default axes are nautical.
+
+    Attributes:
+        sense: ``from`` for coming-from, ``to`` for going-to, or None if the file does not say.
+        zero: the compass bearing at which the angle is zero, in degrees.
+        clockwise: whether the angle grows clockwise.
+    """
+
+    sense: str | None
+    zero: int = 0
+    clockwise: bool = True
+
+    @property
+    def is_nautical(self) -> bool:
+        """Whether the angle runs clockwise from north."""
+        return self.clockwise and not self.zero
+
+    @property
+    def axes(self) -> str:
+        """The way of counting in words, such as ``anticlockwise from east``."""
+        point = next(name for name, bearing in _COMPASS.items() if bearing == self.zero)
+        return f"{'' if self.clockwise else 'anti'}clockwise from {point}"
+
+
+CARTESIAN = Convention("to", 90, clockwise=False)
+
+BY_KEY = {
+    "from": Convention("from"),
+    "to": Convention("to"),
+    "cartesian": CARTESIAN,
+    "cartesian_from": CARTESIAN._replace(sense="from"),
+}
+"""The convention that each value of the key ``directions`` stands for."""
+
+_COMPASS = {"north": 0, "east": 90, "south": 180, "west": 270}
 _DEGREES = r"(?:deg[a-z]*|°|rad[a-z]*|dir(?:ection)?)"
-# Pairs of coming-from and going-to, the plainest first.
-_WORDINGS = (
+# Pairs of patterns for coming-from and going-to. The least ambiguous pair is tried first.
+_SENSES = (
     (r"coming[ -]from|\(from\)|from which", r"going[ -]to|\(to(wards?)?\)|to(wards?)? which"),
     (
         rf"\bfrom direction|{_DEGREES}\W*from\W*$|meteorological convention",
@@ -16,7 +54,26 @@ _WORDINGS = (
         r"|(propagat|travell?)ing to|\btowards?\W*$",
     ),
 )
-_IN_UNITS = re.compile(r"(?i)[\W_]*(?<![a-z])((coming[ _-])?from|(going[ _-])?to(wards?)?)\W*$")
+_SENSE_IN_UNITS = re.compile(
+    r"(?i)[\W_]*(?<![a-z])((coming[ _-])?from|(going[ _-])?to(wards?)?)\W*$"
+)
+_ANTICLOCKWISE = r"(?:counter|anti)[ -]?clock ?wise|\bccw\b"
+_CARTESIAN = (
+    r"\bcartesian\b(?! (?:grid|coordinate|mesh|projection|component))"
+    r"|\b(?:mathematical|trigonometric(?:al)?)\b"
+)
+_NAUTICAL = r"\bnautical\b"
+_POINT = r"(?:the |true |due |geographic(?:al)? |grid |positive )*\+?(north|east|south|west|x\b)"
+_ORIGIN = re.compile(
+    rf"(?:clock ?wise|\bc?cw\b)\W*(?:(?:positive|and|measured|starting|counted)\W+)*"
+    rf"(?:from|of|relative to|with respect to|w\.?r\.?t\.?) {_POINT}"
+)
+_ZERO = re.compile(
+    rf"\b(?:0|zero)\W*(?:deg\w*\W*)?(?:is |at |to |towards? )*{_POINT}"
+    rf"|(?:from|relative to) {_POINT}(?:\W*axis)?\W*(?:positive\W*)?(?:{_ANTICLOCKWISE}|clock)"
+)
+_DISOWNED = re.compile(r"\b(?:not|converted from|instead of|rather than|originally) (?:the )?\w+")
+_CONVENTION_KEY = re.compile(r"(?i)((dir|direction(al|s)?|angle)_?)?convention")
 _DIRECTION = re.compile(
     r"(?i)(^|[\W_]|[mpw]|wind|wave|mean|peak)dir(?!ect(?!ion))|^(m?wd|th(tp|hf))(?![a-z])"
 )
@@ -26,7 +83,7 @@ _NO_DIRECTION = re.compile(
 
 
 def is_angle(name: str, attrs: Mapping[Any, Any]) -> bool:
-    """Whether a variable is a direction in degrees, by its name or by its CF attributes."""
+    """Tell whether a variable is a direction in degrees, by its name or its CF attributes."""
     stated = bool(re.search(r"_(to|from)_direction(_|$)", str(attrs.get("standard_name"))))
     units = str(attrs.get("units") or "").lower()
     in_degrees = units.startswith(("deg", "°")) and not re.fullmatch(r"\D+?[ _]?[cfk]", units)
@@ -36,8 +93,66 @@ def is_angle(name: str, attrs: Mapping[Any, Any]) -> bool:
     )
 
 
+def file_convention(attrs: Mapping[Any, Any]) -> str:
+    """Return a global attribute such as SWAN's ``Directional_convention`` in lower case, or ""."""
+    keys = (key for key in attrs if _CONVENTION_KEY.fullmatch(str(key)))
+    return " ".join(str(attrs[key]).strip().lower() for key in keys)
+
+
+def says_cartesian(text: str) -> bool:
+    """Tell whether a text in lower case describes angles that run anticlockwise from east."""
+    text = _DISOWNED.sub("", text)
+    named = re.search(_CARTESIAN, text) and not re.search(_NAUTICAL, text)
+    return bool(named or (re.search(_ANTICLOCKWISE, text) and _stated_zero(text) == 90))
+
+
+def stated_convention(name: str, attrs: Mapping[str, Any], cartesian_file: bool) -> Convention:
+    """Read a direction's convention from its attributes, its heading or its name.
+
+    Args:
+        name: the variable's name in the file.
+        attrs: the variable's attributes.
+        cartesian_file: whether the file says that its directions are Cartesian. What the
+            variable says about its own axes overrides this.
+
+    Raises:
+        InputError: if the attributes contradict each other, or describe half a convention.
+    """
+    fields = ("long_name", "units", "header", "comment", "description", "note")
+    texts = [name, *(str(attrs.get(field) or "") for field in fields), file_convention(attrs)]
+    text = _DISOWNED.sub("", " ; ".join(texts).lower().replace("_", " "))
+    named, nautical = re.search(_CARTESIAN, text), re.search(_NAUTICAL, text)
+    anticlockwise, zero = bool(re.search(_ANTICLOCKWISE, text)), _stated_zero(text)
+    clockwise = bool(re.search(r"clock ?wise|\bcw\b", re.sub(_ANTICLOCKWISE, "", text)))
+    if not (named or anticlockwise or (clockwise and zero)):
+        if cartesian_file and not (nautical or clockwise):
+            return CARTESIAN
+        return Convention(stated_sense(name, attrs))
+
+    sense = _sense_in(text)
+    if sense is None and re.search(r"towards?\b|propagat|travel", text):
+        sense = "to"
+    if named and zero is None:
+        zero = CARTESIAN.zero
+    found = Convention(sense or stated_sense(name, attrs), zero or 0, clockwise)
+    is_cartesian = found[1:] == CARTESIAN[1:]
+    if is_cartesian and found.sense is None:
+        found = CARTESIAN
+    contradicts = nautical or (clockwise and (anticlockwise or named))
+    # Many files carry a coming-from standard name whatever they hold, so that alone is no proof.
+    doubtful = is_cartesian and found.sense == "from" and sense is None
+    if contradicts or doubtful or zero is None or found.sense is None:
+        raise InputError(
+            f"the attributes of '{name}' do not make clear how its angles are counted. If they are "
+            f'Cartesian (going-to, anticlockwise from east), give directions = {{ "{name}" = '
+            '"cartesian" }. The other choices are "cartesian_from", and "from" or "to" for angles '
+            "that run clockwise from north."
+        )
+    return found
+
+
 def stated_sense(name: str, attrs: Mapping[str, Any]) -> str | None:
-    """``from`` or ``to``, by the attributes, the heading or the name."""
+    """Return ``from`` or ``to`` if a direction's attributes, heading or name state its sense."""
     if match := re.search(r"(to|from)_direction", str(attrs.get("standard_name"))):
         return match[1]
     units = str(attrs.get("units") or "")
@@ -45,13 +160,43 @@ def stated_sense(name: str, attrs: Mapping[str, Any]) -> str | None:
     comment = str(attrs.get("comment"))
     texts += [comment] if "direction" in comment.lower() else []
     for words in (str(text).lower().replace("_", " ") for text in texts if text):
-        for wording in _WORDINGS:
-            coming, going = (bool(re.search(pattern, words)) for pattern in wording)
-            if coming or going:
-                return None if coming and going else "to" if going else "from"
+        if any(re.search(pattern, words) for pair in _SENSES for pattern in pair):
+            return _sense_in(words)
+    return "from" if is_wavewatch_point_current(attrs) else None
+
+
+def is_wavewatch_point_current(attrs: Mapping[str, Any]) -> bool:
+    """Tell whether a variable is ``curdir`` of WAVEWATCH III's point output, which is coming-from.
+
+    Only its long name tells it from ``cdir`` of the field output, which is going-to.
+    """
+    return "direction from of" in str(attrs.get("long_name")).lower().replace("_", " ")
+
+
+def without_convention(units: str) -> str:
+    """Strip the words that describe a convention from a unit: ``deg, going to`` gives ``deg``."""
+    text = units.lower().replace("_", " ")
+    if re.search(rf"{_CARTESIAN}|{_NAUTICAL}|{_ANTICLOCKWISE}|clock ?wise", text):
+        unit = re.match(r"[^,;(]*?(deg[a-z]*|°|rad(ians?)?)(?![a-z])", text)
+        bare = re.sub(rf"{_CARTESIAN}|{_NAUTICAL}", "", unit[0] if unit else "")
+        return bare.strip()
+    return _SENSE_IN_UNITS.sub("", units)
+
+
+def _sense_in(words: str) -> str | None:
+    """Return the sense that a text states, or None if it states neither or both."""
+    for pair in _SENSES:
+        coming, going = (bool(re.search(pattern, words)) for pattern in pair)
+        if coming != going:
+            return "from" if coming else "to"
+        if coming:
+            return None
     return None
 
 
-def without_sense(units: str) -> str:
-    """``deg`` for ``deg, going to``."""
-    return _IN_UNITS.sub("", units)
+def _stated_zero(text: str) -> int | None:
+    """Return the compass bearing from which a text says that angles are counted."""
+    match = _ORIGIN.search(text) or _ZERO.search(text)
+    if match is None:
+        return None
+    return _COMPASS.get(match[match.lastindex or 1], _COMPASS["east"])  # the x axis points east

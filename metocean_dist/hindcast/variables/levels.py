@@ -1,4 +1,4 @@
-"""Dimensions that are neither time nor place: heights, depths and the members of an ensemble."""
+"""Handle the dimensions that are neither time nor place: heights, depths and ensemble members."""
 
 import re
 from collections.abc import Hashable
@@ -21,7 +21,7 @@ _MEMBER = re.compile(r"(?i)number|member|realization|ens|ensemble(_member)?")
 
 
 def layers(raw: xr.Dataset) -> dict[str, str]:
-    """The dimensions along which one site has several series, each with a word for them."""
+    """Return the dimensions along which one site has several series, with what each holds."""
     found = {}
     for dim in map(str, raw.dims):
         attrs = raw.variables[dim].attrs if dim in raw.variables else {}
@@ -35,7 +35,7 @@ def layers(raw: xr.Dataset) -> dict[str, str]:
 
 
 def without_single_layers(raw: xr.Dataset) -> xr.Dataset:
-    """Drop dimensions of one depth or one member. The depth stays as ``sensor_depth``."""
+    """Drop the dimensions that hold one depth or one member. A depth becomes ``sensor_depth``."""
     for dim, kind in layers(raw).items():
         if raw.sizes[dim] == 1 and kind != "levels":
             users = [name for name in raw.data_vars if dim in raw.variables[name].dims]
@@ -47,11 +47,14 @@ def without_single_layers(raw: xr.Dataset) -> xr.Dataset:
 
 
 def by_height(raw: xr.Dataset) -> xr.Dataset:
-    """Make one variable for each height of the wind, and drop dimensions of one height."""
+    """Split the wind into one variable for each height, and drop dimensions of one height."""
     for dim in [dim for dim in raw.dims if _is_height(raw, dim)]:
         units = str(raw.variables[dim].attrs.get("units") or "m")
         if not (change := conversion(units, "m")):
-            raise InputError(f"'{dim}' is in '{units}', which is no known unit of height. Mend it.")
+            raise InputError(
+                f"'{dim}' is in '{units}', which is not a known unit of height. Correct its "
+                "attribute 'units' in the file."
+            )
         heights = np.round(raw.variables[dim].to_numpy().astype(float) * change[0], 2)
         if len(set(heights)) < len(heights):
             raise InputError(f"a value of '{dim}' occurs twice. Keep one sensor at each height.")
@@ -79,7 +82,7 @@ def by_height(raw: xr.Dataset) -> xr.Dataset:
 
 
 def surroundings(raw: xr.Dataset, name: str) -> dict[str, Any]:
-    """What a variable's coordinates say of its level: a ``height``, or that it is ``aloft``."""
+    """Return what a variable's coordinates say about its level: ``height`` in m, or ``aloft``."""
     variable, found = raw.variables[name], dict[str, Any]()
     listed = variable.encoding.get("coordinates")
     for key in map(str, (*raw.coords, *variable.dims)):

@@ -1,14 +1,16 @@
-"""What the names and CF attributes of other people's variables mean."""
+"""Read what a file's variable holds from its name and its CF attributes."""
 
 import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+from metocean_dist.core.corrections import Correction
 from metocean_dist.core.variables import quantity
 from metocean_dist.hindcast.variables.sensors import at_height, sensor, split_unit, squash
 
-# These two tables rename a variable. All that follows them leaves it under its own name too.
+# A variable that is found in _RENAMED or STANDARD_NAMES is renamed. One that is found in any
+# later table is an alias, which stays under its own name too.
 ERA5 = {
     "swh": "hs",
     "pp1d": "tp",
@@ -21,7 +23,7 @@ ERA5 = {
     "mdww": "wave_direction_sea",
     "mdts": "wave_direction_swell",
 }
-_ALIASES = ERA5 | {
+_RENAMED = ERA5 | {
     "hm0": "hs",
     "significant_wave_height": "hs",
     "peak_period": "tp",
@@ -39,8 +41,8 @@ STANDARD_NAMES = {
     "sea_floor_depth_below_sea_surface": "depth",
 }
 
-# Names without their punctuation. Those after a bar rank lower. A name with a slash counts only
-# in the company that follows it.
+# The aliases of each variable, in lower case and without punctuation. Those after a bar are less
+# preferred. "dir/ww3" means that "dir" counts only beside one of the names in _COMPANY["ww3"].
 _NAMES = {
     "hs": "vhm0 hsig hsign wvht htsgw signwaveheight sigwaveheight | vavh vghs | waveheight",
     "tp": "vtpk dpd dominantwpd peakwaveperiod tps tpsmoo | rtp rtpeak | fp/waves peakfrequency",
@@ -89,7 +91,7 @@ _COMPANY = {
 }
 _CAVEATS = {
     "waveheight": "taken as the significant height",
-    "vavh": "the mean of the highest third",
+    "vavh": "the mean height of the highest third of the waves, not the spectral Hm0",
     "sp": "at the surface, not at sea level",
     "ps": "at the surface, not at sea level",
     "uo": "may lack the tide",
@@ -100,6 +102,45 @@ _BY_NAME = {
     for rank, words in enumerate(ranks.split("|"), 1)
     for word in words.split()
 }
+
+# WAVEWATCH III writes peak values under GRIB parameters that the WMO defines as means.
+_WAVEWATCH_GRIB = {"mpww": "tp_sea", "mpts": "tp_swell", "perpw": "tp", "dirpw": "peak_direction"}
+_WAVEWATCH_CENTRES = ("kwbc", "fnmo")  # NCEP and FNMOC
+
+# The words of descriptive names such as SignificantWaveHeight or period_peak, in any order.
+_WORDS = {
+    "significant": "significant|signif|sign|sig",
+    "height": "height|hght|hgt|ht",
+    "period": "period|per",
+    "direction": "direction|dirn|dir",
+    "peak": "peak",
+    "dominant": "dominant",
+    "crossing": "zero(?:up|down)?cross(?:ing)?",
+    "energy": "energy",
+    "sea": "wind(?:sea|waves?)",
+    "swell": "swell",
+    "wave": "waves?",
+    "hs": "hs|hm0",
+    "tp": "tp",
+    "tz": "tz",
+    "mean": "mean|average|avg",
+    "filler": "spectral|total|of|the",
+}
+_WORD = re.compile("|".join(f"(?P<{word}>{spellings})" for word, spellings in _WORDS.items()))
+# The words that a descriptive name needs, and those that it may have as well.
+_DESCRIPTIONS = (
+    ("hs", "significant height", "wave hs"),
+    ("hs", "hs", "wave"),
+    ("tp", "peak period", "wave tp"),
+    ("tp", "dominant period", "wave"),
+    ("tp", "tp", "wave"),
+    ("t02", "crossing period", "wave mean tz"),
+    ("t02", "tz", "wave"),
+    ("te", "energy period", "wave mean"),
+    ("peak_direction", "peak direction", "wave mean"),
+    ("peak_direction", "dominant wave direction", ""),
+    ("wave_direction", "wave direction", "mean"),
+)
 
 _PARTITIONS = {"": "", "wind_": "_sea", "swell_": "_swell"}
 _MOMENT = "mean_period_from_variance_spectral_density_{}_frequency_moment"
@@ -143,20 +184,33 @@ _STATISTIC = re.compile(r"(?i)gust|(^|[\W_])(max|min|std|var|err)(imum|dev|or)?(
 
 _COMPONENT = re.compile(r"[uv][1-9]\d+|(wind|current)_(east|north)(_[\d.]+m)?_part")
 _NOT_THE_VALUE = ("_flag", " standard_error", "_of_gust")
-_BY_STANDARD_NAME = 10.0
+_STATISTIC_WORDS = {
+    "max": "max(?:imum|ima)?",
+    "min": "min(?:imum|ima)?",
+    "std": "standard[ _]?(?:deviation|error)|std?[ _]?dev|std|sd|variance|uncertainty|error",
+}
+_SPECTRAL_PEAK = re.compile(
+    r"(variance )?spectral density( maximum?)?|(spectr\w+( s)?|energy|variance) max\w*"
+    r"|\bat\b.*\bmax\w*|max\w* (spectral|energy|variance)"
+)
+
+BY_STANDARD_NAME = 10.0
+"""The rank of a meaning that comes from a standard name. Known names have lower ranks."""
 
 HEIGHT_NOTE = "height_note"
-"""The attribute with what a layout has to say of a wind whose height it does not state."""
+"""The attribute with a reader's own note on a wind whose height the file does not state."""
 
 
 @dataclass(frozen=True)
 class Meaning:
-    """The variable that a column can give, or its component, such as ``wind_east_100m``.
+    """What a column holds, as far as its name and attributes show.
 
     Attributes:
-        rank: the lowest wins among several columns.
-        sensor: what tells a mast's instruments at one height apart; None if it is no such column.
-        units: the unit that the name itself holds or implies.
+        name: a canonical variable, or a component such as ``wind_east_100m``.
+        rank: among columns that could give one variable, that of the lowest rank is used.
+        notes: what is assumed in using the column, for the user.
+        sensor: the tag of a mast's instrument, such as its boom. None for other columns.
+        units: the unit that the column's name contains or implies.
     """
 
     name: str
@@ -167,59 +221,156 @@ class Meaning:
 
 
 def plain_name(name: str) -> str:
-    """A name in lower case, with underscores for spaces and hyphens."""
+    """Return a name in lower case, with underscores for spaces and hyphens."""
     return re.sub(r"[\s-]+", "_", name.strip().lower())
 
 
 def is_component(name: str) -> bool:
-    """Whether a name is that of a component, such as ``u10`` or ``current_east_part``."""
+    """Tell whether a name is that of a component, such as ``u10`` or ``current_east_part``."""
     return bool(_COMPONENT.fullmatch(plain_name(name)))
 
 
 def canonical_name(name: str) -> str | None:
-    """The canonical variable to which a name is changed, if any."""
-    name = _ALIASES.get(plain_name(name), plain_name(name))
+    """Return the canonical variable that a column of this name is renamed to, if any."""
+    name = _RENAMED.get(plain_name(name), plain_name(name))
     return name if quantity(name) else None
 
 
 def company_of(names: Collection[str]) -> set[str]:
-    """The words of a file's names, which tell what short ones such as ``dir`` mean."""
+    """Return a file's names without units or punctuation. They show what ``dir`` or ``dp`` mean."""
     return {squash(split_unit(name)[0]) for name in names}
 
 
 def meaning(source: str, attrs: Mapping[str, Any], company: set[str]) -> Meaning | None:
-    """What a variable holds: by its name, which WAVEWATCH III gets right, or else by CF."""
+    """Return what a file's variable holds, or None if that is not clear.
+
+    A known name counts before a standard name, because WAVEWATCH III gives the periods of the
+    total sea the standard names of the wind sea.
+
+    Args:
+        source: the variable's name in the file.
+        attrs: the variable's attributes.
+        company: the file's other names, from `company_of`.
+    """
     bare, units = split_unit(source)
     word, standard_name = squash(bare), str(attrs.get("standard_name", "")).strip()
-    if not standard_name.endswith(_NOT_THE_VALUE) and "flag_meanings" not in attrs:
-        if found := _sensor(bare, units, attrs, company):
+    is_value = not standard_name.endswith(_NOT_THE_VALUE) and "flag_meanings" not in attrs
+    if is_value:
+        if found := _sensor(bare, units, attrs, company) or _from_wavewatch(word, attrs, company):
             return found
         name, rank, needs = _BY_NAME.get(word, ("", 0, ""))
         if units and not name:
             name, rank = canonical_name(bare) or "", 1
-        if name and _is_at_home(word, needs, attrs, company):
+        if name and _has_company(word, needs, attrs, company):
             notes = (_CAVEATS[word],) if word in _CAVEATS else ()
             units = units or ("Hz" if word in ("fp", "peakfrequency") else "")
             return _placed(Meaning(name, rank, notes, None, units), source, attrs)
-    # A table's layout knows where its header is wrong, and makes its own offers.
+    # The reader of a table knows where its standard names are wrong, and names the aliases itself.
     if name := "" if "header" in attrs else _by_standard_name(standard_name) or "":
         methods = str(attrs.get("cell_methods", ""))
         if _STATISTIC.search(source) or re.search("maximum|minimum|deviation|variance", methods):
             return None
         units = "Hz" if name.startswith("tp") and "period" not in standard_name else ""
-        place = _BY_STANDARD_NAME + (standard_name == "surface_air_pressure")
+        place = BY_STANDARD_NAME + (standard_name == "surface_air_pressure")
         return _placed(Meaning(name, place, units=units), source, attrs)
     if (word in _BEDS and attrs.get("positive")) or is_elevation(attrs):
-        return Meaning("bed", _BY_STANDARD_NAME + 1)
+        return Meaning("bed", BY_STANDARD_NAME + 1)
+    if is_value and standard_name in ("", "unknown") and (name := _described(word) or ""):
+        return Meaning(name, BY_STANDARD_NAME + 2, units=units)
     return None
 
 
+def statistic_of(source: str, attrs: Mapping[str, Any]) -> str | None:
+    """Return ``max``, ``min`` or ``std`` if a variable is such a statistic of its quantity.
+
+    In CF a statistic has the standard name of its quantity. Only its ``cell_methods``, its long
+    name or its own name, which is ``source``, tell the two apart.
+    """
+    methods = re.sub(r"\(.*?\)|(freq|dir)\w*: *\w+", "", str(attrs.get("cell_methods", "")))
+    long_name = _SPECTRAL_PEAK.sub("peak", " ".join(_words_of(str(attrs.get("long_name", "")))))
+    name = _SPECTRAL_PEAK.sub("peak", " ".join(_words_of(source)))
+    name = re.sub(r"\d+ ?min\b", "", name)  # an averaging time
+    for statistic, words in _STATISTIC_WORDS.items():
+        leading = rf"^(?:(?:daily|hourly|monthly|annual|yearly|ensemble) )?(?:{words})\b"
+        trailing = rf"(?<!\d)(?<!\d[ -])\b(?:{words})\W*$"
+        if (
+            re.search(rf": *(?:{words})", methods)
+            or re.search(f"{leading}|{trailing}", long_name)
+            or re.search(rf"\b(?:{words})\b|(?:hs|hm0|swh|tp)(?:{words})$", name)
+            or re.fullmatch(words, str(attrs.get("GRIB_stepType")))
+        ):
+            return statistic
+    return "std" if attrs.get("GRIB_dataType") == "es" else None  # the spread of an ensemble
+
+
+def narrower_meaning(name: str, source: str, attrs: Mapping[str, Any], by_name: bool) -> str | None:
+    """Return the wave variable that a column is described as, if that is not the variable ``name``.
+
+    Some makers give a peak direction, or the height of the swell, the general standard name.
+
+    Args:
+        name: the variable that the column's name or standard name suggests.
+        source: the column's name in the file.
+        attrs: the column's attributes.
+        by_name: whether the suggestion comes from a known name, which settles the partition.
+    """
+    words = set(_words_of(str(attrs.get("long_name", ""))))
+    words |= set() if by_name else set(_words_of(source))
+    found = name
+    if words & {"peak", "dominant", "dp", "pdir", "dirp"}:
+        found = name.replace("wave_direction", "peak_direction")
+    if (
+        not by_name
+        and quantity(f"{name}_sea")
+        and not words & {"and", "combined", "plus", "generated"}
+    ):
+        is_sea = "windsea" in words or "wind" in words
+        is_swell = "swell" in words and ("sea" not in words or "surface" in words)
+        if is_swell and not is_sea:
+            found += "_swell"
+        elif is_sea and not words & {"swell", "total"}:
+            found += "_sea"
+    return None if found == name else found
+
+
+def _words_of(name: str) -> list[str]:
+    """Split a name into words in lower case, at punctuation and before capitals."""
+    return re.findall(r"[a-z\d]+", re.sub(r"(?<=[a-z\d])(?=[A-Z])", " ", name).lower())
+
+
+def _described(word: str) -> str | None:
+    """Return the wave variable that a run of words such as ``significantwaveheight`` describes."""
+    if _WORD.sub("", word):
+        return None
+    words = {str(match.lastgroup) for match in _WORD.finditer(word)} - {"filler"}
+    partitions = words & {"sea", "swell"}
+    if len(partitions) > 1:
+        return None
+    words = (words - partitions) | ({"wave"} if partitions else set())
+    for name, needed, optional in _DESCRIPTIONS:
+        if set(needed.split()) <= words <= {*needed.split(), *optional.split()}:
+            return "_".join([name, *partitions])
+    return None
+
+
+def _from_wavewatch(word: str, attrs: Mapping[str, Any], company: set[str]) -> Meaning | None:
+    """Return what a GRIB parameter holds if WAVEWATCH III wrote it under another's name."""
+    is_wavewatch = attrs.get("GRIB_centre") in _WAVEWATCH_CENTRES or "perpw" in company
+    if word not in _WAVEWATCH_GRIB or not is_wavewatch:
+        return None
+    note = f"'{word}' is taken as a value at the spectral peak, as WAVEWATCH III writes it"
+    if word in _BY_NAME:
+        note = Correction(note, code="wavewatch_periods")
+    return Meaning(_WAVEWATCH_GRIB[word], 3, (note,))
+
+
 def is_elevation(attrs: Mapping[str, Any]) -> bool:
-    """Whether the attributes say that the sea bed's level is counted upwards."""
+    """Tell whether the standard name is that of a bed level, which is positive upwards."""
     return attrs.get("standard_name") in ("bedrock_altitude", "height_above_mean_sea_level")
 
 
-def _is_at_home(word: str, needs: str, attrs: Mapping[str, Any], company: set[str]) -> bool:
+def _has_company(word: str, needs: str, attrs: Mapping[str, Any], company: set[str]) -> bool:
+    """Tell whether a short name stands beside other names of the maker that uses it."""
     if not needs or _COMPANY[needs] & (company - {word}):
         return True
     return needs == "air" and "pressure" in str(attrs.get("long_name")).lower()
@@ -238,12 +389,12 @@ def _sensor(bare: str, units: str, attrs: Mapping[str, Any], company: set[str]) 
 
 
 def look_up(patterns: Mapping[str, str], text: str) -> str | None:
-    """The name under the first pattern that all of a text fits."""
+    """Return the value of the first regular expression that matches the whole text."""
     return next((name for pattern, name in patterns.items() if re.fullmatch(pattern, text)), None)
 
 
 def wave_variable(standard_name: str, patterns: Mapping[str, str]) -> str | None:
-    """The variable, with its partition, that the standard name of a wave parameter stands for."""
+    """Return the variable, with its partition, that a wave parameter's standard name stands for."""
     wave = re.fullmatch(r"sea_surface_(|wind_|swell_)wave_(.+)", standard_name)
     name = wave and look_up(patterns, wave[2])
     return name + _PARTITIONS[wave[1]] if wave and name else None
@@ -255,7 +406,7 @@ def _by_standard_name(standard_name: str) -> str | None:
 
 
 def _stated_level(source: str, attrs: Mapping[str, Any]) -> float | None:
-    """The height or depth in metres that a variable's name or attributes give."""
+    """Return the height or depth in m that a variable's name or attributes state."""
     keys = ["height", "sensor_height", "sensor_depth"]
     keys += ["GRIB_level"] if attrs.get("GRIB_typeOfLevel") == "heightAboveGround" else []
     texts = [source, *(f"{attrs[key]} m" for key in keys if key in attrs), attrs.get("long_name")]
@@ -266,12 +417,12 @@ def _stated_level(source: str, attrs: Mapping[str, Any]) -> float | None:
 
 
 def _placed(found: Meaning, source: str, attrs: Mapping[str, Any]) -> Meaning | None:
-    """Give wind its height, and leave out other things that are far from the surface."""
+    """Add the height to a wind's name. Return None for air or currents far from the surface."""
     kind, level = found.name.partition("_")[0], _stated_level(source, attrs)
     if kind not in ("wind", *_NEAR_SURFACE) or found.name[-1] == "m":
         return found
     if not level:
-        if attrs.get("aloft") and (kind == "wind" or found.rank >= _BY_STANDARD_NAME):
+        if attrs.get("aloft") and (kind == "wind" or found.rank >= BY_STANDARD_NAME):
             return None
         assumed = attrs.get(HEIGHT_NOTE, "height not stated: taken as 10 m")
         return replace(found, notes=(*found.notes, assumed)) if kind == "wind" else found

@@ -1,6 +1,7 @@
-"""The arithmetic that takes a file's values to a variable of the hindcast.
+"""Compute a variable of the hindcast from the values that a file stores.
 
-A code for no value, such as -999, never comes out as a possible value.
+No operation turns a code for a missing value, such as -999, into a physically possible value. The
+code stays out of range, so that the range check removes and counts it.
 """
 
 import functools
@@ -15,11 +16,20 @@ import xarray as xr
 from metocean_dist.core.layout import Array
 
 Operation = Literal[
-    "copy", "reverse", "wrap", "speed", "direction", "heading", "period", "humidity"
+    "copy",
+    "wrap",  # a direction, from -180..180 to 0..360
+    "reverse",  # a direction, between going-to and coming-from
+    "clockwise",  # a direction, from an angle that is counted from the recipe's ``zero``
+    "anticlockwise",  # the same, for an angle that is counted anticlockwise
+    "speed",  # from two components
+    "direction",  # coming-from, from two components
+    "heading",  # going-to, from two components
+    "period",  # from a frequency
+    "humidity",  # from the dew point and the air temperature
 ]
 
 USUAL_CODES = (-99.0, -99.9, -99.99)
-"""Codes for no value that could also be directions from -180 to 180."""
+"""The codes for a missing value that could also be directions from -180 to 180."""
 
 _IMPOSSIBLE = -999.0
 _BLOCK = 2**14  # values at a time, so that temporaries stay in the cache
@@ -27,7 +37,7 @@ _BLOCK = 2**14  # values at a time, so that temporaries stay in the cache
 
 @dataclass(frozen=True)
 class Column:
-    """A variable of a file, with the codes that mean no value and the change of unit."""
+    """A file's variable, its codes for a missing value, and the conversion of its unit."""
 
     name: str
     codes: tuple[float, ...] = ()
@@ -40,7 +50,7 @@ class Column:
         return math.isclose(self.factor, 0.01)
 
     def convert(self, values: Any) -> Any:
-        """The values of an array or DataArray as floats, in the canonical unit."""
+        """Convert an array or DataArray to floats in the canonical unit, with NaN for codes."""
         if values.dtype != float_type(values.dtype):
             values = values.astype(float_type(values.dtype))
         for code in self.codes:
@@ -52,16 +62,26 @@ class Column:
 
 @dataclass(frozen=True)
 class Recipe:
-    """How one variable of the hindcast follows from one or two of a file.
+    """How one variable of the hindcast is computed from a file's variables.
 
     Attributes:
-        operation: of two components, ``direction`` is coming-from and ``heading`` going-to.
-        turned: whether it is a column named in ``variables``, and reversed by its table's header.
-        notes: what was converted or assumed.
-        offered: whether its columns stay under their own names too. It should give way to
-            the same variable from another file, rather than conflict with it.
-        signed: whether directions run from -180 to 180; if None, `USUAL_CODES` stay codes.
-        limit: the largest component that is no code.
+        columns: the file's variables that are read.
+        attrs: the attributes of the result.
+        operation: what is done with the columns once their units are converted.
+        turned: whether a table's header reverses a direction that the key ``variables`` names.
+            This is part of the input's identity.
+        notes: what was converted or assumed, for the user.
+        from_alias: whether the columns stay in the hindcast under their own names too. Such a
+            recipe gives way if another file has the variable at the same times.
+        signed: whether directions run from -180 to 180. If None, they may, but `USUAL_CODES`
+            are taken as codes.
+        limit: the largest magnitude of a component, in m/s, that is not taken as a code.
+        zero: the bearing in degrees that results from an angle of zero in the file.
+        on_grid: whether the last column is the bearing of grid north, to add to the direction.
+        chosen_as: the names in the key ``variables`` for this variable that the file has.
+        preferred_to: the column that would give the variable without that key.
+        is_fallback: whether the key names a column that this file lacks, so that a recognised
+            column is used in its place.
     """
 
     columns: tuple[Column, ...]
@@ -69,12 +89,17 @@ class Recipe:
     operation: Operation = "copy"
     turned: bool = False
     notes: tuple[str, ...] = ()
-    offered: bool = False
+    from_alias: bool = False
     signed: bool | None = None
     limit: float = np.inf
+    zero: int = 0
+    on_grid: bool = False
+    chosen_as: tuple[str, ...] = ()
+    preferred_to: tuple[str, ...] = ()
+    is_fallback: bool = False
 
     def apply(self, values: Any) -> Any:
-        """Work the variable out from arrays or DataArrays, looked up by their names in the file."""
+        """Compute the variable from a mapping of the file's names to arrays or DataArrays."""
         parts = [column.convert(values[column.name]) for column in self.columns]
         if self.operation == "copy":
             return parts[0]
@@ -84,15 +109,17 @@ class Recipe:
         result = xr.apply_ufunc(
             self._compute, *parts, dask="parallelized", output_dtypes=[dtype], keep_attrs=True
         )
-        result.attrs = {}  # only those of the coordinates still hold
+        result.attrs = {}  # the columns' attributes do not describe the result
         return result
 
     def _compute(self, *parts: Array) -> Array:
-        if self.operation == "wrap" and not (parts[0] < 0).any():
+        if self.operation == "wrap" and not self.on_grid and not (parts[0] < 0).any():
             return parts[0]
         steps: dict[str, Callable[..., None]] = {
             "wrap": functools.partial(_turn, 0, self.signed),
             "reverse": functools.partial(_turn, 180, self.signed),
+            "clockwise": functools.partial(_reorient, self.zero, 1, self.signed),
+            "anticlockwise": functools.partial(_reorient, self.zero, -1, self.signed),
             "speed": functools.partial(_speed, self.limit),
             "direction": functools.partial(_bearing, True, self.limit),
             "heading": functools.partial(_bearing, False, self.limit),
@@ -110,12 +137,17 @@ class Recipe:
         )
         with blocks, np.errstate(all="ignore"):
             for block in blocks:
-                steps[self.operation](*block)
+                if self.on_grid:
+                    *columns, grid_north, out = block
+                    steps[self.operation](*columns, out)
+                    _add_bearing(grid_north, out)
+                else:
+                    steps[self.operation](*block)
             return blocks.operands[-1]
 
 
 def float_type(dtype: np.dtype[Any]) -> np.dtype[Any]:
-    """The type in which a variable is analysed: single precision stays, the rest is double."""
+    """Return the type in which a stored type is analysed: float32 stays, the rest is float64."""
     return np.dtype(np.float32 if dtype.kind == "f" and dtype.itemsize <= 4 else np.float64)
 
 
@@ -124,6 +156,21 @@ def _turn(angle: int, signed: bool | None, values: Array, out: Array) -> None:
     full = out.dtype.type(360)
     out -= full * (out >= 360) if angle else 0
     out += full * (out < 0)
+    _restore_codes(signed, values, out)
+
+
+def _reorient(zero: int, sign: int, signed: bool | None, values: Array, out: Array) -> None:
+    np.mod(zero + sign * values, 360, out=out)
+    _restore_codes(signed, values, out)
+
+
+def _add_bearing(bearing: Array, out: Array) -> None:
+    is_angle = (out >= -0.1) & (out <= 360.1)
+    np.mod(out + bearing, 360, out=out, where=is_angle)
+
+
+def _restore_codes(signed: bool | None, values: Array, out: Array) -> None:
+    """Undo the turning of those values that are codes and not directions."""
     codes = (values < (-0.1 if signed is False else -180.1)) | (values > 360.1)
     for code in USUAL_CODES if signed is None else ():
         codes |= values == code
@@ -136,7 +183,7 @@ def _codes(limit: float, east: Array, north: Array) -> Any:
 
 
 def _speed(limit: float, east: Array, north: Array, out: Array) -> None:
-    if out.dtype == np.float32:  # the bits of hypot, which NumPy does not vectorise
+    if out.dtype == np.float32:  # gives the same bits as hypot, which NumPy does not vectorise
         squares = np.square(east, dtype=np.float64)
         squares += np.square(north, dtype=np.float64)
         out[...] = np.sqrt(squares, out=squares)
@@ -160,6 +207,6 @@ def _period(frequency: Array, out: Array) -> None:
 
 
 def _humidity(dew_point: Array, air: Array, out: Array) -> None:
-    """Over water, by the Magnus formula."""
+    """Compute the relative humidity over water in %, by the Magnus formula, from degC."""
     out[...] = 100 * np.exp(17.625 * (dew_point / (243.04 + dew_point) - air / (243.04 + air)))
     out[_codes(90, dew_point, air)] = _IMPOSSIBLE

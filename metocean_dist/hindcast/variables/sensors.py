@@ -1,9 +1,9 @@
-"""The names of wind at a height, as masts, lidars and their software write them."""
+"""Read the names that masts, lidars and their software give to the wind at a height."""
 
 import re
 from typing import NamedTuple
 
-from metocean_dist.hindcast.variables.units import quick_conversion
+from metocean_dist.hindcast.variables.units import quick_conversion, split_factor
 
 _KIND = (
     r"(?:horizontal|hor)?(?:(?P<speed>windspeed|windspd|wspd|wsp|ws|si|anemometer|anem)"
@@ -22,7 +22,7 @@ _FORMS = [
         rf"(?P<bare_speed>)(?P<a>{_STD}){_HEIGHT}m",  # Fugro: StandardDeviation100m
     )
 ]
-# Without "m", a single digit numbers the sensor.
+# A number without "m" is a height only if it has two or three digits: WS1 is the first sensor.
 _WITHOUT_UNIT = re.compile(rf"{_KIND}_?(?P<height>[1-9]\d|[1-4]\d\d)(?:_(?P<a>{_STAT}))?")
 _GRIB = re.compile(r"(?P<height>10|100|200)(?:(?P<speed>si)|(?P<direction>wdir))")
 # C2Wind: the height in decimetres, then the boom, as in WS_1020_180MC.
@@ -35,7 +35,13 @@ _UNITS = ("m", "s", "m s-1", "degree", "degC", "hPa")
 
 
 class Sensor(NamedTuple):
-    """The variable that a column gives, its boom or number, and whether its name says wind."""
+    """What the name of a mast's or a lidar's column says.
+
+    Attributes:
+        name: the variable that the column gives, such as ``wind_speed_80m``.
+        tag: the boom or the number that tells instruments at one height apart.
+        says_wind: whether the name mentions wind. ``Speed 10m`` could be a current too.
+    """
 
     name: str
     tag: str
@@ -43,28 +49,31 @@ class Sensor(NamedTuple):
 
 
 def squash(name: str) -> str:
-    """A name in lower case, without punctuation other than decimal points."""
+    """Return a name in lower case, without punctuation other than decimal points."""
     return re.sub(r"[^a-z\d.]|(?<!\d)\.|\.(?!\d)", "", name.lower())
 
 
 def at_height(name: str, height: float) -> str:
-    """The canonical name of wind at a height."""
+    """Return the canonical name of a wind variable at a height in m. That at 10 m has no suffix."""
     return name if height == 10 else f"{name}_{height:g}m"
 
 
 def split_unit(name: str) -> tuple[str, str]:
-    """A name without the unit that it holds, as ``WS50m_m/s`` does, and that unit."""
+    """Split a name such as ``WS50m_m/s`` into the rest and its unit, which is "" if it has none."""
     for match in re.finditer(r"[(\[]([^()\[\]]+)[)\]]|[_ ]([^_ ()\[\]]+)$", name):
         unit = match[1] or match[2]
-        # A last letter or digit is a boom, a partition, or the metre of a height.
-        known = any(quick_conversion(unit, to) for to in _UNITS)
+        factor, bare = split_factor(unit)
+        # "(0.1 m/s)" and "(0.01 m)" are units, but "(10 m)" is a height.
+        is_scaled = match[1] and (factor in (0.1, 0.01, 0.001) or quick_conversion(bare, "degree"))
+        known = any(quick_conversion(bare if is_scaled else unit, to) for to in _UNITS)
+        # A single last letter is a boom, a partition, or the metre of a height.
         if unit == "%" or (known and (match[1] or len(unit) > 1)):
             return name[: match.start()] + name[match.end() :], unit
     return name, ""
 
 
 def sensor(name: str) -> Sensor | None:
-    """What a name such as ``Spd80mNStd`` or ``Wind Direction at 100m`` stands for."""
+    """Read a name such as ``Spd80mNStd`` or ``Wind Direction at 100m``. Others give None."""
     word, spaced = squash(name), re.sub(r"\s+", "_", name.strip().lower())
     if part := _COMPONENT.fullmatch(word):
         side = "east" if (part[1] or part[4]) == "u" else "north"

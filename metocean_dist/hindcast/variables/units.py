@@ -1,4 +1,4 @@
-"""Conversion to the canonical units."""
+"""Convert the units that files state to those of the canonical variables."""
 
 import functools
 import math
@@ -41,8 +41,8 @@ _SPELLINGS: dict[str, dict[str, tuple[float, float]]] = {
     "%": {"% percent %rh": _SAME, "1 fraction": (100, 0)},
 }
 
-# The only words that pint is shown. Left alone, it reads ms as milliseconds, kt as kilotonnes,
-# mb as millibarns, C as coulombs and nm as nanometres.
+# Only units made of these words are passed to pint. It would read ms as milliseconds, kt as
+# kilotonnes, mb as millibarns, C as coulombs and nm as nanometres.
 _WORDS = re.compile(
     r"(kilo|deci|centi|milli)?met(er|re)s?|[kdcm]?m|ft|foot|feet|in|inch(es)?|miles?|mi|nmi"
     r"|s|sec|seconds?|min|minutes?|h|hr|hours?|per"
@@ -50,9 +50,23 @@ _WORDS = re.compile(
 )
 _CAPITALS = {"inhg": "inHg", "mmhg": "mmHg", "n": "N"}
 
+_FACTOR_WORDS = {
+    "tenths?|10ths?": 0.1,
+    "hundredths?|100ths?": 0.01,
+    "thousandths?|1000ths?": 0.001,
+    "tens|10['\N{RIGHT SINGLE QUOTATION MARK}]?s": 10.0,
+    "hundreds|100['\N{RIGHT SINGLE QUOTATION MARK}]?s": 100.0,
+}
+# A factor behind the unit, as in "m/s x 10", is not read: writers mean it either way round.
+_WITH_FACTOR = re.compile(
+    rf"(?i)(?:in )?(?:(?P<word>{'|'.join(_FACTOR_WORDS)})|1/(?P<divisor>[1-9]\d{{0,5}})(?:ths?)?"
+    r"|10(?:\^|\*\*)(?P<power>-?\d)|(?P<number>\d*[.,]?\d+(?:e-?\d\d?)?))"
+    r"[ _]*(?:of[ _](?:an?[ _])?|[x*] ?)?(?P<unit>[^\d\s/.,].*)"
+)
+
 
 def quick_conversion(units: str, canonical: str) -> tuple[float, float] | None:
-    """As `conversion`, for the common spellings alone."""
+    """Do what `conversion` does for the common spellings alone, without loading pint."""
     spelling = re.sub(r"[\s_.*^]", "", units.lower()).replace("⁻¹", "-1")
     for spellings, change in _SPELLINGS[canonical].items():
         if spelling in spellings.split():
@@ -60,12 +74,42 @@ def quick_conversion(units: str, canonical: str) -> tuple[float, float] | None:
     return None
 
 
-def conversion(units: str, canonical: str) -> tuple[float, float] | None:
-    """The factor and offset that take ``units`` to the canonical unit, or None if none is known."""
-    change = quick_conversion(units, canonical)
+def conversion(units: str, canonical: str, any_factor: bool = False) -> tuple[float, float] | None:
+    """Return the factor and offset that convert ``units`` to a canonical unit, or None if unknown.
+
+    Args:
+        units: a unit as a file or the user spells it. It may begin with a factor.
+        canonical: the unit of a canonical variable.
+        any_factor: whether to accept any factor. Otherwise only those that data are usually stored
+            in are accepted, since a heading such as ``Hs (20 m)`` states a depth and not a unit.
+
+    >>> conversion("10s deg", "degree")
+    (10.0, 0.0)
+    """
+    factor, unit = split_factor(units)
+    usual = [0.1, 0.01, 0.001, *([10, 100] if canonical in ("degree", "hPa") else [])]
+    if unit != units and not (factor > 0 if any_factor else factor in usual):
+        return None
+    change = quick_conversion(unit, canonical)
     if change is None and canonical in ("m", "m s-1", "hPa"):
-        return _by_pint(units, canonical)
-    return change
+        change = _by_pint(unit, canonical)
+    return None if change is None else (factor * change[0], change[1])
+
+
+def split_factor(units: str) -> tuple[float, str]:
+    """Split a unit such as ``0.1 m/s`` or ``tens of degrees`` into its factor and the rest."""
+    match = _WITH_FACTOR.fullmatch(units.strip())
+    if match is None:
+        return 1.0, units
+    if word := match["word"]:
+        factor = next(f for words, f in _FACTOR_WORDS.items() if re.fullmatch(words, word.lower()))
+    elif match["divisor"]:
+        factor = 1 / int(match["divisor"])
+    elif match["power"]:
+        factor = float(f"1e{match['power']}")
+    else:
+        factor = float(match["number"].replace(",", "."))
+    return factor, match["unit"]
 
 
 @functools.cache

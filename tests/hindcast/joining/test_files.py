@@ -64,7 +64,7 @@ def test_zarr_in_any_layout(waves, tmp_path, monkeypatch, zarr_format, order):
     [
         (lambda d: d.assign(hs=d["hs"] + 1), "occurs twice, with different values"),
         (lambda d: d.assign_coords(x=d["x"] + 0.5), "different grids"),
-        (lambda d: d.assign(hs=d["hs"].assign_attrs(units="furlong")), "no known unit"),
+        (lambda d: d.assign(hs=d["hs"].assign_attrs(units="furlong")), "not a known unit"),
         (
             lambda d: d.isel(time=[0]).assign_coords(time=[pd.Timestamp("2001-03-01 00:20")]),
             "off the",

@@ -2,7 +2,7 @@ import pytest
 import xarray as xr
 
 from metocean_dist.hindcast.options import HindcastOptions
-from metocean_dist.hindcast.variables.aliases import without_rival_offers
+from metocean_dist.hindcast.variables.aliases import settle_between_files
 from metocean_dist.hindcast.variables.recognise import recognise
 from tests.reading import HOURS, made_up
 
@@ -13,7 +13,7 @@ def settled(*files, apart=False):
         raw = xr.Dataset({name: ("time", made_up(3)) for name in names.split()})
         times = HOURS[3 * number :][:3] if apart else HOURS[:3]
         found.append((recognise(raw, HindcastOptions(), paired=False), times.to_numpy()))
-    return without_rival_offers(found)
+    return settle_between_files(found)
 
 
 @pytest.mark.parametrize(

@@ -100,7 +100,7 @@ def test_two_candidates():
     ("columns", "note"),
     [
         (["WVHT", "Hsig"], "as could 'Hsig': choose with variables = { hs = \"WVHT\" }"),
-        ({"WSPD": (1, {"units": "Bft"})}, "no known unit"),
+        ({"WSPD": (1, {"units": "Bft"})}, "not a known unit"),
         ({"t2m": 285}, "State its unit"),
     ],
 )
@@ -134,7 +134,7 @@ def test_conversions_and_their_notes():
     assert [found[name] for name in names] == pytest.approx([18.52, 20, 1010, 10, 36])
     assert found["relative_humidity"] == pytest.approx(100 * 12.28 / 23.39, abs=0.2)  # in hPa
     assert recipes(columns)["wind_speed"].notes == (
-        "from knots",
+        "converted from knots",
         "height not stated: taken as 10 m",
     )
     assert recipes(columns)["hs"].notes == ("no unit stated: taken as m",)
