@@ -12,7 +12,7 @@ from metocean_dist.core.variables import quantity
 from metocean_dist.hindcast.options import HindcastOptions
 from metocean_dist.hindcast.tables.columns import Cells, Table, stated
 from metocean_dist.hindcast.tables.headings import is_unit, variable_of
-from metocean_dist.hindcast.variables.infer_from_values import lone_codes
+from metocean_dist.hindcast.variables.infer_from_values import missing_value_codes
 from metocean_dist.hindcast.variables.sensors import squash
 from metocean_dist.hindcast.variables.units import conversion
 
@@ -122,7 +122,10 @@ def _in_units(column: Cells, units: Cells, options: HindcastOptions, notes: list
         )
     if len(used) == 1:
         return replace(column, units=used[0])
-    codes = [*lone_codes(values), *(x for xs in options.missing_values.values() for x in xs)]
+    codes = [
+        *missing_value_codes(values),
+        *(x for xs in options.missing_values.values() for x in xs),
+    ]
     converted = values.copy()
     for unit in used[1:]:
         change = _change(unit, used[0])
