@@ -4,7 +4,6 @@ The rows are numbered, as in ``1) 2003/05/14 00:00:00 3.380M``. A letter after a
 as improbable (M), null (N) or interpolated (T).
 """
 
-import re
 from dataclasses import replace
 
 from metocean_dist.hindcast.options import HindcastOptions
@@ -13,9 +12,10 @@ from metocean_dist.hindcast.tables.timestamps import read_times
 
 
 def matches(sheet: Sheet) -> bool:
-    """Tell whether the first column is headed "Cycle" and numbers the rows as BODC does."""
-    first = sheet.columns[0]
-    return first.name.lower() == "cycle" and bool(re.fullmatch(r"\d+\)", first.cells.iloc[0]))
+    """Tell whether the table has BODC's first headings, with its row numbers or its formats."""
+    return [column.name for column in sheet.columns[:3]] == ["Cycle", "Date", "Time"] and any(
+        column.units == "f" or str(column.cells.iloc[0]).endswith(")") for column in sheet.columns
+    )
 
 
 def read(sheet: Sheet, options: HindcastOptions) -> Table:
@@ -32,5 +32,7 @@ def read(sheet: Sheet, options: HindcastOptions) -> Table:
             notes.append(f"{removed.sum()} flagged value(s) under '{column.heading}' are removed")
         cells = column.cells.mask(letter.notna(), column.cells.str[:-1]).mask(removed, "")
         is_level = column.name.upper().startswith("ASLV")  # BODC's codes for sea level
-        columns.append(replace(column, cells=cells).giving("water_level" if is_level else None))
+        units = "" if column.units == "f" else column.units  # f is the format: a float
+        column = replace(column, units=units, cells=cells)
+        columns.append(column.giving("water_level" if is_level else None))
     return replace(table, columns=columns, format="BODC", notes=tuple(notes))

@@ -47,6 +47,10 @@ def not_a_time(column: Cells, bad: "pd.Series[bool]") -> InputError:
             '"%d/%m/%Y %H:%M". If other columns hold the time, give their headings or numbers: '
             'variables = { time = ["..."] }.',
         )
+    cell = str(column.cells[bad].iloc[0]).lower()
+    if cell in (column.heading.lower(), column.name.lower(), "utc", "gmt"):
+        # Skipping a second header would put the values under it into the wrong columns or units.
+        return column.fault(bad, "is not a time, but another header. Give each table its own file.")
     lines = ", ".join(map(str, bad.index[bad][:20]))
     return column.fault(
         bad,

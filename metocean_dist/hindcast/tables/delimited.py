@@ -164,7 +164,7 @@ def _rows(lines: list[str], start: int, delimiter: str) -> Iterator[Row]:
 def _find_layout(lines: list[str], options: HindcastOptions) -> Layout:
     stated = re.match(r'(?i)"?sep=([^"\w])', lines[0])
     given = "\t" if options.column_widths else options.delimiter or (stated and stated[1])
-    run = find_data(lines)
+    run = find_data(lines, lines[-SEARCHED_LINES:])
     start = "".join(lines[: (run.last if run else 0) + 20 * SEARCHED_LINES])
     delimiters = [given] if given else [*(mark for mark in _DELIMITERS if mark in start), BLANKS]
     if BLANKS in delimiters:

@@ -23,7 +23,9 @@ _TIME_NAME = re.compile(
     r"(?:_?\(.*\))?(?:_?(?:utc|gmt).*|_(?:local|[a-z]{1,3}t|mes?z|z))?"
 )
 # Headings that show how the date or the time of day is written.
-_DATE_PICTURE = re.compile(r"yyyy\W?mm\W?dd(?:[\W_t]?hh(?:\W?m[mi](?:\W?ss)?)?)?")
+_DATE_PICTURE = re.compile(
+    r"(?:(?:yy)?yy\W?mm\W?dd|(?:dd\W?mm|mm\W?dd)\W?(?:yy)?yy)(?:[\W_t]?hh(?:\W?m[mi](?:\W?ss)?)?)?"
+)
 _CLOCK_PICTURE = re.compile(
     r"(?:time_?)?(?:hh[:._]?m[min](?:[:._]?ss)?|hr_?mi?n|hour_?min(?:ute)?|hhmm_?utc)"
 )
@@ -48,7 +50,8 @@ _BRACKETS = re.compile(r"\s*[(\[]((?:[^()\[\]]|[(\[][^()\[\]]*[)\]])*)[)\]]")
 _SENSE = r"(?i)(coming[ -])?from|(going[ -])?to(wards?)?"
 # Remarks in brackets that leave the meaning of a name as it is.
 _NEUTRAL = (
-    r"(?i)avg\.?|average|measured|observed|modell?ed|total|true|spectral|\d+[ -]?min\w*( mean)?"
+    r"(?i)avg\.?|average|measured|observed|modell?ed|total|true|spectral"
+    r"|\d+[ -]?min\w*(?: mean| avg| average)?|(?:above )?(?:msl|mllw|lat|cd|odn|nap|chart datum)"
 )
 _WAVE_WORDS = "significant sig wave waves height period direction peak dominant mean average energy"
 _WAVE_WORDS += " zero up upcrossing crossing spectral total"
@@ -105,12 +108,16 @@ def with_bracketed_name(column: Cells) -> Cells:
     if re.fullmatch(_NEUTRAL, remark):
         is_mean_period = remark.lower().startswith("av") and "period" in words
         return column.giving(None if is_mean_period else _variable_named(before + after))
+    stem = _variable_named(before + after)
     if symbol := canonical_name(remark):
-        stem = _variable_named(before + after)
-        return column.giving(symbol if stem == symbol or plain else None)
+        return column.giving(symbol if stem == symbol or (plain and not stem) else None)
+    if stem and stem == _variable_named(remark):
+        return column.giving(stem)
     if plain and before.lower() in ("dominant", "average", "mean"):  # the remark is a synonym
         crossing = squash(remark + after) in ("zerocrossingwaveperiod", "zerocrossingperiod")
         return column.giving("t02" if crossing else _variable_named(remark + after))
+    if plain and remark.lower() in ("significant", "peak"):
+        return column.giving(_variable_named(f"{remark} {before}{after}"))
     return column
 
 

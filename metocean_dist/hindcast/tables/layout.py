@@ -149,9 +149,15 @@ def looks_like_data(line: str) -> bool:
     return (numbers > 1 and 3 * numbers >= len(cells)) or (numbers > 0 and is_date(cells[0]))
 
 
-def find_data(lines: Iterable[str]) -> Run | None:
-    """Find the first long run of lines of data or, if all are short, the longest."""
-    best, longest, first, length = None, 0, 0, 0
+def find_data(lines: Iterable[str], ending: Sequence[str] = ()) -> Run | None:
+    """Find the first long run of lines of data or, if all are short, the longest.
+
+    A preamble can hold a long list of numbers too. So a run is preferred if its lines have as many
+    cells as those in the ``ending`` of the file or, without that, if they hold dates.
+    """
+    late = list(islice(filter(looks_like_data, reversed(ending)), 3))
+    shape = _shape(late[-1]) if late else None
+    best, best_rank, first, length = None, (False, 0), 0, 0
     for number, line in enumerate(islice(lines, _LONGEST_PREAMBLE), 1):
         if not _WORD.search(line) or COMMENT.match(line):
             continue
@@ -159,11 +165,24 @@ def find_data(lines: Iterable[str]) -> Run | None:
             length = 0
             continue
         first, length = first if length else number, length + 1
-        if length > longest:
-            best, longest = Run(first, number), length
-        if length == _CONVINCING_RUN:
+        typical = _shape(line) == shape if shape else _holds_time(line)
+        rank = (typical and length > 4, min(length, _CONVINCING_RUN))
+        if rank > best_rank:
+            best, best_rank = Run(first, number), rank
+        if rank == (True, _CONVINCING_RUN):
             break
     return best
+
+
+def _shape(line: str) -> tuple[str, int]:
+    """Return a line's likeliest delimiter, and the number of cells that it gives."""
+    delimiter = next((mark for mark in "\t;|," if mark in line), None)
+    return delimiter or BLANKS, len(line.split(delimiter))
+
+
+def _holds_time(line: str) -> bool:
+    """Tell whether a line holds a date, or begins with a year."""
+    return any(map(is_date, _WORD.findall(line[:400]))) or bool(re.match(r"\W*(19|20)\d\d\D", line))
 
 
 def _first_line_with_digits(page: Page, start: int) -> Run | None:
@@ -248,8 +267,7 @@ def _check_preamble(page: Page, header: Header, options: HindcastOptions) -> tup
             recent = [*recent[-1:], text]
             continue
         theirs = names(" ".join(recent))
-        timed = any(map(is_date, _WORD.findall(text))) or re.match(r"\W*(19|20)\d\d\D", text)
-        if timed and (theirs & ours or any(map(canonical_name, theirs))):
+        if _holds_time(text) and (theirs & ours or any(map(canonical_name, theirs))):
             raise InputError(
                 f"{unit} {number} holds data, and another table begins in {unit} {line}. Read the "
                 f"lower table with header_row = {line}, or the upper one with "

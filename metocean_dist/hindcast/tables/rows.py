@@ -70,9 +70,9 @@ class Body:
         index = kept[np.argmax(ragged)]
         found, line = len(self.rows[index]), self.lines[index]
         cause = f"{self.unit} {line} has {found} fields, but the header has {named}"
-        if len(kept) > 1 and ragged.mean() > 0.5:
+        if ragged.sum() > min(20, max(len(kept) / 2, 1)):
             return InputError(
-                f"{cause}, and most {self.unit}s differ from it. If the header is in another "
+                f"{cause}, and many {self.unit}s differ from it. If the header is in another "
                 f"{self.unit}, give its number as header_row. Otherwise name every field with "
                 "column_names or, if cells are blank or run together, give column_widths."
             )
@@ -200,6 +200,8 @@ def _is_footer(row: Row, at: int, first_time: str) -> bool:
     time = row.cells[at] if at < len(row.cells) else ""
     words = [cell for cell in row.cells if cell.lower() not in NO_VALUE]
     if not time:
+        if row.width == 1 and not re.search(r"\w", row.cells[0]):
+            return True
         return any(re.search(r"[^\W\d]{3}", cell) for cell in words)
     worded = re.match(r"\d+ [^\W\d]{4}|\D*[^\W\d]{3}|\W+$", time)
     shapes = {re.sub(r"\d+", "9", re.sub(r"[^\W\d]+", "a", text)) for text in (time, first_time)}

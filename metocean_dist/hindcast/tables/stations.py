@@ -1,6 +1,7 @@
 """Tables with the rows of several stations: choosing one, and refusing to merge them unasked."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -82,7 +83,7 @@ def _names_stations(column: Cells) -> bool:
 
 def _check_one_station(column: Cells) -> None:
     labels = _labels(column)
-    if len({label.casefold() for label in labels}) > 1:
+    if len(set(map(_comparable, labels))) > 1:
         raise InputError(
             f"the table holds {len(labels)} stations under '{column.heading}': "
             f"{first_few(labels, 6)}. "
@@ -136,7 +137,9 @@ def _matches(column: Cells, labels: Sequence[str]) -> "pd.Series[bool]":
 
 def _comparable(label: str) -> str | float:
     number = re.fullmatch(r"[-+]?\d+(?:[.,]\d+)?", label)
-    return float(label.replace(",", ".")) if number else label.casefold()
+    if number:
+        return float(label.replace(",", "."))
+    return unicodedata.normalize("NFKC", label).casefold().strip(" .*")
 
 
 def _text(column: Cells) -> "pd.Series[Any]":

@@ -44,6 +44,9 @@ _MARK = re.compile(
     r"Etc/GMT[+-][1-9]\d?"  # whose sign is the other way round
     r"|(?<![A-Za-z])(?:(?i:(?:UTC|GMT)(?: ?[+-] ?\d(?:[\d:.]*\d)?)?|lo[ck]al|CES?T|MES?Z)"
     r"|(?:[ECMPAHJKBIL]|AK|A[ECW]|NZ)[SD]T|[WE]ES?T|LT|SGT|HKT)(?![A-Za-z])"
+    r"|(?i:(?:standard|daylight(?: savings?)?|summer|winter|solar|pacific|eastern|central|mountain"
+    r"|atlantic|european|beijing|japan|china|india)[ _]time\b|ortszeit|lokalzeit|(?:sommer|winter)zeit"
+    r"|(?:zomer|winter|lokale )tijd|heure locale)"
     r"|(?<![A-Za-z/])(?:Europe|America|Asia|Australia|Africa|Atlantic|Pacific|Indian)(?:/[\w-]+)+"
 )
 _KEY = re.compile(
@@ -114,9 +117,10 @@ def in_stated_zone(
     """Give times the zone that a column of zones, their heading or a title states, if any."""
     if columns.zone and not options.timezone:
         return _in_zone_of_column(times, columns.zone, options, notes)
-    titles = _keys_beside_values(titles)
+    titles = _keys_beside_values(_with_plain_offsets(titles))
     parts = columns.parts.values()
-    marks = _MARK.findall(" ".join(f"{c.heading} {c.units} {c.former_heading}" for c in parts))
+    headings = " ".join(f"{c.heading} ({c.units}) {c.former_heading}" for c in parts)
+    marks = _MARK.findall(_with_plain_offsets(headings))
     marks = marks or [c.units for c in parts if re.fullmatch("[A-Z]{1,3}T", c.units)]
     if all(utc_offset(mark) is None for mark in marks):
         marks += _marks_in_titles(titles)
@@ -248,6 +252,22 @@ def _longitude(titles: str) -> float | None:
         return None
     east = -abs(float(match[1])) if (match[2] or "").upper() == "W" else float(match[1])
     return (east + 180) % 360 - 180
+
+
+def _with_plain_offsets(text: str) -> str:
+    """Rewrite "2 hours ahead of UTC", "tz = +02:00", "(+02:00)" and the like as "UTC+2"."""
+    text = re.sub("[\N{MINUS SIGN}\N{EN DASH}](?= ?\\d)", "-", text)
+    text = re.sub(r"(?i)(utc|gmt) (plus|minus) ", lambda m: m[1] + "+-"[m[2][0] in "mM"], text)
+    text = re.sub(
+        r"(?i)([\d.:]+) ?h\w* (ahead of|east of|behind|west of) (?:utc|gmt)",
+        lambda m: f"UTC{'+-'[m[2][0] in 'bwBW']}{m[1]}",
+        text,
+    )
+    weak_key = r"\btz|time[ _](?:reference|basis|standard|system|offset)"
+    text = re.sub(
+        rf"(?i)((?:{weak_key})[\s:=,;]+)(?=[-+]\d\d?(?::?\d\d)?\b(?![:.]| ?[sm]))", r"\1UTC", text
+    )
+    return re.sub(r"\(([-+]\d\d:\d\d)\)", r"(UTC\1)", text)
 
 
 def _keys_beside_values(titles: str) -> str:
