@@ -178,7 +178,7 @@ def _find_layout(lines: list[str], options: HindcastOptions) -> Layout:
     raise InputError(
         "no line has columns split by commas, semicolons, tabs or blanks. Give a table with a "
         "header such as 'time,hs,wind_speed'. If another character splits the columns, give it as "
-        "delimiter."
+        "delimiter. If the header lies very far down, give its number as header_row."
     )
 
 

@@ -179,8 +179,12 @@ def names_time(heading: str, options: HindcastOptions) -> bool:
     if chosen and {heading, name} & {chosen, *chosen.split(" + ")}:
         return True
     plain = plain_name(name)
-    is_date = _DATE_PICTURE.fullmatch(name.lower())
-    return bool(_TIME_NAME.fullmatch(plain) or is_date or _CLOCK_PICTURE.fullmatch(plain))
+    return bool(_TIME_NAME.fullmatch(plain) or names_date(name) or _CLOCK_PICTURE.fullmatch(plain))
+
+
+def names_date(heading: str) -> bool:
+    """Tell whether a heading shows how dates are written, as YYMMDD does."""
+    return bool(_DATE_PICTURE.fullmatch(name_and_unit(heading)[0].lower()))
 
 
 def names_hhmm(heading: str) -> bool:

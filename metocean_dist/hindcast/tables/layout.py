@@ -174,10 +174,11 @@ def find_data(lines: Iterable[str], ending: Sequence[str] = ()) -> Run | None:
     return best
 
 
-def _shape(line: str) -> tuple[str, int]:
-    """Return a line's likeliest delimiter, and the number of cells that it gives."""
+def _shape(line: str) -> tuple[str, int, bool]:
+    """Return a line's likeliest delimiter, its number of cells, and whether it holds prose."""
     delimiter = next((mark for mark in "\t;|," if mark in line), None)
-    return delimiter or BLANKS, len(line.split(delimiter))
+    is_prose = bool(re.search(r"[a-z]{4} (?:\d+ )?[a-z]{4}", line))
+    return delimiter or BLANKS, len(line.split(delimiter)), is_prose
 
 
 def _holds_time(line: str) -> bool:

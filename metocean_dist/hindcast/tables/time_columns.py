@@ -10,7 +10,13 @@ from metocean_dist.core.errors import InputError
 from metocean_dist.hindcast.options import HindcastOptions
 from metocean_dist.hindcast.tables.columns import Cells, column_number, find_column
 from metocean_dist.hindcast.tables.dates import is_date
-from metocean_dist.hindcast.tables.headings import USUAL_TIMES, has_date, names_time, time_parts
+from metocean_dist.hindcast.tables.headings import (
+    USUAL_TIMES,
+    has_date,
+    names_date,
+    names_time,
+    time_parts,
+)
 from metocean_dist.hindcast.variables.names import plain_name
 
 _WITH_COLON = r"(?i)\d\d?:\d\d.*|\d\d?\s?[ap]m"
@@ -42,7 +48,7 @@ def find_time_columns(
     at = time_parts([column.heading for column in columns])
     split = {part: columns[index] for part, index in at.items()}
     named = [column for column in columns if names_time(column.heading, options)]
-    of_day = [column for column in named if _is_spelled(column, _OF_DAY)]
+    of_day = [c for c in named if _is_spelled(c, _OF_DAY) and not names_date(c.heading)]
     of_day += [c for p, c in split.items() if p == "hour" and _is_spelled(c, _WITH_COLON)]
     dated = [column for column in named if not any(column is other for other in of_day)]
     if chosen := options.time_name:

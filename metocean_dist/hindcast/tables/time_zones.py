@@ -45,7 +45,8 @@ _MARK = re.compile(
     r"|(?<![A-Za-z])(?:(?i:(?:UTC|GMT)(?: ?[+-] ?\d(?:[\d:.]*\d)?)?|lo[ck]al|CES?T|MES?Z)"
     r"|(?:[ECMPAHJKBIL]|AK|A[ECW]|NZ)[SD]T|[WE]ES?T|LT|SGT|HKT)(?![A-Za-z])"
     r"|(?i:(?:standard|daylight(?: savings?)?|summer|winter|solar|pacific|eastern|central|mountain"
-    r"|atlantic|european|beijing|japan|china|india)[ _]time\b|ortszeit|lokalzeit|(?:sommer|winter)zeit"
+    r"|atlantic|european|beijing|japan|china|india)[ _]time\b|ortszeit|lokalzeit"
+    r"|(?:sommer|winter)zeit"
     r"|(?:zomer|winter|lokale )tijd|heure locale)"
     r"|(?<![A-Za-z/])(?:Europe|America|Asia|Australia|Africa|Atlantic|Pacific|Indian)(?:/[\w-]+)+"
 )

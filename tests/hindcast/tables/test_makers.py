@@ -69,6 +69,11 @@ LAYOUTS = {
     ),
     "HHMM": ("YYYYMMDD,HHMM,hs\n" + rows("{t:%Y%m%d},{t:%H%M},{hs}"), {}, WAVES),
     "HrMn, unpadded": ("Date,HrMn,hs\n" + rows("{t:%Y%m%d},{hhmm},{hs}"), {}, WAVES),
+    "YYMMDD": (
+        "YYMMDD,HHMM,hs\n" + rows("{t:%y%m%d,%H%M},{hs}"),
+        {"time_format": "%y%m%d %H%M"},
+        WAVES,
+    ),
     "HHMMSS": ("date,hhmmss,hs\n" + rows("{t:%Y-%m-%d},{t:%H%M%S},{hs}"), {}, WAVES),
     "parts and HHMM": ("Year,Month,Day,HHMM,hs\n" + rows("{t:%Y,%m,%d,%H%M},{hs}"), {}, WAVES),
     "clock of unknown name": ("date,GMT,hs\n" + rows("{t:%Y-%m-%d,%H%M},{hs}"), {}, WAVES),
