@@ -10,15 +10,7 @@ import pytest
 import metocean_dist as md
 
 CASES = Path(__file__).parent / "cases"
-LATER = (
-    "cartesian-direction",
-    "peak-direction-as-mean",
-    "renamed-between-files",
-    "run-on-names",
-    "unit-with-a-factor",
-    "zarr-zero-fill",
-)
-NAMES = sorted(path.name for path in CASES.iterdir() if path.name not in LATER)
+NAMES = sorted(path.name for path in CASES.iterdir())
 
 
 @pytest.mark.parametrize("name", [name for name in NAMES if name != "two-stations-merged"])
