@@ -1,1 +1,1 @@
-"""The kind ``maximum_waves``."""
+"""The kind ``maximum_waves``: the highest individual wave and crest of a return period."""

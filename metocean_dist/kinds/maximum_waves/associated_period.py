@@ -1,4 +1,4 @@
-"""The period of the T-year wave, from simulated pairs of storms' highest waves and periods."""
+"""The period of the T-year wave, from simulated heights and periods of storms' highest waves."""
 
 import functools
 from collections.abc import Sequence
@@ -16,10 +16,14 @@ from metocean_dist.methods.waves import jonswap
 from metocean_dist.methods.waves.simulation import SAMPLE_BYTES, Waves, jonswap_spectrum, simulate
 
 REPLICATES = 20
+"""The number of times that each storm is simulated."""
 
-_MODELLED_A_YEAR, _MODELLED = 1.5, 15  # storms; with more, swell in lesser ones bends the model
+# The storms a year, and the fewest storms, to which the joint model is fitted. With more, the swell
+# in the smaller storms distorts the model.
+_MODELLED_A_YEAR, _MODELLED = 1.5, 15
 _GAMMAS = np.geomspace(jonswap.LOWEST_GAMMA, jonswap.HIGHEST_GAMMA, 7)
-_RECORDS, _DURATION, _STEPS = 200, 5000, 20  # in and to a peak period
+_RECORDS, _DURATION = 200, 5000  # the records in a library, and the peak periods in a record
+_STEPS = 20  # time steps in a peak period
 _KEPT = 2**15  # of 1.3 million waves; a storm's highest is hardly ever a lower one
 
 LIBRARY_BYTES = SAMPLE_BYTES * _DURATION * _STEPS + 16 * _KEPT * (len(_GAMMAS) + 8)
@@ -27,7 +31,7 @@ LIBRARY_BYTES = SAMPLE_BYTES * _DURATION * _STEPS + 16 * _KEPT * (len(_GAMMAS) +
 
 @dataclass(frozen=True)
 class StormStates:
-    """Sea states that last ``seconds`` each. Those of a storm begin at its entry of ``starts``."""
+    """The sea states of all storms, each ``seconds`` long. Storms begin at their ``starts``."""
 
     hs: Floats
     tp: Floats
@@ -38,7 +42,7 @@ class StormStates:
 
 @functools.lru_cache(maxsize=len(_GAMMAS))
 def _library(gamma: float, seed: int) -> Waves:
-    """The highest waves of a long sea with Hs = Tp = 1, from the highest down."""
+    """Simulate a long sea with Hs = Tp = 1, and keep its highest waves, from the highest down."""
     spectrum = replace(jonswap_spectrum(1, 1, gamma), step=1 / _STEPS)
     key, kept = stream_key(seed, "maximum_waves library"), np.empty((2, 0))
     for record in range(_RECORDS):
@@ -49,10 +53,10 @@ def _library(gamma: float, seed: int) -> Waves:
 
 
 def simulated_pairs(states: StormStates, gammas: Floats, seed: int) -> Waves:
-    """The highest wave of each storm and its period, ``(replicate, storm)``.
+    """Draw the height and the period ``(replicate, storm)`` of each storm's highest wave.
 
-    A sea state holds a random share of a library's waves, so the rank of its highest one there is
-    exponential. It takes the library of the nearest gamma.
+    Each sea state is taken as a random part of the long simulation (the library) with the nearest
+    gamma. The rank of its highest wave in that library is then exponentially distributed.
     """
     nearest = np.searchsorted(np.sqrt(_GAMMAS[1:] * _GAMMAS[:-1]), gammas)
     used, rows = np.unique(nearest, return_inverse=True)
@@ -75,9 +79,10 @@ def simulated_pairs(states: StormStates, gammas: Floats, seed: int) -> Waves:
 def period_percentiles(
     pairs: Waves, years: float, rates: Floats, percentiles: Sequence[float]
 ) -> tuple[Floats, Status, int]:
-    """The periods ``(rate, percentile)`` of the waves that are exceeded so often a year.
+    """Estimate the periods ``(rate, percentile)`` of waves that are exceeded so often a year.
 
-    The joint model's status and warnings come with them. Unless that is ok, they are NaN.
+    The status and the warnings of the joint model are returned too. Unless that status is ok, the
+    periods are NaN.
     """
     heights, periods, storms = pairs.heights.ravel(), pairs.periods.ravel(), pairs.heights.shape[1]
     quantile = max(1 - max(_MODELLED_A_YEAR * years, _MODELLED) / storms, QUANTILE)
@@ -98,6 +103,6 @@ def period_percentiles(
 
 
 def warm_up() -> None:
-    """Call the kernels, without making a library."""
+    """Compile the kernels of the simulation, without simulating a library."""
     heights, periods = simulate(jonswap_spectrum(1, 1, 1), 200, np.uint64(0), 0)
     period_percentiles(Waves(heights[None], periods[None]), 10, np.array([0.1]), (50,))

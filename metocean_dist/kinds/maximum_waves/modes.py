@@ -1,4 +1,4 @@
-"""The most probable maximum of each storm, and the levels that a population of storms gives."""
+"""The most probable maximum (the mode) of a storm, and the scatter of its maximum about that."""
 
 from dataclasses import dataclass, replace
 from typing import Self
@@ -22,7 +22,7 @@ def _quadrature() -> tuple[Floats, Floats]:
 
 
 HAZARDS, SHARES = _quadrature()
-"""Where a tail is integrated, out to an exceedance of exp(-40), and each node's share of it."""
+"""The nodes, as -ln(exceedance) up to 40, and the weights with which a tail is integrated."""
 
 
 @dataclass(frozen=True)
@@ -30,9 +30,11 @@ class Modes:
     """For each storm, the level that its highest wave exceeds with the probability 1 - 1/e.
 
     Attributes:
-        slopes: how fast the log of the number of waves above a level falls there.
-        shapes, still_water: the means over the waves above it.
-        outside: the share of those waves that come from sea states outside the formula's range.
+        values: The modes in m.
+        slopes: How fast ln(number of waves above a level) falls with the level, at the mode.
+        shapes: The mean Weibull shape of the waves above the mode.
+        still_water: The mean still water level in m under those waves.
+        outside: The share of those waves that come from sea states outside the formula's range.
     """
 
     values: Floats
@@ -42,7 +44,7 @@ class Modes:
     outside: Floats
 
     def take(self, storms: Array) -> Self:
-        """These storms alone."""
+        """Select some of the storms."""
         return replace(self, **{name: values[storms] for name, values in vars(self).items()})
 
 
@@ -55,7 +57,8 @@ def find_modes(
 ) -> Modes:
     """Solve prod((1 - Q(mode - still_water))^counts) = 1/e over the sea states of each storm.
 
-    A storm's sea states begin at its entry of ``starts``. One without a solution has a NaN.
+    ``counts`` is the number of waves in each sea state. A storm's sea states begin at its entry of
+    ``starts``. A storm without a solution gets NaN.
     """
     lengths = np.diff(starts, append=len(counts))
     alone = still_water + waves.level(-np.log(-np.expm1(-1 / counts)))
@@ -78,7 +81,7 @@ def find_modes(
 
 @dataclass(frozen=True)
 class Scatter:
-    """How a storm's maximum x lies about its mode m, both counted from ``origin``.
+    """The distribution of a storm's maximum x, given its mode m, both measured from ``origin``.
 
     P(x | m) = exp(-exp(-log_waves ((x / m)^shape - 1))).
     """
@@ -89,14 +92,17 @@ class Scatter:
 
     @classmethod
     def of(cls, modes: Modes, threshold: float) -> Self:
-        """The mean over the storms above a threshold. It keeps their slopes at the mode."""
+        """Average the distributions of the storms above a threshold, keeping their mean slope."""
         # Where tides dwarf the waves, the mean still water can lie above the smaller modes.
         lowest = threshold - (modes.values - modes.still_water).min() / 2
         origin, shape = min(modes.still_water.mean(), lowest), modes.shapes.mean()
         return cls((modes.slopes * (modes.values - origin)).mean() / shape, shape, origin)
 
     def levels(self, modes: Floats, weights: Floats, rates: Floats) -> Floats:
-        """What is exceeded at these rates, if storms of ascending modes have ``weights`` a year."""
+        """Find the levels that the storms' maxima exceed at these yearly rates.
+
+        ``modes`` must ascend, and ``weights`` says how many storms a year have each of them.
+        """
         with np.errstate(over="ignore"):
             powers = np.maximum(modes - self.origin, 0) ** self.shape
         found = exceeded_at(powers, weights, self.log_waves, rates)

@@ -16,15 +16,14 @@ from metocean_dist.kernels.constants import GRAVITY
 Heights = Literal["forristall", "rayleigh", "battjes_groenendijk"]
 Crests = Literal["short_crested", "long_crested"]
 
-_STEEPEST, _HIGHEST_URSELL = 0.1, 1.0
-
-_SURF_SHAPE = 3.6
-_DEEP = 50.0  # wave number x depth
+_STEEPEST, _HIGHEST_URSELL = 0.1, 1.0  # the range in which Forristall's crests are trusted
+_SURF_SHAPE = 3.6  # Battjes and Groenendijk's Weibull shape above the transition height
+_DEEP = 50.0  # a wave number x depth beyond which the seabed has no effect
 
 
 @dataclass(frozen=True)
 class WaveLaw:
-    """Waves of which a share exp(-hazard) exceeds x, where hazard = (x / scale)^shape.
+    """A Weibull distribution: a share exp(-hazard) exceeds x, with hazard = (x / scale)^shape.
 
     With a ``surf_scale``, the hazard is (x / surf_scale)^3.6 wherever that is larger.
     """
@@ -34,7 +33,7 @@ class WaveLaw:
     surf_scale: Floats | None = None
 
     def hazard(self, x: Floats) -> tuple[Floats, Floats | float]:
-        """The hazard at a height, and the shape that holds there."""
+        """Compute the hazard at a height, and give the shape that holds there."""
         hazard = np.exp(self.shape * np.log(x / self.scale))
         if self.surf_scale is None:
             return hazard, self.shape
@@ -42,7 +41,7 @@ class WaveLaw:
         return np.maximum(hazard, surf), np.where(surf > hazard, _SURF_SHAPE, self.shape)
 
     def level(self, hazard: Floats | float) -> Floats:
-        """The height at a hazard."""
+        """Find the height at which the hazard has this value."""
         level = self.scale * np.exp(np.log(hazard) / self.shape)
         if self.surf_scale is not None:
             level = np.minimum(level, self.surf_scale * hazard ** (1 / _SURF_SHAPE))
@@ -50,7 +49,7 @@ class WaveLaw:
 
 
 def wave_heights(law: Heights, hs: Floats, depth: Floats, slope: float | None) -> WaveLaw:
-    """The heights from trough to crest. Only Battjes and Groenendijk's feel the seabed."""
+    """Give the distribution of wave heights. Only Battjes and Groenendijk's uses the depth."""
     if law == "rayleigh":
         return WaveLaw(hs / math.sqrt(2), 2.0)
     if law == "forristall":
@@ -64,7 +63,7 @@ def wave_heights(law: Heights, hs: Floats, depth: Floats, slope: float | None) -
 
 @functools.cache
 def _composite_table() -> tuple[Floats, Floats]:
-    """log(Htr / Hrms) and log(H1 / Hrms), from the mean square at each hazard of the transition."""
+    """Tabulate ln(Htr / Hrms) and ln(H1 / Hrms) of Battjes and Groenendijk's distribution."""
     hazards, order = np.geomspace(1e-12, 50, 8000), 1 + 2 / _SURF_SHAPE
     above = hazards ** (2 - order) * gammaincc(order, hazards) * math.gamma(order)
     log_rms = np.log(gammainc(2, hazards) + above) / 2  # with H1 = 1
@@ -72,7 +71,10 @@ def _composite_table() -> tuple[Floats, Floats]:
 
 
 def wave_crests(law: Crests, hs: Floats, t01: Floats, depth: Floats) -> tuple[WaveLaw, Array]:
-    """Forristall's crests, and which sea states lie outside their range and are put at its edge."""
+    """Give Forristall's distribution of crests, and mark the sea states outside its range.
+
+    Those sea states get the parameters at the edge of the range.
+    """
     steepness = 2 * math.pi / GRAVITY * hs / t01**2
     ursell = hs / (relative_depth(t01, depth) ** 2 * depth)
     outside = (steepness > _STEEPEST) | (ursell > _HIGHEST_URSELL)
@@ -87,7 +89,7 @@ def wave_crests(law: Crests, hs: Floats, t01: Floats, depth: Floats) -> tuple[Wa
 
 
 def relative_depth(period: Floats, depth: ArrayLike) -> Floats:
-    """The wave number times the depth, by linear theory and to 1e-8."""
+    """Solve the linear dispersion relation for the wave number times the depth, to 1e-8."""
     deep = (2 * math.pi / period) ** 2 / GRAVITY * np.asarray(depth)
     bounded = np.minimum(deep, _DEEP)
     found = bounded / np.sqrt(np.tanh(bounded))
@@ -98,13 +100,13 @@ def relative_depth(period: Floats, depth: ArrayLike) -> Floats:
 
 
 def breaking_height(period: Floats, depth: float) -> Floats:
-    """The lower of 0.78 depth and 0.142 L tanh(2 pi depth / L), with L the wavelength."""
+    """Compute the lower of 0.78 depth and 0.142 L tanh(2 pi depth / L), for the wavelength L."""
     tanh = np.tanh(relative_depth(period, depth))
     length = GRAVITY * period**2 / (2 * math.pi) * tanh
     return np.asarray(np.minimum(0.78 * depth, 0.142 * length * tanh))
 
 
 def iec_periods(hs: Floats) -> tuple[Floats, Floats]:
-    """The range of periods of the design wave in a sea state."""
+    """Compute IEC 61400-3's shortest and longest period of the design wave in a sea state."""
     root = np.sqrt(np.maximum(hs, 0) / GRAVITY)
     return 11.1 * root, 14.3 * root
