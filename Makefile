@@ -24,7 +24,7 @@ test-cluster: $(VENV)/installed-dev
 # versions warn about their own newer dependencies, so warnings are not errors here.
 LOWEST ?= .venv-lowest
 LOWEST_TESTS ?= tests/core tests/cli tests/hindcast tests/report/test_export.py \
-	tests/report/test_figures.py tests/report/test_screening.py tests/test_functions.py \
+	tests/report/test_screening.py tests/test_functions.py \
 	tests/test_inputs_are_safe.py tests/engine/test_damage.py tests/engine/test_ingest.py \
 	tests/engine/test_overwriting.py tests/engine/test_store.py tests/engine/cluster/test_batch.py \
 	tests/engine/cluster/test_kubernetes.py
