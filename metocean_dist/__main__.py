@@ -7,7 +7,7 @@ from metocean_dist.cli.main import app
 
 
 def main() -> None:
-    """Run the command. Searching the many imports for cycles would cost up to a second."""
+    """Run the command, with rarer garbage collection, which saves up to a second of importing."""
     gc.set_threshold(20_000)
     atexit.register(gc.freeze)
     app(prog_name="metocean-dist")

@@ -1,4 +1,4 @@
-"""What comes before a job: looking at a hindcast, and ingesting it."""
+"""The two steps that may come before a job: inspecting a hindcast, and ingesting it."""
 
 import os
 import time
@@ -30,10 +30,10 @@ _RESUME_HINT = "What was finished is kept: ingest again to do the rest."
 
 
 def inspect(paths: Paths, *, progress: bool = False, **options: Any) -> dict[str, Any]:
-    """Say what is recognised in a hindcast, what is converted or assumed, and how much is there.
+    """Describe how a hindcast is read: its variables, units, coverage and any assumptions.
 
     Args:
-        paths: as for `open_hindcast`; or a job file, whose ``[hindcast]`` is meant.
+        paths: files, Zarr stores, URLs or patterns; or one job file, whose ``[hindcast]`` is read.
         progress: whether to report on standard error if opening the files takes long.
         **options: further keys of ``[hindcast]``.
 
@@ -61,26 +61,26 @@ def ingest(
     progress: bool = True,
     **options: Any,
 ) -> dict[str, Any]:
-    """Write a hindcast as a canonical Zarr store in which each site's record lies in one piece.
+    """Copy a hindcast into a Zarr store that keeps each site's whole record together.
 
     Args:
-        paths: as for `open_hindcast`; or a job file, whose ``[hindcast]`` is meant.
-        output: the store. An ingest that was stopped goes on where it was.
-        only: the variables to ingest, by their canonical names; by default all, each once.
-        workers, cluster, scheduler: where to work, as for `run`.
+        paths: files, Zarr stores, URLs or patterns; or one job file, whose ``[hindcast]`` is read.
+        output: the store to write, a folder or a URL. An interrupted ingest resumes in it.
+        only: the variables to ingest, by names such as ``hs``. By default, all.
+        workers, cluster, scheduler: which workers to use, as for `run`.
         memory_limit: the memory of one worker, such as ``"2 GiB"``.
         overwrite: replace an ingested store that was made from other input, or that is damaged.
             The old store stays readable until the new one is complete.
         delete_first: with ``overwrite``, delete the old store before writing the new one. Use it
             if the disk has no room for both.
-        progress: whether to tell of the work on standard error.
+        progress: whether to print progress on standard error.
         **options: further keys of ``[hindcast]``.
 
     Returns:
         What ``metocean-dist ingest --json`` prints.
 
     Raises:
-        InputError: before any work, if the input or the output will not do.
+        InputError: before any work, if the input or the output is unusable.
         RunError: if the work began and did not finish.
     """
     started, monitor = time.monotonic(), Monitor(progress)
@@ -103,7 +103,7 @@ def ingest(
         choices = suggest(unknown[0], source.layout.fields)
         raise InputError(f"there is no variable '{unknown[0]}'. {choices}")
     if not overwrite:  # before any cluster is asked for
-        store.check_not_of_other(source.identity())
+        store.check_same_input(source.identity())
     for note in source.all_notes(assumptions=False):
         monitor.note(note)
     limit = given.memory_limit or execution.memory_limit
@@ -125,12 +125,12 @@ def ingest(
 
 
 def _settings(paths: Paths, options: dict[str, Any]) -> tuple[HindcastOptions, Path, Job | None]:
-    """The keys of the hindcast, the folder at which its paths begin, and any job's execution."""
+    """Return the keys of the hindcast, the folder where its paths start, and the job if any."""
     listed = [os.fspath(path) for path in as_list(paths)]
     if not any(path.lower().endswith(".toml") for path in listed):
         return HindcastOptions.parse({"paths": listed, **options}), Path(), None
     if len(listed) > 1:
-        raise InputError("a job file is given beside other paths. Give it alone.")
+        raise InputError("a job file is given beside other paths. Give the job file alone.")
     job = read_job(local_path(listed[0]))
     keys = job.hindcast.model_dump(exclude_defaults=True) | options
     return HindcastOptions.parse(keys), local_path(listed[0]).parent, job

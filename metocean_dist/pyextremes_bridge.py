@@ -1,4 +1,4 @@
-"""One site's events in pyextremes, for its plots and its other models."""
+"""Handing one site's extreme events to pyextremes, for its plots and its other models."""
 
 import json
 import math
@@ -31,7 +31,7 @@ def to_pyextremes(
     site: Mapping[str, Any] | None = None,
     **parameters: Any,
 ) -> Any:
-    """A ``pyextremes.EVA`` of one site's series, loaded with the events that ``extremes`` takes.
+    """Build a ``pyextremes.EVA`` of one site, with the same events as ``extremes`` uses.
 
     Args:
         hindcast: a Dataset, or a DataFrame with a time index.
@@ -123,7 +123,7 @@ def _position(data: xr.Dataset, site: Mapping[str, Any]) -> dict[str, int]:
     position = dict.fromkeys(sites, 0)
     for dim, value in site.items():
         if dim not in sites:
-            raise InputError(f"site: '{dim}' is no site dimension. {suggest(dim, sites)}")
+            raise InputError(f"site: '{dim}' is not a site dimension. {suggest(dim, sites)}")
         labels, value = data[dim].to_numpy(), np.asarray(value).tolist()
         numeric = labels.dtype.kind in "fiu"
         if numeric and not (isinstance(value, Real) and math.isfinite(value)):

@@ -1,4 +1,4 @@
-"""Running a job, from its file to its store."""
+"""Running a job: from its file, through any ingest, to its result store."""
 
 import contextlib
 import time
@@ -58,28 +58,29 @@ def run(
     delete_first: bool = False,
     progress: bool = True,
 ) -> dict[str, Any]:
-    """Compute what is missing of a job's results.
+    """Run a job. Only results that the store does not hold yet are computed.
 
     Args:
-        job: a job file, or its keys as a dictionary, whose paths begin at the working folder.
-        output: the result store, a folder or a URL, in place of the job's.
+        job: a job file, or its keys as a dictionary. Paths in a dictionary start at the working
+            folder.
+        output: the result store, a folder or a URL. By default, the job's ``output``.
         workers: how many local processes to start; by default one for each core.
-        cluster: a cluster file, to use the workers that it describes instead.
-        scheduler: the address of a Dask scheduler, to use its workers instead.
+        cluster: a cluster file, whose workers are used instead of local ones.
+        scheduler: the address of a Dask scheduler, whose workers are used instead of local ones.
         dry_run: check and plan, but compute and write nothing.
         overwrite: compute the job's analyses afresh. The stored results stay readable until the
             new ones are complete, and are then replaced.
         delete_first: with ``overwrite``, delete the stored results before computing the new ones.
             Use it if the disk has no room for both.
-        progress: whether to tell of the run on standard error.
+        progress: whether to print progress on standard error.
 
     Returns:
         What ``metocean-dist run --json`` prints: the plan and, unless this is a dry run, the
         store's summary.
 
     Raises:
-        InputError: before any work, if the job, its input, its output or a worker will not do, or
-            another run has the store.
+        InputError: before any work, if the job, its input, its output or a worker is unusable, or
+            another run is writing to the store.
         RunError: if the work began and did not finish.
         KeyboardInterrupt: on Ctrl-C, and on SIGTERM or SIGHUP if they have no other handler.
     """
@@ -145,7 +146,7 @@ def run(
 
 
 def _depth(source: Source) -> xr.Variable | None:
-    """The hindcast's depth, if it has one that does not change with time."""
+    """Read the hindcast's water depth, if it has one that does not change with time."""
     layout = source.layout
     if "depth" not in layout.fields or layout.trailing("depth"):
         return None
@@ -212,7 +213,7 @@ def _open_study(job: Job, folder: Path, monitor: Monitor) -> Study:
 
 
 def _resolved(job: Job, study: Study) -> dict[str, Any]:
-    """The job with every default filled in, and without what has no bearing on the results."""
+    """Return the job with all defaults filled in, and without keys that change no result."""
     table = job.model_dump(mode="json", exclude={"output", "execution"}, exclude_none=True)
     derived = study.derived.identity(job.derived).values()
     table["derived"] = dict(zip(job.derived, derived, strict=True))

@@ -9,13 +9,16 @@ from metocean_dist.cli.common import AsJson, one_message, say
 
 
 def certificates(
-    folder: Annotated[str, typer.Argument(help="Where to put them. Nothing is overwritten.")],
+    folder: Annotated[
+        str, typer.Argument(help="The folder to write them to. No file is overwritten.")
+    ],
     days: Annotated[
-        int, typer.Option(metavar="N", min=1, max=36500, help="How long they are valid.")
+        int,
+        typer.Option(metavar="N", min=1, max=36500, help="The number of days that they are valid."),
     ] = 365,
     as_json: AsJson = False,
 ) -> None:
-    """Make the TLS certificates of a cluster."""
+    """Create the TLS certificates that secure a cluster."""
     from metocean_dist.core.paths import local_path
     from metocean_dist.engine.cluster.tls import make_certificates
 

@@ -1,4 +1,4 @@
-"""What the commands share: options, and one message in place of a traceback."""
+"""The options, the printing and the error handling that all commands share."""
 
 import contextlib
 import json
@@ -13,7 +13,10 @@ from metocean_dist.core.errors import InputError, RunError
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON on standard output.")]
 Store = Annotated[str, typer.Argument(help="The result store, a folder or a URL.")]
 Workers = Annotated[
-    int | None, typer.Option(metavar="N", help="Local workers. By default, one for each core.")
+    int | None,
+    typer.Option(
+        metavar="N", help="The number of local worker processes. By default, one for each core."
+    ),
 ]
 Cluster = Annotated[
     str | None, typer.Option(metavar="FILE", help="Use the cluster that a TOML file describes.")
@@ -36,8 +39,8 @@ def one_message(as_json: bool) -> Iterator[None]:
     """Report an error as one message and an exit status, in place of a traceback."""
     try:
         yield
-    except (InputError, RunError, OSError) as error:
-        text = _describe_os_error(error) if isinstance(error, OSError) else str(error)
+    except (InputError, RunError, OSError, UnicodeEncodeError) as error:
+        text = _describe(error)
         say(f"Error: {text}", to_stderr=True)
         if as_json:
             say(json.dumps({"error": text}))
@@ -52,8 +55,13 @@ def say(text: str, to_stderr: bool = False) -> None:
     typer.echo(text.encode(encoding, "replace").decode(encoding), err=to_stderr)
 
 
-def _describe_os_error(error: OSError) -> str:
-    """Describe a path that the system refuses, such as a name that is too long."""
+def _describe(error: Exception) -> str:
+    """Word an error, also one from the system, such as a file name that is too long."""
+    if isinstance(error, UnicodeEncodeError):
+        text = ascii(error.object[max(error.start - 20, 0) : error.end + 20])
+        return f"the text {text} holds bytes that are not letters. Set the terminal to UTF-8."
+    if not isinstance(error, OSError):
+        return str(error)
     from metocean_dist.core.storage import redact
 
     cause = redact(error.strerror or str(error)).rstrip(".")

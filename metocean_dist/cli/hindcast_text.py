@@ -1,4 +1,4 @@
-"""A hindcast's description as text."""
+"""The text that ``inspect`` and ``ingest`` print."""
 
 import math
 import textwrap
@@ -16,7 +16,7 @@ _WIDTH, _NAMED = 100, 30
 
 
 def describe_hindcast(found: Mapping[str, Any]) -> str:
-    """What ``inspect`` prints."""
+    """Format the outcome of ``inspect``: a summary, the variables, notes and a job."""
     shape = " x ".join(f"{size:,} {dim}" for dim, size in found["dimensions"].items())
     step = describe_step(pd.Timedelta(hours=found["step_hours"]))
     start, end = (found[key][:16].replace("T", " ") for key in ("start", "end"))
@@ -48,7 +48,7 @@ def describe_hindcast(found: Mapping[str, Any]) -> str:
 
 
 def describe_ingest(outcome: Mapping[str, Any]) -> str:
-    """What ``ingest`` prints."""
+    """Format the outcome of ``ingest``."""
     state = f"ingested in {outcome['seconds']:.0f} s" if outcome["added"] else "up to date"
     return (
         f"{outcome['output']}: {state}\n{', '.join(outcome['variables'])} at {outcome['sites']:,} "
@@ -77,7 +77,7 @@ def _counts(variables: Mapping[str, Any]) -> list[str]:
 
 
 def _share(share: float) -> str:
-    """Rounded down, so that 100% means no gap."""
+    """Format a share as a percentage, rounded down so that 100% means that there is no gap."""
     return f"{math.floor(1000 * share + 1e-9) / 10:g}%"
 
 

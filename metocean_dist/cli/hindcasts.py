@@ -1,4 +1,4 @@
-"""The commands that look at a hindcast and ingest it."""
+"""The commands ``inspect`` and ``ingest``."""
 
 import json
 import tomllib
@@ -18,14 +18,16 @@ from metocean_dist.cli.common import (
 from metocean_dist.core.errors import InputError, RunError
 
 _Paths = Annotated[
-    list[str], typer.Argument(help="Files, stores, URLs or patterns; or a job file.")
+    list[str],
+    typer.Argument(help="The hindcast: files, Zarr stores, URLs or patterns. Or one job file."),
 ]
 _Keys = Annotated[
     list[str] | None,
     typer.Option(
         "--set",
         metavar="LINE",
-        help="A line of a job's [hindcast], such as 'variables = { hs = \"Hsig\" }'. Repeatable.",
+        help="Set a key of a job's [hindcast] table, as in --set 'variables = { hs = \"Hsig\" }'. "
+        "Can be repeated.",
     ),
 ]
 
@@ -46,7 +48,7 @@ def ingest(
     lines: _Keys = None,
     only: Annotated[
         list[str] | None,
-        typer.Option(metavar="VARIABLE", help="A variable to ingest. Repeatable. By default, all."),
+        typer.Option(metavar="VARIABLE", help="Ingest only this variable. Can be repeated."),
     ] = None,
     workers: Workers = None,
     cluster: Cluster = None,
@@ -56,12 +58,16 @@ def ingest(
     ] = None,
     overwrite: Annotated[
         bool,
-        typer.Option("--overwrite", help="Replace a store that was ingested from other input."),
+        typer.Option(
+            "--overwrite",
+            help="Replace a store that was ingested from other input, or that is damaged. The old "
+            "store stays readable until the new one is complete.",
+        ),
     ] = False,
     delete_first: DeleteFirst = False,
     as_json: AsJson = False,
 ) -> None:
-    """Transpose a hindcast into a store that jobs read quickly."""
+    """Copy a hindcast into a Zarr store that jobs read quickly."""
     from metocean_dist import inspect_and_ingest
     from metocean_dist.cli import hindcast_text
 
@@ -89,7 +95,7 @@ def _keys(lines: list[str] | None) -> dict[str, Any]:
 
     try:
         keys = tomllib.loads("\n".join(lines or ()))
-    except tomllib.TOMLDecodeError as error:
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(
             f"--set: this is not TOML ({error}). Put the line in single quotes and its text in "
             "double quotes, as in --set 'timezone = \"Europe/Oslo\"'."

@@ -1,4 +1,4 @@
-"""The commands that run a job and look at its store."""
+"""The commands ``run`` and ``status``."""
 
 import json
 from typing import Annotated
@@ -21,7 +21,8 @@ from metocean_dist.core.errors import RunError
 def run(
     job: Annotated[str, typer.Argument(help="The job file (TOML).")],
     output: Annotated[
-        str | None, typer.Option(metavar="STORE", help="The result store, in place of the job's.")
+        str | None,
+        typer.Option(metavar="STORE", help="Write to this store instead of the job's output."),
     ] = None,
     workers: Workers = None,
     cluster: Cluster = None,
@@ -33,14 +34,14 @@ def run(
         bool,
         typer.Option(
             "--overwrite",
-            help="Replace the job's stored results. Delete results, and an ingested copy, "
-            "that come from other input.",
+            help="Compute the job's results afresh, and replace the stored ones once the new ones "
+            "are complete. Results and an ingested copy that come from other input are deleted.",
         ),
     ] = False,
     delete_first: DeleteFirst = False,
     as_json: AsJson = False,
 ) -> None:
-    """Run a job, or what is missing of it."""
+    """Run a job. If it was interrupted, compute only what is missing."""
     from metocean_dist import runner
     from metocean_dist.cli import text
 
@@ -70,8 +71,8 @@ def status(
         bool,
         typer.Option(
             "--verify",
-            help="Read every file, and mark damage for the next run to repair. The exit status "
-            "is 1 unless the store is complete and sound.",
+            help="Check every file, and mark damage for the next run to repair. The exit status "
+            "is 1 unless the store is complete and undamaged.",
         ),
     ] = False,
 ) -> None:

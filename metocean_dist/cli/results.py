@@ -1,4 +1,4 @@
-"""The commands that make something of a store: screen, report and export."""
+"""The commands ``screen``, ``report`` and ``export``."""
 
 import contextlib
 import json
@@ -13,28 +13,36 @@ from metocean_dist.core.errors import InputError
 
 _Criteria = Annotated[
     str | None,
-    typer.Option(metavar="FILE", help="Screen by these criteria (TOML), and take the shortlist."),
+    typer.Option(metavar="FILE", help="Include the shortlist of this criteria file (TOML)."),
 ]
 _Sites = Annotated[
     list[str] | None,
     typer.Option(
         "--site",
         metavar="SITE",
-        help="LAT,LON or NAME=LAT,LON, a site's own name, or a GeoJSON file of points. Repeatable.",
+        help="A site to include: LAT,LON or NAME=LAT,LON, a site's name, or a GeoJSON file of "
+        "points. Can be repeated.",
     ),
 ]
 _At = Annotated[
     list[str] | None,
-    typer.Option(metavar="DIM=VALUE", help="Keep only this value, as in period=DJF. Repeatable."),
+    typer.Option(
+        metavar="DIM=VALUE",
+        help="Keep only this value of a dimension, as in period=DJF. Can be repeated.",
+    ),
 ]
 _Overwrite = Annotated[
-    bool, typer.Option("--overwrite", help="Replace a file that metocean-dist did not write.")
+    bool,
+    typer.Option(
+        "--overwrite",
+        help="Replace a file that metocean-dist did not write. An input is never replaced.",
+    ),
 ]
 
 
 def screen(
     store: Store,
-    criteria: Annotated[str, typer.Option(metavar="FILE", help="The criteria (TOML).")],
+    criteria: Annotated[str, typer.Option(metavar="FILE", help="The criteria file (TOML).")],
     output: Annotated[
         str | None,
         typer.Option(
@@ -45,7 +53,7 @@ def screen(
     overwrite: _Overwrite = False,
     as_json: AsJson = False,
 ) -> None:
-    """Find the best sites of a store by criteria."""
+    """Rank the sites of a result store by the criteria in a file."""
     from metocean_dist.report import products
 
     with _telling(as_json):
@@ -55,14 +63,17 @@ def screen(
 
 def report(
     store: Store,
-    output: Annotated[str, typer.Option(metavar="FILE", help="The report (.html).")],
+    output: Annotated[str, typer.Option(metavar="FILE", help="The file to write (.html).")],
     criteria: _Criteria = None,
     sites: _Sites = None,
     only: Annotated[
-        list[str] | None, typer.Option(metavar="ANALYSIS", help="Show only this. Repeatable.")
+        list[str] | None,
+        typer.Option(metavar="ANALYSIS", help="Show only this analysis. Can be repeated."),
     ] = None,
     at: _At = None,
-    title: Annotated[str, typer.Option(metavar="TEXT", help="The heading.")] = "Metocean report",
+    title: Annotated[
+        str, typer.Option(metavar="TEXT", help="The title of the report.")
+    ] = "Metocean report",
     overwrite: _Overwrite = False,
     as_json: AsJson = False,
 ) -> None:
@@ -84,7 +95,9 @@ def export(
     sites: _Sites = None,
     only: Annotated[
         list[str] | None,
-        typer.Option(metavar="ANALYSIS[/OUTPUT]", help="Write only this. Repeatable."),
+        typer.Option(
+            metavar="ANALYSIS[/OUTPUT]", help="Write only this analysis or output. Can be repeated."
+        ),
     ] = None,
     at: _At = None,
     overwrite: _Overwrite = False,

@@ -1,4 +1,4 @@
-"""Plans and summaries as text."""
+"""The text that ``run`` and ``status`` print."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -12,7 +12,7 @@ from metocean_dist.report.reading.labels import percent
 
 
 def describe_plan(plan: Mapping[str, Any]) -> str:
-    """The outcome of a dry run."""
+    """Format the plan of a dry run."""
     rows = {
         "Sites": f"{plan['sites']:,}, up to {plan['tile_sites']:,} in a task",
         "Tasks": f"{plan['tasks']:,}, on {plan['workers']:,} worker(s)",
@@ -32,7 +32,7 @@ def describe_plan(plan: Mapping[str, Any]) -> str:
 
 
 def describe_store(summary: Mapping[str, Any]) -> str:
-    """A store's progress, with the share of each analysis's cases that has each flag."""
+    """Format a store's progress, and the share of cases that has each status and warning."""
     state = "complete" if summary["complete"] else "NOT FINISHED. Run its job again to do the rest."
     verified = summary.get("verified", {})
     lines = [f"{summary['output']}: {'DAMAGED' if verified.get('damaged') else state}"]

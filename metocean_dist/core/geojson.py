@@ -88,6 +88,7 @@ def _parts(path: Path) -> list[tuple[int, dict[str, Any], Any]]:
         TypeError,
         LookupError,
         AttributeError,
+        RecursionError,
         shapely.errors.ShapelyError,
     ) as error:
         raise InputError(f"{path} is not GeoJSON ({error}). Export it as GeoJSON.") from None

@@ -1,6 +1,6 @@
-"""Files at a `Location`, alike in a folder and at a URL.
+"""Reading, writing and listing files in the same way in a local folder and at a URL.
 
-Nothing here is cached, since other processes write too. Every failure is an `OSError` whose
+Nothing here is cached, because other processes write too. Every failure is an `OSError` whose
 message holds no credentials.
 """
 
@@ -40,17 +40,17 @@ T = TypeVar("T")
 
 
 def is_remote(path: Location) -> bool:
-    """Whether a location is reached through fsspec."""
+    """Tell whether a location is a URL that is reached through fsspec."""
     return isinstance(path, UPath) and path.protocol not in ("", "file", "local")
 
 
 def absolute(path: Location) -> Location:
-    """The location as a process with another working folder must be given it."""
+    """Make a local path absolute, so that it also works in a worker's working folder."""
     return path if is_remote(path) else path.absolute()
 
 
 def zarr_store(path: Location, read_only: bool = False) -> "Store":
-    """What to hand to Zarr or xarray. Hold `plain_errors` while they use it."""
+    """Open a location as a store for Zarr or xarray. Use it inside `plain_errors`."""
     from fsspec.implementations.asyn_wrapper import AsyncFileSystemWrapper
     from zarr.storage import FsspecStore, LocalStore
 
@@ -63,7 +63,7 @@ def zarr_store(path: Location, read_only: bool = False) -> "Store":
 
 
 def read(path: Location) -> bytes | None:
-    """A file's content, or None if there is no such file."""
+    """Read a whole file. Return None if there is no such file."""
     with contextlib.suppress(*_ABSENT), plain_errors(path):
         if is_remote(path):
             return bytes(_fs(path).cat_file(str(path)))
@@ -73,7 +73,7 @@ def read(path: Location) -> bytes | None:
 
 
 def read_into(path: Location, start: int, target: memoryview) -> int:
-    """Fill memory from a place in a file, and give the number of bytes that were there."""
+    """Fill ``target`` from byte ``start`` of a file, and return how many bytes were read."""
     target = target.cast("B")
     with contextlib.suppress(*_ABSENT), plain_errors(path):
         if is_remote(path):
@@ -87,12 +87,12 @@ def read_into(path: Location, start: int, target: memoryview) -> int:
 
 
 def read_all(folder: Location, names: Iterable[str]) -> list[bytes | None]:
-    """`read` for several files below a folder, at once where that is quicker."""
+    """Read several files below a folder, in parallel at a URL. A missing file gives None."""
     return _each(folder, lambda name: read(folder / name), names)
 
 
 def write(path: Location, content: bytes | memoryview, durable: bool = False) -> None:
-    """Write a file in one step. If ``durable``, it is on the disk when this returns."""
+    """Write a file atomically. If ``durable``, it has reached the disk when this returns."""
     write_all(path.parent, {path.name: content}, durable=durable)
 
 
@@ -103,10 +103,11 @@ def write_all(
     check: Callable[[], None] = lambda: None,
     durable: bool = False,
 ) -> None:
-    """Write files below a folder, each in one step, and delete those whose content is None.
+    """Write files below a folder, each atomically, and delete those whose content is None.
 
-    ``check`` is called before any of them changes, and may raise. In a local folder the contents
-    then lie ready as ``*.partial`` files, so that whoever deletes those keeps them out for good.
+    ``check`` is called before any file changes, and may raise to prevent the write. In a local
+    folder, the new contents already exist as ``*.partial`` files at that moment. A process that
+    deletes those files therefore also prevents the write.
     """
     contents = {name: content for name, content in files.items() if content is not None}
     unwanted = [name for name in files if name not in contents]
@@ -145,7 +146,7 @@ def is_clutter(name: str) -> bool:
 
 
 def exists(path: Location) -> bool:
-    """Whether there is a file or a folder. At a URL, a folder exists while it holds a file."""
+    """Tell whether a file or a folder exists. At a URL, a folder exists while it holds a file."""
     if not is_remote(path):
         return os.path.lexists(str(path))
     with plain_errors(path):
@@ -153,7 +154,7 @@ def exists(path: Location) -> bool:
 
 
 def children(folder: Location) -> list[str]:
-    """The sorted names of what lies directly in a folder; none if it is no folder."""
+    """List the sorted names directly inside a folder. Anything but a folder gives no names."""
     with contextlib.suppress(*_ABSENT), plain_errors(folder):
         if not is_remote(folder):
             return sorted(os.listdir(str(folder)))
@@ -165,7 +166,7 @@ def children(folder: Location) -> list[str]:
 
 
 def files(folder: Location) -> Iterator[tuple[str, int]]:
-    """The relative name and the size of every file below a folder, in no order."""
+    """Yield the relative name and the size in bytes of every file below a folder, in any order."""
     if not is_remote(folder):
         yield from _walk(str(folder), "")
     else:
@@ -173,7 +174,7 @@ def files(folder: Location) -> Iterator[tuple[str, int]]:
 
 
 def delete(folder: Location, names: Iterable[str]) -> None:
-    """Delete those of these files below a folder that exist."""
+    """Delete files below a folder by their exact names. Names that do not exist are skipped."""
     paths = [str(folder / name) for name in names]
     if not is_remote(folder):
         for path in paths:
@@ -257,15 +258,17 @@ def stamps(folder: Location) -> Iterator[tuple[str, str]]:
 
 
 def prune(folder: Location, ours: Callable[[str], object] = lambda name: True) -> None:
-    """Remove a folder if it is empty, after the empty ones below it whose names are ``ours``."""
-    for path, _, _ in () if is_remote(folder) else os.walk(str(folder), topdown=False):
+    """Remove the empty subfolders whose names ``ours`` accepts, then the folder if it is empty."""
+    if is_remote(folder):
+        return
+    for path, _, _ in os.walk(str(folder), topdown=False):
         if path == str(folder) or ours(Path(path).relative_to(str(folder)).as_posix()):
             with contextlib.suppress(OSError):
                 os.rmdir(path)
 
 
 def is_full(error: BaseException | None) -> bool:
-    """Whether an error, or one that led to it, means that there is no room to write."""
+    """Tell whether an error, or one of its causes, means that the disk or the quota is full."""
     while error is not None:
         if isinstance(error, OSError) and (
             error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
@@ -278,9 +281,9 @@ def is_full(error: BaseException | None) -> bool:
 
 @contextlib.contextmanager
 def plain_errors(path: Location, *but: type[Exception]) -> Iterator[None]:
-    """Turn whatever the client library of a URL raises into an `OSError` that may be shown.
+    """Turn any error of a URL's client library into an `OSError` without credentials.
 
-    Errors of the kinds ``but`` keep their kind.
+    Errors of the types in ``but`` keep their type.
     """
     try:
         yield
@@ -293,7 +296,7 @@ def plain_errors(path: Location, *but: type[Exception]) -> Iterator[None]:
 
 
 def advice(path: Location, error: OSError) -> str:
-    """The end of a message that a location cannot be read or written: the cause and the remedy."""
+    """Return the cause and the remedy, to follow "PATH cannot be read" in a message."""
     remedy = "Check its permissions"
     if is_full(error):
         remedy = "Make room"
@@ -307,7 +310,7 @@ def advice(path: Location, error: OSError) -> str:
 
 
 def redact(text: str) -> str:
-    """A text without the credentials of the environment and of fsspec's configuration."""
+    """Mask the credentials of the environment and of fsspec's configuration in a text."""
     settings = {k: v for k, v in os.environ.items() if k.startswith(("AWS_", "FSSPEC_"))}
     for secret in sorted(_secrets(settings | fsspec.config.conf), key=len, reverse=True):
         text = text.replace(secret, "***")
@@ -357,10 +360,11 @@ def _delete_from_s3(fs: Any, paths: list[str]) -> None:
 
 def _when_not_busy(action: Callable[..., T], *arguments: Any) -> T:
     """Do something to a file, and on Windows try again while another process has the file open."""
-    for pause in _BUSY_PAUSES if _WINDOWS else ():
-        with contextlib.suppress(PermissionError):
-            return action(*arguments)
-        time.sleep(pause)
+    if _WINDOWS:
+        for pause in _BUSY_PAUSES:
+            with contextlib.suppress(PermissionError):
+                return action(*arguments)
+            time.sleep(pause)
     return action(*arguments)
 
 

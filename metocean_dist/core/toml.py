@@ -1,4 +1,4 @@
-"""What job files and cluster files share: TOML as editors save it, and amounts of memory."""
+"""Reading the TOML of job, criteria and cluster files, and amounts of memory in them."""
 
 import codecs
 import re
@@ -16,7 +16,7 @@ def _bytes(value: Any) -> int:
     try:
         if isinstance(value, str) and re.fullmatch(r"(?i)\s*[\d.]+\s*[MGT]i?B\s*", value):
             return parse_bytes(value)
-    except ValueError:
+    except (ValueError, OverflowError):
         pass
     raise ValueError(f'{value!r} is not an amount of memory. Give one such as "2 GiB".')
 
@@ -25,7 +25,7 @@ Memory = Annotated[int, BeforeValidator(_bytes)]
 
 
 def read_toml(path: Path, what: str) -> dict[str, Any]:
-    """The keys of a ``what`` file, with or without a byte-order mark."""
+    """Read a TOML file in UTF-8 or UTF-16. ``what`` names its kind in errors, such as "job"."""
     try:
         content = path.read_bytes()
     except OSError as error:
@@ -37,8 +37,6 @@ def read_toml(path: Path, what: str) -> dict[str, Any]:
         return tomllib.loads(content.decode("utf-16" if utf16 else "utf-8-sig"))
     except UnicodeDecodeError:
         raise InputError(f"{path} is not text in UTF-8. Give a TOML file saved as UTF-8.") from None
-    except tomllib.TOMLDecodeError as error:
-        hint = (
-            "Write paths with / or in 'single quotes'." if b"\\" in content else "Mend that line."
-        )
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        hint = "Write paths with / or in 'single quotes'." if b"\\" in content else "Fix that line."
         raise InputError(f"{path} is not valid TOML: {error}. {hint}") from None

@@ -24,7 +24,10 @@ _tasks = 0
 
 
 def call_reusing_memory(function: Callable[..., Any], *arguments: Any) -> Any:
-    """Keep freed buffers for reuse during a call. Without Dask's setting, glibc does so itself."""
+    """Call a function while glibc keeps freed buffers for reuse.
+
+    On macOS and Windows, and without Dask's setting, this is a plain call.
+    """
     trim, mmap = (os.environ.get(f"MALLOC_{name}_THRESHOLD_", "") for name in ("TRIM", "MMAP"))
     if mmap or not trim.isdecimal() or platform.libc_ver()[0] != "glibc":
         return function(*arguments)

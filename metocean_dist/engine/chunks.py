@@ -1,8 +1,9 @@
-"""The bytes of one chunk of an output, and of the flag that says a tile and block are done.
+"""The chunks of a result: their grid, their bytes, and the flags that mark them as complete.
 
-A flag is a chunk of the Zarr array ``done``, compressed with gzip. The comment in its gzip header,
-which Zarr readers skip, holds a receipt for the chunks. So a receipt costs no further file, and
-cannot be there without its flag.
+A completion flag is a chunk of the Zarr array ``done``, compressed with gzip. The comment in its
+gzip header, which Zarr readers skip, holds a *receipt*: the checksums of the chunk's files and the
+counts of its statuses and warnings. A receipt thus needs no file of its own, and never exists
+without its flag.
 """
 
 import gzip
@@ -44,7 +45,7 @@ class Grid:
 
 
 def encode(array: Any, values: Array) -> bytes | None:
-    """The file for a chunk of a Zarr array; None if it holds only the fill value."""
+    """Encode one chunk of a Zarr array. Return None if it holds only the fill value."""
     chunk = np.full(array.chunks, array.fill_value, array.dtype.newbyteorder("<"))
     cells = chunk.reshape(-1).view(np.uint8).reshape(-1, chunk.itemsize)
     fill = cells[0].copy()
@@ -55,7 +56,7 @@ def encode(array: Any, values: Array) -> bytes | None:
 
 
 def decode(array: Any, content: bytes | None) -> Array:
-    """A whole chunk from its file. Damage is a ValueError or a RuntimeError."""
+    """Decode a whole chunk. Corrupt content raises a ValueError or a RuntimeError."""
     if content is None:
         return np.full(array.chunks, array.fill_value, array.dtype)
     if not content:
@@ -65,7 +66,7 @@ def decode(array: Any, content: bytes | None) -> Array:
 
 
 def count(attrs: Mapping[str, Any], values: Array) -> dict[str, int]:
-    """How many values of a CF flag variable have each of the meanings that occur."""
+    """Count how many values of a CF flag variable have each meaning that occurs."""
     found = list(zip(*(each.tolist() for each in np.unique_counts(values)), strict=True))
     if "flag_masks" in attrs:
         hits = [sum(n for value, n in found if value & mask) for mask in attrs["flag_masks"]]
@@ -75,30 +76,30 @@ def count(attrs: Mapping[str, Any], values: Array) -> dict[str, int]:
 
 
 def checksum(content: bytes | memoryview | None) -> int | None:
-    """The CRC-32 of a file, or None for one that is not there."""
+    """Compute the CRC-32 of a file's content. A missing file gives None."""
     return None if content is None else zlib.crc32(content)
 
 
 def seal(table: Mapping[str, Any]) -> bytes:
-    """JSON behind its own checksum."""
+    """Encode a table as JSON, preceded by the checksum of that JSON."""
     text = json.dumps(table, separators=(",", ":")).encode()
     return b"%08x%s" % (zlib.crc32(text), text)
 
 
 def unseal(content: bytes | None) -> dict[str, Any]:
-    """What `seal` was given; nothing if the content is damaged."""
+    """Decode what `seal` returned. Corrupt content gives an empty table."""
     if content and content[8:] and content[:8] == b"%08x" % zlib.crc32(content[8:]):
         return dict(json.loads(content[8:]))
     return {}
 
 
 def flag_with(receipt: Mapping[str, Any]) -> bytes:
-    """The file of a flag that carries a receipt."""
+    """Encode a completion flag that carries a receipt."""
     return _HEADER + seal(receipt) + _BODY
 
 
 def receipt_in(flag: bytes | None) -> dict[str, Any] | None:
-    """A flag's receipt: empty if the flag is sound but has none, and None if it is damaged."""
+    """Extract a flag's receipt: empty if the flag has none, None if it is missing or corrupt."""
     if flag is None:
         return None
     if flag[:4] == _HEADER[:4]:

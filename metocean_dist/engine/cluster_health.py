@@ -1,4 +1,4 @@
-"""Keeping an eye on a cluster: whether its scheduler answers, and its workers are there and fit."""
+"""Checking that a cluster's scheduler answers, and that its workers can do the job."""
 
 import math
 import platform
@@ -27,9 +27,10 @@ _SECONDS_TO_SEE_A_FILE = 65  # NFS clients remember a folder's content for up to
 
 
 class ClusterHealth:
-    """Checks each worker once, whenever it joins. The run's own local workers need no check.
+    """The checks of a cluster during one run.
 
-    ``probe`` is called on the worker, and raises if the worker cannot do the work.
+    Each worker is checked once, when it joins, by calling ``probe`` on it. ``probe`` raises if the
+    worker cannot do the job. Local workers that the run started itself are not checked.
     """
 
     def __init__(
@@ -45,11 +46,11 @@ class ClusterHealth:
         )
 
     def admit(self) -> None:
-        """Wait for workers, and check all that are there. Call it before anything is written.
+        """Wait for workers, and check those that have joined. Call it before writing anything.
 
         Raises:
-            InputError: if a worker is unfit.
-            RunError: if none comes.
+            InputError: if a worker fails its check.
+            RunError: if no worker joins in time.
         """
         if isinstance(self._pool, LocalWorkers):
             return
@@ -101,7 +102,7 @@ class ClusterHealth:
             )
 
     def _check_python(self) -> None:
-        """Code that is sent by value can crash another Python, so ask in Dask's own way."""
+        """Compare Python versions by Dask's own request, as our code could crash another one."""
         found = {"the scheduler": self._ask_scheduler(lambda scheduler: scheduler.versions())}
         question = {"msg": {"op": "versions"}, "on_error": "ignore"}
         answers = self._ask_scheduler(lambda scheduler: scheduler.broadcast(**question))
@@ -127,14 +128,14 @@ class ClusterHealth:
 
 
 def describe_unfit(who: str, error: BaseException) -> str:
-    """Why a worker failed its check."""
+    """Explain why a worker failed its check."""
     if str(error).startswith(UNFIT):
         return f"{who} {str(error).removeprefix(UNFIT)}."
     return f"{who} cannot do this job: {describe_error(error)}."
 
 
 def probe(check_readable: Callable[[], None], claim_file: Location) -> None:
-    """On a worker: see that it can read the input and write the output."""
+    """Check, on a worker, that it can read the input and write the output."""
     try:
         check_readable()
     except (InputError, OSError) as error:
@@ -145,7 +146,7 @@ def probe(check_readable: Callable[[], None], claim_file: Location) -> None:
 
 
 def check_writable(claim_file: Location) -> None:
-    """On a worker: see that it reaches the very store that the run has claimed, and can write."""
+    """Check, on a worker, that it sees the store that the run has locked and can write to it."""
     store, deadline = claim_file.parent.parent, time.monotonic() + _SECONDS_TO_SEE_A_FILE
     try:
         while claim_file.name not in storage.children(claim_file.parent):

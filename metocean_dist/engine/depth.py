@@ -20,7 +20,10 @@ _FILES = ("zarr.json", "c")
 
 
 def depth_changes(store: Location, depth: xr.Variable | None) -> dict[str, bytes | None]:
-    """The files below `DEPTH` to write, and with None to delete, so that it holds this depth."""
+    """Work out which files below `DEPTH` must change for the store to hold this depth.
+
+    The result maps each name to its new content, or to None if the file must be deleted.
+    """
     wanted = _encode(depth) if depth is not None and _has_values(depth) else {}
     ours = [name for name in storage.children(store / DEPTH) if name.partition(".")[0] == "c"]
     names = list(dict.fromkeys([*wanted, *ours, *_FILES]))

@@ -1,4 +1,4 @@
-"""A study and its plan, as a run tells of them."""
+"""The summary of a planned run, which ``--dry-run`` prints."""
 
 from typing import Any
 
@@ -8,7 +8,7 @@ from metocean_dist.engine.work import Study
 
 
 def _describe_input(study: Study) -> str:
-    """One line on the sites and the record."""
+    """Describe the hindcast's sites, period and time step in one line."""
     layout = study.source.layout
     return (
         f"{'Synthetic basin' if 'synthetic' in layout.attrs else 'Hindcast'}: "
@@ -18,7 +18,7 @@ def _describe_input(study: Study) -> str:
 
 
 def outline(study: Study, plan: Plan, threads: int) -> dict[str, Any]:
-    """What ``--dry-run`` says of the work."""
+    """Summarise a plan's input, tasks, memory and output size."""
     sites = study.source.layout.site_count
     opening = sum(source.opening_bytes() for source in (study.source, *study.references.values()))
     return {

@@ -1,4 +1,4 @@
-"""Bringing a store up to date with a study: what stays, what is left to do, and doing it."""
+"""Bringing a result store up to date: planning the missing chunks, and computing them."""
 
 import contextlib
 import functools
@@ -67,7 +67,10 @@ class Update:
         return {"output": str(destination.store.path), **work, "deleted": destination.replaced}
 
     def carry_out(self, held: Claim, job: Mapping[str, Any], monitor: Monitor) -> None:
-        """Check the workers, and only then change the store. ``job`` is recorded in it."""
+        """Compute the results. The store is changed only after the workers pass their check.
+
+        ``job`` is the job's keys, which are recorded in the store.
+        """
         self._compute(held, job, monitor)
         if self.destination.purpose is None:
             return
@@ -124,7 +127,7 @@ class Update:
 
 @contextlib.contextmanager
 def failing_as_a_run(hint: str = RESUME_HINT) -> Iterator[None]:
-    """Turn a failure into a `RunError` that says how to go on."""
+    """Turn an `OSError` or a `RunError` into a `RunError` that ends with the ``hint``."""
     try:
         yield
     except FatalRunError:

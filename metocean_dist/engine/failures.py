@@ -1,4 +1,4 @@
-"""Which failed tasks are worth another try, and how those that fail for good are reported."""
+"""Deciding which failed tasks to retry, and reporting those that keep failing."""
 
 from distributed import KilledWorker
 
@@ -15,16 +15,16 @@ _REPEATABLE = (ArithmeticError, AssertionError, AttributeError, LookupError, Nam
 
 
 class FatalRunError(RunError):
-    """A task found that the run cannot finish. It stops at once, with this message alone."""
+    """A task found that the run cannot finish. The run stops at once with this message."""
 
 
 def is_worth_retrying(error: BaseException) -> bool:
-    """False for the errors of a computation, which the same numbers would raise again."""
+    """Tell whether an error may be temporary. A computation's error would only recur."""
     return isinstance(error, InputError) or not isinstance(error, (*_REPEATABLE, ValueError))
 
 
 def describe_error(error: BaseException) -> str:
-    """An error in a few words, without credentials or a final stop."""
+    """Describe an error in one short line, without credentials or a full stop."""
     if isinstance(error, KilledWorker):
         return (
             "its worker died each time, also when the task ran alone. If memory ran out, give "
@@ -36,7 +36,7 @@ def describe_error(error: BaseException) -> str:
 
 
 class Failures:
-    """The tasks that failed for good. Only the first few are kept."""
+    """The tasks that failed on every try. All are counted, and the first few are described."""
 
     def __init__(self) -> None:
         self.count = 0
@@ -44,13 +44,13 @@ class Failures:
         self._lines: list[str] = []
 
     def add(self, task: str, error: BaseException) -> None:
-        """Note a task, as it is described."""
+        """Record the failure of the task that has this description."""
         self.count, self.first = self.count + 1, self.first or error
         if len(self._lines) < TASKS_NAMED:
             self._lines.append(f"{task}: {describe_error(error)}.")
 
     def describe(self, tasks: int) -> str:
-        """One line for a single failure, and a list for several."""
+        """Report the failures among ``tasks`` tasks: one line for one, or else a list."""
         head = f"{self.count:,} of {tasks:,} tasks failed"
         if self.count == 1:
             return f"{head}. {self._lines[0]}"

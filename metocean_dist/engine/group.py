@@ -1,9 +1,9 @@
 """One analysis's group in a result store.
 
-Beside the results lies the subgroup ``progress``. Its attributes are the group's record, which
-marks the group as ours, and its array ``done`` has a flag for each chunk. The record is written
-first and deleted last; ``done`` is created last and deleted first. So whenever a run is stopped,
-what it leaves is either known to be incomplete or whole.
+Beside the results lies the subgroup ``progress``. Its attributes hold the group's *record*, which
+describes the group and marks it as written by metocean-dist. Its array ``done`` has a completion
+flag for each chunk. The record is written first and deleted last, while ``done`` is created last
+and deleted first. An interrupted run therefore never leaves a half-made group that looks complete.
 """
 
 import contextlib
@@ -60,9 +60,12 @@ _FLAG = re.compile(r"(\d+)/(\d+)")
 
 @dataclass(frozen=True)
 class ResultGroup:
-    """A group's folder and its record: what it holds, from what, and in which chunks.
+    """The results of one analysis.
 
-    ``damaged`` says that its metadata or coordinates are known to need writing again.
+    Attributes:
+        path: the group's folder.
+        record: the analysis's parameters, its input, its arrays and its chunk grid.
+        damaged: whether the metadata or the coordinates are known to need writing again.
     """
 
     path: Location
@@ -74,9 +77,10 @@ class ResultGroup:
 
     @classmethod
     def find(cls, path: Location, copies: Mapping[str, Any] | None = None) -> "ResultGroup | None":
-        """The group in this folder, if it is ours. A copy under another name is the user's.
+        """Open the group in a folder, or return None if metocean-dist did not write it there.
 
-        ``copies`` is the root's consolidated metadata, which stands in for a damaged record.
+        A copy of a group under another name belongs to the user, and gives None. ``copies`` is the
+        root's consolidated metadata, which is used if the record is damaged.
         """
         first, last, mark = storage.read_all(path, (RECORD_FILE, DONE_FILE, DAMAGE_MARK))
         node, copy = parse(first), (copies or {}).get(f"{path.name}/{PROGRESS}", {})
@@ -94,7 +98,7 @@ class ResultGroup:
     def create(
         cls, path: Location, schema: Schema, grid: Grid, provenance: Mapping[str, Any]
     ) -> "ResultGroup":
-        """Lay out an empty result."""
+        """Create a group with its metadata and coordinates, but no results yet."""
         record = {
             "name": path.name,
             "token": uuid.uuid4().hex,
@@ -109,7 +113,7 @@ class ResultGroup:
         return cls(path, record).write_template(schema)
 
     def write_template(self, schema: Schema) -> "ResultGroup":
-        """Write the metadata and the coordinates, and give the group as it is then."""
+        """Write the metadata and the coordinates, and return the undamaged group."""
         files = template(schema, self.grid, self.record)
         last = files.pop(DONE_FILE)
         storage.write(self.path / RECORD_FILE, files.pop(RECORD_FILE), durable=True)
@@ -119,12 +123,12 @@ class ResultGroup:
 
     @cached_property
     def grid(self) -> Grid:
-        """The chunk grid."""
+        """How the results are cut into chunks."""
         return Grid(**{name: Cut(**cut) for name, cut in self.record["grid"].items()})
 
     @property
     def is_laid_out(self) -> bool:
-        """False if a run was stopped while it created or deleted the group."""
+        """Whether the metadata is complete. It is not if creating or deleting was stopped."""
         return self.damaged or storage.exists(self.path / DONE_FILE)
 
     @cached_property
@@ -132,7 +136,7 @@ class ResultGroup:
         return {}
 
     def array(self, name: str) -> Any:
-        """One of the group's Zarr arrays, to read."""
+        """Open one of the group's Zarr arrays for reading."""
         if name not in self._arrays:
             with storage.plain_errors(self.path, *MALFORMED):
                 store = storage.zarr_store(self.path / name, read_only=True)
@@ -140,10 +144,12 @@ class ResultGroup:
         return self._arrays[name]
 
     def done(self) -> NDArray[np.bool_]:
-        """Which chunks ``(tile, block)`` are complete. This lists the flags, and reads none."""
+        """List which chunks ``(tile, block)`` are complete, without reading their flags."""
         done = np.zeros((self.grid.tiles.count, self.grid.blocks.count), bool)
         with self.reading():
-            for name, size in storage.files(self.path / DONE / "c") if self.is_laid_out else ():
+            if not self.is_laid_out:
+                return done
+            for name, size in storage.files(self.path / DONE / "c"):
                 if size and (flag := _FLAG.fullmatch(name)):
                     tile, block = map(int, flag.groups())
                     done[tile : tile + 1, block : block + 1] = True
@@ -151,7 +157,7 @@ class ResultGroup:
 
     @contextlib.contextmanager
     def reading(self) -> Iterator[None]:
-        """Hold this while reading arrays, to have damage named."""
+        """Turn errors from reading the arrays into an `InputError` that names the remedy."""
         try:
             yield
         except InputError:
@@ -171,13 +177,13 @@ class ResultGroup:
         )
 
     def region(self, name: str, tile: int, block: int) -> tuple[slice, ...]:
-        """Where a chunk lies in an array."""
+        """Return the slices that a chunk occupies in an array."""
         slices = self.grid.tiles.slices(tile) | self.grid.blocks.slices(block)
         dims = self.array(name).metadata.dimension_names or ()
         return tuple(slices.get(dim, slice(None)) for dim in dims)
 
     def files(self, names: Iterable[str], tile: int, block: int) -> dict[str, str]:
-        """The file that a tile and block own in each of these outputs, if they own one."""
+        """Name the file that a chunk writes in each of these outputs, if it writes one."""
         blocks = self.grid.blocks.slices(block)
         slices, files = self.grid.tiles.slices(tile) | blocks, {}
         # Blocks share the chunk of an output that lacks one of their dimensions. The first owns it.
@@ -191,15 +197,16 @@ class ResultGroup:
         return files
 
     def flag_kind(self, name: str) -> str | None:
-        """``status`` or ``warnings`` if an array holds flags of that kind."""
+        """Return ``status`` or ``warnings`` if an array holds such flags, or else None."""
         return name if name in ("status", "warnings") else flag_kind(self.array(name).attrs)
 
     def write(
         self, tile: int, block: int, arrays: Arrays, inputs: chunks.Counts | None = None
     ) -> None:
-        """Store one chunk of outputs ``(site, *dims)``, and then its flag with the receipt.
+        """Store one chunk of outputs ``(site, *dims)``, and then its completion flag.
 
-        The receipt of a tile's first block also has the counts of its ``inputs``.
+        ``inputs`` counts the values that were removed from the input or added to it. These counts
+        are stored with the first block of each tile.
         """
         self.check_current()
         sites = window_shape(tuple(self.grid.tiles.slices(tile).values()))
@@ -235,7 +242,11 @@ class ResultGroup:
 
     @contextlib.contextmanager
     def _taking_back(self, files: Collection[str], flags: Collection[str]) -> Iterator[None]:
-        """A bucket cannot refuse a write that came too late, so have what it hit done again."""
+        """Undo a write to a bucket that came after the group had been replaced.
+
+        A bucket cannot refuse such a write. The flags of the new group's chunks that it hit are
+        deleted, so that those chunks are computed again.
+        """
         try:
             yield
         except RunError:
@@ -258,7 +269,7 @@ class ResultGroup:
         return ResultGroup(path, self.record, self.damaged)
 
     def delete(self) -> None:
-        """Delete the files that we wrote, and the folders that this leaves empty."""
+        """Delete the files that metocean-dist wrote, and any folders that become empty."""
         storage.delete(self.path, [DONE_FILE])
         for name in (DONE, *self.record["arrays"]):
             _delete_node(self.path / name)
@@ -268,12 +279,12 @@ class ResultGroup:
 
 
 def flag_file(chunk: Chunk) -> str:
-    """Where in its group a chunk's flag lies."""
+    """Return the name of a chunk's completion flag, relative to its group."""
     return f"{DONE}/c/{chunk[0]}/{chunk[1]}"
 
 
 def batches(which: NDArray[np.bool_], size: int) -> Iterator[list[Chunk]]:
-    """The chunks that are marked in an array ``(tile, block)``, a few at a time."""
+    """Yield the chunks that are True in an array ``(tile, block)``, ``size`` at a time."""
     found = np.argwhere(which)
     for start in range(0, len(found), size):
         yield [(tile, block) for tile, block in found[start : start + size].tolist()]

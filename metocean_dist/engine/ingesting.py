@@ -1,4 +1,4 @@
-"""An ingest on the workers of a run."""
+"""Planning an ingest, and running its tasks on the workers."""
 
 import functools
 from collections.abc import Callable, Sequence
@@ -26,7 +26,7 @@ from metocean_dist.hindcast.source import Reading, Source
 
 
 class Ingest:
-    """What is left of ingesting some variables into a store, checked against memory and disk.
+    """The remaining work of ingesting some variables, checked against memory and disk.
 
     A store that was made from other input is replaced only with ``overwrite``. It stays readable
     until the new one is complete, unless ``delete_first`` is given. With ``verify``, a store of the
@@ -56,7 +56,7 @@ class Ingest:
         self._plan()
 
     def outline(self) -> dict[str, Any]:
-        """What ``--dry-run`` says of it."""
+        """Summarise the ingest for ``--dry-run``."""
         return {
             "store": str(self.store.path),
             "variables": self.missing,
@@ -64,11 +64,11 @@ class Ingest:
         }
 
     def result(self) -> Source:
-        """The hindcast as it is read once this has run."""
+        """Return the source that reads the hindcast from the store, once the ingest has run."""
         return _Copy(self._source, self.store, self._identity)
 
     def run(self, monitor: Monitor) -> None:
-        """Do it. A stop at any moment loses only the tasks that were running."""
+        """Run the ingest. An interruption loses only the tasks that were running."""
         replacement = Replacement(self.store.path)
         if replacement.is_ready():
             with claim(self.store.path, monitor.note):
@@ -116,7 +116,7 @@ class Ingest:
         store.check_free()
         self._planned_for = self._stored_records()
         if not self._overwrite:
-            store.check_not_of_other(self._identity)
+            store.check_same_input(self._identity)
         store = self._target = self._choose_target()
         self.missing = store.missing(self._names, self._identity)
         self._budget, resumed = max(choose_budget(source, room), 1), store.is_of(self._identity)
@@ -201,7 +201,7 @@ class Ingest:
 
 
 class _Copy(IngestedSource):
-    """A run reads its copy without a claim, so another run may replace it meanwhile."""
+    """A run's ingested copy. It is read without a lock, so each read checks it is not replaced."""
 
     def counted(self, names: Sequence[str], window: Window) -> Reading:
         try:

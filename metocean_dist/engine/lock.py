@@ -1,9 +1,10 @@
-"""One run at a time on a store.
+"""The lock that lets only one run at a time write to a store.
 
-A run writes a file of its own into the store's folder ``.claims``, and holds the store once it
-sees no other file there. Of two that start together at least one sees the other, so this needs
-neither locks nor conditional writes. The holder rewrites its file as a heartbeat. Others watch for
-that change by their own clock, so the clocks of machines need not agree.
+A run *claims* a store by writing a file of its own into the store's folder ``.claims``. It holds
+the store once it sees no other file there. Of two runs that start together, at least one sees the
+other, so this needs neither file locks nor conditional writes, and works on every operating system
+and in buckets. The holder rewrites its file as a heartbeat. Other runs time the changes with their
+own clock, so the clocks of different machines need not agree.
 """
 
 import contextlib
@@ -26,7 +27,7 @@ from metocean_dist.core.errors import InputError, RunError
 from metocean_dist.core.paths import Location
 
 CLAIMS = ".claims"
-"""The folder in a claimed location. Whoever asks if the location is empty must overlook it."""
+"""The folder of the claims in a store. A store that holds only this folder counts as empty."""
 
 BEAT_SECONDS = 5.0
 SILENT_SECONDS = 60.0
@@ -38,7 +39,7 @@ _held: ContextVar[tuple["Claim", ...]] = ContextVar("claims", default=())
 
 @dataclass(frozen=True)
 class Owner:
-    """What a claim's file says. ``beat`` is 0 while the run only asks for the store."""
+    """The run that a claim's file describes. ``beat`` is 0 until the run holds the store."""
 
     host: str = "an unknown host"
     pid: int = 0
@@ -51,7 +52,7 @@ class Owner:
         return f"process {self.pid} on {self.host}, since {self.since}"
 
     def is_alive(self) -> bool | None:
-        """Whether the process runs; None if that cannot be seen from here."""
+        """Tell whether the run's process exists, or return None if this machine cannot tell."""
         if self.machine != _machine():
             return None
         try:
@@ -64,11 +65,11 @@ class Owner:
 
 
 class Claim:
-    """A run's hold on a location.
+    """One run's lock on a store.
 
     Attributes:
         file: the claim's own file.
-        inherited: whether a run died here.
+        inherited: whether the store was taken over from a run that had died.
     """
 
     def __init__(self, path: Location) -> None:
@@ -85,7 +86,7 @@ class Claim:
         return bool(self._dead_claims)
 
     def check(self) -> None:
-        """Raise a `RunError` unless the location is still ours. Call it before deleting."""
+        """Raise a `RunError` if this run has lost the store. Call it before deleting files."""
         self._beat()
         self._raise_if_lost()
 
@@ -160,12 +161,13 @@ class Claim:
 
 @contextlib.contextmanager
 def claim(path: Location, note: Callable[[str], None] = lambda text: None) -> Iterator[Claim]:
-    """Hold a location for this run. Folders that this creates go again if they stay empty.
+    """Lock a store for this run. Folders created for the lock are removed if they stay empty.
 
-    ``note`` is told of any wait. `schedule.run_all` stops by itself if the claim is lost.
+    ``note`` is called with a message if the run has to wait. If the lock is lost later,
+    `schedule.run_all` stops by itself.
 
     Raises:
-        InputError: if another run has the location, or it cannot be written.
+        InputError: if another run holds the store, or the store cannot be written.
     """
     held, stop = Claim(path := storage.absolute(path)), threading.Event()
     folders = () if storage.is_remote(path) else (path, *path.parents)
@@ -188,8 +190,9 @@ def claim(path: Location, note: Callable[[str], None] = lambda text: None) -> It
             ours = tuple(name.removesuffix("json") for name in (held.file.name, *held._dead_claims))
             left = storage.children(held.file.parent)
             storage.delete(held.file.parent, [name for name in left if name.startswith(ours)])
-            for folder in (held.file.parent, *created) if folders else ():
-                os.rmdir(str(folder))
+            if not storage.is_remote(path):
+                for folder in (held.file.parent, *created):
+                    os.rmdir(str(folder))
 
 
 def check_claims() -> None:
@@ -199,7 +202,7 @@ def check_claims() -> None:
 
 
 def owners(path: Location) -> dict[str, Owner]:
-    """The runs, alive or dead, that hold a location or ask for it, by the names of their files."""
+    """List the runs, alive or dead, that hold or ask for a store, by the names of their files."""
     names = [name for name in storage.children(path / CLAIMS) if name.endswith(".json")]
     found = {}
     for name, content in zip(names, storage.read_all(path / CLAIMS, names), strict=True):
@@ -213,7 +216,7 @@ def owners(path: Location) -> dict[str, Owner]:
 
 
 def _machine() -> str:
-    """The same for processes that see each other's numbers. Containers may share a host name."""
+    """Identify the machine or container, within which process ids are unique."""
     try:
         boot = Path("/proc/sys/kernel/random/boot_id").read_text().strip()
         return f"{socket.gethostname()} {boot} {os.readlink('/proc/self/ns/pid')}"
@@ -222,5 +225,8 @@ def _machine() -> str:
 
 
 def _born(process: psutil.Process) -> float:
-    """What tells a process from a later one with its number, even if the clock is set."""
+    """Return a process's start in s, which tells it from a later process with the same id.
+
+    On Linux it counts from the boot, so that setting the clock does not change it.
+    """
     return process.create_time() - (psutil.boot_time() if psutil.LINUX else 0)

@@ -1,4 +1,4 @@
-"""What a run says on standard error while it works."""
+"""The messages and the progress bar that a run prints on standard error."""
 
 import contextlib
 import datetime
@@ -18,18 +18,18 @@ _SECONDS_BETWEEN_LINES = 10
 
 
 class Monitor:
-    """Notes and a progress bar. Where there is no terminal, as in a log, the bar is plain lines."""
+    """Prints messages and progress. Without a terminal, as in a log, progress is plain lines."""
 
     def __init__(self, shown: bool) -> None:
         self._console = Console(stderr=True, quiet=not shown, highlight=False)
 
     def note(self, text: str) -> None:
-        """Say one line."""
+        """Print one line."""
         self._console.print(text, markup=False, emoji=False, soft_wrap=True)
 
     @contextlib.contextmanager
     def bar(self, total: int) -> Iterator[Callable[[], None]]:
-        """Show progress through ``total`` tasks. Call what this yields after each of them."""
+        """Show progress through ``total`` tasks. Call the yielded function after each task."""
         if not (self._console.is_terminal or self._console.is_jupyter):
             yield self._lines(total)
             return

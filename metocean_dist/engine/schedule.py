@@ -1,4 +1,4 @@
-"""The Dask graph of a plan, submitted a little at a time so that its size is bounded."""
+"""Submitting tasks to Dask a few at a time, so that the scheduler's memory stays bounded."""
 
 import collections
 import contextlib
@@ -68,15 +68,15 @@ def run_all(
     *,
     health: ClusterHealth | None = None,
 ) -> None:
-    """Run every task, calling ``advance`` after each. One that fails does not stop the others.
+    """Run every task, and call ``advance`` after each. A failed task does not stop the others.
 
-    ``common`` goes to each worker once. ``submit`` takes its future, a task and a unique token,
-    and should call `submit_checked`. A task may run several times, and twice at once. ``health``
-    is the one that admitted the workers; without it, only their versions are checked.
+    ``common`` is sent to each worker once. ``submit`` takes the future of ``common``, a task and a
+    unique token, and should call `submit_checked`. A task may run several times, even twice at
+    once. ``health`` is what admitted the workers; without it, only their versions are checked.
 
     Raises:
-        RunError: if tasks failed for good, the disk is full, a claim or the scheduler is lost,
-            a worker is unfit, there has been no worker for ``pool.wait_seconds``, or a task
+        RunError: if tasks keep failing, the disk is full, the lock or the scheduler is lost, a
+            worker fails its check, there has been no worker for ``pool.wait_seconds``, or a task
             raises `FatalRunError`.
     """
     health = health or ClusterHealth(client, pool)
@@ -101,7 +101,7 @@ def run_all(
 
 
 class _Flow(Generic[Item]):
-    """The tasks, by their numbers, on their way through a scheduler."""
+    """The state of the tasks: not yet submitted, running, or waiting for another try."""
 
     def __init__(
         self,
@@ -122,7 +122,7 @@ class _Flow(Generic[Item]):
         self._finished: queue.SimpleQueue[Future[Any]] = queue.SimpleQueue()
 
     def fill(self) -> bool:
-        """Submit as much as there is room for. False once all tasks are settled."""
+        """Submit tasks until the window is full. Return False once no task is left."""
         while self._paused and self._paused[0][0] <= time.monotonic():
             self._start(*heapq.heappop(self._paused)[1:])
         while len(self._running) + len(self._paused) < self._window:
@@ -135,7 +135,7 @@ class _Flow(Generic[Item]):
         return bool(self._running or self._paused)
 
     def settled(self) -> list[tuple[int, BaseException | None]]:
-        """Wait a moment for a task that is done, or has failed for good with an error."""
+        """Wait briefly for a task to succeed or finally fail. Return its number and error."""
         try:
             future = self._finished.get(timeout=0.2)
         except queue.Empty:
@@ -159,7 +159,7 @@ class _Flow(Generic[Item]):
         return [(number, error)]
 
     def release(self) -> None:
-        """Let the scheduler forget what is left, even if an error keeps the futures alive."""
+        """Release all futures, which the traceback of an error would otherwise keep alive."""
         for future in (*self._running, *filter(None, [self._shared])):
             with contextlib.suppress(Exception):
                 future.release()

@@ -1,4 +1,4 @@
-"""Ending a run in good order when it is told to."""
+"""Stopping a run cleanly when the process is asked to end."""
 
 import contextlib
 import signal
@@ -15,9 +15,10 @@ class Terminated(KeyboardInterrupt):
 
 @contextlib.contextmanager
 def unwinding_on_signals() -> Iterator[None]:
-    """Let SIGTERM and SIGHUP unwind as Ctrl-C does, so that workers and claims are given up.
+    """Treat SIGTERM, SIGHUP and Ctrl-Break like Ctrl-C, so that workers and locks are released.
 
-    A signal that is ignored, as under ``nohup``, or that has a handler already is left alone.
+    A signal is left alone if the system lacks it, if it is ignored (as under ``nohup``), or if it
+    already has a handler.
     """
     numbers = [getattr(signal, name) for name in _SIGNALS if hasattr(signal, name)]
     if threading.current_thread() is not threading.main_thread():

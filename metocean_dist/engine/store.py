@@ -38,13 +38,13 @@ _TRACE = re.compile(rf"{re.escape(CLAIMS)}|{re.escape(REPLACEMENT)}|zarr\..*\.pa
 
 
 class ResultStore:
-    """A location that is a store of ours, or may become one. Anything else is refused.
+    """A folder or URL that holds results, or that is free to hold them.
 
     Attributes:
-        attrs: the root's attributes; none if there is no store yet.
+        attrs: the root's attributes, which are empty if there is no store yet.
         copies: the root's consolidated metadata, by the path of each node.
-        groups: our groups by name, whether they are finished or not.
-        named: the analyses of the last job, in its order.
+        groups: the groups that metocean-dist wrote, by name, finished or not.
+        named: the names of the analyses of the last job, in its order.
         damaged: whether the root's own metadata is lost.
         incoming: the new results of an overwrite that are whole but not yet copied into place.
             The other attributes then describe the store as it will be afterwards.
@@ -57,7 +57,7 @@ class ResultStore:
             self._read_replacement()
         except OSError as error:
             raise InputError(f"{path} cannot be read {storage.advice(path, error)}") from None
-        if self.attrs.get(_FORMAT, 0) > FORMAT_VERSION:
+        if self.attrs.get(_FORMAT, 0) not in range(FORMAT_VERSION + 1):
             raise InputError(
                 f"{path} has format version {self.attrs[_FORMAT]}, and this release knows up to "
                 f"{FORMAT_VERSION}. Upgrade metocean-dist."
@@ -71,7 +71,9 @@ class ResultStore:
         self.groups: dict[str, ResultGroup] = {}
         names = [name for name in storage.children(self.path) if not _TRACE.fullmatch(name)]
         names = [name for name in names if name != DEPTH and not storage.is_clutter(name)]
-        for name in names if _FORMAT in self.attrs or not root else ():
+        if root and _FORMAT not in self.attrs:  # another program's Zarr store
+            names = []
+        for name in names:
             if group := ResultGroup.find(self.path / name, self.copies):
                 self.groups[name] = group
             elif content is None:  # without a root, only a folder of nothing but groups is ours
@@ -117,7 +119,7 @@ class ResultStore:
 
     @classmethod
     def existing(cls, path: Location) -> "ResultStore":
-        """A store that a run has written."""
+        """Open a store that a run has written, and refuse any other path."""
         store = cls(path)
         if _FORMAT not in store.attrs:
             problem = "does not exist"
@@ -129,20 +131,23 @@ class ResultStore:
         return store
 
     def unfinished(self) -> list[str]:
-        """The analyses that lack chunks, are known to be damaged, or have no group yet."""
+        """List the analyses that lack chunks, are marked as damaged, or are not begun."""
         groups = self.groups.items()
         return self.absent() + [n for n, g in groups if g.damaged or not g.done().all()]
 
     def absent(self) -> list[str]:
-        """The analyses of the last job that have no group."""
+        """List the analyses of the last job that have no group yet."""
         return [name for name in self.named if name not in self.groups]
 
     def reusable(
         self, schemas: Mapping[str, Schema], identity: Mapping[str, Any], overwrite: bool
     ) -> dict[str, ResultGroup]:
-        """The groups that stay if these analyses are run, or an error if they must not be run.
+        """Return the groups that stay in the store when these analyses are run.
 
-        Groups that the job does not name stay too, unless they come from other input.
+        Groups that the job does not name stay too, unless they were computed from other input.
+
+        Raises:
+            InputError: if a group would be replaced and ``overwrite`` is False.
         """
         self.check_free(schemas)
         kept, changes = {}, []
@@ -180,7 +185,7 @@ class ResultStore:
         }
 
     def repair_metadata(self, schemas: Mapping[str, Schema]) -> list[str]:
-        """Write the templates of those of these groups that are damaged, and give their names."""
+        """Rewrite the metadata and coordinates of damaged groups, and list those groups."""
         names = [name for name in schemas if self.groups[name].damaged]
         for name in names:
             self.groups[name] = self.groups[name].write_template(schemas[name])
@@ -201,7 +206,7 @@ class ResultStore:
         depth: xr.Variable | None,
         extra_record: Mapping[str, Any],
     ) -> None:
-        """Delete our groups that are not ``kept``, and create the ``new`` ones.
+        """Delete the groups that are not ``kept``, and create the ``new`` ones.
 
         ``used`` names the tables of the ``identity`` that each new group depends on.
         ``extra_record`` is added to the record of each new group.
@@ -233,7 +238,7 @@ class ResultStore:
             self._consolidate()
 
     def record_counts(self, counts: Mapping[str, Any], attribute: str = COUNTED) -> None:
-        """Keep in the root what was removed from the input of each analysis, and added to it.
+        """Store in the root how many input values were removed and added, by analysis.
 
         Under another ``attribute``, keep other facts about each analysis's input.
         """
@@ -255,7 +260,7 @@ class ResultStore:
             storage.prune(self.path / DEPTH)
 
     def _consolidate(self) -> None:
-        """Tasks change no metadata. Without this, xarray warns whenever it opens the store."""
+        """Copy all metadata into the root. Without that, xarray warns on opening the store."""
         # Damage in a group that this job does not name must not stop the job.
         with contextlib.suppress(*MALFORMED), ignoring_foreign_files():
             warnings.filterwarnings("ignore", "Consolidated metadata is currently not part")
@@ -263,12 +268,12 @@ class ResultStore:
                 zarr.consolidate_metadata(storage.zarr_store(self.path))
 
     def _write_root(self) -> None:
-        """Write the root in one step, without the consolidated metadata that is now out of date."""
+        """Write the root atomically, dropping its outdated consolidated metadata."""
         storage.write(self.path / METADATA, root_file(self.attrs), durable=True)
         self.copies = {}
 
     def check_free(self, schemas: Mapping[str, Schema]) -> None:
-        """Refuse a location that cannot be written, or where others' files are in the way."""
+        """Refuse a location that cannot be written, or where a user's files are in the way."""
         if _FORMAT not in self.attrs and _is_taken(self.path):
             raise InputError(
                 f"{self.path} exists and is not a result store of metocean-dist, so it is left "
@@ -279,22 +284,22 @@ class ResultStore:
             nearest = next(path for path in (local, *local.parents) if os.path.lexists(path))
             if not nearest.is_dir() or not os.access(nearest, os.W_OK | os.X_OK):
                 raise InputError(
-                    f"{nearest} is no folder that you may write to. Choose another output."
+                    f"{nearest} is not a folder that you may write to. Choose another output."
                 )
         for name, schema in schemas.items():
             paths = [self.path / name]
             if name in self.groups:
                 others = {*schema.coords, *schema.outputs} - {*self.groups[name].record["arrays"]}
                 paths = [self.path / name / array for array in sorted(others)]
-            for path in filter(_is_taken, paths):
+            if taken := next(filter(_is_taken, paths), None):
                 raise InputError(
-                    f"{path} was not written by metocean-dist, and is in the way of the analysis "
+                    f"{taken} was not written by metocean-dist, and is in the way of the analysis "
                     f"'{name}'. Move it, or give the analysis another name."
                 )
 
 
 def _is_taken(path: Location) -> bool:
-    """Whether anything is there but empty folders and the traces of a run's very first write."""
+    """Tell whether a path holds anything but empty folders and a run's temporary files."""
     if not (names := storage.children(path)):
         if storage.is_remote(path):
             return path.parent != path and bool(storage.read(path))

@@ -1,4 +1,4 @@
-"""Finding what is missing or damaged in a store, and marking it for the next run."""
+"""Finding missing or corrupt files in a result store, and marking them for the next run."""
 
 import contextlib
 import os
@@ -32,13 +32,13 @@ _FILES_AT_ONCE = 32
 
 @dataclass
 class Findings:
-    """What is wrong in a group.
+    """The damage that was found in one group.
 
     Attributes:
-        chunks: those that are flagged as done, and are not whole.
-        template: whether metadata or coordinates are damaged.
-        files: the first few of the files, and what is wrong with each.
-        unchecked: how many chunks have no receipt, so that a lost file might not show.
+        chunks: the chunks that are flagged as complete but have a missing or corrupt file.
+        template: whether the metadata or the coordinates are damaged.
+        files: the first few bad files, each with "missing" or "damaged".
+        unchecked: how many chunks have no checksums, so that a lost file might go unnoticed.
     """
 
     chunks: set[Chunk] = field(default_factory=set)
@@ -47,7 +47,7 @@ class Findings:
     unchecked: int = 0
 
     def add(self, chunk: Chunk | None, file: str, content: bytes | None) -> None:
-        """Note a bad file of a chunk, or of the template."""
+        """Record a bad file of a chunk, or of the metadata and coordinates if ``chunk`` is None."""
         if chunk is None:
             self.template = True
         else:
@@ -57,7 +57,7 @@ class Findings:
 
 
 def examine(store: ResultStore, name: str, recent: bool = False) -> Findings:
-    """Read every file of a group, or of its chunks only those that were written last."""
+    """Check the files of a group. With ``recent``, check only the chunks written last."""
     group, found = store.groups[name], Findings()
     if not group.is_laid_out:
         return found
@@ -72,7 +72,7 @@ def examine(store: ResultStore, name: str, recent: bool = False) -> Findings:
 
 
 def mark(group: ResultGroup, found: Findings) -> None:
-    """Take back the flags of damaged chunks, so that the next run computes them."""
+    """Delete the flags of damaged chunks and mark damaged metadata, for the next run to repair."""
     files: dict[str, bytes | None] = dict.fromkeys(map(flag_file, found.chunks))
     if found.template:
         files[DAMAGE_MARK] = b"metadata or coordinates\n"
@@ -80,9 +80,11 @@ def mark(group: ResultGroup, found: Findings) -> None:
 
 
 def mark_losses(store: ResultStore) -> int:
-    """Mark what a power loss may have taken when a run died, and count it. Buckets lose nothing."""
+    """Mark and count the files that a power loss damaged. This cannot happen in a bucket."""
+    if storage.is_remote(store.path):
+        return 0
     losses = 0
-    for name in () if storage.is_remote(store.path) else store.groups:
+    for name in store.groups:
         found = examine(store, name, recent=True)
         mark(store.groups[name], found)
         losses += len(found.chunks) + found.template
@@ -131,7 +133,9 @@ def _bad_template(
             or (copy is not None and actual != node_checksum(copy))
         ):
             yield file, content
-    for name in () if sums else group.record["arrays"]:
+    if sums:
+        return
+    for name in group.record["arrays"]:  # a group without checksums
         try:
             with group.reading():
                 if not _is_output(array := group.array(name)):
@@ -143,19 +147,19 @@ def _bad_template(
 
 
 def _is_lost(labels: NDArray[Any]) -> bool:
-    """Whether the labels of a dimension read as its fill value, as those of a lost file do."""
+    """Tell whether a dimension's labels are fill values, as they are if their file is lost."""
     if labels.dtype.kind == "f":
         return bool(np.isnan(labels).any())
     return labels.size > 1 and not any(labels.tolist())
 
 
 def _is_output(array: Any) -> bool:
-    """Only outputs have Zstandard's own checksum."""
+    """Tell an output from a coordinate. Only outputs have Zstandard's own checksum."""
     return any(getattr(codec, "checksum", False) for codec in array.compressors)
 
 
 def _undecodable(group: ResultGroup, chunk: Chunk) -> Iterator[tuple[str, bytes | None]]:
-    """What shows without a receipt: a file that does not decode, or a lost status."""
+    """Yield the damage that shows without checksums: corrupt files, and a lost status."""
     names = []
     for name in group.record["arrays"]:
         with contextlib.suppress(InputError), group.reading():  # the template's damage

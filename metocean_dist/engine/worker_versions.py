@@ -1,7 +1,7 @@
-"""Calling a function on a worker only if the worker's software is the client's.
+"""Calling a function on a worker only if the worker has the same software as the run.
 
-What is sent here is local functions and bytes. Those travel by value, so a worker or a scheduler
-that lacks this package can still receive them, and the worker can say what it lacks.
+Only local functions and bytes are sent from here. They are pickled by value, so a worker or a
+scheduler that lacks this package can still receive them, and the worker can report what it lacks.
 """
 
 import functools
@@ -18,7 +18,7 @@ UNFIT = "unfit worker: "
 def submit_checked(
     client: Client, function: Callable[..., Any], *args: Any, **options: Any
 ) -> "Future[Any]":
-    """Like ``client.submit``, but a worker with other software refuses the call."""
+    """Submit a call as ``client.submit`` does. A worker with other versions refuses it."""
     futures = [arg for arg in args if isinstance(arg, Future)]
     places = [at for at, arg in enumerate(args) if isinstance(arg, Future)]
     call = (function, places, [None if at in places else arg for at, arg in enumerate(args)])
@@ -31,7 +31,7 @@ def _guard() -> Callable[..., Any]:
     unfit = UNFIT
 
     def software() -> dict[str, str]:
-        """The versions that decide the bits, as they are loaded, and a digest of our code."""
+        """Return the loaded versions of what affects results, and a digest of our code."""
         import hashlib
         import importlib
         import pathlib

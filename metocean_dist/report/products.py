@@ -1,4 +1,4 @@
-"""The functions that make something of results: a screening, figures, a report or an export."""
+"""The public functions that turn results into a screening, figures, a report or an export."""
 
 import os
 from collections.abc import Mapping, Sequence
@@ -47,7 +47,7 @@ def screen(
         overwrite: whether to replace a file that metocean-dist did not write.
 
     Raises:
-        InputError: if the criteria name what the results lack, or a file will not do.
+        InputError: if the criteria name what the results lack, or a file is unusable.
     """
     opened = Results.of(results)
     endings = (".geojson", ".csv", ".xlsx")
@@ -88,12 +88,14 @@ def write_report(
     """Write one HTML file, with maps and with figures and tables for some sites.
 
     Args:
-        results: as for `screen`.
-        output: the file.
+        results: a store, what `open_results` or an analysis's function returns, or a dictionary
+            of several such results by name.
+        output: the HTML file to write. It must not be a file that the job or this call reads.
         criteria: criteria whose screening is shown, and whose shortlist gets figures.
         sites: sites that get figures: ``"54.2,3.1"``, ``"Name=54.2,3.1"``, a site's own name, a
             GeoJSON file of points, a list of these, or pairs of latitude and longitude by name.
-            Without these and criteria, up to ten sites all get figures, or else the middle one.
+            If neither ``sites`` nor ``criteria`` is given, results of up to ten sites show them
+            all, and larger ones show the site in the middle.
         only: the analyses to show. By default, all.
         at: the values of dimensions to keep, such as ``{"limit": 2, "distribution": "weibull"}``.
         title: the heading.
@@ -177,10 +179,11 @@ def site_figures(
     only: str | Sequence[str] | None = None,
     at: Mapping[str, Any] | None = None,
 ) -> dict[str, "Figure"]:
-    """The report's figures of one site as matplotlib figures, by names like ``access/wait``.
+    """Draw the report's figures of one site. Return them by names such as ``access/wait``.
 
-    ``site`` is one of what `write_report` takes as ``sites``, and may be left out if there is only
-    one. Shaded tables come as figures too. A figure without any value is left out.
+    ``site`` is written like one of the ``sites`` of `write_report`. It may be left out if the
+    results have only one site. The figures are matplotlib figures, and include the shaded tables.
+    A figure that would have no values is left out.
     """
     from metocean_dist.report.figures.catalogue import exhibits
     from metocean_dist.report.figures.render import render
@@ -188,7 +191,7 @@ def site_figures(
     shown = _whole_analyses(Results.of(results), only, at)
     chosen = [] if site is None else choose(shown, site)
     if len(chosen) > 1 or (not chosen and shown.places.count > 1):
-        raise InputError('figures are of one site. Name it, as in site="54.2,3.1".')
+        raise InputError('the figures show one site. Choose it, as in site="54.2,3.1".')
     number = chosen[0].number if chosen else 0
     figures = {}
     for name, whole in shown.analyses.items():
@@ -206,10 +209,11 @@ def map_figure(
     at: Mapping[str, Any] | None = None,
     sites: AnySites | None = None,
 ) -> "Figure":
-    """A map of a ``result`` such as ``"access/wait_mean"``, with any ``sites`` marked.
+    """Draw a map of a ``result`` such as ``"access/wait_mean"``, with any ``sites`` marked.
 
-    ``at`` names a value of each dimension. One that it leaves out is at its usual value, which
-    the title states: the year, 24 h, 50 years and P50 or what is nearest, and else the first.
+    ``at`` names a value of each dimension. A dimension that it leaves out takes a default,
+    which the title states: the whole year, or the value nearest to 24 h, 50 years or P50. Any
+    other dimension takes its first value.
     """
     from metocean_dist.report.figures.maps import draw_map
 
@@ -261,7 +265,7 @@ def _whole_analyses(results: Results, only: Any, at: Mapping[str, Any] | None) -
     for name in as_list(only or ()):
         if "/" in name:
             analysis = name.partition("/")[0]
-            raise InputError(f"figures need whole analyses. Give '{analysis}' for '{name}'.")
+            raise InputError(f"figures need whole analyses. Give '{analysis}', not '{name}'.")
         results.analysis(name)
     shown = results.narrowed(only, at)
     for name, data in shown.analyses.items():
@@ -275,7 +279,9 @@ def _sites(
     named = [] if sites is None else choose(results, sites)
     screening = None if criteria is None else sift(results, *read_criteria(criteria))
     numbers = {site.name: site.number for site in named}
-    for site in chosen_sites(screening) if screening else ():
+    if screening is None:
+        return None, named
+    for site in chosen_sites(screening):
         if site.name not in numbers:
             named.append(site)
         elif site.number != numbers[site.name]:

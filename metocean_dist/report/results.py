@@ -1,4 +1,4 @@
-"""A result store as a tree of Datasets."""
+"""Opening a result store as a tree of xarray Datasets."""
 
 import json
 import warnings
@@ -44,18 +44,19 @@ def open_results(path: PathLike | Location) -> xr.DataTree:
     if (depth := root.coords.get("depth")) is not None:
         if "depth" in groups or any("depth" in group.dims for group in groups.values()):
             root = root.drop_vars("depth")
-        for group in list(groups.values())[:1] if "depth" in root.coords else ():
+        else:
+            group = next(iter(groups.values()))
             root = root.assign_coords({d: group.variables[d] for d in depth.dims if d in group})
     return xr.DataTree.from_dict({"/": root, **groups})
 
 
 def unfinished_message(store: object, names: Sequence[str]) -> str:
-    """What every product of an unfinished store says."""
+    """Build the warning that every report, export and screening of an unfinished store has."""
     return f"{store} is not finished ({', '.join(names)}). Run its job again to do the rest."
 
 
 def read_store(store: ResultStore, chunks: Any) -> tuple[xr.Dataset, dict[str, xr.Dataset]]:
-    """The root, and the groups in the job's order. ``chunks`` is that of `xarray.open_zarr`."""
+    """Open a store's root, and its groups in the job's order. ``chunks`` is passed to xarray."""
     root = xr.Dataset(attrs=store.attrs)
     if unfinished := store.unfinished() + (["its own metadata"] if store.damaged else []):
         root.attrs[UNFINISHED] = json.dumps(unfinished)

@@ -32,7 +32,7 @@ __all__ = [
 
 @dataclass(frozen=True)
 class WorkerChoice:
-    """Where the user asks for a run: on so many local workers, a cluster, or a scheduler."""
+    """Where the user wants a run: on local workers, on a cluster, or at a scheduler."""
 
     workers: int | None = None
     cluster: PathLike | None = None
@@ -49,9 +49,9 @@ class WorkerChoice:
 def find_workers(
     choice: WorkerChoice, count: int | None, memory_limit: int | None
 ) -> Iterator[Workers]:
-    """Learn what a run has to work with. Nothing starts until a client is asked for.
+    """Find out which workers a run can have. None is started until a client is requested.
 
-    ``count`` is the job's own number of local workers, which counts if nothing else is chosen.
+    ``count`` is the job's own number of local workers. It applies if ``choice`` is empty.
     """
     with _chosen(choice, count, memory_limit) as workers:
         yield workers

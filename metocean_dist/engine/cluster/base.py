@@ -1,4 +1,4 @@
-"""What every kind of cluster offers a run."""
+"""The interface that every kind of cluster offers to a run, and helpers that they share."""
 
 import contextlib
 import importlib
@@ -33,7 +33,7 @@ _SILENT_SECONDS = 30
 
 @dataclass(frozen=True)
 class Resources:
-    """How many tasks run at once, and the memory that each may take."""
+    """How many tasks can run at once, and the memory in bytes that each may use."""
 
     threads: int
     task_bytes: int
@@ -52,10 +52,10 @@ class Workers(ABC):
 
     @abstractmethod
     def client(self, most: int) -> AbstractContextManager[Client]:
-        """A connection to the workers, of which no more than ``most`` need be started."""
+        """Connect to the workers. No more than ``most`` of them need to be started."""
 
     def trouble(self) -> str:
-        """What is known of why workers are missing, in whole sentences."""
+        """Explain, in whole sentences, what is known about why workers are missing."""
         return ""
 
     def _wait_until(self, ready: Callable[[], object], what: str) -> None:
@@ -74,7 +74,7 @@ class Workers(ABC):
 
 
 class OwnWorkers(Workers):
-    """Workers that a run starts and stops, with one thread each, since NetCDF reads in one."""
+    """Workers that a run starts and stops. Each has one thread, as NetCDF reads serially."""
 
     _stack: contextlib.ExitStack | None = None
     _client: Client | None = None
@@ -82,7 +82,7 @@ class OwnWorkers(Workers):
 
     @contextlib.contextmanager
     def kept(self) -> Iterator[Self]:
-        """Within this context, workers that have started serve every further `client`."""
+        """Keep started workers alive, so that every `client` inside this context uses them."""
         try:
             with contextlib.ExitStack() as self._stack:
                 yield self
@@ -91,7 +91,7 @@ class OwnWorkers(Workers):
 
     @contextlib.contextmanager
     def client(self, most: int) -> Iterator[Client]:
-        """Start at most this many workers. An error stops them at once, so that none writes on."""
+        """Start at most ``most`` workers. An error stops them, so that none keeps writing."""
         count = max(min(self.resources.threads, most), 1)
         with contextlib.nullcontext() if self._stack else self.kept():
             assert self._stack
@@ -110,7 +110,7 @@ class OwnWorkers(Workers):
 
     @abstractmethod
     def _started(self, count: int) -> AbstractContextManager[Client]:
-        """A new cluster that is to have ``count`` workers, and has at least one."""
+        """Start a cluster of ``count`` workers, and wait until the first has joined."""
 
     @abstractmethod
     def _grow(self, count: int) -> None:
@@ -118,7 +118,7 @@ class OwnWorkers(Workers):
 
 
 class LinkedClient(Client):
-    """A client that is told its dashboard's link. Dask assumes the scheduler's own interface."""
+    """A client with an explicit dashboard link. Dask would guess the wrong interface."""
 
     dashboard_link = ""
 
@@ -128,17 +128,17 @@ class LinkedClient(Client):
 
 
 def room(memory_limit: int, threads: int = 1) -> int:
-    """The memory that a task may take on a worker."""
+    """Compute the bytes that one task may use on a worker with this memory limit."""
     return max(int(_USABLE_SHARE * memory_limit - IDLE_WORKER_BYTES) // threads, 0)
 
 
 def least(*limits: int | None) -> int | None:
-    """The lowest of the limits that are set."""
+    """Return the lowest of the limits that are set, or None if none is set."""
     return min(filter(None, limits), default=None)
 
 
 def workers_of(client: Client) -> list[dict[str, Any]]:
-    """The scheduler's description of each of its workers."""
+    """Fetch the scheduler's description of each of its workers."""
     return list(client.scheduler_info(n_workers=-1)["workers"].values())
 
 

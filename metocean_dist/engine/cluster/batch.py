@@ -1,4 +1,4 @@
-"""Workers in the jobs of SLURM or PBS, around a scheduler in the run's own process."""
+"""Workers in SLURM or PBS jobs, with their scheduler in the run's own process."""
 
 import contextlib
 import logging
@@ -35,7 +35,7 @@ _TEND_SECONDS = 0.5
 
 
 class BatchWorkers(OwnWorkers):
-    """The workers of up to ``jobs`` batch jobs. One that ends is replaced."""
+    """The workers of up to ``jobs`` batch jobs. A batch job that ends is replaced."""
 
     def __init__(self, file: BatchFile, memory_limit: int | None) -> None:
         self._file, self._system, self.wait_seconds = file, SYSTEMS[file.kind], file.wait
@@ -84,7 +84,7 @@ class BatchWorkers(OwnWorkers):
         self._most_jobs = math.ceil(count / self._file.cores)
 
     def trouble(self) -> str:
-        """The batch system's own words, the end of a failed job's log, and where the logs are."""
+        """Quote the batch system and the log of a failed job, and say where the logs are."""
         fleet = self._fleet
         told = [fleet.refusal] if fleet.refusal else []
         if states := list(fleet.states.values()):
@@ -143,7 +143,7 @@ class BatchWorkers(OwnWorkers):
             thread.join()
 
     async def _load(self) -> tuple[Counter[str], int]:
-        """The tasks of each job that has workers, and how many jobs are wanted."""
+        """Count the running tasks of each batch job, and work out how many jobs are needed."""
         scheduler, tasks = self._cluster.scheduler, Counter[str]()
         for worker in scheduler.workers.values():
             tasks[_job_of(worker.name)] += len(worker.processing)

@@ -1,4 +1,4 @@
-"""The commands of a batch system, for the jobs of one run."""
+"""The job script, and the SLURM and PBS commands that submit, list and cancel batch jobs."""
 
 import contextlib
 import math
@@ -21,7 +21,7 @@ _COMMAND_SECONDS = 120
 
 @dataclass(frozen=True)
 class System:
-    """What differs between batch systems. ``listing`` takes a name, and prints a job a line."""
+    """The commands of one batch system. ``listing`` takes a job name and prints one job a line."""
 
     job_class: str
     own_id: str
@@ -47,9 +47,9 @@ SYSTEMS = {
 
 
 def job_script(file: BatchFile, folder: Path, address: str, keys: Path) -> str:
-    """The script of every job of a run, which is named like its folder of logs.
+    """Write the script for a run's batch jobs. The jobs are named after the log ``folder``.
 
-    Its workers are named ``job-ID``, or ``job-ID-N`` if there are several.
+    A job's workers are named ``job-ID``, or ``job-ID-N`` if it has several.
     """
     system = SYSTEMS[file.kind]
     module, name = system.job_class.split(".")
@@ -81,20 +81,20 @@ def job_script(file: BatchFile, folder: Path, address: str, keys: Path) -> str:
 
 
 class Queue:
-    """Submits one script, and lists and cancels the jobs that bear its folder's name."""
+    """Submits one script, and lists and cancels the jobs that are named after its folder."""
 
     def __init__(self, system: System, script: Path) -> None:
         self._system, self._script = system, script
 
     def submit(self) -> str:
-        """The new job's number."""
+        """Submit one batch job, and return its id."""
         said = _call(self._system.submit, str(self._script))
         if not (found := re.search(r"(?m)^(?:Submitted batch job )?(\d+)\b", said)):
             raise RunError(f"{self._system.submit} gave no job number, but: {said.strip()}.")
         return found[1]
 
     def listed(self) -> dict[str, str]:
-        """What the batch system says of each job that has not ended, by its number."""
+        """Fetch the state of each of the run's batch jobs that has not ended, by its id."""
         said = _call(*self._system.listing, self._script.parent.name)
         return {found[1]: found[0] for found in re.finditer(r"(?m)^(\d+).*", said)}
 

@@ -1,7 +1,7 @@
 """Keeping as many batch jobs in the queue as a run needs.
 
-Dask's own clusters replace no job that has several workers or that ends before its worker joins,
-and they only log what the batch system refuses.
+Dask's own clusters do not replace a batch job that has several workers, or that ends before its
+worker joins. They also only log a refusal by the batch system.
 """
 
 import contextlib
@@ -27,12 +27,12 @@ class _Job:
 
 
 class Fleet:
-    """The batch jobs of a run.
+    """The batch jobs of one run.
 
     Attributes:
-        refusal: what the batch system said, if it refused the latest job.
-        failed: the jobs that ended without a worker since one last joined.
-        states: the batch system's latest word on each job.
+        refusal: the batch system's message, if it refused the latest job.
+        failed: the jobs that ended before their worker joined, since a worker last joined.
+        states: the state that the batch system last reported for each job.
     """
 
     def __init__(self, queue: Queue, retire: Callable[[str], None]) -> None:
@@ -50,7 +50,10 @@ class Fleet:
         return not self._jobs and bool(self.refusal or len(self.failed) >= _MOST_FAILED_STARTS)
 
     def tend(self, now: float, tasks: Mapping[str, int], wanted: int) -> None:
-        """Come nearer to ``wanted`` jobs. ``tasks`` counts those of each job that has workers."""
+        """Submit or cancel batch jobs to approach the ``wanted`` number.
+
+        ``tasks`` holds the number of running tasks for each batch job that has workers.
+        """
         for number, job in self._jobs.items():
             if number in tasks:
                 if job.seen_at is None:
@@ -64,7 +67,7 @@ class Fleet:
             self._submit(now, wanted)
 
     def cancel(self) -> None:
-        """Cancel every job, and any whose number was lost on the way."""
+        """Cancel all of the run's batch jobs, also any whose id was never received."""
         jobs = set(self._jobs)
         with contextlib.suppress(RunError):
             jobs |= self._queue.listed().keys()

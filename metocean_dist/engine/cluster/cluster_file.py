@@ -1,4 +1,4 @@
-"""The cluster file."""
+"""The keys of a cluster file, and reading one."""
 
 import os
 import re
@@ -43,6 +43,7 @@ def _host_and_port(text: str) -> str:
     return text
 
 
+_WAIT = "How long a run waits while it has no worker, before it fails."
 _Seconds = Annotated[float, Field(gt=0), BeforeValidator(_seconds)]
 _Count = Annotated[Whole, Field(ge=1)]
 _Word = Annotated[str, AfterValidator(_word)]
@@ -50,12 +51,12 @@ _Lines = Annotated[tuple[str, ...], BeforeValidator(as_list)]
 
 
 class _File(Settings):
-    wait: _Seconds = Field(cast(Any, "5 min"), description="How long to wait for a worker.")
+    wait: _Seconds = Field(cast(Any, "5 min"), description=_WAIT)
 
 
 class _Secured(_File):
     certificates: PathText | None = Field(
-        None, description="A folder from `metocean-dist certificates`."
+        None, description="The folder of TLS certificates that `metocean-dist certificates` wrote."
     )
 
 
@@ -63,7 +64,7 @@ class LocalFile(_File):
     """Worker processes on this machine."""
 
     kind: Literal["local"]
-    workers: _Count | None = Field(None, description="Worker processes.")
+    workers: _Count | None = Field(None, description="The number of worker processes.")
     memory: Memory | None = Field(None, description="The memory of one worker.")
 
 
@@ -71,7 +72,9 @@ class SchedulerFile(_Secured):
     """A scheduler that is already running."""
 
     kind: Literal["scheduler"]
-    address: str = Field(min_length=1, description="HOST:PORT, which means tls://HOST:PORT.")
+    address: str = Field(
+        min_length=1, description="The scheduler's address. HOST:PORT means tls://HOST:PORT."
+    )
     workers: _Count = Field(1, description="How many workers to wait for before planning.")
 
     @model_validator(mode="after")
@@ -87,30 +90,45 @@ class BatchFile(_Secured):
     """Workers in the jobs of a batch system, and their scheduler in the run's own process."""
 
     kind: Literal["slurm", "pbs"]
-    jobs: _Count = Field(description="The most batch jobs at a time.")
-    min_jobs: _Count | None = Field(None, description="If set, the number follows the work left.")
-    cores: _Count = Field(description="The cores of one batch job, each with a worker.")
+    jobs: _Count = Field(description="The largest number of batch jobs at one time.")
+    min_jobs: _Count | None = Field(
+        None,
+        description="If set, batch jobs are given up as the work runs out, down to this number.",
+    )
+    cores: _Count = Field(description="The number of cores in one batch job. Each runs one worker.")
     memory: Memory = Field(description="The memory of one batch job.")
     walltime: _Seconds = Field(description="The time limit of one batch job.")
-    lifetime: _Seconds | None = Field(None, description="When a worker retires.")
+    lifetime: _Seconds | None = Field(
+        None,
+        description="How long a worker runs. By default, until just before walltime.",
+    )
     interface: _Word = Field(description="The network interface on which workers listen.")
-    scheduler_interface: _Word | None = Field(None, description="This machine's, if it differs.")
-    scheduler_port: Whole = Field(0, ge=0, le=65535, description="By default, any free port.")
+    scheduler_interface: _Word | None = Field(
+        None,
+        description="This machine's network interface, if its name differs from the nodes'.",
+    )
+    scheduler_port: Whole = Field(
+        0, ge=0, le=65535, description="The scheduler's port. By default, any free port."
+    )
     dashboard: Annotated[str, AfterValidator(_host_and_port)] = Field(
-        "127.0.0.1:0", description="Where the dashboard listens."
+        "127.0.0.1:0", description="The host and port of Dask's dashboard."
     )
     queue: _Word | None = Field(None, description="The partition or queue.")
     account: _Word | None = Field(None, description="The account to charge.")
     directives: _Lines = Field((), description="Further options for the batch system.")
     setup: _Lines = Field((), description="Shell commands that run before the workers.")
-    python: PathText | None = Field(None, description="The workers' interpreter.")
-    logs: PathText = Field("~/metocean-logs", description="A folder that all nodes see.")
-    wait: _Seconds = Field(cast(Any, "1 h"), description="How long to wait for a worker.")
+    python: PathText | None = Field(
+        None, description="The Python that runs the workers. By default, the run's own."
+    )
+    logs: PathText = Field(
+        "~/metocean-logs", description="The folder for job scripts and logs. All nodes must see it."
+    )
+    wait: _Seconds = Field(cast(Any, "1 h"), description=_WAIT)
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         if (self.min_jobs or 0) > self.jobs:
-            raise ValueError("min_jobs is above jobs, which is the most. Lower it.")
+            raise ValueError("min_jobs is above jobs, which is the largest number. Lower it.")
         if (self.lifetime or 0) >= self.walltime:
             raise ValueError("lifetime must end before walltime. Shorten it, or leave it out.")
         return self
@@ -125,18 +143,29 @@ class KubernetesFile(_Secured):
     """A scheduler and workers in pods, made by the Dask operator."""
 
     kind: Literal["kubernetes"]
-    image: _Word = Field(description="An image with this version of the package.")
-    workers: _Count = Field(description="Worker pods, of one core each.")
+    image: _Word = Field(description="A container image with the same version of metocean-dist.")
+    workers: _Count = Field(description="The number of worker pods. Each has one core.")
     memory: Memory = Field(description="The memory of one worker.")
     scheduler_memory: Memory = Field(cast(Any, "2 GiB"), description="The memory of the scheduler.")
     context: _Word | None = Field(None, description="The context of the kubeconfig.")
-    namespace: _Word | None = Field(None, description="By default, the context's.")
-    volumes: dict[str, _Word] = Field({}, description="Volume claims by the folder they appear as.")
-    secrets: _Lines = Field((), description="Secrets that become the workers' environment.")
-    environment: dict[str, str] = Field({}, description="Further variables of the workers.")
+    namespace: _Word | None = Field(
+        None, description="The namespace of the pods. By default, that of the context."
+    )
+    volumes: dict[str, _Word] = Field(
+        {}, description="The volume claim to mount at each folder of the workers."
+    )
+    secrets: _Lines = Field(
+        (),
+        description="The Secrets whose entries become the workers' environment variables.",
+    )
+    environment: dict[str, str] = Field(
+        {}, description="Further environment variables of the workers."
+    )
     service_account: _Word | None = Field(None, description="The workers' service account.")
-    node_selector: dict[str, str] = Field({}, description="Labels of the nodes for workers.")
-    wait: _Seconds = Field(cast(Any, "10 min"), description="How long to wait for a worker.")
+    node_selector: dict[str, str] = Field(
+        {}, description="The labels that a node must have to run a worker."
+    )
+    wait: _Seconds = Field(cast(Any, "10 min"), description=_WAIT)
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -81,7 +81,7 @@ class KubernetesWorkers(OwnWorkers):
             self._cluster.patch({"spec": {"worker": {"replicas": count}}})
 
     def trouble(self) -> str:
-        """Why Kubernetes says that pods are not running."""
+        """Report the reasons that Kubernetes gives for pods that are not running."""
         try:
             pods = self._pods()
         except RunError as error:
@@ -116,7 +116,7 @@ class KubernetesWorkers(OwnWorkers):
 
 @contextlib.contextmanager
 def _asking(what: str, remedy: str) -> Iterator[None]:
-    """kr8s lets the errors of HTTP, TLS, YAML and credential helpers through as they are."""
+    """Turn kr8s's raw HTTP, TLS, YAML and credential errors into a `RunError` with a remedy."""
     try:
         yield
     except Exception as error:

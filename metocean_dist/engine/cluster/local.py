@@ -19,7 +19,7 @@ _LOCAL_WORKER_BYTES = 2**30
 
 
 class LocalWorkers(OwnWorkers):
-    """Processes that listen on loopback alone."""
+    """Worker processes that listen only on the loopback address."""
 
     def __init__(self, count: int | None, memory_limit: int | None) -> None:
         affordable = max(MEMORY_LIMIT // (memory_limit or _LOCAL_WORKER_BYTES), 1)
@@ -54,7 +54,7 @@ class LocalWorkers(OwnWorkers):
 
 @contextlib.contextmanager
 def _environment_restored() -> Iterator[None]:
-    """Dask passes settings such as OMP_NUM_THREADS=1 to new workers through our own environment."""
+    """Remove the variables, such as OMP_NUM_THREADS, that Dask sets here for its workers."""
     added = dask.config.get("distributed.nanny.pre-spawn-environ").keys() - os.environ.keys()
     try:
         yield

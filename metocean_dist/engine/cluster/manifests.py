@@ -1,4 +1,4 @@
-"""What a run asks Kubernetes for: a DaskCluster, and a Secret with its certificates."""
+"""The Kubernetes resources of a run: a DaskCluster, and a Secret with its certificates."""
 
 import base64
 import os
@@ -17,7 +17,7 @@ _LABELS = {"app.kubernetes.io/managed-by": "metocean-dist"}
 
 
 def dask_cluster(file: KubernetesFile, name: str, workers: int) -> dict[str, Any]:
-    """A cluster whose only open ports speak TLS."""
+    """Build the manifest of a DaskCluster whose open ports all use TLS."""
     service = {
         "type": "ClusterIP",
         "selector": {"dask.org/cluster-name": name, "dask.org/component": "scheduler"},
@@ -35,7 +35,7 @@ def dask_cluster(file: KubernetesFile, name: str, workers: int) -> dict[str, Any
 
 
 def secret(name: str, owner_uid: str, keys: Path) -> dict[str, Any]:
-    """The certificates of the pods, which Kubernetes deletes with the cluster that owns them."""
+    """Build the Secret with the pods' certificates. It is deleted with the cluster that owns it."""
     files = ("ca.pem", "scheduler.pem", "scheduler.key", "worker.pem", "worker.key")
     owner = {"apiVersion": API_VERSION, "kind": "DaskCluster", "name": name, "uid": owner_uid}
     return {

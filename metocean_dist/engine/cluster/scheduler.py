@@ -1,4 +1,4 @@
-"""A scheduler that is already running."""
+"""Using the workers of a Dask scheduler that is already running."""
 
 import contextlib
 import ipaddress
@@ -26,7 +26,7 @@ from metocean_dist.engine.cluster.tls import security
 
 
 class SchedulerWorkers(Workers):
-    """The workers that a scheduler has once there are ``fewest``. Later ones are used too."""
+    """The workers of a scheduler. Planning waits for ``fewest``; later ones are used too."""
 
     def __init__(
         self,
@@ -51,24 +51,24 @@ class SchedulerWorkers(Workers):
 
     @contextlib.contextmanager
     def client(self, most: int) -> Iterator[Client]:
-        """The connection to the scheduler."""
+        """Yield the existing connection to the scheduler."""
         yield self._client
 
     def trouble(self) -> str:
-        """The scheduler's owner starts its workers."""
+        """Say how to add workers, which a run cannot do for this kind of cluster."""
         return "Start workers with 'dask worker'."
 
 
 @contextlib.contextmanager
 def at_address(address: str, memory_limit: int | None) -> Iterator[Workers]:
-    """The workers of the scheduler at an address, with Dask's own settings for TLS."""
+    """Connect to the scheduler at an address, with the TLS settings of Dask's configuration."""
     with _connect(address, None) as client:
         yield SchedulerWorkers(client, memory_limit)
 
 
 @contextlib.contextmanager
 def at_scheduler(file: SchedulerFile, memory_limit: int | None) -> Iterator[Workers]:
-    """The workers of the scheduler that a cluster file names."""
+    """Connect to the scheduler that a cluster file names."""
     address = file.address if "://" in file.address else f"tls://{file.address}"
     keys = security(file.certificates, ("client",)) if file.certificates else None
     with _connect(address, keys) as client:
@@ -100,7 +100,7 @@ def _connect(address: str, keys: Security | None) -> Client:
 
 
 def is_exposed(address: str) -> bool:
-    """Whether an address is without encryption and beyond loopback."""
+    """Tell whether an address is unencrypted and reachable from other machines."""
     parts = urlsplit(address if "://" in address else f"tcp://{address}")
     if parts.scheme not in ("tcp", "ws"):
         return False

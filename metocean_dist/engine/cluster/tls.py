@@ -1,4 +1,4 @@
-"""The certificates with which scheduler, workers and client know each other."""
+"""The TLS certificates with which scheduler, workers and client authenticate each other."""
 
 import contextlib
 import os
@@ -25,9 +25,10 @@ _USES = (
 
 
 def make_certificates(folder: Path, days: int) -> list[str]:
-    """Write a new authority's certificate, and a certificate and key for each role.
+    """Create a certificate authority, and a certificate and a key for each role.
 
-    The authority's key is never written, so nothing further can be signed. Returns the names.
+    The authority's key is never written, so no further certificate can be signed. Returns the names
+    of the files.
     """
     signer = ec.generate_private_key(ec.SECP256R1())
     files = {"ca.pem": _certificate("authority", signer, signer, days)}
@@ -85,7 +86,7 @@ def _certificate(
 
 
 def security(folder: str | Path, roles: tuple[str, ...] = _ROLES) -> Security:
-    """Dask's settings for these roles, whose files are found sound. It refuses plain TCP."""
+    """Check the certificates of these roles, and build Dask settings that refuse plain TCP."""
     authority = Path(folder, "ca.pem")
     files = {"tls_ca_file": str(authority)}
     for role in roles:
@@ -114,7 +115,7 @@ def security(folder: str | Path, roles: tuple[str, ...] = _ROLES) -> Security:
 
 @contextlib.contextmanager
 def certificates(named: str | None, within: Path | None = None) -> Iterator[Path]:
-    """The named folder, or else a private one ``within`` another that is removed afterwards."""
+    """Yield the ``named`` folder, or else a temporary one with new certificates in ``within``."""
     if named:
         yield Path(named)
         return
@@ -124,7 +125,7 @@ def certificates(named: str | None, within: Path | None = None) -> Iterator[Path
 
 
 def tls_options(folder: Path, role: str) -> list[str]:
-    """The options of ``dask scheduler`` or ``dask worker`` for a folder of certificates."""
+    """Build the TLS options of ``dask scheduler`` or ``dask worker`` for a certificate folder."""
     return [
         *("--protocol", "tls", "--tls-ca-file", (folder / "ca.pem").as_posix()),
         *("--tls-cert", (folder / f"{role}.pem").as_posix()),

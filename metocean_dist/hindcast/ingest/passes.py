@@ -1,8 +1,8 @@
-"""The tasks of an ingest, for one batch of variables after the other.
+"""The tasks of an ingest, which handles one batch of variables after another.
 
-The first pass stages the files' chunks. The second reads the hindcast from that stage, a band of
-sites at a time, and writes it to the store. The stage is then deleted, so that the disk holds only
-one batch twice.
+The first pass decodes the files' chunks into temporary files, the *stage*. The second pass reads
+the stage one *band* of sites at a time, and writes the band to the store. The stage is then
+deleted, so that the disk never holds more than one batch twice.
 """
 
 import hashlib
@@ -30,7 +30,7 @@ _USUAL_BUDGET, _FEWEST_MAPS = 2**26, 256
 
 
 def calls_for_ingest(source: Source, names: Sequence[str]) -> bool:
-    """Whether every task would decode far more of these variables than it uses."""
+    """Tell whether each task would otherwise decode far more values than it uses."""
     records: dict[int, int] = {}
     for files, name, _ in _needs(source, names):
         if name in files.schedules:
@@ -42,13 +42,16 @@ def calls_for_ingest(source: Source, names: Sequence[str]) -> bool:
 
 
 def choose_budget(source: Source, room: int) -> int:
-    """The bytes of values that a task handles. Larger maps need more, or slabs would be thin."""
+    """Choose how many bytes of values one task handles, within the ``room`` of a worker.
+
+    Large maps get a larger budget, so that each task still covers many time steps.
+    """
     maps = 4 * _FEWEST_MAPS * max(math.prod(each.site_chunks) for each in source.walk())
     return min(max(_USUAL_BUDGET, maps), room // 4)
 
 
 def batches(source: Source, names: Sequence[str]) -> list[list[str]]:
-    """The variables in groups that read no column of a file in common."""
+    """Group the variables so that no two groups read the same column of a file."""
     groups: list[tuple[list[str], set[object]]] = []
     for name in names:
         own: set[object] = {
@@ -66,7 +69,7 @@ def batches(source: Source, names: Sequence[str]) -> list[list[str]]:
 
 
 class Batch:
-    """Some variables on their way into a store. It travels to the workers."""
+    """The ingest of one group of variables. It is sent to the workers."""
 
     def __init__(self, source: Source, names: list[str], store: IngestStore, budget: int) -> None:
         self.source: Source = pickle.loads(pickle.dumps(source))  # deepcopy is five times slower
@@ -87,17 +90,17 @@ class Batch:
         self.bands = cut_to(layout.sites, sites, list(chunks.sides.values()))
 
     def task_bytes(self) -> int:
-        """The most memory that a task takes."""
+        """Estimate the most memory, in bytes, that one task takes."""
         chunk = max((stage.largest_chunk() for stage in self._stages), default=0)
         return max(max(self._budget, chunk) + 4 * chunk, self._band_bytes(self.bands.largest))
 
     def bands_left(self) -> list[int]:
-        """The tasks of the second pass that are not done."""
+        """List the bands that the second pass has yet to write."""
         done = set(storage.children(self.folder / "done"))
         return [band for band in range(self.bands.count) if str(band) not in done]
 
     def pieces_left(self) -> list[Pieces]:
-        """The tasks of the first pass that are not done. A piece of the wrong size is not."""
+        """List the remaining tasks of the first pass. A piece of the wrong size is redone."""
         tasks: list[Pieces] = []
         decoded = self._budget
         for number, stage in enumerate(self._stages):
@@ -118,17 +121,17 @@ class Batch:
             storage.write(self.folder / "begun", b"")
 
     def end(self) -> None:
-        """Record the variables as whole, and delete their stage."""
+        """Record the variables as complete, and delete their stage."""
         self.store.add_whole(self.names)
         self.store.delete(f"{WORK}/{self.folder.name}")
 
     def stage(self, pieces: Pieces) -> None:
-        """Do a task of the first pass."""
+        """Decode some pieces into the stage. This is a task of the first pass."""
         for number, piece in pieces:
             self._stages[number].write(piece)
 
     def assemble(self, band: int) -> None:
-        """Do a task of the second pass."""
+        """Write one band from the stage to the store. This is a task of the second pass."""
         window = tuple(self.bands.slices(band).values())
         self.store.write(self.source.counted(self.names, window), window)
         storage.write(self.folder / "done" / str(band), b"")

@@ -77,10 +77,10 @@ class IngestedSource(Source):
                 ]
                 for at in itertools.product(*ranges):
                     if not storage.exists(path / name / array.metadata.encode_chunk_key(at)):
-                        raise ValueError(f"a chunk of {name} is gone")
+                        raise ValueError(f"a chunk of {name} is missing")
                 return np.asarray(array[(*window, ...)])
         except (OSError, ValueError, RuntimeError) as error:
             raise InputError(
                 f"the ingested hindcast {path} is damaged ({error}). Delete it, and the next run "
-                "makes it anew."
+                "ingests it again."
             ) from error

@@ -1,8 +1,8 @@
-"""The first pass: each stored chunk is decoded once, and put aside with its sites apart.
+"""The first pass of an ingest, which decodes each stored chunk once and saves it ordered by site.
 
-A *piece* is a window of sites and a slab of rows of one column of one file, cut on the edges of
-its chunks. Its file is a bare array ``(site, row, ...)`` of the sites that are needed, so the
-second pass finds the rows of any band of sites in one range of bytes.
+A *piece* is a window of sites and a range of rows (a *slab*) of one column of one file, cut on the
+edges of the file's chunks. It is saved as a raw array ``(site, row, ...)`` of the sites that are
+needed. The second pass can therefore read any band of sites as one range of bytes.
 """
 
 import functools
@@ -26,7 +26,7 @@ _BLOCK = 256  # the side of a square that is transposed within the cache
 
 
 class Piece(NamedTuple):
-    """One file of the stage, and the bytes that it has and that are decoded for it."""
+    """One file of the stage, with its ``size`` and the bytes ``decoded`` to make it."""
 
     file: int
     column: str
@@ -38,7 +38,7 @@ class Piece(NamedTuple):
 
 @dataclass(frozen=True)
 class _Column:
-    """How a column of a file is cut. ``cell`` is the shape of one value of one site."""
+    """How one column of a file is cut into pieces. ``cell`` is the shape of a single value."""
 
     number: int
     windows: tuple[int, ...]
@@ -53,13 +53,13 @@ class _Column:
         return math.prod(self.cell.values()) * self.dtype.itemsize
 
     def slabs(self, rows: slice) -> Iterator[tuple[int, int]]:
-        """The slabs that hold some rows."""
+        """Yield the first row and the end row of each slab that overlaps ``rows``."""
         for start in range(rows.start // self.slab * self.slab, rows.stop, self.slab):
             yield max(start, self.span.start), min(start + self.slab, self.span.stop)
 
 
 class Stage:
-    """The pieces of some series at the ``needed`` sites, each of about ``budget`` bytes at most."""
+    """The pieces of some variables at the ``needed`` sites, of about ``budget`` bytes each."""
 
     def __init__(
         self, files: BlockReader, names: Sequence[str], needed: Array, folder: Location, budget: int
@@ -84,7 +84,7 @@ class Stage:
         return {name: value for name, value in vars(self).items() if name != "_ranges"}
 
     def pieces(self) -> Iterator[Piece]:
-        """Every piece that has a needed site, file by file."""
+        """Yield every piece that holds a needed site, file by file."""
 
         @functools.cache
         def filled(sides: tuple[int, ...]) -> list[tuple[int, int, int]]:
@@ -98,16 +98,16 @@ class Stage:
                     yield Piece(file, name, window, (start, stop), needed * each, sites * each)
 
     def name(self, file: int, column: str, window: int, rows: tuple[int, int]) -> str:
-        """The name of a piece's file."""
+        """Return the name of a piece's file."""
         return f"{file}-{self._columns[file, column].number}-{window}-{rows[0]}"
 
     def largest_chunk(self) -> int:
-        """The bytes of the largest stored chunk, decoded."""
+        """Return the decoded size, in bytes, of the largest chunk in the input files."""
         stored = (self._files.input_files[file].stored[name] for file, name in self._columns)
         return max((math.prod(s.chunks.values()) * s.dtype.itemsize for s in stored), default=0)
 
     def write(self, piece: Piece) -> None:
-        """Decode a piece and put it aside."""
+        """Decode a piece, and save it in the stage."""
         column, input_file = (
             self._columns[piece.file, piece.column],
             self._files.input_files[piece.file],
@@ -130,7 +130,7 @@ class Stage:
         storage.write(self.folder / self.name(*piece[:4]), out.data.cast("B"))
 
     def load(self, file: int, column: str, window: Window, rows: slice) -> Array | None:
-        """Values ``(time, *sites, ...)``, with NaN at the sites that are not needed."""
+        """Read staged values ``(time, *sites, ...)``, with NaN at the sites that are not needed."""
         if (plan := self._columns.get((file, column))) is None:
             return None
         shape, cell = window_shape(window), tuple(plan.cell.values())
@@ -145,7 +145,9 @@ class Stage:
                 whole = count == len(out) and (start, stop) == (rows.start, rows.stop)
                 part = out if whole else np.empty((count, stop - start, *cell), plan.dtype)
                 if storage.read_into(path, rank * part[0].nbytes, part.data) != part.nbytes:
-                    raise RunError(f"{path}, a file of the ingest, is gone or cut short")
+                    raise RunError(
+                        f"{path}, a temporary file of the ingest, is missing or cut short"
+                    )
                 if not whole:
                     taken = part[:, low - start : high - start]
                     out[sites, low - rows.start : high - rows.start] = taken
@@ -158,7 +160,10 @@ class Stage:
     def _find_ranges(
         self, sides: tuple[int, ...], bounds: tuple[tuple[int, int], ...]
     ) -> list[tuple[int, int, int, Array]]:
-        """Each run of a window's sites: its piece, its place there, its length and its sites."""
+        """Find the runs of adjacent sites of a window in the pieces.
+
+        Each run is given by its piece, its offset in the piece, its length and its sites.
+        """
         asked = np.arange(math.prod(stop - start for start, stop in bounds))
         asked = asked.reshape([stop - start for start, stop in bounds])
         ranges = []
@@ -179,7 +184,7 @@ class Stage:
         return ranges
 
     def _cut(self, file: int, name: str, span: slice, budget: int) -> _Column:
-        """Windows as small as fill the budget, since long slabs make few and long reads."""
+        """Cut a column into few sites and many rows a piece, which makes the later reads long."""
         input_file, sites = self._files.input_files[file], self._files.sites
         stored = input_file.stored[name]
         cell = {dim: n for dim, n in stored.sizes.items() if dim != "time" and dim not in sites}
@@ -206,7 +211,7 @@ def _within(bounds: Sequence[tuple[int, int]], corner: Sequence[int]) -> Any:
 
 
 def _around(needed: Array, window: Window) -> Window:
-    """The smallest part of a window that holds all of its needed sites."""
+    """Shrink a window to the smallest one that holds all of its needed sites."""
     at = np.nonzero(needed[window]) if window else ()
     return tuple(
         slice(side.start + int(own.min()), side.start + int(own.max()) + 1)

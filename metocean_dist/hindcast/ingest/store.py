@@ -1,7 +1,7 @@
 """An ingested hindcast: a Zarr v3 store with the whole record of a few sites in each chunk.
 
-Beside each variable lies an array of what was removed from it and added to it. The root's record
-says from what input the store was made, and which variables are whole.
+Beside each variable lies an array that counts the values that were removed from it and added to it.
+A record in the root says which input the store was made from, and which variables are complete.
 """
 
 import json
@@ -38,25 +38,27 @@ _CODECS = (BloscCodec(cname="lz4", clevel=5, shuffle="shuffle"), Crc32cCodec())
 
 
 class IngestStore:
-    """A folder that is an ingested hindcast, or may become one.
+    """A folder or URL that holds an ingested hindcast, or that is free to hold one.
 
     Attributes:
-        record: its ``input``, the ``whole`` variables, all ``arrays`` and the ``budget`` of memory
-            by which it is cut; empty if there is no store yet.
+        record: the store's ``input``, its complete variables (``whole``), all of its ``arrays``,
+            the ``checksums`` of its coordinates, and the memory ``budget`` of its tasks. It is
+            empty if there is no store yet.
     """
 
     def __init__(self, path: Location) -> None:
         self.path = storage.absolute(path)
         try:
-            self._attrs = json.loads(storage.read(self.path / _METADATA) or "{}")["attributes"]
+            root = json.loads(storage.read(self.path / _METADATA) or "{}")
+            self._attrs: dict[str, Any] = dict(root["attributes"])
+            self.record: dict[str, Any] = dict(json.loads(self._attrs.get(INGEST_RECORD, "{}")))
         except OSError as error:
             raise InputError(f"{path} cannot be read {storage.advice(path, error)}") from None
         except (ValueError, LookupError, TypeError):
-            self._attrs = {}
-        self.record: dict[str, Any] = json.loads(self._attrs.get(INGEST_RECORD, "{}"))
+            self._attrs, self.record = {}, {}
 
     def check_free(self) -> None:
-        """Refuse a place that holds anything else."""
+        """Refuse a location that holds anything but an ingested hindcast."""
         names = [name for name in storage.children(self.path) if not name.endswith(".partial")]
         names = [name for name in names if not storage.is_clutter(name)]
         is_file = not storage.is_remote(self.path) and self.path.is_file()
@@ -67,11 +69,11 @@ class IngestStore:
             )
 
     def is_of(self, identity: Mapping[str, Any]) -> bool:
-        """Whether it was made from this input."""
+        """Tell whether the store was made from the input that has this identity."""
         return bool(self.record.get("input") == {"revision": _REVISION, **identity})
 
-    def check_not_of_other(self, identity: Mapping[str, Any]) -> None:
-        """Refuse a store of other input, which may no longer be there to make it again from."""
+    def check_same_input(self, identity: Mapping[str, Any]) -> None:
+        """Refuse a store that was made from other input, which may no longer exist."""
         if self.replacement().is_of(identity):  # an earlier --overwrite was interrupted
             return
         made_from = self.record.get("input")
@@ -128,12 +130,12 @@ class IngestStore:
         return False
 
     def missing(self, names: Iterable[str], identity: Mapping[str, Any]) -> list[str]:
-        """The variables that are still to be ingested."""
+        """List those of these variables that have yet to be ingested."""
         whole = self.record["whole"] if self.is_of(identity) else ()
         return [name for name in names if name not in whole]
 
     def begin(self, source: Source, identity: Mapping[str, Any], budget: int) -> None:
-        """Mark it as unfinished. What it holds of other input is deleted."""
+        """Mark the store as unfinished, and delete whatever it holds of other input."""
         if self.is_of(identity) and self.record["laid_out"]:
             self._write(budget=min(self.record["budget"], budget))
             return
@@ -165,7 +167,7 @@ class IngestStore:
         self._write(laid_out=True, checksums=checksums)
 
     def create(self, layout: Layout, names: Sequence[str], bands: Cut) -> None:
-        """Lay out empty variables, which will be written in these bands."""
+        """Create empty arrays for variables that will be written in these bands of sites."""
         arrays = [each for name in names for each in array_names(name)]
         self._write(arrays=list(dict.fromkeys([*self.record["arrays"], *arrays])))
         for name in names:
@@ -193,11 +195,11 @@ class IngestStore:
                     target[(*window, ...)] = stored.reshape(*shape, *trailing)
 
     def add_whole(self, names: Sequence[str]) -> None:
-        """Record that these variables are written."""
+        """Record that these variables are complete."""
         self._write(whole=[*self.record["whole"], *names])
 
     def finish(self) -> None:
-        """Delete what is left over, and mark the store as whole."""
+        """Delete temporary files and incomplete variables, and mark the store as finished."""
         whole = {array for name in self.record["whole"] for array in array_names(name)}
         begun = {
             array for array in self.record["arrays"] if f"{array}_counts" in self.record["arrays"]
@@ -213,7 +215,7 @@ class IngestStore:
 
     @property
     def is_finished(self) -> bool:
-        """Whether no ingest is under way or was stopped."""
+        """Whether the store exists, and no ingest into it is running or was interrupted."""
         return bool(self.record) and UNFINISHED not in self._attrs
 
     def delete(self, name: str) -> None:
@@ -221,7 +223,7 @@ class IngestStore:
         storage.delete_folder(self.path / name)
 
     def array(self, name: str, mode: Any = "r") -> Any:
-        """One of its Zarr arrays."""
+        """Open one of the store's Zarr arrays."""
         store = storage.zarr_store(self.path / name, read_only=mode == "r")
         return zarr.open_array(store, mode=mode, zarr_format=3)
 
@@ -258,18 +260,18 @@ class IngestStore:
 
 
 def chunks_of(layout: Layout) -> Cut:
-    """The sites that an ingested store keeps together."""
+    """Cut the sites into the groups that share a chunk in an ingested store."""
     return cut_to(layout.sites, max(_CHUNK_BYTES // max(map(layout.site_bytes, layout.fields)), 1))
 
 
 def array_names(name: str) -> tuple[str, str]:
-    """The arrays of a variable's values and of its counts."""
+    """Return the names of the arrays that hold a variable's values and its counts."""
     plain = re.sub(r"[/\\]|^\.", "_", name)
     return plain, f"{plain}_counts"
 
 
 def _plain(attrs: Mapping[Any, Any]) -> dict[str, Any]:
-    """Attributes as JSON, without those that describe a file's own storage."""
+    """Convert attributes to JSON types, dropping those that describe how a file is stored."""
     kept = {
         str(k): v for k, v in attrs.items() if k not in ("coordinates", "_FillValue", INGEST_RECORD)
     }

@@ -69,7 +69,7 @@ def _entry(results: Results, entry: Any) -> list[Site]:
     if text.lower().endswith((".geojson", ".json")):
         points = geojson.read_points(local_path(text))
         return [_nearest(results, name, point) for name, point in points.items()]
-    if labels is None and text.isdecimal() and int(text) < results.places.count:
+    if labels is None and text.isdecimal() and float(text) < results.places.count:
         return [Site(text, int(text))]
     hint = "" if labels is None else f" {suggest(text, labels[:50])}"
     raise InputError(
