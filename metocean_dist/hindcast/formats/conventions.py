@@ -14,7 +14,7 @@ from metocean_dist.core.corrections import Correction
 from metocean_dist.core.layout import Array
 from metocean_dist.hindcast.lazy import Key, is_in_memory, lazy_variable
 from metocean_dist.hindcast.options import HindcastOptions
-from metocean_dist.hindcast.variables.directions import file_convention, says_cartesian
+from metocean_dist.hindcast.variables.directions import convention_attribute, says_cartesian
 from metocean_dist.hindcast.variables.grid_north import with_grid_north
 from metocean_dist.hindcast.variables.recipes import float_type
 
@@ -72,7 +72,7 @@ def _make_spectra_nautical(raw: xr.Dataset) -> Changed:
         return raw, ()
     axis = raw.variables[dim]
     own = " ".join(map(str, axis.attrs.values())).lower().replace("_", " ")
-    stated = file_convention(axis.attrs) or file_convention(raw.attrs)
+    stated = convention_attribute(axis.attrs) or convention_attribute(raw.attrs)
     # SWAN's default is Cartesian. It then gives the axis the standard name of a going-to direction.
     is_swan = "mdc" in axis.attrs or "density" in raw.data_vars
     by_default = is_swan and not stated and axis.attrs.get("standard_name") != _COMING_FROM

@@ -51,7 +51,7 @@ class FileVariable:
     Attributes:
         values: all of its values, if they are in memory anyway.
         units: the unit that its name implies. An attribute overrides it.
-        cartesian_file: whether the file says that its directions are Cartesian.
+        cartesian_file: the global attribute that calls the file's directions Cartesian, if any.
         upright: whether the axes of the grid point east and north.
         has_grid_north: whether the bearing of the grid's y axis is known at its sites.
     """
@@ -60,7 +60,7 @@ class FileVariable:
     attrs: Mapping[str, Any]
     values: Array | None = field(default=None, compare=False)
     units: str = ""
-    cartesian_file: bool = False
+    cartesian_file: str | None = None
     upright: bool = True
     has_grid_north: bool = False
 
@@ -286,7 +286,8 @@ def _in_our_convention(
     if not theirs.is_nautical:
         note = f"converted from {_SENSE_WORDS[theirs.sense or ours]} angles, {theirs.axes}"
         # Release 1.0.0 converted SWAN's waves and wind, if they ran from 0 to 360 degrees.
-        was_right = given.cartesian_file and theirs == directions.CARTESIAN and ours == "from"
+        is_swan = given.cartesian_file == directions.SWAN_CONVENTION
+        was_right = is_swan and theirs == directions.CARTESIAN and ours == "from"
         if not was_right or signed or quantity(given.name):
             note = Correction(note, code="cartesian_directions")
         zero = (theirs.zero + (0 if theirs.sense == ours else 180)) % 360
@@ -301,8 +302,8 @@ def _in_our_convention(
         notes += ("converted from the range -180 to 180",)
     if theirs.sense and theirs.sense != ours:
         note = f"turned from {_SENSE_WORDS[theirs.sense]} to {_SENSE_WORDS[ours]}"
-        if not chosen and directions.is_wavewatch_point_current(given.attrs):
-            note = Correction(note, code="current_direction")
+        if not chosen and not directions.stated_sense(given.name, given.attrs):
+            note = Correction(note, code="direction_sense")  # stated where 1.0.0 did not look
         turned = "header" in given.attrs and name in options.variables and not chosen
         notes += (note,)
         return replace(recipe, operation="reverse", turned=turned, signed=signed, notes=notes)

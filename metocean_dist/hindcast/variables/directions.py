@@ -43,6 +43,9 @@ BY_KEY = {
 }
 """The convention that each value of the key ``directions`` stands for."""
 
+SWAN_CONVENTION = "Directional_convention"
+"""The global attribute in which SWAN says whether its directions are nautical or Cartesian."""
+
 _COMPASS = {"north": 0, "east": 90, "south": 180, "west": 270}
 _DEGREES = r"(?:deg[a-z]*|°|rad[a-z]*|dir(?:ection)?)"
 # Pairs of patterns for coming-from and going-to. The least ambiguous pair is tried first.
@@ -93,8 +96,8 @@ def is_angle(name: str, attrs: Mapping[Any, Any]) -> bool:
     )
 
 
-def file_convention(attrs: Mapping[Any, Any]) -> str:
-    """Return a global attribute such as SWAN's ``Directional_convention`` in lower case, or ""."""
+def convention_attribute(attrs: Mapping[Any, Any]) -> str:
+    """Return the text of attributes such as ``Directional_convention`` in lower case, or ""."""
     keys = (key for key in attrs if _CONVENTION_KEY.fullmatch(str(key)))
     return " ".join(str(attrs[key]).strip().lower() for key in keys)
 
@@ -106,28 +109,48 @@ def says_cartesian(text: str) -> bool:
     return bool(named or (re.search(_ANTICLOCKWISE, text) and _stated_zero(text) == 90))
 
 
-def stated_convention(name: str, attrs: Mapping[str, Any], cartesian_file: bool) -> Convention:
+def cartesian_source(attrs: Mapping[Any, Any]) -> str | None:
+    """Return the name of the global attribute that says that the directions are Cartesian."""
+    for key, value in attrs.items():
+        if _CONVENTION_KEY.fullmatch(str(key)):
+            statements = [str(value).lower()]
+        elif str(key).lower() in ("comment", "description", "summary", "note", "notes"):
+            sentences = re.split(r"[.;]\s", str(value).lower())
+            statements = [each for each in sentences if re.search(r"\bdirections?\b", each)]
+        else:
+            continue
+        if any(map(says_cartesian, statements)):
+            return str(key)
+    return None
+
+
+def stated_convention(
+    name: str, attrs: Mapping[str, Any], cartesian_file: str | None
+) -> Convention:
     """Read a direction's convention from its attributes, its heading or its name.
 
     Args:
         name: the variable's name in the file.
         attrs: the variable's attributes.
-        cartesian_file: whether the file says that its directions are Cartesian. What the
-            variable says about its own axes overrides this.
+        cartesian_file: the result of `cartesian_source` for the file. What the variable says
+            about its own axes overrides it.
 
     Raises:
         InputError: if the attributes contradict each other, or describe half a convention.
     """
     fields = ("long_name", "units", "header", "comment", "description", "note")
-    texts = [name, *(str(attrs.get(field) or "") for field in fields), file_convention(attrs)]
+    texts = [name, *(str(attrs.get(field) or "") for field in fields), convention_attribute(attrs)]
     text = _DISOWNED.sub("", " ; ".join(texts).lower().replace("_", " "))
     named, nautical = re.search(_CARTESIAN, text), re.search(_NAUTICAL, text)
     anticlockwise, zero = bool(re.search(_ANTICLOCKWISE, text)), _stated_zero(text)
     clockwise = bool(re.search(r"clock ?wise|\bcw\b", re.sub(_ANTICLOCKWISE, "", text)))
     if not (named or anticlockwise or (clockwise and zero)):
-        if cartesian_file and not (nautical or clockwise):
-            return CARTESIAN
-        return Convention(stated_sense(name, attrs))
+        sense = stated_sense(name, attrs) or _sense_in_rarer_places(attrs)
+        if not cartesian_file or nautical or clockwise:
+            return Convention(sense)
+        if sense == "from" and cartesian_file != SWAN_CONVENTION:
+            raise _unclear(name)
+        return CARTESIAN
 
     sense = _sense_in(text)
     if sense is None and re.search(r"towards?\b|propagat|travel", text):
@@ -142,12 +165,7 @@ def stated_convention(name: str, attrs: Mapping[str, Any], cartesian_file: bool)
     # Many files carry a coming-from standard name whatever they hold, so that alone is no proof.
     doubtful = is_cartesian and found.sense == "from" and sense is None
     if contradicts or doubtful or zero is None or found.sense is None:
-        raise InputError(
-            f"the attributes of '{name}' do not make clear how its angles are counted. If they are "
-            f'Cartesian (going-to, anticlockwise from east), give directions = {{ "{name}" = '
-            '"cartesian" }. The other choices are "cartesian_from", and "from" or "to" for angles '
-            "that run clockwise from north."
-        )
+        raise _unclear(name)
     return found
 
 
@@ -162,15 +180,7 @@ def stated_sense(name: str, attrs: Mapping[str, Any]) -> str | None:
     for words in (str(text).lower().replace("_", " ") for text in texts if text):
         if any(re.search(pattern, words) for pair in _SENSES for pattern in pair):
             return _sense_in(words)
-    return "from" if is_wavewatch_point_current(attrs) else None
-
-
-def is_wavewatch_point_current(attrs: Mapping[str, Any]) -> bool:
-    """Tell whether a variable is ``curdir`` of WAVEWATCH III's point output, which is coming-from.
-
-    Only its long name tells it from ``cdir`` of the field output, which is going-to.
-    """
-    return "direction from of" in str(attrs.get("long_name")).lower().replace("_", " ")
+    return None
 
 
 def without_convention(units: str) -> str:
@@ -181,6 +191,25 @@ def without_convention(units: str) -> str:
         bare = re.sub(rf"{_CARTESIAN}|{_NAUTICAL}", "", unit[0] if unit else "")
         return bare.strip()
     return _SENSE_IN_UNITS.sub("", units)
+
+
+def _unclear(name: str) -> InputError:
+    return InputError(
+        f"the file does not make clear how the angles of '{name}' are counted. If they are "
+        f'Cartesian (going-to, anticlockwise from east), give directions = {{ "{name}" = '
+        '"cartesian" }. The other choices are "cartesian_from", and "from" or "to" for angles '
+        "that run clockwise from north."
+    )
+
+
+def _sense_in_rarer_places(attrs: Mapping[str, Any]) -> str | None:
+    """Return the sense that a ``convention``, a ``description`` or WAVEWATCH III states."""
+    # Only this long name tells the point output's curdir from the field output's going-to cdir.
+    if "direction from of" in str(attrs.get("long_name")).lower().replace("_", " "):
+        return "from"
+    stated = convention_attribute(attrs).replace("_", " ")
+    texts = (f"direction {stated}", f"{stated} convention", str(attrs.get("description")).lower())
+    return next(filter(None, map(_sense_in, texts)), None)
 
 
 def _sense_in(words: str) -> str | None:

@@ -64,9 +64,10 @@ def with_grid_north(raw: xr.Dataset, options: HindcastOptions) -> xr.Dataset:
     """Mark the components that follow the grid, and add `GRID_NORTH` if it is needed and known."""
     upright = is_upright(raw)
     series = {str(n): v for n, v in raw.data_vars.variables.items() if "time" in v.dims}
+    may_be_turned = not upright or "SINALPHA" in raw.variables  # WRF's output, regridded
     marked = {}
     for name, variable in series.items():
-        if not upright and (reference := _implied_reference(raw, name, variable.attrs)):
+        if may_be_turned and (reference := _implied_reference(raw, name, variable.attrs)):
             marked[name] = variable.copy(deep=False)
             marked[name].attrs[REFERENCE] = reference
     raw = raw.assign(marked) if marked else raw

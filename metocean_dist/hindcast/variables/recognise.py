@@ -28,7 +28,7 @@ from metocean_dist.hindcast.variables.conversions import (
     from_components,
     unknown_angle,
 )
-from metocean_dist.hindcast.variables.directions import file_convention, says_cartesian
+from metocean_dist.hindcast.variables.directions import cartesian_source
 from metocean_dist.hindcast.variables.grid_north import GRID_NORTH
 from metocean_dist.hindcast.variables.infer_from_values import is_period
 from metocean_dist.hindcast.variables.levels import NOT_SITES, surroundings
@@ -191,7 +191,7 @@ def _recognise(raw: xr.Dataset, options: HindcastOptions, paired: bool) -> dict[
 def _file_variables(raw: xr.Dataset) -> tuple[dict[str, FileVariable], dict[str, Meaning | None]]:
     """Return a file's numeric variables, and what the name and attributes of each suggest."""
     company = company_of([str(name) for name in raw.variables])
-    cartesian, upright = says_cartesian(file_convention(raw.attrs)), is_upright(raw)
+    cartesian, upright = cartesian_source(raw.attrs), is_upright(raw)
     centre = {key: raw.attrs[key] for key in raw.attrs.keys() & {"GRIB_centre"}}
     grid_north = raw.variables.get(GRID_NORTH)
     variables, meanings = {}, {}
@@ -209,7 +209,7 @@ def _file_variables(raw: xr.Dataset) -> tuple[dict[str, FileVariable], dict[str,
             attrs,
             variable.to_numpy() if is_in_memory(variable) else None,
             meant.units if meant else "",
-            cartesian_file=cartesian and not is_converted,
+            cartesian_file=None if is_converted else cartesian,
             upright=upright,
             has_grid_north=grid_north is not None and set(grid_north.dims) <= set(variable.dims),
         )
@@ -325,6 +325,8 @@ def _add_lookalike(
     """Add a look-alike under its own name, with a note that says why it gives nothing else."""
     name, given = lookalike.suggested, variables[source]
     own = f"{source}_{lookalike.suffix}" if source == name and lookalike.suffix else source
+    while own != source and own in variables:
+        own += "_"
     winner = variables[recipes[name].columns[0].name] if name in recipes else None
     # Values change from release 1.0.0 only if that took the variable from this very column.
     was_taken = name not in options.variables and own != name

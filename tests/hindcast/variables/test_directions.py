@@ -30,6 +30,9 @@ def test_cartesian_waves_and_currents(by_every_route):
         ({"long_name": "coming from, anticlockwise from east"}, 60),
         ({"long_name": "coming from, counterclockwise from north"}, 330),
         ({"long_name": "going to, clockwise from south"}, 30),
+        ({"direction_convention": "oceanographic"}, 210),
+        ({"convention": "going_to"}, 210),
+        ({"description": "The direction from which the waves are travelling"}, 30),
         ({"long_name": "nautical, not Cartesian"}, 30),
         ({"comment": "converted from Cartesian to nautical"}, 30),
         ({"comment": "clockwise from north, on a Cartesian grid"}, 30),
@@ -66,6 +69,15 @@ def test_the_key_for_a_file_that_says_nothing(by_every_route):
 def test_a_global_attribute_holds_for_canonical_names_too(by_every_route):
     data = series({"Directional_convention": "cartesian"}, wave_direction=ANGLES)
     assert by_every_route(data)["wave_direction"].to_numpy().tolist() == COMING_FROM
+
+
+def test_a_global_comment_counts_unless_the_variable_contradicts_it(tmp_path):
+    comment = {"comment": "Hourly output. All directions are Cartesian."}
+    series(comment, mwd=ANGLES).to_netcdf(path := tmp_path / "a.nc")
+    assert md.open_hindcast(path)["wave_direction"].to_numpy().tolist() == COMING_FROM
+    assert corrections(path) == ["cartesian_directions"]
+    with pytest.raises(md.InputError, match="does not make clear"):
+        md.open_hindcast(series(comment, mwd=(ANGLES, FROM)))
 
 
 def test_cartesian_radians_and_codes_in_a_table(tmp_path):

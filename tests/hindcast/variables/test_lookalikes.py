@@ -82,6 +82,11 @@ def test_a_maximum_under_the_canonical_name(by_every_route):
     assert list(by_every_route(data)) == ["hs_max"]
 
 
+def test_a_maximum_does_not_replace_a_variable_of_the_same_name():
+    found = md.open_hindcast(series(hs=([1, 1], {"cell_methods": "time: maximum"}), hs_max=[2, 2]))
+    assert {name: float(found[name][0]) for name in found} == {"hs_max": 2, "hs_max_": 1}
+
+
 def test_the_key_takes_a_maximum_all_the_same(by_every_route):
     data = series(hs=([1, 2], {"cell_methods": "time: maximum", "long_name": "maximum Hs"}))
     assert by_every_route(data, variables={"hs": "hs"})["hs"].to_numpy().tolist() == [1, 2]
