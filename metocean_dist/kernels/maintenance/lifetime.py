@@ -13,6 +13,7 @@ MOBILISATION, WEATHER, RESOURCES, SHIFT, WORK = range(5)
 """The causes of downtime."""
 
 _RUNNING = -1
+_SHORT_RUN = 16
 
 
 class Farm(NamedTuple):
@@ -90,7 +91,7 @@ class _Turbines(NamedTuple):
 
 @kernel
 def simulate(farm: Farm, weather: Days, days: Ints, lifetime: int) -> Ledger:
-    """A life on the weather of these ``days``, with the failures of the ``lifetime``-th one."""
+    """Simulate one lifetime on the weather of these ``days``. ``lifetime`` picks its failures."""
     kinds, types = len(farm.rates), len(farm.numbers)
     ledger = Ledger(
         np.zeros((kinds + 1, WORK + 1)),
@@ -100,7 +101,8 @@ def simulate(farm: Farm, weather: Days, days: Ints, lifetime: int) -> Ledger:
         np.zeros((3, types)),
     )
     state = _new_turbines(farm, lifetime)
-    queue, room = np.empty(farm.turbines, np.int64), np.empty((2, farm.numbers.max()), np.int64)
+    queue = np.empty(2 * farm.turbines, np.int64)
+    room = np.empty((3, max(farm.numbers.max(), kinds + 1)), np.int64)
     _live(ledger, weather, days, farm, state, lifetime, queue, room, np.full(types, -(2**40)))
     ledger.totals[0] = state.age.sum()
     return ledger
@@ -118,7 +120,11 @@ def _live(
     room: Ints,
     arrival: Ints,
 ) -> None:
-    """Go through the days. ``arrival`` is the first day of each type of vessel's last charter."""
+    """Simulate each day in turn.
+
+    ``arrival`` is the first day of each type of vessel's last charter. The rows of ``room`` are
+    each vessel's free seats, its free teams, and for each task the first vessel that may have room.
+    """
     count, kinds, due = farm.turbines, len(farm.rates), 0
     for day in range(len(days)):
         due += day % 365 == farm.service_day
@@ -136,7 +142,7 @@ def _live(
             first = 24.0 * day + weather.access[days[day], vessel, 0]
             last = 24.0 * day + weather.access[days[day], vessel, 1]
             cause = MOBILISATION if not hired else RESOURCES if last > first else WEATHER
-            room[0, :], room[1, :] = farm.seats[vessel], farm.teams[vessel]
+            room[0, :], room[1, :], room[2, :] = farm.seats[vessel], farm.teams[vessel], 0
             for place in range(waiting):
                 turbine = queue[place]
                 task = kinds if state.task[turbine] == _RUNNING else state.task[turbine]
@@ -146,7 +152,7 @@ def _live(
                     continue
                 if task == kinds and state.failure[turbine] < first:
                     continue
-                if _board(room, farm.numbers[vessel], farm.crews[task]):
+                if _board(room, farm.numbers[vessel], farm.crews[task], task):
                     free -= farm.crews[task]
                     _work(ledger, weather, days, farm, state, turbine, first, last, lifetime)
             for boat in range(farm.numbers[vessel]):
@@ -187,7 +193,7 @@ def _new_turbines(farm: Farm, lifetime: int) -> _Turbines:
 
 @borrowing_kernel
 def _draw(farm: Farm, state: _Turbines, turbine: int, task: int, lifetime: int) -> None:
-    """The hours of operation at which the hazard, summed up, reaches its next random level."""
+    """Draw the age, in hours of operation, at which a turbine next has this class of failure."""
     key = draw_bits(draw_bits(farm.keys[task], lifetime), turbine)
     state.hazards[turbine, task] -= math.log(draw_uniform(key, state.draws[turbine, task]))
     state.draws[turbine, task] += 1
@@ -205,36 +211,76 @@ def _fail(farm: Farm, state: _Turbines, turbine: int) -> None:
 
 @borrowing_kernel
 def _queue(farm: Farm, state: _Turbines, vessel: int, now: float, due: int, queue: Ints) -> int:
-    """List a vessel's work: failures from the oldest, then services from the most overdue."""
+    """List a vessel's work: failures from the oldest, then services from the most overdue.
+
+    The list goes into the first half of ``queue``. The second half is room for sorting.
+    """
     task, failure, services, count = state.task, state.failure, state.services, 0
     for turbine in range(farm.turbines):
         if failure[turbine] <= now:
             if task[turbine] == _RUNNING:
                 _fail(farm, state, turbine)
             if farm.vessels[task[turbine]] == vessel:
-                at, count = count, count + 1
-                while at and failure[queue[at - 1]] > failure[turbine]:
-                    queue[at], at = queue[at - 1], at - 1
-                queue[at] = turbine
+                queue[count], count = turbine, count + 1
     failed = count
-    for turbine in range(farm.turbines if farm.vessels[-1] == vessel else 0):
+    if failed > 1:
+        _sort_by(failure, queue, 0, failed)
+    if farm.vessels[-1] != vessel:
+        return count
+    for turbine in range(farm.turbines):
         if services[turbine] < due and task[turbine] == _RUNNING and state.since[turbine] <= now:
-            at, count = count, count + 1
-            while at > failed and services[queue[at - 1]] > services[turbine]:
-                queue[at], at = queue[at - 1], at - 1
-            queue[at] = turbine
+            queue[count], count = turbine, count + 1
+    if count > failed + 1:
+        _sort_by(services, queue, failed, count)
     return count
 
 
 @borrowing_kernel
-def _board(room: Ints, boats: int, crew: int) -> bool:
-    """Put a team on the first vessel that has the seats and can serve one more turbine."""
-    for boat in range(boats):
-        if room[0, boat] >= crew and room[1, boat] > 0:
-            room[0, boat] -= crew
-            room[1, boat] -= 1
-            return True
-    return False
+def _sort_by(keys: Floats | Ints, queue: Ints, first: int, stop: int) -> None:
+    """Sort the turbines ``queue[first:stop]`` by their keys, keeping the order of equal ones.
+
+    It is a merge sort, so that a backlog of n turbines costs n log n. Short runs are sorted by
+    insertion, which is quicker for them.
+    """
+    for start in range(first, stop, _SHORT_RUN):
+        for index in range(start + 1, min(start + _SHORT_RUN, stop)):
+            turbine, at = queue[index], index
+            while at > start and keys[queue[at - 1]] > keys[turbine]:
+                queue[at], at = queue[at - 1], at - 1
+            queue[at] = turbine
+    spare, width = len(queue) // 2, _SHORT_RUN
+    while width < stop - first:
+        for start in range(first, stop - width, 2 * width):
+            middle, end = start + width, min(start + 2 * width, stop)
+            if keys[queue[middle - 1]] <= keys[queue[middle]]:
+                continue
+            for index in range(width):
+                queue[spare + index] = queue[start + index]
+            left, right, at = spare, middle, start
+            while left < spare + width:
+                if right < end and keys[queue[right]] < keys[queue[left]]:
+                    queue[at], right = queue[right], right + 1
+                else:
+                    queue[at], left = queue[left], left + 1
+                at += 1
+        width *= 2
+
+
+@borrowing_kernel
+def _board(room: Ints, boats: int, crew: int, task: int) -> bool:
+    """Put a team on the first vessel that has the seats and can serve one more turbine.
+
+    Room only shrinks during a shift, so each task's search goes on where its last one ended.
+    """
+    boat = room[2, task]
+    while boat < boats and (room[0, boat] < crew or room[1, boat] == 0):
+        boat += 1
+    room[2, task] = boat
+    if boat == boats:
+        return False
+    room[0, boat] -= crew
+    room[1, boat] -= 1
+    return True
 
 
 @borrowing_kernel
@@ -249,7 +295,7 @@ def _work(
     last: float,
     lifetime: int,
 ) -> None:
-    """A team's day at a turbine, which is a service if that is running."""
+    """Book a team's day at a turbine: a repair, or a service if the turbine is running."""
     is_service = state.task[turbine] == _RUNNING
     task = len(farm.rates) if is_service else state.task[turbine]
     left = state.service_left if is_service else state.work_left
@@ -281,7 +327,7 @@ def _work(
 def _wait(
     ledger: Ledger, weather: Days, days: Ints, state: _Turbines, turbine: int, to: float, cause: int
 ) -> None:
-    """Book a failed turbine's time up to now, and go on for another ``cause``."""
+    """Book a failed turbine's downtime until ``to``, and set the ``cause`` of what follows."""
     _book(
         ledger, weather, days, state.task[turbine], state.cause[turbine], state.since[turbine], to
     )

@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
 from metocean_dist.core.errors import InputError
-from metocean_dist.core.settings import Number, Settings
+from metocean_dist.core.settings import Number, Settings, Unit
 from metocean_dist.methods.keys import bounded_list
 
 Factor = Annotated[Number, Field(gt=0, le=1)]
@@ -25,9 +25,13 @@ _FORECAST = r"hs(_sea|_swell)?|wind_speed(_[\d.]+m)?"
 class AlphaTable(Settings):
     """Rows of a planned time in hours, an operational limit, and their factor."""
 
-    duration: _Column = Field(min_length=1)
-    limit: _Column
-    alpha: Annotated[tuple[Factor, ...], BeforeValidator(bounded_list)]
+    duration: Annotated[_Column, Unit("h")] = Field(
+        min_length=1, description="The planned time of the operation in each row."
+    )
+    limit: _Column = Field(description="The operational limit in each row, in the variable's unit.")
+    alpha: Annotated[tuple[Factor, ...], BeforeValidator(bounded_list)] = Field(
+        description="The alpha factor in each row, above 0 and up to 1."
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -38,7 +42,10 @@ class AlphaTable(Settings):
         return self
 
     def at(self, hours: float, limit: float) -> float:
-        """From the next longer duration, linear between its limits, and constant above them."""
+        """Look up a factor in the rows of the next longer duration.
+
+        The factor is interpolated linearly between the limits, and is constant above the highest.
+        """
         row = min((each for each in self.duration if each >= hours), default=None)
         rows = zip(self.duration, self.limit, self.alpha, strict=True)
         limits, factors = np.array(sorted(r[1:] for r in rows if r[0] == row) or [(np.inf, 0)]).T
@@ -55,12 +62,12 @@ class _One(Settings):
 
 
 def _factor(value: Any, where: str = "") -> float:
-    """Left to pydantic, a fault would be named after the members of the union."""
+    """Validate one factor. pydantic's own error would name the members of the union."""
     try:
         return _One.parse({"alpha": value}).alpha
     except InputError:
         raise ValueError(
-            f"{where}{value!r} is no factor. Give a number above 0 and up to 1, or a table or a "
+            f"{where}{value!r} is not an alpha factor. Give a number above 0 and up to 1, or a table or a "
             "CSV file with the columns duration, limit and alpha."
         ) from None
 
@@ -70,7 +77,7 @@ def _words(heading: Any) -> list[str]:
 
 
 def _table_of_hs(columns: Mapping[Any, Any]) -> dict[str, Any]:
-    """The columns by the first words of their headings. What follows may only confirm them."""
+    """Find each column by its heading's first word, and refuse other units or variables."""
     table = {}
     for name, (meaning, known) in _COLUMNS.items():
         found = [heading for heading in columns if _words(heading)[:1] == [name]]
@@ -92,7 +99,7 @@ def _table_of_hs(columns: Mapping[Any, Any]) -> dict[str, Any]:
 
 
 def _by_variable(value: Any) -> Any:
-    """A bare table, as from a file, is that of Hs."""
+    """Validate any form of alpha. A table that names no variable, as from a file, is for Hs."""
     if not isinstance(value, Mapping):
         return _factor(value)
     if any(np.ndim(own) for own in value.values()):
@@ -109,12 +116,12 @@ Alpha = Annotated[Factor | dict[str, Factor | AlphaTable], BeforeValidator(_by_v
 
 
 def is_forecast(name: str) -> bool:
-    """Whether a single factor lowers this variable's limit: by its name, it is an Hs or a wind."""
+    """Tell whether a single factor lowers a variable's limit, as it does for Hs and wind speed."""
     return bool(re.fullmatch(_FORECAST, name))
 
 
 def alpha_for(alpha: Alpha | None, name: str, hours: float, limit: float) -> float:
-    """The factor of a variable's upper limit, for work that is planned to last so long."""
+    """Give the factor of a variable's upper limit, for work that is planned to take ``hours``."""
     if not isinstance(alpha, Mapping):
         return alpha if alpha and is_forecast(name) else 1.0
     own = alpha.get(name, 1.0)

@@ -7,41 +7,41 @@ import numpy as np
 from metocean_dist.core.layout import Array, Arrays
 from metocean_dist.framework.outputs import Output
 from metocean_dist.kernels.maintenance.lifetime import Ledger
-from metocean_dist.kinds.maintenance.farm import FarmSettings
+from metocean_dist.kinds.maintenance.farm import FarmKeys
 
 CAUSES = ("mobilisation", "weather", "resources", "shift", "work")
 CATEGORIES = ("vessel_hire", "mobilisation", "technicians", "parts", "fixed")
 
 
-def figure_outputs(farm: FarmSettings) -> dict[str, Output]:
-    """What each lifetime gives."""
-    money, each = f"{farm.currency} year-1", "a turbine and year"
+def figure_outputs(farm: FarmKeys) -> dict[str, Output]:
+    """Declare the figures that each lifetime gives."""
+    money, each = f"{farm.currency} year-1", "per turbine and year"
     outputs = {
         "time_availability": Output((), "%", "share of the time in operation"),
-        "energy_availability": Output((), "%", "share of the possible energy that is made"),
+        "energy_availability": Output((), "%", "share of the possible energy that is produced"),
         "monthly_availability": Output(("month",), "%", "share of the month's time in operation"),
-        "energy": Output((), "MWh year-1", "energy that is made"),
+        "energy": Output((), "MWh year-1", "energy produced"),
         "lost_energy": Output((), "MWh year-1", "energy lost in downtime"),
         "cost": Output((), money, "direct cost"),
         "category_cost": Output(("category",), money, "direct cost by category"),
-        "cost_per_mwh": Output((), f"{farm.currency} MWh-1", "direct cost over energy"),
-        "uptime": Output((), "h year-1", f"operation of {each}"),
-        "downtime": Output(("task", "cause"), "h year-1", f"downtime of {each}"),
-        "task_rate": Output(("task",), "year-1", f"tasks done for {each}"),
-        "vessel_hire": Output(("vessel",), "d year-1", "days on hire, of all of the type"),
-        "vessel_work": Output(("vessel",), "d year-1", "days with a team out"),
-        "vessel_use": Output(("vessel",), "%", "share of the days on hire with a team out"),
-        "charter_rate": Output(("vessel",), "year-1", "vessels that are ordered"),
+        "cost_per_mwh": Output((), f"{farm.currency} MWh-1", "direct cost per MWh produced"),
+        "uptime": Output((), "h year-1", f"hours of operation {each}"),
+        "downtime": Output(("task", "cause"), "h year-1", f"downtime {each}"),
+        "task_rate": Output(("task",), "year-1", f"repairs or services done {each}"),
+        "vessel_hire": Output(
+            ("vessel",), "d year-1", "days on hire, summed over the vessels of the type"
+        ),
+        "vessel_work": Output(("vessel",), "d year-1", "vessel days with a team at work"),
+        "vessel_use": Output(("vessel",), "%", "share of the days on hire with a team at work"),
+        "charter_rate": Output(("vessel",), "year-1", "vessel charters a year"),
     }
     if farm.price is not None:
         outputs["lost_revenue"] = Output((), money, "revenue lost in downtime")
     return outputs
 
 
-def figures(
-    farm: FarmSettings, ledgers: Sequence[Ledger], possible: Array, months: Array
-) -> Arrays:
-    """The `figure_outputs` ``(lifetime, ...)``, and the ``annual`` availability of each year.
+def figures(farm: FarmKeys, ledgers: Sequence[Ledger], possible: Array, months: Array) -> Arrays:
+    """Compute the `figure_outputs` ``(lifetime, ...)``, and each year's ``annual`` availability.
 
     ``possible`` is the energy that one turbine could make in each lifetime.
     """

@@ -13,15 +13,18 @@ _USUAL = ("time_availability", "energy", "cost_per_mwh")
 def record_length_error(
     result: xr.Dataset | xr.DataTree, figures: Sequence[str] = _USUAL
 ) -> xr.Dataset:
-    """How far figures of ``maintenance`` from n years of weather lie from those of all N years.
+    """Estimate the error of ``maintenance`` results that rest on n years of weather instead of N.
 
-    ``result`` sweeps ``first_year`` over every year of the record, and ``year_count`` over some
-    lengths, the longest being N. For each figure and each n below N, in percent of the figure:
+    Args:
+        result: A result of ``maintenance`` that sweeps ``first_year`` over all N years of the
+            record, and ``year_count`` over some lengths n and N itself.
+        figures: The outputs whose errors are wanted.
 
-    - ``bias``: the mean deviation;
-    - ``deviation`` and ``worst``: its root mean square, and its largest size;
-    - ``expected_error``: the root mean square against the true climate. The N years include the
-      n, so it is ``deviation`` over sqrt(1 - n / N).
+    Returns:
+        For each figure and each n below N, in percent of the figure from all N years: ``bias``,
+        the mean deviation; ``deviation``, its root mean square; ``worst``, its largest size; and
+        ``expected_error``, the root mean square error against the true climate. The N years
+        include the n, so ``expected_error`` is ``deviation`` divided by sqrt(1 - n / N).
     """
     data = result.to_dataset() if isinstance(result, xr.DataTree) else result
     whole = int(data["year_count"].max()) if "year_count" in data.dims else 0
@@ -31,8 +34,9 @@ def record_length_error(
             "over some lengths and N itself. Add those to the job."
         )
     figures = [figures] if isinstance(figures, str) else figures
-    for name in (name for name in figures if name not in data):
-        raise InputError(f"there is no figure '{name}'. {suggest(name, map(str, data))}")
+    for name in figures:
+        if name not in data:
+            raise InputError(f"there is no figure '{name}'. {suggest(name, map(str, data))}")
     values = data[list(figures)].to_array("figure")
     longest = values.sel(year_count=whole, drop=True)
     truth = longest.isel(first_year=0, drop=True)

@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import BeforeValidator, Field, StrictBool, model_validator
 
 from metocean_dist.core.layout import Array, Arrays
-from metocean_dist.core.settings import Number, Settings, Whole, distinct
+from metocean_dist.core.settings import Number, Settings, Unit, Whole, distinct
 from metocean_dist.kernels.compiler import Floats
 from metocean_dist.kernels.constants import GRAVITY
 from metocean_dist.methods.keys import bounded_list
@@ -17,10 +17,13 @@ from metocean_dist.methods.waves import jonswap
 
 Amount = Annotated[Number, Field(ge=0)]
 Positive = Annotated[Number, Field(gt=0)]
-Shift = tuple[Annotated[Whole, Field(ge=0, le=23)], Annotated[Whole, Field(ge=1, le=24)]]
+Cost = Annotated[Amount, Unit("{currency}")]
+Shift = Annotated[
+    tuple[Annotated[Whole, Field(ge=0, le=23)], Annotated[Whole, Field(ge=1, le=24)]], Unit("h")
+]
 
 KNOT = 1.852
-"""In km/h."""
+"""One knot in km/h."""
 
 _Column = Annotated[tuple[Amount, ...], Field(min_length=1), BeforeValidator(bounded_list)]
 _DENSITY, _GAMMA, _FASTEST = 1025, 3.3, 0.43
@@ -28,10 +31,10 @@ _PERIODS = np.arange(0.5, 30, 0.05)
 
 
 class SpeedTable(Settings):
-    """Speeds in knots at heights in m. It is linear between them, and constant outside."""
+    """A vessel's speed against Hs. It is linear between the rows, and constant outside them."""
 
-    hs: _Column
-    speed: _Column
+    hs: Annotated[_Column, Unit("m")] = Field(description="Wave heights, in ascending order.")
+    speed: Annotated[_Column, Unit("knot")] = Field(description="The speed at each wave height.")
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -41,19 +44,23 @@ class SpeedTable(Settings):
 
 
 class Hull(Settings):
-    """What the added resistance in head seas follows from (Jinkine and Ferdinande 1974)."""
+    """The inputs of the added resistance in head seas (Jinkine and Ferdinande 1974)."""
 
-    length: Positive = Field(description="In m.")
-    beam: Positive = Field(description="In m.")
-    power: Positive = Field(description="The effective power in kW at the calm-water speed.")
-    gyradius: Positive = Field(0.25, description="The radius of gyration in pitch, over length.")
+    length: Annotated[Positive, Unit("m")] = Field(description="The length of the hull.")
+    beam: Annotated[Positive, Unit("m")] = Field(description="The breadth of the hull.")
+    power: Annotated[Positive, Unit("kW")] = Field(
+        description="The effective power at the calm-water speed."
+    )
+    gyradius: Positive = Field(
+        0.25, description="The radius of gyration in pitch, divided by the length."
+    )
 
     def froude(self, knots: float) -> float:
-        """The Froude number at a speed."""
+        """Give the Froude number at a speed in knots."""
         return knots * KNOT / 3.6 / math.sqrt(GRAVITY * self.length)
 
     def added_resistance(self, knots: float, periods: Array) -> Floats:
-        """In N, in JONSWAP seas with an Hs of 1 m and these peak periods."""
+        """Compute the added resistance in N, in JONSWAP seas of Hs 1 m and these peak periods."""
         froude, relative = self.froude(knots), np.geomspace(0.3, 30, 400)
         energy = jonswap.shape(relative, _GAMMA) * relative  # of equal steps in the logarithm
         worst = (
@@ -68,7 +75,10 @@ class Hull(Settings):
 
 
 def speed_share(ratios: Array) -> Floats:
-    """The root of v^3 + q v = 1: the speed at constant power, if waves add q times the drag."""
+    """Give the share of its calm-water speed that a vessel keeps at constant power.
+
+    It is the root of v^3 + q v = 1, where q is the added resistance over the calm-water drag.
+    """
     cube_root = np.cbrt(0.5 + np.sqrt(0.25 + ratios**3 / 27))
     return np.asarray(cube_root - ratios / (3 * cube_root))
 
@@ -76,29 +86,54 @@ def speed_share(ratios: Array) -> Floats:
 class Vessel(Settings):
     """One type of vessel."""
 
-    number: Whole = Field(1, ge=0, le=1000, description="How many there are, or come at a charter.")
-    limits: OneLimit = Field(description="One set of limits, for the transit and for the work.")
-    seats: Whole = Field(12, ge=1, le=10**9, description="The technicians that each carries.")
+    number: Whole = Field(
+        1,
+        ge=0,
+        le=1000,
+        description="How many vessels of this type the farm has, or hires at each charter.",
+    )
+    limits: OneLimit = Field(
+        description="The weather limits for both the transit and the work, such as { hs = 1.5 }."
+    )
+    seats: Whole = Field(
+        12, ge=1, le=10**9, description="The most technicians that one vessel carries."
+    )
     teams: Whole = Field(
-        4, ge=1, le=10**9, description="The most turbines that each serves in a shift."
+        4, ge=1, le=10**9, description="The most turbines that one vessel serves in a shift."
     )
-    day_rate: Amount = Field(0, description="The cost of each, for every day on hire.")
-    charter_days: Whole | None = Field(
-        None, ge=1, le=10**9, description="If given, it is chartered for so long when it is needed."
+    day_rate: Annotated[Amount, Unit("{currency} d-1")] = Field(
+        0, description="The cost of one vessel for each day on hire."
     )
-    mobilisation_days: Whole = Field(
-        0, ge=0, le=10**9, description="From the order to the first day."
+    charter_days: Annotated[Whole | None, Unit("d")] = Field(
+        None,
+        ge=1,
+        le=10**9,
+        description=(
+            "The length of a charter. If it is given, the vessel is hired only when a task needs "
+            "it. By default the vessel is on hire all year."
+        ),
     )
-    mobilisation_cost: Amount = Field(0, description="For each vessel and charter.")
-    shift: Shift | None = Field(None, description="Its own hours, such as [0, 24].")
+    mobilisation_days: Annotated[Whole, Unit("d")] = Field(
+        0, ge=0, le=10**9, description="The time from ordering a charter until the vessel arrives."
+    )
+    mobilisation_cost: Cost = Field(
+        0, description="The cost of mobilising one vessel for one charter."
+    )
+    shift: Shift | None = Field(
+        None, description="This vessel's working hours, such as [0, 24], in place of the farm's."
+    )
     offshore: StrictBool = Field(
-        False, description="Whether it stays in the farm, with no transit."
+        False, description="If true, the vessel stays at the farm, and spends no time in transit."
     )
-    speed: Positive | None = Field(None, description="In knots, in calm water.")
+    speed: Annotated[Positive | None, Unit("knot")] = Field(
+        None, description="The transit speed in calm water."
+    )
     hull: Hull | None = Field(
-        None, description="To slow it by added resistance: length, beam, power and gyradius."
+        None, description="The hull's particulars. If they are given, waves slow the vessel down."
     )
-    speed_table: SpeedTable | None = Field(None, description="Or the lists hs and speed, in knots.")
+    speed_table: SpeedTable | None = Field(
+        None, description="The transit speed as a function of Hs, in place of speed and hull."
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -112,19 +147,19 @@ class Vessel(Settings):
 
     @property
     def variables(self) -> tuple[str, ...]:
-        """What its limits and its speed depend on."""
+        """The variables on which the vessel's limits and speed depend."""
         waves = ("hs", "tp") if self.hull else ("hs",) if self.speed_table else ()
         return distinct((*self.limits, *waves))
 
     @property
     def best_speed(self) -> float:
-        """In km/h."""
+        """The vessel's highest speed, in km/h."""
         knots = max(self.speed_table.speed) if self.speed_table else self.speed
         return KNOT * (knots or math.inf)
 
     @property
     def is_too_fast(self) -> bool:
-        """Whether the formula of its resistance, which is of cargo ships, does not hold for it."""
+        """Whether the vessel is too fast for the resistance formula, which is for cargo ships."""
         return bool(self.hull and self.hull.froude(self.speed or 0) > _FASTEST)
 
     @cached_property
@@ -135,7 +170,7 @@ class Vessel(Settings):
         return tuple(self.hull.added_resistance(self.speed, _PERIODS) / calm)
 
     def speeds(self, weather: Arrays, shape: tuple[int, ...]) -> Floats:
-        """In km/h."""
+        """Give the vessel's speed at each sample of the weather, in km/h."""
         if self.speed_table:
             return KNOT * np.interp(weather["hs"], self.speed_table.hs, self.speed_table.speed)
         if not self.hull:
