@@ -5,6 +5,8 @@ add one to a range of the histogram of waits: two entries in its differences. Th
 number of windows, not the length of the record.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -17,10 +19,27 @@ from metocean_dist.kernels.compiler import (
     kernel,
     unsigned,
 )
-from metocean_dist.kernels.kaplan_meier import kaplan_meier
+from metocean_dist.kernels.kaplan_meier import MEAN, kaplan_meier
+from metocean_dist.kernels.ratio_error import relative_ratio_error
 from metocean_dist.kernels.status import Status
 
 _NEVER = 2**31 - 1
+
+
+class Years(NamedTuple):
+    """The periods of a record, year by year. A period may be cut into years in several ways.
+
+    Attributes:
+        edges: The sorted samples at which any of the years begins or ends.
+        spans: ``(cut, year, 2)``, the positions in ``edges`` of each year's two ends.
+        periods: ``(cut,)``, the period that each way of cutting belongs to.
+        starts: ``(cut, year)``, the valid samples in each year.
+    """
+
+    edges: Ints
+    spans: Ints
+    periods: Ints
+    starts: Ints
 
 
 @kernel
@@ -32,18 +51,22 @@ def record_waits(
     spans: Ints,
     first_span: Ints,
     starts: Ints,
+    years: Years,
     shares: Floats,
     histograms: Counts,
     statistics: Floats,
+    errors: Floats,
     censored_share: Floats,
     status: NDArray[np.uint8],
 ) -> None:
-    """Fill the last three arrays ``(duration, period[, statistic])``, with waits in samples.
+    """Fill the last four arrays ``(duration, period[, statistic])``, with waits in samples.
 
     ``runs`` are the workable runs and ``segments`` the runs of valid samples. ``needs`` holds the
     durations in samples and ``shares`` the percentiles as fractions, both ascending. Period p has
     ``starts[p]`` valid samples. It consists of ``spans[first_span[p]:first_span[p + 1]]``, which
     are pairs of positions in the sorted ``edges``. The ``histograms`` are empty before and after.
+    ``errors`` gets the relative standard error of the mean wait, from the differences between the
+    ``years``. Of several ways to cut a period into years, the one with the largest error counts.
     """
     ended, cut = histograms[0], histograms[1]
     count = len(runs)
@@ -52,11 +75,17 @@ def record_waits(
     gaps, censored = _column(segments, 1), np.zeros(len(segments) + 1, np.int32)
     windows_by_edge, windows_by_gap = _count_up_to(firsts, edges), _count_up_to(firsts, gaps[:-1])
     gaps_by_edge = _count_up_to(gaps, edges)
+    windows_by_year, gaps_by_year = (
+        _count_up_to(firsts, years.edges),
+        _count_up_to(gaps, years.edges),
+    )
+    waited, sums = np.empty(len(years.edges), np.int64), np.empty(years.spans.shape[1])
     for duration in range(len(needs)):
         need = needs[duration]
         count = _keep_windows(firsts, stops, count, need, moved)
         _renumber(windows_by_edge, moved)
         _renumber(windows_by_gap, moved)
+        _renumber(windows_by_year, moved)
         _count_starts(firsts, stops, segments, windows_by_gap, need, delayed, censored)
         for period in range(len(starts)):
             own = spans[first_span[period] : first_span[period + 1]]
@@ -72,11 +101,15 @@ def record_waits(
             if at_once + waiting == 0:
                 result[:] = np.nan
                 status[duration, period] = (Status.NO_WINDOW if lost else Status.NO_DATA).value
+        waited[:] = 0
+        _add_waits_before(years.edges, firsts, delayed, windows_by_year, 0, waited)
+        _add_waits_before(years.edges, gaps, censored, gaps_by_year, need - 1, waited)
+        _find_errors(years, waited, statistics[duration], sums, errors[duration])
 
 
 @kernel
 def _column(runs: Ints, column: int) -> Counts:
-    """The runs' first samples or their ends, followed by a time after any record."""
+    """Copy the runs' first samples or their ends, and append a time after any record."""
     times = np.empty(len(runs) + 1, np.int32)
     for index in range(len(runs)):
         times[index] = runs[index, column]
@@ -86,7 +119,7 @@ def _column(runs: Ints, column: int) -> Counts:
 
 @kernel
 def _count_up_to(times: Counts, edges: Ints | Counts) -> Counts:
-    """How many of the sorted times lie at or before each of the sorted edges."""
+    """Count the sorted times that lie at or before each of the sorted edges."""
     counts = np.empty(len(edges), np.int32)
     count = unsigned(0)
     for edge in range(len(edges)):
@@ -136,6 +169,46 @@ def _count_starts(
         censored[segment] = segments[segment, 1] - cursor
         first = stop
     delayed[first] = 0
+
+
+@borrowing_kernel
+def _add_waits_before(
+    edges: Ints, ends: Counts, waiting: Counts, by_edge: Counts, unseen: int, waited: Ints
+) -> None:
+    """Add to ``waited`` the sum of the waits of the starts before each edge.
+
+    The ``waiting[i]`` starts before ``ends[i]`` wait for that window, or meet that gap. The last
+    ``unseen`` samples before a gap do not count as waiting, since a window may have begun there.
+    """
+    total, at = 0, unsigned(0)
+    for edge in range(len(edges)):
+        stop = unsigned(by_edge[edge])
+        for index in range(at, stop):
+            total += _sum_up_to(waiting[index] - unseen)
+        at = stop
+        after_edge = min(ends[at] - edges[edge], waiting[at])
+        waited[edge] += total + _sum_up_to(waiting[at] - unseen) - _sum_up_to(after_edge - unseen)
+
+
+@borrowing_kernel
+def _sum_up_to(last: int) -> int:
+    """Give 1 + 2 + ... + last."""
+    last = max(last, 0)
+    return (last * (last + 1)) >> 1
+
+
+@borrowing_kernel
+def _find_errors(
+    years: Years, waited: Ints, statistics: Floats, sums: Floats, errors: Floats
+) -> None:
+    errors[:] = 0
+    for cut in range(len(years.periods)):
+        for year in range(len(sums)):
+            first, stop = unsigned(years.spans[cut, year, 0]), unsigned(years.spans[cut, year, 1])
+            sums[year] = waited[stop] - waited[first]
+        period = years.periods[cut]
+        error = relative_ratio_error(sums, years.starts[cut], statistics[period, MEAN])
+        errors[period] = max(errors[period], error)
 
 
 @borrowing_kernel

@@ -69,8 +69,10 @@ Limits = Annotated[
     Unit(of_entries=True),
     Field(
         description=(
-            "Sets of limits: a list of tables, a table of lists for every combination, or "
-            '"ecn". A number is an upper limit; { min = ..., max = ... } gives either or both.'
+            "The weather limits within which work is possible. Give a list of sets, such as "
+            "[{ hs = 1.5, wind_speed = 12 }]; or one table of lists, such as { hs = [1, 2] }, for "
+            'every combination of their values; or "ecn" for ECN\'s 30 pairs of Hs and wind speed. '
+            "A number is an upper limit. { min = 4, max = 9 } gives a lower and an upper limit."
         )
     ),
 ]
@@ -89,11 +91,11 @@ OneLimit = Annotated[
 
 
 def limited_variables(limits: Sequence[Limit]) -> tuple[str, ...]:
-    """Every variable that any of the sets limits."""
+    """List every variable that any of the sets limits."""
     return tuple(dict.fromkeys(name for limit in limits for name in limit))
 
 
 def limit_coordinates(limits: Sequence[Limit], layout: Layout) -> dict[str, xr.Variable]:
-    """The ``limit`` dimension, with coordinates such as ``hs_max``."""
+    """Make the ``limit`` dimension, with coordinates such as ``hs_max``."""
     pairs = itertools.product(limited_variables(limits), _SPELLING.sides)
     return _SPELLING.coordinates(limits, pairs, layout)

@@ -22,23 +22,23 @@ Percentiles = Annotated[
 
 
 def percentile_coordinate(percentiles: Sequence[float]) -> xr.Variable:
-    """The coordinate of the ``percentile`` dimension."""
+    """Make the coordinate of the ``percentile`` dimension."""
     attrs = {"long_name": "non-exceedance percentile", "units": "%"}
     return xr.Variable("percentile", np.array(percentiles), attrs)
 
 
 def percentile_ranks(percentiles: Sequence[float], count: ArrayLike) -> NDArray[np.int64]:
-    """Where the percentiles lie among ``count`` sorted values, shaped ``(*count, percentile)``."""
+    """Give the indices ``(*count, percentile)`` of percentiles among ``count`` sorted values."""
     cases = np.multiply.outer(count, percentiles) / 100
     return np.asarray(np.maximum(np.ceil(cases * (1 - 1e-12)) - 1, 0), np.int64)
 
 
 def interval_percentiles(confidence: float) -> tuple[float, float]:
-    """The ends of a central interval."""
+    """Give the percentiles at the two ends of a central interval."""
     outside = round(50 * (1 - confidence), 9)
     return outside, 100 - outside
 
 
 def ascending_shares(percentiles: Sequence[float]) -> tuple[Floats, Ints]:
-    """The percentiles as ascending fractions, and where each of those given lies among them."""
+    """Sort percentiles into ascending fractions, and give the place of each among those."""
     return np.unique(np.divide(percentiles, 100), return_inverse=True)

@@ -42,37 +42,40 @@ Periods = Annotated[
     tuple[str, ...],
     Field(
         min_length=1,
-        description="Any of year, DJF, MAM, JJA, SON and Jan to Dec, or seasons or months.",
+        description=(
+            "The parts of the year for which results are given: any of year, DJF, MAM, JJA, SON "
+            "and Jan to Dec. seasons stands for all four seasons, and months for all twelve months."
+        ),
     ),
     BeforeValidator(_expand, json_schema_input_type=str | Sequence[str]),
 ]
 
 
 def months_of(period: str) -> list[int]:
-    """A period's calendar months in their order, with January as 0."""
+    """List a period's calendar months in their order, with January as 0."""
     return [month % 12 for month in _PERIODS[period]]
 
 
 def month_mask(periods: Sequence[str]) -> NDArray[np.bool_]:
-    """``(period, 12)``, whether a calendar month belongs to a period."""
+    """Tell which calendar months belong to each period, as an array ``(period, 12)``."""
     return np.array([_MASKS[period] for period in periods])
 
 
 def month_coordinate() -> xr.Variable:
-    """The coordinate of the ``month`` dimension."""
+    """Make the coordinate of the ``month`` dimension."""
     return label_coordinate("month", MONTHS, "calendar month")
 
 
 def period_coordinate(periods: Sequence[str]) -> xr.Variable:
-    """The coordinate of the ``period`` dimension."""
+    """Make the coordinate of the ``period`` dimension."""
     return label_coordinate("period", periods, "period of the year")
 
 
 def unevenly_covered(days: Array, months: Array, lengths: Array | None) -> NDArray[np.bool_]:
-    """Whether valid ``days`` ``(..., 12)`` fail to stand for all of the ``months`` ``(..., 12)``.
+    """Tell whether the valid ``days`` ``(..., 12)`` cover the ``months`` ``(..., 12)`` unevenly.
 
-    They do if a month has under two weeks or, given the months' ``lengths``, is covered under half
-    as often as another.
+    Coverage is uneven if a month has under two weeks of data. If the months' ``lengths`` are given,
+    it is also uneven if one month is covered under half as often as another.
     """
     thin = days < _FEWEST_DAYS
     if lengths is not None:
@@ -105,7 +108,7 @@ class Calendar:
         self._step_days = time.step_hours / 24
 
     def stretches(self, samples: int) -> tuple[Ints, Ints, Ints]:
-        """The periods as the fewest unbroken stretches of a record of this length.
+        """Describe the periods as the fewest unbroken stretches of a record of this length.
 
         Returns their sorted ends, the stretches as pairs of positions in those, and where each
         period's stretches begin in that list.
@@ -118,27 +121,38 @@ class Calendar:
         ends, positions = np.unique(np.concatenate(periods), return_inverse=True)
         return ends, positions.reshape(-1, 2), np.cumsum([0, *map(len, periods)]) // 2
 
+    def year_cuts(self) -> tuple[Ints, Ints]:
+        """Give the ways to cut each period into years: their ``spans``, and the period of each.
+
+        The whole year is cut both in January and in July, since a cut through the stormy season
+        would hide how much the winters differ. Every other period has just its own spans.
+        """
+        whole = np.flatnonzero(self.months.all(axis=1))
+        spans = np.concatenate([self.spans, self.spans[whole] - 6])
+        return spans, np.concatenate([np.arange(len(self.spans)), whole])
+
     def counts(self, valid: NDArray[np.bool_]) -> Ints:
-        """The valid samples ``(month,)`` of a record."""
+        """Count the valid samples in each month of the record."""
         edges = np.clip(self.edges, 0, len(valid))
         return np.asarray(np.diff(edges - np.searchsorted(np.flatnonzero(~valid), edges)))
 
-    def by_year(self, monthly: Ints) -> Ints:
-        """Add counts ``(..., month)`` up to ``(..., period, year)``."""
+    def by_year(self, monthly: Ints, spans: Ints | None = None) -> Ints:
+        """Add counts ``(..., month)`` up to ``(..., period, year)``, or over other spans."""
+        spans = self.spans if spans is None else spans
         running = np.zeros((*monthly.shape[:-1], monthly.shape[-1] + 1), np.int64)
         np.cumsum(monthly, axis=-1, out=running[..., 1:])
-        return running[..., self.spans[..., 1]] - running[..., self.spans[..., 0]]
+        return running[..., spans[..., 1]] - running[..., spans[..., 0]]
 
     def by_period(self, monthly: Ints) -> Ints:
         """Add counts ``(month,)`` up to ``(period,)``."""
         return np.asarray(self.months @ monthly.reshape(-1, 12).sum(axis=0))
 
     def years(self, monthly: Ints) -> Floats:
-        """For each period, how many whole ones the valid samples ``(month,)`` amount to."""
+        """Convert the valid samples ``(month,)`` into the years of data that each period has."""
         return np.asarray(self.by_period(monthly) * self._step_days / (self.months @ MONTH_DAYS))
 
     def uneven(self, monthly: Ints) -> NDArray[np.bool_]:
-        """For each period, whether the valid samples ``(month,)`` fail to stand for all of it."""
+        """Tell for each period whether the valid samples ``(month,)`` cover its months unevenly."""
         days = monthly.reshape(-1, 12).sum(axis=0) * self._step_days
         return unevenly_covered(days, self.months, MONTH_DAYS)
 

@@ -60,7 +60,7 @@ class Workability:
         self.tile, self.calendar = tile, calendar
 
     def cases(self, limits: Sequence[Limit]) -> Iterator[Case]:
-        """Every site under every set of limits."""
+        """Yield every site under every set of limits."""
         for first in range(0, len(limits), LIMITS_AT_ONCE):
             batch = limits[first : first + LIMITS_AT_ONCE]
             tests = {name: self._tests(name, batch) for name in limited_variables(batch)}
@@ -76,7 +76,7 @@ class Workability:
                     yield Case((site, first + index), coverages[names], workable)
 
     def share_before_gaps(self, coverage: Coverage, samples: Ints) -> Floats:
-        """The share ``(samples, period)`` of the valid samples that lie this near before a gap."""
+        """Give the share ``(samples, period)`` of valid samples that lie so near before a gap."""
         firsts, gaps = coverage.segments[coverage.segments[:, 1] < self.tile.time.size].T
         counts = np.zeros((len(samples), len(coverage.by_period)))
         for row, near in enumerate(samples if len(gaps) else ()):
@@ -124,7 +124,7 @@ def warm_up_with_limits(keys: Kind) -> None:
 
 
 def meets(series: Mapping[str, Array], limit: Limit) -> Any:
-    """Which samples are workable under one set of limits. A missing one is not."""
+    """Find the samples that are workable under one set of limits. A missing sample is not."""
     workable: Any = True
     for name, sides in limit.items():
         values = series[name]
@@ -138,7 +138,7 @@ def _all(masks: Iterable[Bits]) -> Bits:
 
 
 def _highest_allowed(bound: float, dtype: np.dtype[Any]) -> Any:
-    """The largest number of the data's own type that meets an upper limit."""
+    """Give the largest number of the data's own type that meets an upper limit."""
     exact = bound + TOLERANCE * abs(bound)
     with np.errstate(over="ignore"):
         rounded = dtype.type(exact)

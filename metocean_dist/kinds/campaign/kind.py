@@ -1,5 +1,7 @@
 """The kind ``campaign``: how long a sequence of operations takes."""
 
+import math
+from collections.abc import Iterator
 from functools import partial
 from typing import Annotated, Any, ClassVar, Self
 
@@ -18,9 +20,10 @@ from metocean_dist.framework.outputs import Block, Output, put
 from metocean_dist.framework.tile import Tile
 from metocean_dist.kernels import kaplan_meier as km
 from metocean_dist.kernels.maintenance.campaign import run_campaigns
+from metocean_dist.kernels.ratio_error import relative_ratio_error
 from metocean_dist.kinds.campaign.alpha import Alpha, alpha_for, is_forecast
 from metocean_dist.kinds.campaign.steps import Part, Step
-from metocean_dist.methods.constants import BLIND_SHARE, REMAINING_MASS
+from metocean_dist.methods.constants import BLIND_SHARE, REMAINING_MASS, YEAR_HOURS
 from metocean_dist.methods.coordinates import count_coordinate, label_coordinate
 from metocean_dist.methods.limits import limited_variables
 from metocean_dist.methods.moments import ratio
@@ -46,6 +49,13 @@ from metocean_dist.methods.simulation.weather import (
     site_weather,
 )
 from metocean_dist.methods.weighting import Months
+from metocean_dist.methods.yearly_intervals import (
+    Confidence,
+    effective_years,
+    interval_outputs,
+    mean_interval,
+    student_factor,
+)
 
 _FIRST_DAY = pd.Timestamp(2001, 1, 1)
 _EXAMPLE = [
@@ -60,7 +70,8 @@ class Campaign(Kind, WeatherKeys):
     The steps are done in order, once for each unit, and each step waits for its own weather. A
     start that meets a gap or the record's end before the campaign is over is censored, and the
     statistics are those of the Kaplan-Meier distribution. The waits of the steps are means over the
-    starts that finish.
+    starts that finish. Except on synthetic weather, the mean duration comes with a confidence
+    interval, which follows from how much the years differ.
     """
 
     kind: ClassVar[str] = "campaign"
@@ -100,6 +111,7 @@ class Campaign(Kind, WeatherKeys):
     years: Annotated[Whole, Unit("year")] = Field(
         100, ge=1, le=1000, description="How much resampled or synthetic weather is drawn."
     )
+    confidence: Confidence = 0.9
     by_start: bool = Field(
         False, description="If true, the duration from each start in the record is stored too."
     )
@@ -186,6 +198,8 @@ def _outputs(keys: Campaign) -> dict[str, Output]:
             dims, "1", "share of the starts that meet a gap or the record's end"
         ),
     }
+    if keys.weather != "synthetic":  # whose years differ less than real ones
+        outputs |= interval_outputs("duration_mean", outputs["duration_mean"], keys.confidence)
     for name in _upper_limits(keys):
         meaning, attrs = f"upper limit of {name} after alpha", {"comment": "NaN for none."}
         outputs[f"{name}_max"] = Output(("step",), None, meaning, attrs=attrs, units_of=name)
@@ -269,7 +283,9 @@ def _compute(keys: Campaign, tile: Tile, block: Block) -> Arrays:
             years = draw_years(keys, weather, keys.years, block.seed, 0)
             axis = TimeAxis(_FIRST_DAY + grid.lag, time.step, keys.years * samples.shape[1])
             axis = on_working_clock(keys, axis)
-            found = _summarise(keys, {n: v.ravel() for n, v in years.items()}, axis, grid.months)
+            found = _summarise(
+                keys, {n: v.ravel() for n, v in years.items()}, axis, grid.months, weather.count
+            )
             found["warnings"] |= WARNING_TYPE(weather.warnings)
         else:
             found = {"status": Status.TOO_FEW_YEARS}
@@ -290,11 +306,14 @@ def _starts(keys: Campaign, time: TimeAxis) -> tuple[pd.Timestamp, Array]:
     return first, np.arange(-((time.start - first) // time.step), time.size, DAY // time.step)
 
 
-def _summarise(keys: Campaign, series: Arrays, coarse: TimeAxis, day_months: Array | None) -> Found:
+def _summarise(
+    keys: Campaign, series: Arrays, coarse: TimeAxis, day_months: Array | None, drawn_from: int = 0
+) -> Found:
     """Run the campaign from every day of one site's weather, and summarise each period.
 
     For drawn weather, which consists of years of 365 days from `_FIRST_DAY`, ``day_months`` gives
-    the month of each day of such a year. For the record it is None.
+    the month of each day of such a year. For the record it is None. ``drawn_from`` is the number
+    of the record's years from which the weather was drawn.
     """
     time, parts = _hourly_if_needed(keys, coarse), _parts(keys)
     if time != coarse:
@@ -338,7 +357,18 @@ def _summarise(keys: Campaign, series: Arrays, coarse: TimeAxis, day_months: Arr
     if day_months is None:
         warnings |= WARNING_TYPE(few_years(valid.sum() * hours / 8760))
     status = np.where(np.isnan(found[:, km.MEAN]), Status.NO_WINDOW, Status.OK)
-    return {
+    status = np.where(counts > 0, status, Status.NO_DATA)
+    # A censored start counts with the delay that it is known to exceed.
+    observed = np.where(finished, delays, np.maximum(seen, 0))
+    blocks = _blocks_of_years(months, (found[:, km.MEAN] + nets.sum()) * hours)
+    widths = [
+        _log_width(observed, own & (seen >= 0), own_blocks, mean, drawn_from, keys.confidence)
+        for own, own_blocks, mean in zip(inside, blocks, found[:, km.MEAN], strict=True)
+    ]
+    interval = mean_interval("duration_mean", found[:, km.MEAN], np.array(widths), status)
+    for side in ("lower", "upper"):  # only the delay is uncertain, not the work itself
+        interval[f"duration_mean_{side}"] = (interval[f"duration_mean_{side}"] + nets.sum()) * hours
+    return interval | {
         "duration_mean": (found[:, km.MEAN] + nets.sum()) * hours,
         "duration_std": found[:, km.STD] * hours,
         "duration_percentile": (found[:, km.PERCENTILES + order] + nets.sum()) * hours,
@@ -347,9 +377,47 @@ def _summarise(keys: Campaign, series: Arrays, coarse: TimeAxis, day_months: Arr
         "start_count": counts,
         "censored_fraction": ratio((inside & ~finished).sum(axis=1), counts),
         "start_duration": np.where(finished, (delays + nets.sum()) * hours, np.nan),
-        "status": np.where(counts > 0, status, Status.NO_DATA),
+        "status": status,
         "warnings": warnings | flag(blind, WarningFlag.MANY_GAPS),
     }
+
+
+def _blocks_of_years(months: Array, mean_hours: Array) -> Iterator[tuple[list[Array], int]]:
+    """Group the days of the starts into nearly independent blocks of whole years, for each period.
+
+    The years are cut in two ways, in January and in July. A campaign that lasts over half a year
+    on average shares weather with the next year's, so its blocks are several years long. Each
+    period gets the block of every day for both cuts, and the number of years in a block.
+    """
+    years = [np.cumsum((months == cut) & (np.roll(months, 1) != cut)) for cut in (0, 6)]
+    for hours in np.nan_to_num(mean_hours):
+        length = max(math.ceil(2 * hours / YEAR_HOURS), 1)
+        yield [(year - year[0]) // length for year in years], length
+
+
+def _log_width(
+    delays: Array,
+    used: Array,
+    blocks: tuple[list[Array], int],
+    mean: float,
+    drawn_from: int,
+    confidence: float,
+) -> float:
+    """Give the half-width, on a logarithmic scale, of the interval of the starts' mean delay."""
+    cuts, length = blocks
+    error, count = 0.0, math.inf
+    for block in cuts:
+        sums, starts = (
+            np.bincount(block, delays * used),
+            np.bincount(block[used], None, block[-1] + 1),
+        )
+        error = max(error, relative_ratio_error(sums, starts, mean))
+        count = min(count, float(effective_years(starts)))
+    if drawn_from:
+        # The record's years are themselves a sample of the climate, however many are drawn.
+        error *= math.sqrt(1 + count * length / drawn_from)
+        count = min(count, drawn_from)
+    return error * float(student_factor(count, confidence))
 
 
 def _estimate(ended: Array, cut: Array, shares: Array, result: Array) -> None:

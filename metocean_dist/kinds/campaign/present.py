@@ -5,7 +5,7 @@ from typing import Any
 
 import xarray as xr
 
-from metocean_dist.report.figures import plot_primitives as marks
+from metocean_dist.report.figures import plot_primitives
 from metocean_dist.report.figures.chart import Exhibit, chart
 from metocean_dist.report.presentation import Presentation
 
@@ -13,19 +13,25 @@ _DAYS_FROM = 240  # hours
 
 
 def figures(data: xr.Dataset) -> Iterator[Exhibit]:
-    """The duration by the month of the start, and where the waiting is."""
+    """Draw the duration by the period of the start, and the waiting at each step."""
 
     def draw(axes: Any, part: xr.Dataset) -> None:
         unit, hours = ("days", 24) if part["duration_mean"].max() > _DAYS_FROM else ("h", 1)
-        part = part.assign({name: part[name] / hours for name in outputs})
-        marks.spread(axes, part, "duration_mean", "duration_percentile", "period")
+        part = part.assign(
+            {
+                name: part[name].copy(data=part[name] / hours)
+                for name in part
+                if part[name].attrs.get("units") == "h"
+            }
+        )
+        plot_primitives.spread(axes, part, "duration_mean", "duration_percentile", "period")
         axes.axhline(float(part["net_duration"]), color="black", linewidth=1, label="work alone")
         axes.set(xlabel="Period of the start", ylabel=f"Duration ({unit})")
         axes.set_ylim(bottom=0)
-        marks.legend(axes)
+        plot_primitives.legend(axes)
 
     def draw_steps(axes: Any, part: xr.Dataset) -> None:
-        marks.bars(axes, part, "step_wait", "step")
+        plot_primitives.bars(axes, part, "step_wait", "step")
 
     outputs = ["duration_mean", "duration_percentile", "net_duration"]
     yield from chart(
@@ -40,9 +46,48 @@ PRESENTATION = Presentation(
     title="Campaign",
     method=(
         "The steps are worked through in their order from every day on which the campaign could "
-        "start. Starts that a gap or the record's end cuts short enter by the Kaplan-Meier "
-        "estimate."
+        "start. Starts that a gap or the record's end cuts short enter through the "
+        "Kaplan-Meier estimate. The confidence interval of the mean duration follows from how much "
+        "the years differ."
     ),
-    main_outputs=("duration_mean", "duration_percentile", "net_duration"),
+    main_outputs=(
+        "duration_mean",
+        "duration_mean_lower",
+        "duration_mean_upper",
+        "duration_percentile",
+        "net_duration",
+    ),
     figures=figures,
+    flags={
+        "no_data": (
+            "The site is land, a limited variable has no value there, or the period has no valid "
+            "start."
+        ),
+        "no_window": (
+            "No campaign that starts in the period finishes before a gap or the end of the "
+            "weather. Relax the limits, bridge gaps with fill_gaps, or use resampled weather."
+        ),
+        "too_few_years": (
+            "For resampled or synthetic weather, no year of the record has 90% of its samples. "
+            "As the interval_status: the record is under two years long, or under four times the "
+            "campaign's length, so the mean duration has no confidence interval."
+        ),
+        "censored_tail": (
+            "Over 1% of the campaigns outlast what the weather shows before a gap or its end, so "
+            "the true duration may be longer."
+        ),
+        "many_gaps": (
+            "Over 10% of the starts lie so close before a gap that even the work alone would not "
+            "fit, or over 2% of the years for resampled or synthetic weather is missing. Bridge "
+            "short gaps with the hindcast's fill_gaps."
+        ),
+        "few_years": (
+            "The weather rests on under five years of the record, which may not be typical. High "
+            "percentiles are then very uncertain. Give a longer record."
+        ),
+        "missing_month": (
+            "One calendar month of the period has no valid start, so the result leaves that "
+            "month out."
+        ),
+    },
 )

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from metocean_dist.report.figures import plot_primitives as marks
+from metocean_dist.report.figures import plot_primitives
 from metocean_dist.report.figures.chart import COLOURS, Exhibit, chart
 from metocean_dist.report.presentation import Presentation
 from metocean_dist.report.reading import labels
@@ -16,9 +16,9 @@ def figures(data: xr.Dataset) -> Iterator[Exhibit]:
     """Availability through the year, and what makes up the cost and the downtime."""
 
     def draw_months(axes: Any, part: xr.Dataset) -> None:
-        marks.spread(axes, part, monthly, f"{monthly}_percentile", "month")
+        plot_primitives.spread(axes, part, monthly, f"{monthly}_percentile", "month")
         axes.set_ylabel("Time availability (%)")
-        marks.legend(axes)
+        plot_primitives.legend(axes)
 
     def draw_cost(axes: Any, part: xr.Dataset) -> None:
         word, size = ("million ", 1e6) if part["category_cost"].max() >= 1e6 else ("", 1)
@@ -30,13 +30,15 @@ def figures(data: xr.Dataset) -> Iterator[Exhibit]:
 
     def draw_downtime(axes: Any, part: xr.Dataset) -> None:
         before = np.zeros(part.sizes["task"])
-        for (text, each), colour in zip(marks.each_of(part, "cause"), COLOURS, strict=False):
+        for (text, each), colour in zip(
+            plot_primitives.each_of(part, "cause"), COLOURS, strict=False
+        ):
             hours = np.nan_to_num(each["downtime"].to_numpy())
             axes.barh(labels.axis(part, "task").texts, hours, 0.6, before, color=colour, label=text)
             before = before + hours
         axes.set_xlabel("Downtime of a turbine (h/year)")
         _downwards(axes)
-        marks.legend(axes, part, "cause")
+        plot_primitives.legend(axes, part, "cause")
 
     monthly = "monthly_availability"
     outputs, keep = [monthly, f"{monthly}_percentile"], ["month", "percentile"]
@@ -71,4 +73,38 @@ PRESENTATION = Presentation(
     ),
     figures=figures,
     swept_outputs=2,
+    flags={
+        "no_data": (
+            "The site is land, a variable that the vessels or the turbines need has no value "
+            "there, or the site has no position from which to find a port."
+        ),
+        "no_window": (
+            "A vessel that some task needs can never work: its limits are never met for long "
+            "enough, or the shift is too short for the trip."
+        ),
+        "too_few_years": (
+            "No year of the record has 90% of its samples, or there is too little weather to fit "
+            "the synthetic model. Give a longer or more complete record."
+        ),
+        "out_of_range": (
+            "The farm produces no energy, so there is no cost per MWh. Check the wind speed and "
+            "the power curve."
+        ),
+        "many_gaps": (
+            "Over 2% of the weather is missing. Vessels stay in port during gaps, so the "
+            "availability may be too low. Bridge short gaps with the hindcast's fill_gaps."
+        ),
+        "few_years": (
+            "The weather rests on under five years of the record, which may not be typical. That "
+            "adds an error which the standard errors do not show."
+        ),
+        "backlog": (
+            "Over a tenth of the services that fell due were not done, which makes the "
+            "availability and the cost look better than they are. Add technicians or vessels."
+        ),
+        "extrapolated": (
+            "A vessel's Froude number is over 0.43, where the formula for its added resistance "
+            "in waves does not hold. Give the vessel a speed_table instead of a hull."
+        ),
+    },
 )

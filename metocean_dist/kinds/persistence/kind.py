@@ -29,6 +29,12 @@ from metocean_dist.methods.workability import (
     warm_up_with_limits,
     workability_bytes,
 )
+from metocean_dist.methods.yearly_intervals import (
+    Confidence,
+    bound_outputs,
+    share_interval,
+    student_factor,
+)
 
 _DIMS = ("limit", "duration", "period")
 _SHARE = "share of the time in windows"
@@ -50,7 +56,8 @@ class Persistence(Kind):
     in the record ends a run. Each year gives the share of the period's valid samples that lie in a
     window, provided that at least 90% of the period's samples are valid in that year. A winter
     (DJF) includes the December of the year before. The standard deviation divides by n - 1, so it
-    needs two years. Downtime is 100% minus the share.
+    needs two years, as does the confidence interval of the mean. Downtime is 100% minus the
+    share.
     """
 
     kind: ClassVar[str] = "persistence"
@@ -69,6 +76,7 @@ class Persistence(Kind):
         ),
     )
     percentiles: Percentiles = DEFAULT_PERCENTILES
+    confidence: Confidence = 0.9
 
     def bind(self, layout: Layout) -> Bound:
         # For each duration and year, three arrays hold the months and seven the periods.
@@ -83,7 +91,8 @@ class Persistence(Kind):
                 "duration": duration_coordinate(self.durations),
                 "percentile": percentile_coordinate(self.percentiles),
             },
-            outputs=_OUTPUTS,
+            outputs=_OUTPUTS
+            | bound_outputs("window_mean", _OUTPUTS["window_mean"], self.confidence),
             flag_dims=_DIMS,
             split_dims=("limit",),
             steps=(MakeCalendar(self.periods),),
@@ -98,6 +107,11 @@ def _compute(keys: Persistence, tile: Tile, block: Block) -> Arrays:
     out = block.allocate(tile.size)
     for case in workability.cases(keys.limits[block.slices["limit"]]):
         put(out, case.index, _summarise(keys, workability, case))
+    factors = student_factor(np.arange(out["year_count"].max() + 1), keys.confidence)
+    for site, years in enumerate(out["year_count"][:, :, None]):
+        mean, std = out["window_mean"][site], out["window_std"][site]
+        bounds = share_interval(mean, std, years, factors[years])
+        out["window_mean_lower"][site], out["window_mean_upper"][site] = bounds
     return out
 
 

@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 import numpy as np
 import xarray as xr
+from pydantic import Field
 
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.flags import WARNING_TYPE, Status
@@ -29,22 +30,23 @@ _ORDER = ("limit", "duration", "period", "percentile", "power")
 
 
 class _FromIntervals(WaitKeys):
-    method: Literal["monte_carlo", "renewal"] = "renewal"
-    seed: Seed = 0
+    method: Literal["monte_carlo", "renewal"] = Field(
+        "renewal",
+        description="renewal solves the model exactly. monte_carlo simulates it, for percentiles.",
+    )
+    seed: Seed = Field(0, description="The seed of the random numbers of monte_carlo.")
 
 
 @takes_keys(_FromIntervals)
 def waiting_time_from_intervals(intervals: xr.Dataset, **parameters: Any) -> xr.Dataset:
-    """The waiting time in ECN's model of alternating Weibull intervals.
+    """Compute the waiting time in ECN's model of alternating Weibull intervals.
 
     Args:
         intervals: ``p_low`` over any dimensions, and ``weibull_shape`` and ``weibull_scale``
             (hours) over those and ``state`` (low, high) and ``weighting`` (number, duration).
             The result of ``weather_windows`` will do; its status and warnings are carried on,
             and its ``interval_longest`` shows which missions are extrapolated.
-        **parameters: ``durations`` (hours), ``method`` (``"renewal"``, the default, or
-            ``"monte_carlo"``), ``percentiles``, ``trials``, ``degree`` and ``seed``, as for
-            ``waiting_time``.
+        **parameters: The keys that are listed below.
 
     Returns:
         The outputs of ``waiting_time``, lazy if ``intervals`` is Dask-backed. Where ``p_low`` is

@@ -28,7 +28,7 @@ _RAREST_WINDOW = 1e-4
 
 
 def simulation_bytes(settings: WaitKeys) -> int:
-    """The memory that the model takes."""
+    """Estimate the memory that the model takes."""
     simulated = settings.method == "monte_carlo"
     return simulated * 8 * settings.trials * (TABLED_DRAWS + 2 * len(settings.durations))
 
@@ -82,7 +82,7 @@ class IntervalModel:
                 out["wait_std"][at][reached] = std[reached]
 
     def extrapolation(self, p_low: Floats, longest_low: Floats) -> Array:
-        """The warning ``(case, duration)`` for missions beyond the longest low interval seen."""
+        """Flag the missions ``(case, duration)`` that outlast every workable interval seen."""
         beyond = (self._durations > longest_low[:, None]) & (p_low[:, None] < 1)
         return flag(beyond, WarningFlag.EXTRAPOLATED)
 

@@ -13,7 +13,7 @@ from metocean_dist.framework.outputs import Block
 from metocean_dist.framework.tile import Tile
 from metocean_dist.kernels.alternating import LOW
 from metocean_dist.kernels.kaplan_meier import MEAN, PERCENTILES, REMAINING, STD, empty_histograms
-from metocean_dist.kernels.record_wait import record_waits
+from metocean_dist.kernels.record_wait import Years, record_waits
 from metocean_dist.kernels.runs import find_runs
 from metocean_dist.kinds.waiting_time.interval_model import IntervalModel, simulation_bytes
 from metocean_dist.kinds.waiting_time.waits import (
@@ -34,6 +34,13 @@ from metocean_dist.methods.workability import (
     warm_up_with_limits,
     workability_bytes,
 )
+from metocean_dist.methods.yearly_intervals import (
+    Confidence,
+    effective_years,
+    interval_outputs,
+    mean_interval,
+    student_factor,
+)
 
 
 class WaitingTime(Kind, WaitKeys):
@@ -42,8 +49,11 @@ class WaitingTime(Kind, WaitKeys):
     The wait does not include the mission itself. With the method record, every valid sample is a
     start. A start that meets a gap or the record's end before its window is complete is censored,
     and the statistics are those of the Kaplan-Meier distribution. A start belongs to its own
-    period, wherever its window lies. The polynomials give the mean and the standard deviation of
-    the wait for any duration up to the longest one, and never decrease.
+    period, wherever its window lies. The mean wait then comes with a confidence interval, which
+    follows from how much the years differ.
+
+    The polynomials give the mean and the standard deviation of the wait for any duration up to the
+    longest one, and never decrease.
     """
 
     kind: ClassVar[str] = "waiting_time"
@@ -55,8 +65,12 @@ class WaitingTime(Kind, WaitKeys):
     limits: Limits
     periods: Periods = ("year",)
     fit: Fit = "ml"
+    confidence: Confidence = 0.9
 
     def bind(self, layout: Layout) -> Bound:
+        outputs = wait_outputs(self, ("limit",), ("period",))
+        if self.method == "record":
+            outputs |= interval_outputs("wait_mean", outputs["wait_mean"], self.confidence)
         return Bound(
             keys=self,
             inputs=Inputs(limited_variables(self.limits)),
@@ -65,7 +79,7 @@ class WaitingTime(Kind, WaitKeys):
                 "period": period_coordinate(self.periods),
                 **wait_coordinates(self),
             },
-            outputs=wait_outputs(self, ("limit",), ("period",)),
+            outputs=outputs,
             flag_dims=("limit", "duration", "period"),
             split_dims=("limit",),
             steps=(MakeCalendar(self.periods),),
@@ -99,26 +113,37 @@ def _from_record(
     shape = (*out["status"].shape[:2], len(needs), len(keys.periods))
     found = np.empty((*shape, PERCENTILES + len(shares)))
     censored, status = np.empty(shape), np.empty(shape, np.uint8)
+    errors, factors = np.empty(shape), np.empty((*shape[:2], 1, len(keys.periods)))
+    spans, cut_periods = workability.calendar.year_cuts()
+    samples = np.clip(workability.calendar.edges[spans], 0, time.size)
+    edges, positions = np.unique(samples, return_inverse=True)
     histograms, coverage = empty_histograms(time.size), None
     for case in cases:
+        if case.coverage is not coverage:
+            coverage = case.coverage
+            starts = workability.calendar.by_year(coverage.monthly, spans)
+            years = Years(edges, positions.reshape(spans.shape), cut_periods, starts)
+            fewest = np.full(len(keys.periods), np.inf)
+            np.minimum.at(fewest, cut_periods, effective_years(starts))
+            factor = student_factor(fewest, keys.confidence)
+            # Whatever the weather, a start says nothing if no window fits before its gap.
+            blind = workability.share_before_gaps(coverage, needs - 1)[by_duration]
+            warnings = coverage.warnings | flag(blind > BLIND_SHARE, WarningFlag.MANY_GAPS)
         record_waits(
             find_runs(case.workable),
             case.coverage.segments,
             needs,
             *stretches,
             case.coverage.by_period,
+            years,
             shares,
             histograms,
             found[case.index],
+            errors[case.index],
             censored[case.index],
             status[case.index],
         )
-        if case.coverage is not coverage:
-            # Whatever the weather, a start says nothing if no window fits before its gap.
-            coverage = case.coverage
-            blind = workability.share_before_gaps(coverage, needs - 1)[by_duration]
-            warnings = coverage.warnings | flag(blind > BLIND_SHARE, WarningFlag.MANY_GAPS)
-        out["warnings"][case.index] = warnings
+        out["warnings"][case.index], factors[case.index] = warnings, factor
     found = found.take(by_duration, axis=2)
     out["censored_fraction"] = censored.take(by_duration, axis=2)
     out["status"] = status.take(by_duration, axis=2)
@@ -126,6 +151,8 @@ def _from_record(
     out["wait_std"] = found[..., STD] * time.step_hours
     out["wait_percentile"] = found.take(PERCENTILES + by_percentile, axis=-1) * time.step_hours
     out["warnings"] |= flag(found[..., REMAINING] > REMAINING_MASS, WarningFlag.CENSORED_TAIL)
+    widths = factors * errors.take(by_duration, axis=2)
+    out |= mean_interval("wait_mean", out["wait_mean"], widths, out["status"])
 
 
 def _from_model(

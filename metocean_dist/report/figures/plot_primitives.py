@@ -146,7 +146,12 @@ def spread(axes: Any, data: xr.Dataset, mean: str, percentile: str, x: str) -> N
         axes.plot(x, y, clip_on=False, **style)
 
     others = styles()
-    plot(data[mean], label="mean", linewidth=2, zorder=3, **next(others))
+    style = next(others)
+    plot(data[mean], label="mean", linewidth=2, zorder=3, **style)
+    if f"{mean}_lower" in data:
+        bounds = data[f"{mean}_lower"], data[f"{mean}_upper"]
+        text = f"{interval(data, mean)} of the mean"
+        axes.vlines(places, *bounds, color=style["color"], alpha=0.35, linewidth=7, label=text)
     for text, part in list(each_of(data, "percentile"))[::-1] if percentile in data else ():
         plot(part[percentile], label=text, linestyle="--", linewidth=1, **next(others))
 
