@@ -67,8 +67,8 @@ def _factor(value: Any, where: str = "") -> float:
         return _One.parse({"alpha": value}).alpha
     except InputError:
         raise ValueError(
-            f"{where}{value!r} is not an alpha factor. Give a number above 0 and up to 1, or a table or a "
-            "CSV file with the columns duration, limit and alpha."
+            f"{where}{value!r} is not an alpha factor. Give a number above 0 and up to 1, or a "
+            "table or a CSV file with the columns duration, limit and alpha."
         ) from None
 
 
