@@ -4,11 +4,11 @@ import re
 import numpy as np
 import pytest
 from matplotlib import colormaps, image
-from metocean_dist.report.methods import METHODS
 
 import metocean_dist as md
 from metocean_dist.framework.registry import built_in_kinds
 from metocean_dist.report.figures import catalogue
+from metocean_dist.report.presentation import presentation_of
 from tests.report.made_up import result
 
 FAMILIES = ["gpd", "exponential", "weibull", "truncated_weibull", "gev", "gumbel"]
@@ -29,7 +29,7 @@ def line(figure, label):
 def test_every_kind_has_a_method_main_outputs_and_figures_with_units(record, site):
     results = [md.as_function(record)(site, **table) for table in record.examples[:1]]
     main = catalogue.display_of(results[0]).main.split()
-    assert record.kind in METHODS
+    assert "own kind" not in presentation_of(record.kind).method
     assert main[0] in results[0]
     figures = md.site_figures(results[0])
     assert figures

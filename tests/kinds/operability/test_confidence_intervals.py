@@ -70,7 +70,7 @@ def test_persistence_by_hand():
     """Shares of 40, 50 and 60%: logit(0.5) +- 2.920 x 0.1 / (sqrt(3) x 0.25) = +-0.6743."""
     times = pd.date_range("2001", "2003-12-31", freq="D")
     calm_days = times.year.map({2001: 146, 2002: 182.5, 2003: 219})
-    hours = pd.DataFrame({"hs": np.where(times.dayofyear <= calm_days, 1.0, 3.0)}, times)
+    hours = pd.DataFrame({"hs": np.where(times.day_of_year <= calm_days, 1.0, 3.0)}, times)
     found = md.persistence(hours, limits=LIMIT, durations=24, periods="year").squeeze()
     bounds = [float(found[f"window_mean_{side}"]) for side in ("lower", "upper")]
     assert bounds == pytest.approx([33.75, 66.25], abs=0.1)
