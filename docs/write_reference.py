@@ -22,7 +22,7 @@ from metocean_dist.hindcast.options import (
     SyntheticOptions,
 )
 from metocean_dist.job import Execution, Job
-from metocean_dist.kinds.derived.kind import KINDS
+from metocean_dist.kinds.derived import KINDS
 from metocean_dist.report.presentation import presentation_of
 from metocean_dist.report.screening.criteria import Criteria, Criterion, Representative
 

@@ -31,7 +31,7 @@ from metocean_dist.framework.tile import Tile
 from metocean_dist.hindcast.in_memory import Hindcast, canonical_with_references
 from metocean_dist.hindcast.times.slow_reports import interpolate_slow_reports
 from metocean_dist.job import with_files
-from metocean_dist.kinds.derived.kind import KINDS
+from metocean_dist.kinds.derived import KINDS
 
 _COMMON = {
     SWEEP: "(optional): Lists of values by key. Each swept key becomes a dimension of the result.",

@@ -38,7 +38,7 @@ from metocean_dist.job_outputs import (
     further_files,
     input_patterns,
 )
-from metocean_dist.kinds.derived.kind import KINDS
+from metocean_dist.kinds.derived import KINDS
 from metocean_dist.report.summary import summarise
 
 __all__ = ["RESUME_HINT", "run"]

@@ -20,7 +20,7 @@ from metocean_dist.framework.schema import Schema
 from metocean_dist.hindcast.opening import open_source
 from metocean_dist.hindcast.options import HindcastOptions
 from metocean_dist.job import Job
-from metocean_dist.kinds.derived import kind as derived
+from metocean_dist.kinds import derived
 from metocean_dist.report.screening.criteria import Criteria
 
 PINNED = Path(__file__).parent / "reference" / "interface.txt"

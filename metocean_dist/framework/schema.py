@@ -210,7 +210,7 @@ class Schema:
 def bind(keys: Keys, layout: Layout) -> Bound:
     """Bind the keys of a `Kind` or of an `Analysis` to a hindcast, and check its inputs."""
     if isinstance(keys, Kind):
-        bound = keys.bind(replace(layout, fields=_RequiredFields(layout.fields)))
+        bound = keys.bind(with_required_fields(layout))
         check_inputs(bound.inputs, layout)
     else:
         analysis = cast("Analysis[Any]", keys).for_hindcast(layout)
@@ -221,6 +221,11 @@ def bind(keys: Keys, layout: Layout) -> Bound:
     if bound.replicates and bound.combine is None:
         raise TypeError(f"'{keys.kind}' has replicates, so its Bound needs a function combine")
     return bound
+
+
+def with_required_fields(layout: Layout) -> Layout:
+    """Give a layout in which looking up an absent variable raises an `InputError`."""
+    return replace(layout, fields=_RequiredFields(layout.fields))
 
 
 class _RequiredFields(dict[str, Field]):

@@ -1,4 +1,4 @@
-"""Bins of a variable. Each holds its lower edge, and none of the values falls outside them."""
+"""Bins of a variable. Each bin includes its lower edge, and the outermost bins are open."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -17,14 +17,18 @@ from metocean_dist.kernels.tables import find_bins
 from metocean_dist.methods.keys import bounded_list
 from metocean_dist.methods.sectors import sector_centres, sector_of
 
-EDGES = "lower edges, or a table with step, last and perhaps first. The last bin is open."
+EDGES = (
+    "Give the lower edges as a list, or as a table with step, last and optionally first. The last "
+    "bin has no upper edge."
+)
+"""The end of the description of every key that gives bins."""
 
 _MOST_BINS = 400
 _TOO_MANY = f"that makes over {_MOST_BINS} bins. Make them wider."
-_BEYOND_PERCENT = 0.1
+_BEYOND_PERCENT = 0.1  # more of the samples than this in an open bin give a warning
 
 
-class _Even(Settings):
+class _EvenEdges(Settings):
     first: Number = 0
     step: Number = Field(gt=0)
     last: Number
@@ -37,7 +41,7 @@ class _Even(Settings):
 
 
 def _expand(value: Any) -> list[Any]:
-    return _Even.parse(value).edges() if isinstance(value, Mapping) else bounded_list(value)
+    return _EvenEdges.parse(value).edges() if isinstance(value, Mapping) else bounded_list(value)
 
 
 def _ascending(edges: tuple[float, ...]) -> tuple[float, ...]:
@@ -56,21 +60,21 @@ def _from_zero(edges: tuple[float, ...]) -> tuple[float, ...]:
 
 
 Edges = Annotated[tuple[Number, ...], BeforeValidator(_expand), AfterValidator(_ascending)]
-"""Lower edges. The last bin has no upper one."""
+"""A key that gives the lower edges of bins. The last bin has no upper edge."""
 
 Bins = Annotated[tuple[Number, ...], BeforeValidator(_expand), AfterValidator(_from_zero)]
-"""`Edges` of a magnitude, which begin at zero."""
+"""`Edges` for a variable that is never negative. An edge at zero is added if it is missing."""
 
 
 def even_edges(first: float, step: float, last: float) -> tuple[float, ...]:
-    """Edges a step apart."""
-    return tuple(_Even(first=first, step=step, last=last).edges())
+    """List the edges from ``first`` to ``last``, a ``step`` apart."""
+    return tuple(_EvenEdges(first=first, step=step, last=last).edges())
 
 
 def bin_coordinates(
     dim: str, bins: Sequence[float], units: str | None, what: str = ""
 ) -> dict[str, xr.Variable]:
-    """The centres and edges of bins. An open one is labelled as if as wide as its neighbour."""
+    """Make the coordinates of the bins' centres, lower edges and upper edges."""
     lower = np.array(bins)
     parts = {
         "": ("centre", bin_centres(bins)),
@@ -87,7 +91,7 @@ def bin_coordinates(
 
 
 def bin_centres(bins: Sequence[float]) -> Array:
-    """The labels of bins with these lower edges."""
+    """Find the centres of bins from their lower edges. An open bin takes its neighbour's width."""
     lower = np.array(bins, float)
     if np.isinf(lower[0]):
         lower[0] = 2 * lower[1] - lower[2]
@@ -97,32 +101,35 @@ def bin_centres(bins: Sequence[float]) -> Array:
 
 @dataclass(frozen=True)
 class Axis:
-    """The bins with these ``lower`` edges, or else so many ``sectors``."""
+    """One axis of a table: either bins with these ``lower`` edges, or a number of ``sectors``."""
 
     lower: tuple[float, ...] = ()
     sectors: int = 0
 
     @classmethod
     def of(cls, edges: Sequence[float], magnitude: bool = True) -> "Axis":
-        """Bins with a further one for what lies below the edges, unless nothing can."""
+        """Make an axis from lower edges, with one more bin for values below the first edge.
+
+        A ``magnitude`` is never negative, so it needs no such bin if the edges begin at zero.
+        """
         if magnitude and edges[0] <= 0:
             return cls(tuple(edges))
         return cls((0.0 if magnitude else -np.inf, *edges))
 
     @property
     def size(self) -> int:
-        """The number of bins."""
+        """The number of bins or sectors."""
         return self.sectors or len(self.lower)
 
     def labels(self, values: Array) -> Counts:
-        """The bin of each value, or -1."""
+        """Find the bin or sector of each value. A missing value gives -1."""
         if self.sectors:
             return sector_of(values, self.sectors).astype(np.int32)
         inner = np.array(self.lower[1:], float)
         return find_bins(values, inner - TOLERANCE * np.abs(inner))
 
     def coordinates(self, dim: str, units: str | None, what: str) -> dict[str, xr.Variable]:
-        """The centres and the edges."""
+        """Make the coordinates of the centres and edges, for the variable that ``what`` names."""
         if not self.sectors:
             return bin_coordinates(dim, self.lower, units, what)
         centres, half = sector_centres(self.sectors), 180 / self.sectors
@@ -130,7 +137,7 @@ class Axis:
         return {name: coord[:-1] for name, coord in found.items()}
 
     def beyond(self, percent: Array) -> int:
-        """The warning if the open bins hold a notable part of the shares ``(bin,)``."""
+        """Give ``beyond_bins`` if the open bins hold over 0.1%, from each bin's share in %."""
         if self.sectors:
             return 0
         outside = percent[-1] + (percent[0] if np.isinf(self.lower[0]) else 0)

@@ -1,4 +1,8 @@
-"""The samples of a series in cells of a month and a label, and groups of cells."""
+"""Counting and summing the samples of a series by month and by bin or sector.
+
+A sample's weight depends on its month alone. Samples are therefore first added up in cells, one
+for each pair of a month and a label, such as a bin. Weighted tables then follow from the cells.
+"""
 
 from dataclasses import dataclass
 
@@ -13,9 +17,12 @@ from metocean_dist.methods.weighting import Months
 
 @dataclass(frozen=True)
 class Groups:
-    """Which of ``size`` groups each cell is in, or -1, and the weight of its samples.
+    """A grouping of the cells ``(month, label)``, such as into seasons or into sectors.
 
-    ``of`` and ``weights`` broadcast against the cells ``(month, label)``.
+    Attributes:
+        of: The group of each cell, or -1 for a cell in no group. It broadcasts against the cells.
+        size: The number of groups.
+        weights: The weight of one sample in each cell. It broadcasts against the cells.
     """
 
     of: Array
@@ -23,30 +30,33 @@ class Groups:
     weights: Floats
 
     def total(self, cells: Array) -> Floats:
-        """The weighted sum over each group."""
+        """Add up values ``(month, label)`` in each group, with the weights."""
         return self.count(cells * self.weights)
 
     def count(self, cells: Array) -> Floats:
-        """The plain sum over each group."""
-        places, values = self.places(cells.shape), cells.astype(float, copy=False).ravel()
-        return tables.add_up(places, values, self.size + 1)[:-1]
+        """Add up values ``(month, label)`` in each group, without the weights."""
+        values = cells.astype(float, copy=False).ravel()
+        return tables.add_up(self.of_cells(cells.shape), values, self.size + 1)[:-1]
 
-    def places(self, shape: tuple[int, ...]) -> Counts:
-        """The group of each cell, with one further group for those in none."""
-        places = np.empty(shape, np.int32)
-        places[...] = np.where(self.of < 0, self.size, self.of)
-        return places.ravel()
+    def of_cells(self, shape: tuple[int, ...]) -> Counts:
+        """List the group of every cell in a flat array. Cells in no group get ``size``."""
+        groups = np.empty(shape, np.int32)
+        groups[...] = np.where(self.of < 0, self.size, self.of)
+        return groups.ravel()
 
 
 class Cells:
-    """The valid samples by their month and one of ``size`` labels.
+    """The valid samples of a series, sorted by their month and by one of ``size`` labels.
 
-    The months are the calendar's twelve, or ``by_year`` all those of the record's years.
+    The months are the twelve of the calendar. With ``by_year``, they are all months of the
+    record's years instead. Without ``labels``, every sample has the label 0.
 
     Attributes:
-        counts: ``(month, label)``.
-        monthly: ``(12,)``, the counts of each calendar month.
-        weights: ``(month, 1)``, of a sample.
+        tags: Each sample's cell as a flat index. Invalid samples have the index after the last.
+        counts: The number of samples in each cell, ``(month, label)``.
+        monthly: The number of samples in each calendar month, ``(12,)``.
+        weights: The weight of one sample in each month, ``(month, 1)``.
+        warnings: The warnings about calendar months that are missing or thinly covered.
     """
 
     def __init__(
@@ -59,11 +69,9 @@ class Cells:
     ) -> None:
         month = months.running if by_year else months.of_sample
         shape = (months.possible.size if by_year else 12, size)
-        labels = (
-            np.zeros(len(month), np.int32)
-            if labels is None
-            else labels.astype(np.int32, copy=False)
-        )
+        if labels is None:
+            labels = np.zeros(len(month), np.int32)
+        labels = labels.astype(np.int32, copy=False)
         self.tags, counts = tables.tag_cells(month, labels, valid, shape)
         self.counts: Ints = counts[:-1].reshape(shape)
         self.monthly: Ints = self.counts.reshape(-1, 12, size).sum(axis=(0, 2))
@@ -71,15 +79,15 @@ class Cells:
         self.warnings = months.warnings(self.monthly)
 
     def sums(self, values: Array) -> Floats:
-        """The sums ``(month, label)`` of a series."""
+        """Add up a series in each cell, which gives an array ``(month, label)``."""
         sums = tables.add_up(self.tags, values, self.counts.size + 1)
         return sums[:-1].reshape(self.counts.shape)
 
     def total(self, values: Array | None = None) -> Floats:
-        """The weighted sums ``(label,)`` of a series, or of ones."""
+        """Give the weighted sum of a series for each label, or without a series the weight."""
         cells = self.counts if values is None else self.sums(values)
         return np.asarray((self.weights * cells).sum(axis=0))
 
     def groups(self, of: Array | int = 0, size: int = 1) -> Groups:
-        """Groups with the weights of all valid samples. By default, there is one for all."""
+        """Group the cells, and keep their weights. By default all cells form one group."""
         return Groups(np.asarray(of), size, self.weights)

@@ -1,29 +1,45 @@
-"""What the analyses of normal conditions share: weighted tables, one site after the other."""
+"""Running a kind that makes weighted tables, one site after another."""
 
-from abc import abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
 
 from metocean_dist.core.layout import Array, Arrays, Layout, TimeAxis
-from metocean_dist.framework.analysis import Analysis
-from metocean_dist.framework.kind import Memory
+from metocean_dist.framework.kind import Kind, Memory
 from metocean_dist.framework.outputs import Block
 from metocean_dist.framework.tile import Tile
 from metocean_dist.methods.bins import Axis
 from metocean_dist.methods.cells import Cells
-from metocean_dist.methods.coordinates import key_units
+from metocean_dist.methods.group_statistics import ClassifiedSamples
 from metocean_dist.methods.outputs import Found
-from metocean_dist.methods.ranked import Ranked
 from metocean_dist.methods.sectors import sector_labels, sector_of
-from metocean_dist.methods.weighting import Months, Weighting
+from metocean_dist.methods.weighting import FindMonths, Months, Weighting
+
+MOST_CELLS = 500_000
+"""The largest number of cells that one table may have."""
+
+
+class TableKeys(Kind):
+    """The key that all kinds with weighted tables have."""
+
+    weighting: Weighting = "monthly"
+
+
+_Keys = TypeVar("_Keys", bound=TableKeys)
 
 
 @dataclass(frozen=True)
 class Site:
-    """One site of a tile, and the months of its record."""
+    """One site of a tile. ``site[name]`` is the site's series of that variable.
+
+    Attributes:
+        tile: The tile that holds the site.
+        index: The site's row in the tile.
+        months: The month of each sample, and the rule by which samples are weighted.
+    """
 
     tile: Tile
     index: int
@@ -34,47 +50,44 @@ class Site:
 
     @property
     def layout(self) -> Layout:
-        """The hindcast's."""
+        """The time axis and the variables of the hindcast."""
         return self.tile.layout
 
 
-class Tabulation(Analysis[Tile]):
-    """An analysis that makes weighted tables of each site."""
+def table_steps(keys: TableKeys) -> tuple[FindMonths]:
+    """Give the preparation steps that `tabulate_sites` needs."""
+    return (FindMonths(keys.weighting),)
 
-    sample_bytes: ClassVar[int] = 80
-    """The working memory for each sample of a record."""
 
-    weighting: Weighting = "monthly"
+def tabulate_sites(
+    tabulate: Callable[[_Keys, Site], Found], keys: _Keys, tile: Tile, block: Block
+) -> Arrays:
+    """Call ``tabulate(keys, site)`` for each site of a tile, and collect the outputs.
 
-    @abstractmethod
-    def tabulate(self, site: Site) -> Found:
-        """The outputs of a site."""
+    Each value is reshaped to its output's dimensions. Values that are not outputs are ignored.
+    """
+    out, months = block.allocate(tile.size), tile.prepared(FindMonths(keys.weighting))
+    for index in range(tile.size):
+        # Infinite and absurd values have a warning in the results, so NumPy need not warn too.
+        with np.errstate(invalid="ignore", over="ignore"):
+            found = tabulate(keys, Site(tile, index, months))
+        for name in found.keys() & out.keys():
+            out[name][index] = np.reshape(found[name], out[name].shape[1:])
+    return out
 
-    def key_attrs(self, key: str, layout: Layout) -> dict[str, Any]:
-        return key_units(key)
 
-    def memory(self, layout: Layout) -> Memory:
-        return Memory(per_task=self.sample_bytes * layout.time.size + 2**22)
+def table_memory(layout: Layout, sample_bytes: int = 80, table_bytes: int = 0) -> Memory:
+    """Estimate the working memory from the bytes for each sample and those for the tables."""
+    return Memory(per_task=sample_bytes * layout.time.size + table_bytes + 2**22)
 
-    def warm_up(self) -> None:
-        months = Months(TimeAxis(pd.Timestamp(2000, 1, 1), pd.Timedelta(hours=1), 20), "none")
-        for dtype in (np.float32, np.float64):
-            values: Array = np.arange(20, dtype=dtype)
-            cells = Cells(months, sector_of(values, 4) == 0, Axis((0, 1)).labels(values), 2)
-            cells.sums(values)
-            sector_labels(values, 4, values)
-            for signed in (values, -values):
-                Ranked(cells, signed).summary(cells.groups(), percentiles=[50], fit=True)
 
-    def prepare(self, tile: Tile) -> Tile:
-        return tile
-
-    def compute(self, prepared: Tile, block: Block) -> Arrays:
-        out, months = block.allocate(prepared.size), Months(prepared.time, self.weighting)
-        for index in range(prepared.size):
-            # Infinities and absurd values are no samples, and get a warning.
-            with np.errstate(invalid="ignore", over="ignore"):
-                found = self.tabulate(Site(prepared, index, months))
-            for name in found.keys() & out.keys():
-                out[name][index] = np.reshape(found[name], out[name].shape[1:])
-        return out
+def warm_up_tables() -> None:
+    """Compile the kernels for bins, sectors and weighted statistics."""
+    months = Months(TimeAxis(pd.Timestamp(2000, 1, 1), pd.Timedelta(hours=1), 20), "none")
+    for dtype in (np.float32, np.float64):
+        values: Array = np.arange(20, dtype=dtype)
+        cells = Cells(months, sector_of(values, 4) == 0, Axis((0, 1)).labels(values), 2)
+        cells.sums(values)
+        sector_labels(values, 4, values)
+        for signed in (values, -values):
+            ClassifiedSamples(cells, signed).summary(cells.groups(), percentiles=[50], fit=True)

@@ -7,7 +7,7 @@ import pytest
 
 import metocean_dist as md
 from metocean_dist.framework.registry import built_in_kinds
-from metocean_dist.methods.tabulation import Tabulation
+from metocean_dist.methods.tabulation import TableKeys
 from tests.comparing import assert_same_bits, warned
 
 BASIN = {"synthetic": {"rows": 3, "columns": 4, "years": 3}}
@@ -26,7 +26,7 @@ def test_a_job_and_lazy_input_give_the_functions_bits(run, tmp_path, basin):
     tables = {
         r.kind: {"kind": r.kind, **r.examples[0]}
         for r in built_in_kinds()
-        if issubclass(r, Tabulation)
+        if issubclass(r, TableKeys)
     }
     tables |= {"waits": WAITS, "peaks": {"kind": "extremes", "variable": "gusty", "resamples": 0}}
     tables["swept"] = {

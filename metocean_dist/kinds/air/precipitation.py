@@ -19,15 +19,15 @@ ERA5_NAME = "total_precipitation"
 
 _MILLIMETRES = {"m": 1000.0, "mm": 1.0, "cm": 10.0, "in": 25.4, "kgm-2": 1.0, "kg/m2": 1.0}
 _HOURS = {"s": 1 / 3600, "min": 1 / 60, "h": 1.0, "hr": 1.0, "d": 24.0, "day": 24.0}
-_POSSIBLE = (
-    -0.1,
-    500,
-)  # mm in a step or an hour, whichever is shorter; packing gives negative ones
+# The possible amounts in mm, in a step or an hour, whichever is shorter. Files that pack their
+# values into integers give slightly negative amounts.
+_POSSIBLE = (-0.1, 500)
+# A daily running total has at least 10 resets, 95% of them at one time of day, at steps up to 6 h.
 _RESET_SHARE, _FEWEST_RESETS, _LONGEST_STEP = 0.95, 10, 6
 
 
 def rate_factor(layout: Layout, name: str, hours: float | None) -> float:
-    """What turns a variable into mm/h. An amount fell in so many ``hours``."""
+    """Find the factor that converts a variable to mm/h. ``hours`` is the duration of an amount."""
     units = re.sub(r"[\s*^]", "", str(layout.fields[name].attrs.get("units", "")))
     per = "|".join(_HOURS)
     match = re.fullmatch(rf"({'|'.join(_MILLIMETRES)})(?:/({per})|({per})-1)?", units)
@@ -42,13 +42,14 @@ def rate_factor(layout: Layout, name: str, hours: float | None) -> float:
         hours = 1  # whatever the step of the download
     if hours is None:
         raise InputError(
-            f"'{name}' is an amount. Say with precipitation_hours in how long each value fell."
+            f"'{name}' is an amount, not a rate. Set precipitation_hours to the time over which "
+            "each amount fell."
         )
     return _MILLIMETRES[match[1]] / hours
 
 
 def precipitation_outputs() -> dict[str, Output]:
-    """What `precipitation_sums` gives."""
+    """Declare the outputs of `precipitation_sums`."""
     meanings = {"mean": "mean", "min": "driest year's", "max": "wettest year's"}
     outputs = {
         f"precipitation_{name}": Output(("period",), "mm", f"{text} precipitation")
@@ -58,11 +59,15 @@ def precipitation_outputs() -> dict[str, Output]:
 
 
 def precipitation_sums(rates: Array, months: Months, step_hours: float) -> Found:
-    """For the `PERIODS`, from rates in mm/h. A gap has the mean rate of its month."""
+    """Sum rates in mm/h over the year and each month, and give the mean, lowest and highest sum.
+
+    A gap is filled with the mean rate of its month. Only months with 90% of their samples valid,
+    and years that consist of such months, can be the driest or the wettest.
+    """
     amounts, shape = rates * min(step_hours, 1), months.possible.shape
     impossible = (amounts < _POSSIBLE[0]) | (amounts > _POSSIBLE[1])
     valid = np.isfinite(rates) & ~impossible
-    if _accumulates(np.where(valid, rates, np.nan), step_hours):
+    if _is_running_total(np.where(valid, rates, np.nan), step_hours):
         return {"precipitation_status": np.full(len(PERIODS), Status.OUT_OF_RANGE)}
     counts, sums = (
         np.bincount(months.running[valid], each, months.possible.size).reshape(shape)
@@ -84,8 +89,8 @@ def precipitation_sums(rates: Array, months: Months, step_hours: float) -> Found
     }
 
 
-def _accumulates(rates: Array, step_hours: float) -> bool:
-    """Whether the values fall at just one time of the day, as a daily running total does."""
+def _is_running_total(rates: Array, step_hours: float) -> bool:
+    """Tell whether the values decrease at only one time of day, as a daily running total does."""
     falls = np.flatnonzero(np.diff(rates) < _POSSIBLE[0])
     if step_hours > _LONGEST_STEP or len(falls) < _FEWEST_RESETS:
         return False

@@ -5,20 +5,20 @@ from typing import Any
 
 import xarray as xr
 
-from metocean_dist.report.figures import plot_primitives as marks
+from metocean_dist.report.figures import climate, plot_primitives
 from metocean_dist.report.figures.chart import Exhibit, chart
 from metocean_dist.report.presentation import Presentation
 
 
 def figures(data: xr.Dataset) -> Iterator[Exhibit]:
-    """How often the waves differ from the wind by each angle, and by how much at each speed."""
+    """Draw how often each misalignment occurs, and its mean size at each wind speed."""
 
     def draw(axes: Any, part: xr.Dataset) -> None:
-        marks.bars(axes, part, "frequency", "misalignment", "part")
+        plot_primitives.bars(axes, part, "frequency", "misalignment", "part")
         axes.set_xlabel("Wave direction minus wind direction (°)")
 
     def draw_by_speed(axes: Any, part: xr.Dataset) -> None:
-        marks.lines(axes, part, by_speed, "speed", "part")
+        plot_primitives.lines(axes, part, by_speed, "speed", "part")
         axes.set_ylim(bottom=0)
 
     by_speed, title = "speed_misalignment_absolute_mean", "Misalignment of wind and waves"
@@ -31,11 +31,23 @@ def figures(data: xr.Dataset) -> Iterator[Exhibit]:
 PRESENTATION = Presentation(
     title="Misalignment",
     method=(
-        "The wave direction minus the wind direction, from -180° to 180°, without calms. With "
-        "monthly weighting, each calendar month counts by its length, however much of it was "
-        "observed."
+        "The misalignment is the wave direction minus the wind direction, from -180° to 180°. "
+        "Samples without wind or without waves have no angle, and are counted as calms. "
+        + climate.WEIGHTING_METHOD
     ),
     main_outputs=("misalignment_absolute_mean", "misalignment_mean"),
     figures=figures,
     whole_dims=("sector", "speed"),
+    flags={
+        **climate.COVERAGE_FLAGS,
+        "no_data": (
+            "The site is land, or no sample of this part of the sea state, or of this bin, has "
+            "both wind and waves with their directions."
+        ),
+        "many_gaps": (
+            "Over 5% of the samples lack the wind direction or the wave direction, and are left "
+            "out. Name directions with fewer gaps, or bridge short gaps with fill_gaps."
+        ),
+        "beyond_bins": climate.OPEN_BINS,
+    },
 )

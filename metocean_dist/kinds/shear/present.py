@@ -6,15 +6,14 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from metocean_dist.report.figures import plot_primitives as marks
+from metocean_dist.report.figures import climate, plot_primitives
 from metocean_dist.report.figures.chart import COLOURS, Exhibit, chart
 from metocean_dist.report.presentation import Presentation
 from metocean_dist.report.reading import labels
-from metocean_dist.report.reading.selection import parameters
 
 
 def figures(data: xr.Dataset) -> Iterator[Exhibit]:
-    """The mean profile, and the exponent against the speed."""
+    """Draw the mean wind profile, and the shear exponent against the wind speed."""
 
     def draw_profile(axes: Any, part: xr.Dataset) -> None:
         heights, speeds = part["height"].to_numpy(), part["profile_speed"].to_numpy()
@@ -32,9 +31,11 @@ def figures(data: xr.Dataset) -> Iterator[Exhibit]:
         speeds, mean, std = part["speed"], part["speed_shear_mean"], part["speed_shear_std"]
         style = {"color": COLOURS[0], "alpha": 0.15, "linewidth": 0}
         axes.fill_between(speeds, mean - std, mean + std, label="± standard deviation", **style)
-        axes.plot(speeds, mean, label="mean", **next(marks.styles()))
-        axes.set(xlabel=labels.with_unit(_wind(part), "m/s"), ylabel="Shear exponent (-)")
-        marks.legend(axes)
+        axes.plot(speeds, mean, label="mean", **next(plot_primitives.styles()))
+        axes.set(
+            xlabel=labels.with_unit(climate.wind_label(part), "m/s"), ylabel="Shear exponent (-)"
+        )
+        plot_primitives.legend(axes)
 
     yield from chart(
         data, "profile", "Mean wind profile", ["profile_speed"], ["height"], draw_profile
@@ -44,20 +45,30 @@ def figures(data: xr.Dataset) -> Iterator[Exhibit]:
     )
 
 
-def _wind(data: xr.Dataset) -> str:
-    table = parameters(data)
-    if height := table.get("hub_height"):
-        return f"wind speed at {height:g} m"
-    return labels.symbol(table.get("variable") or "wind_speed")
-
-
 PRESENTATION = Presentation(
     title="Wind shear",
     method=(
-        "A power law is fitted through the heights at each time. With monthly weighting, each "
-        "calendar month counts by its length, however much of it was observed."
+        "At each time, a power law is fitted to the wind speeds at the chosen heights, by least "
+        "squares in logarithms. Its exponent is tabulated by wind speed and by sector. "
+        + climate.WEIGHTING_METHOD
     ),
     main_outputs=("shear_mean", "shear_std", "normal_profile_exponent"),
     figures=figures,
     whole_dims=("sector", "speed"),
+    flags={
+        **climate.WIND_TABLE_FLAGS,
+        "no_data": (
+            "The site is land, or no time in this sector or bin has a shear exponent. The mean "
+            "profile needs times at which every height is valid; leave a dead sensor out of "
+            "heights."
+        ),
+        "too_few_events": (
+            "A speed bin between 0.2 and 0.4 times reference_speed is empty, so the normal wind "
+            "profile has no exponent. Use a longer record, or wider bins."
+        ),
+        "few_events": (
+            "A speed bin between 0.2 and 0.4 times reference_speed has under 20 samples, so the "
+            "exponent of the normal wind profile is uncertain. Use a longer record, or wider bins."
+        ),
+    },
 )

@@ -6,15 +6,14 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from metocean_dist.report.figures import plot_primitives as marks
+from metocean_dist.report.figures import climate, plot_primitives
 from metocean_dist.report.figures.chart import COLOURS, Exhibit, chart
 from metocean_dist.report.presentation import Presentation
 from metocean_dist.report.reading import labels
-from metocean_dist.report.reading.selection import parameters
 
 
 def figures(data: xr.Dataset) -> Iterator[Exhibit]:
-    """The histogram with its Weibull distribution, and the rose."""
+    """Draw the histogram of the speed with its Weibull distribution, and the wind rose."""
 
     def draw(axes: Any, part: xr.Dataset) -> None:
         lower, shares = part["speed_lower"].to_numpy(), part["speed_frequency"].to_numpy()
@@ -29,34 +28,26 @@ def figures(data: xr.Dataset) -> Iterator[Exhibit]:
         axes.plot(
             speeds, 100 * shape / speeds * reduced * np.exp(-reduced), color="black", label=text
         )
-        axes.set(xlim=(0, top), xlabel=labels.with_unit(_wind(part), "m/s"))
+        axes.set(xlim=(0, top), xlabel=labels.with_unit(climate.wind_label(part), "m/s"))
         axes.set_ylabel("Share of the time (% per m/s)")
         axes.legend()
 
     def draw_rose(axes: Any, part: xr.Dataset) -> None:
         calm = float(part["calm_frequency"])
-        marks.rose(axes, part, "sector_speed_frequency", "speed", "sector", calm)
+        plot_primitives.rose(axes, part, "sector_speed_frequency", "speed", "sector", calm)
 
-    title = f"Distribution of the {_wind(data)}"
+    title = f"Distribution of the {climate.wind_label(data)}"
     yield from chart(data, "distribution", title, ["speed_frequency"], ["speed"], draw)
-    title, keep = f"Rose of the {_wind(data)} (coming from)", ["speed", "sector"]
+    title, keep = f"Rose of the {climate.wind_label(data)} (coming from)", ["speed", "sector"]
     yield from chart(data, "rose", title, ["sector_speed_frequency"], keep, draw_rose, polar=True)
-
-
-def _wind(data: xr.Dataset) -> str:
-    table = parameters(data)
-    if height := table.get("hub_height"):
-        return f"wind speed at {height:g} m"
-    return labels.symbol(table.get("variable") or "wind_speed")
 
 
 PRESENTATION = Presentation(
     title="Wind climate",
     method=(
-        "The wind is taken to the hub by a power law, and a Weibull distribution is fitted "
-        "overall and by sector. Any energy is that of the record, without wakes or losses. With "
-        "monthly weighting, each calendar month counts by its length, however much of it was "
-        "observed."
+        "If a hub height is given, the wind is taken there by a power law. A Weibull distribution "
+        "is fitted overall and by sector. The gross energy comes from applying the power curve to "
+        "each sample, without wakes or losses. " + climate.WEIGHTING_METHOD
     ),
     main_outputs=(
         "wind_mean",
@@ -72,4 +63,24 @@ PRESENTATION = Presentation(
     ),
     figures=figures,
     whole_dims=("sector", "speed"),
+    flags={
+        **climate.WIND_TABLE_FLAGS,
+        "too_few_events": (
+            "The Weibull fit has under 10 samples, or their speeds are nearly all equal. The mean, "
+            "power density and energy are not affected. Use a longer record, or fewer sectors."
+        ),
+        "not_converged": (
+            "The Weibull fit did not converge, or needs a shape that no real record has. The other "
+            "statistics are not affected. Check the series for constant or wrong values."
+        ),
+        "out_of_range": (
+            "The wind speed has negative values, so it has no Weibull distribution. List the "
+            "file's codes for missing values in missing_values."
+        ),
+        "poor_fit": (
+            "The Weibull distribution misses the record's mean speed by over 5%, or its power "
+            "density by over 10%, as happens with many calms. Use the table of frequencies in its "
+            'place, or try fit = "wasp". The gross energy does not depend on the fit.'
+        ),
+    },
 )

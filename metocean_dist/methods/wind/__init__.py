@@ -1,1 +1,1 @@
-"""Wind profiles, power curves and the correlation of wind series."""
+"""Wind profiles, the wind at hub height, power curves, and the correlation of wind series."""

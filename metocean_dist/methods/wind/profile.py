@@ -1,8 +1,8 @@
-"""The power law: its exponent at each time, and the wind that it gives at hub height."""
+"""The power law of the wind profile: fitting its exponent, and scaling a wind to another height."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Annotated, Self
+from typing import Annotated
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,171 +10,116 @@ from pydantic import AfterValidator, BeforeValidator, Field
 
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.layout import Array, Layout
-from metocean_dist.core.settings import Number, Settings, Whole, distinct
-from metocean_dist.core.variable_names import (
-    at_height,
-    direction_for,
-    heights_in,
-    nearest_wind,
-    require_height,
-)
+from metocean_dist.core.settings import Number, Settings, Unit, Whole
+from metocean_dist.core.variable_names import at_height, heights_in
 from metocean_dist.kernels.compiler import Floats
 from metocean_dist.kernels.wind.shear import shear_exponents
-from metocean_dist.methods.input_checks import require_direction, require_speed
-from metocean_dist.methods.keys import Choice, Name, bounded_list
+from metocean_dist.methods.keys import bounded_list
 
-Height = Annotated[Number, Field(gt=0, le=2000)]
+Height = Annotated[Number, Field(gt=0, le=2000), Unit("m")]
 Exponent = Annotated[Number, Field(ge=-1, le=1)]
-Series = Callable[[str], Array]
-"""Gives one site's series by name."""
+ReadSeries = Callable[[str], Array]
+"""A function that gives one site's series of the variable with a name."""
 
-_ROTOR = (30, 300)  # m
-_STEEPEST, _STRONG = 1.0, 10.0  # no real profile is steeper with this much wind in m/s
+FIXED_EXPONENT_REMEDY = "Give an exponent, such as 0.11."
+
+_Heights = Annotated[
+    tuple[Height, ...],
+    BeforeValidator(bounded_list),
+    AfterValidator(lambda heights: tuple(sorted(set(heights)))),
+]
+_ROTOR_HEIGHTS = (30, 300)  # m
+_LARGEST_EXPONENT, _STRONG_WIND = 1.0, 10.0  # above this speed in m/s, no real exponent is larger
+
+
+class ProfileKeys(Settings):
+    """The keys that choose the heights through which a power law is fitted."""
+
+    heights: _Heights | None = Field(
+        None,
+        description=(
+            "The heights of the wind speeds to which the shear exponent is fitted. By default all "
+            "heights from 30 to 300 m are used, or every height if fewer than two lie there."
+        ),
+    )
+    min_heights: Whole = Field(
+        2,
+        ge=2,
+        description="The number of heights that must have a valid speed for a time to be fitted.",
+    )
 
 
 @dataclass(frozen=True)
 class Profile:
-    """An exponent for each time.
+    """The fitted shear exponent at each time.
 
     Attributes:
-        exponents: NaN where too few heights are valid, and infinite in a calm.
-        faulty: where one sensor must be wrong. The exponent is NaN there.
+        exponents: The exponents. They are NaN where too few heights have a valid speed, and
+            infinite where fewer than two heights have any wind.
+        faulty: Where the profile is so steep that a sensor must be wrong. The exponent is NaN.
     """
 
     exponents: Floats
     faulty: NDArray[np.bool_]
 
 
-class ProfileSettings(Settings):
-    """The heights through which a power law is fitted."""
-
-    heights: (
-        Annotated[
-            tuple[Height, ...],
-            BeforeValidator(bounded_list),
-            AfterValidator(lambda heights: tuple(sorted(set(heights)))),
-        ]
-        | None
-    ) = Field(
-        None,
-        description=(
-            "The heights in m through which the exponent is fitted. By default all from 30 to "
-            "300 m, or all if those are under two."
-        ),
-    )
-    min_heights: Whole = Field(2, ge=2, description="A time needs this many valid heights.")
-
-    def usual_heights(self, layout: Layout, remedy: str) -> tuple[float, ...]:
-        """The heights of the fit, or an error that ends in a remedy."""
-        there = tuple(heights_in(layout))
-        rotor = tuple(height for height in there if _ROTOR[0] <= height <= _ROTOR[1])
-        heights = (rotor if len(rotor) > 1 else there) if self.heights is None else self.heights
-        listed = ", ".join(f"{height:g} m" for height in there)
-        has = f"The hindcast has wind speeds at {listed or 'no height'}."
-        for height in (height for height in heights if height not in there):
+def choose_heights(keys: ProfileKeys, layout: Layout, remedy: str) -> tuple[float, ...]:
+    """Choose the heights of the fit, in m. If there are too few, the error ends in ``remedy``."""
+    available = tuple(heights_in(layout))
+    heights = keys.heights
+    if heights is None:
+        rotor = tuple(each for each in available if _ROTOR_HEIGHTS[0] <= each <= _ROTOR_HEIGHTS[1])
+        heights = rotor if len(rotor) > 1 else available
+    listed = ", ".join(f"{height:g} m" for height in available)
+    has = f"The hindcast has wind speeds at {listed or 'no height'}."
+    for height in heights:
+        if height not in available:
             raise InputError(f"heights: there is no wind speed at {height:g} m. {has}")
-        if len(heights) < self.min_heights:
-            raise InputError(
-                f"a shear exponent needs wind speeds at {self.min_heights} heights or more, not at "
-                f"{len(heights)}. {has} {remedy}"
-            )
-        return heights
+    if len(heights) < keys.min_heights:
+        raise InputError(
+            f"a shear exponent needs wind speeds at {keys.min_heights} heights or more, not at "
+            f"{len(heights)}. {has} {remedy}"
+        )
+    return heights
 
-    @property
-    def profile_names(self) -> tuple[str, ...]:
-        """The variables of the fit."""
-        return tuple(map(at_height, self.heights or ()))
 
-    def profile(self, series: Series) -> Profile:
-        """Least squares of the logarithm of speed on that of height (C2Wind 2024, 4.3)."""
-        speeds = np.array([series(name) for name in self.profile_names], np.float64)
-        strong = np.fmax.reduce(speeds, axis=0) > _STRONG
-        with np.errstate(divide="ignore"):
-            np.log(np.maximum(speeds, 0, out=speeds), out=speeds)
-        exponents = shear_exponents(speeds, np.log(self.heights or ()), self.min_heights)
-        faulty = strong & (np.abs(exponents) > _STEEPEST)
-        exponents[faulty] = np.nan
-        return Profile(exponents, faulty)
+def profile_variables(keys: ProfileKeys) -> tuple[str, ...]:
+    """Name the wind speeds at the heights of the fit."""
+    return tuple(map(at_height, keys.heights or ()))
 
-    def extrapolated(
-        self, series: Series, name: str, ratio: float, exponent: float | None
-    ) -> tuple[Array, int]:
-        """A wind at ``ratio`` times its height, and how many faulty profiles were removed."""
-        speeds = series(name)
-        if exponent is not None or ratio == 1:
-            return speeds * speeds.dtype.type(ratio ** (exponent or 0)), 0
-        profile = self.profile(series)
-        exponents = np.clip(profile.exponents, -_STEEPEST, _STEEPEST)
-        exponents[np.isinf(profile.exponents)] = 0
-        scaled = speeds * np.exp(exponents * np.log(ratio))
-        return scaled.astype(speeds.dtype), int(profile.faulty.sum())
+
+def fit_profile(keys: ProfileKeys, read: ReadSeries) -> Profile:
+    """Fit ln(speed) to ln(height) by least squares at each time (C2Wind 2024, section 4.3)."""
+    speeds = np.array([read(name) for name in profile_variables(keys)], np.float64)
+    strong = np.fmax.reduce(speeds, axis=0) > _STRONG_WIND
+    with np.errstate(divide="ignore"):
+        np.log(np.maximum(speeds, 0, out=speeds), out=speeds)
+    exponents = shear_exponents(speeds, np.log(keys.heights or ()), keys.min_heights)
+    faulty = strong & (np.abs(exponents) > _LARGEST_EXPONENT)
+    exponents[faulty] = np.nan
+    return Profile(exponents, faulty)
+
+
+def extrapolate_wind(
+    keys: ProfileKeys, read: ReadSeries, name: str, height_ratio: float, exponent: float | None
+) -> tuple[Array, int]:
+    """Scale the wind speed ``name`` to ``height_ratio`` times its height, by a power law.
+
+    Without an ``exponent``, one is fitted at each time and limited to the range from -1 to 1.
+
+    Returns:
+        The speeds, and the number of times that were set to NaN because of a faulty profile.
+    """
+    speeds = read(name)
+    if exponent is not None or height_ratio == 1:
+        return speeds * speeds.dtype.type(height_ratio ** (exponent or 0)), 0
+    profile = fit_profile(keys, read)
+    exponents = np.clip(profile.exponents, -_LARGEST_EXPONENT, _LARGEST_EXPONENT)
+    exponents[np.isinf(profile.exponents)] = 0
+    scaled = speeds * np.exp(exponents * np.log(height_ratio))
+    return scaled.astype(speeds.dtype), int(profile.faulty.sum())
 
 
 def warm_up_profile() -> None:
-    """Compile the fit."""
+    """Compile the kernel that fits the exponents."""
     shear_exponents(np.zeros((2, 2)), np.arange(2.0), 2)
-
-
-class HubWind(ProfileSettings):
-    """A wind speed, perhaps taken to hub height, and its direction."""
-
-    variable: Name | None = Field(
-        None,
-        description=(
-            "The wind speed. By default the one nearest to hub_height, or without that the highest "
-            "up to 300 m."
-        ),
-    )
-    direction: Choice = Field(
-        True, description="Its direction; true for the nearest, if any; false for no sectors."
-    )
-    hub_height: Height | None = Field(
-        None, description="The height in m of the results. By default, that of variable."
-    )
-    exponent: Exponent | None = Field(
-        None, description="The shear exponent up to the hub. By default it is fitted at each time."
-    )
-
-    def with_wind(self, layout: Layout, fitted: bool = True) -> Self:
-        """These settings with their variables, and with heights if the hub's wind is ``fitted``."""
-        name = self.variable or nearest_wind(layout, self.hub_height) or "wind_speed"
-        direction, heights = self.direction, self.heights
-        if direction is True:
-            direction = direction_for(name, layout) or False
-        if name in layout.fields and self.hub_height and fitted and self.exponent is None:
-            if require_height(name, layout) != self.hub_height:
-                heights = self.usual_heights(layout, "Give an exponent, such as 0.11.")
-        elif self.exponent is not None and not self.hub_height:
-            raise InputError("exponent has no effect without hub_height. Add that.")
-        return self.model_copy(
-            update={"variable": name, "direction": direction, "heights": heights}
-        )
-
-    @property
-    def wind_names(self) -> tuple[str, ...]:
-        """All that is read of the wind."""
-        directions = [str(self.direction)] if self.direction else []
-        return distinct((str(self.variable), *self.profile_names, *directions))
-
-    def check_wind(self, layout: Layout) -> None:
-        """Refuse variables that are no wind."""
-        require_speed(layout, str(self.variable))
-        if self.hub_height:
-            require_height(str(self.variable), layout)
-        if self.direction:
-            require_direction(layout, str(self.direction))
-
-    def hub_speeds(self, series: Series, layout: Layout) -> tuple[Array, int]:
-        """The speeds at the hub, and how many faulty profiles were removed."""
-        name = str(self.variable)
-        if not self.hub_height:
-            return series(name), 0
-        ratio = self.hub_height / require_height(name, layout)
-        return self.extrapolated(series, name, ratio, self.exponent)
-
-    def wind_notes(self) -> dict[str, str]:
-        """Attributes that say which wind the results are of."""
-        how = "fitted at each time" if self.exponent is None else f"of {self.exponent:g}"
-        moved = self.hub_height and (self.heights or self.exponent is not None)
-        hub = f", taken to {self.hub_height:g} m with an exponent {how}" if moved else ""
-        return {"wind": f"{self.variable}{hub}"}

@@ -1,4 +1,4 @@
-"""A wind series of the hindcast or of a reference, on its own time axis."""
+"""Wind series that come from the hindcast or from a reference, each on its own time axis."""
 
 from dataclasses import dataclass
 
@@ -13,71 +13,26 @@ from metocean_dist.framework.tile import Tile
 from metocean_dist.kernels.compiler import Floats
 from metocean_dist.methods.input_checks import require_speed
 
-SERIES = 'A variable of the hindcast, or of a reference as in "mast:wind_speed_80m" or just "mast".'
-
-
-@dataclass(frozen=True)
-class Place:
-    """A variable of the hindcast, or of a ``reference``."""
-
-    reference: str
-    name: str
-
-    @classmethod
-    def of(cls, text: str) -> "Place":
-        """From the spelling of a job file."""
-        reference, _, name = text.rpartition(":")
-        return cls(reference, name)
-
-    @classmethod
-    def found(cls, text: str, layout: Layout, key: str) -> "Place":
-        """A wind speed that is there. A reference's bare name stands for its highest."""
-        place = cls.of(text)
-        if text in layout.references and text not in layout.fields:
-            place = cls(text, nearest_wind(layout.references[text], None) or "wind_speed")
-        if place.reference and place.reference not in layout.references:
-            raise InputError(f"{key}: there is no table [references.{place.reference}]. Add it.")
-        if place.name not in place.layout(layout).fields:
-            known = [*place.layout(layout).fields, *([] if place.reference else layout.references)]
-            raise InputError(f"{key}: there is no '{place}'. {suggest(place.name, known)}")
-        require_speed(place.layout(layout), place.name)
-        return place
-
-    def __str__(self) -> str:
-        return f"{self.reference}:{self.name}" if self.reference else self.name
-
-    def layout(self, hindcast: Layout) -> Layout:
-        """The layout in which it lies."""
-        return hindcast.references[self.reference] if self.reference else hindcast
-
-    def warnings(self, tile: Tile) -> int:
-        """What the values of a reference warn of. Those of the hindcast are surveyed anyway."""
-        if not self.reference or not self.name:
-            return 0
-        values = tile.references[self.reference][self.name]
-        own = Tile(self.layout(tile.layout), 1, {self.name: values.to_numpy()})
-        counted = warnings_of(stated_counts(values.attrs), values.size)
-        return int((counted | own.survey((self.name,))[1])[0])
-
-    def read(self, tile: Tile, site: int) -> "Series":
-        """Its values at a site."""
-        if not self.reference:
-            return Series(tile.time, tile.series[self.name][site].astype(float))
-        data = tile.references[self.reference]
-        index = data.indexes["time"]
-        time = TimeAxis(index[0], index[1] - index[0], len(index))
-        return Series(time, data[self.name].to_numpy().ravel().astype(float))
+HOW_TO_NAME = (
+    'Name a variable of the hindcast, or one of a reference as in "mast:wind_speed_80m". The '
+    'reference\'s name alone, "mast", means its highest wind speed up to 300 m.'
+)
+"""The end of the description of every key that names such a series."""
 
 
 @dataclass(frozen=True)
 class Series:
-    """Values on their own time axis."""
+    """Values with their own time axis."""
 
     time: TimeAxis
     values: Floats
 
-    def on(self, time: TimeAxis, alignment: str = "centre", coverage: float = 0) -> Floats:
-        """The means over the steps of an axis that is no finer, where they are well covered."""
+    def averaged_to(self, time: TimeAxis, alignment: str = "centre", coverage: float = 0) -> Floats:
+        """Average the values over the steps of another time axis, whose step is no shorter.
+
+        ``alignment`` says whether the times of that axis mark the centre, start or end of their
+        steps. A mean is NaN unless the share ``coverage`` of its samples is valid.
+        """
         if time == self.time:
             return self.values
         valid, step = np.flatnonzero(np.isfinite(self.values)), time.step.value
@@ -90,12 +45,70 @@ class Series:
         return np.asarray(sums / np.where(counts >= needed, counts, np.nan))
 
 
-def require_overlap(one: Place, other: Place, layout: Layout) -> None:
-    """Refuse series whose records have no time in common."""
-    times = [place.layout(layout).time for place in (one, other)]
+@dataclass(frozen=True)
+class SeriesName:
+    """The name of a series, which a job writes as ``variable`` or ``reference:variable``.
+
+    Attributes:
+        reference: The name of a table under ``[references]``. It is empty for the hindcast.
+        variable: The name of the variable.
+    """
+
+    reference: str
+    variable: str
+
+    @classmethod
+    def parse(cls, text: str) -> "SeriesName":
+        """Split the name as a job writes it."""
+        reference, _, variable = text.rpartition(":")
+        return cls(reference, variable)
+
+    def __str__(self) -> str:
+        return f"{self.reference}:{self.variable}" if self.reference else self.variable
+
+    def layout(self, hindcast: Layout) -> Layout:
+        """Give the layout of the reference or hindcast that holds the series."""
+        return hindcast.references[self.reference] if self.reference else hindcast
+
+    def warnings(self, tile: Tile) -> int:
+        """Give the input warnings of a reference's series. The framework adds the hindcast's."""
+        if not self.reference or not self.variable:
+            return 0
+        values = tile.references[self.reference][self.variable]
+        own = Tile(self.layout(tile.layout), 1, {self.variable: values.to_numpy()})
+        counted = warnings_of(stated_counts(values.attrs), values.size)
+        return int((counted | own.survey((self.variable,))[1])[0])
+
+    def read(self, tile: Tile, site: int) -> Series:
+        """Read the series for one site of a tile. A reference is the same for every site."""
+        if not self.reference:
+            return Series(tile.time, tile.series[self.variable][site].astype(float))
+        data = tile.references[self.reference]
+        index = data.indexes["time"]
+        time = TimeAxis(index[0], index[1] - index[0], len(index))
+        return Series(time, data[self.variable].to_numpy().ravel().astype(float))
+
+
+def find_wind_speed(text: str, layout: Layout, key: str) -> SeriesName:
+    """Find the wind speed that ``text`` names, or raise an error about the job's ``key``."""
+    name = SeriesName.parse(text)
+    if text in layout.references and text not in layout.fields:
+        name = SeriesName(text, nearest_wind(layout.references[text], None) or "wind_speed")
+    if name.reference and name.reference not in layout.references:
+        raise InputError(f"{key}: there is no table [references.{name.reference}]. Add it.")
+    if name.variable not in name.layout(layout).fields:
+        known = [*name.layout(layout).fields, *([] if name.reference else layout.references)]
+        raise InputError(f"{key}: there is no '{name}'. {suggest(name.variable, known)}")
+    require_speed(name.layout(layout), name.variable)
+    return name
+
+
+def require_overlap(one: SeriesName, other: SeriesName, layout: Layout) -> None:
+    """Refuse two series whose records have no time in common."""
+    times = [name.layout(layout).time for name in (one, other)]
     if min(time.end for time in times) - max(time.start for time in times) <= pd.Timedelta(0):
         spans = [f"{time.start:%Y-%m-%d} to {time.end:%Y-%m-%d}" for time in times]
         raise InputError(
-            f"'{one}' ({spans[0]}) and '{other}' ({spans[1]}) do not overlap in time. Give a long "
-            "series that covers the measurements."
+            f"'{one}' ({spans[0]}) and '{other}' ({spans[1]}) do not overlap in time. Give a "
+            "long-term series that covers the measurements."
         )
