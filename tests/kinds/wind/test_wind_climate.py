@@ -88,7 +88,7 @@ def test_a_power_curve_from_a_file(tmp_path, text):
         ("speed,power\n3,0\n25,2000\n13,2000", "13 follows 25"),
         ("speed,power\n3,0\n13,2\n25,2", "no wind turbine's"),
         ("speed,power\n3,0\n13,\n25,2000", "finite"),
-        ("speed (kn),power\n3,0\n13,2000", "not in m/s"),
+        ("speed (kn),power\n3,0\n13,2000", "ends at 6.69 m/s"),
         ("speed,power A,power B\n3,0,0\n13,2000,3000", "several of"),
         ("3,0\n13,2000", "no header"),
         ("speed,power\n,0\n13,2000\n25,2000", "line 2 has no finite number under 'speed'"),
@@ -97,7 +97,7 @@ def test_a_power_curve_from_a_file(tmp_path, text):
         ("speed;power\n3;0\n8;700\n13;2.000\n25;2.000", "falls from 700 to 2"),
         ('speed,power\n3,0\n13,"2,000"\n25,"2,000"', "thousands. Write it as"),
         ("speed,power\n3,0\n13,2000", "ends at 13 m/s"),
-        ("speed,power\n6,0\n22,5000\n49,5000", "only at 20.4.*knots or km/h"),
+        ("speed,power\n6,0\n22,5000\n49,5000", "power at 20.4.*knots or km/h"),
         ("speed,power\n11,0\n41,5000\n90,5000", "knots or km/h"),
         ("speed,power\n5,0\n17,4000\n39,4000", "knots or km/h"),  # a turbine for light winds
     ],
