@@ -86,7 +86,7 @@ def unnamed_variables_advice(paths: Sequence[PurePath]) -> str:
         return ""
     return (
         f" If each file holds one variable ({first_few(names)}), say which by the file's name, as "
-        f'in variables = {{ hs = "{names[0]}" }}.'
+        'in variables = { hs = "..." }.'
     )
 
 

@@ -106,7 +106,7 @@ def _zone_shift(
     if offset is None and not options.timezone:
         raise InputError(
             f"the time unit '{stated}' ends in '{zone}', which is not the name of one time zone. "
-            'Give its offset from UTC, such as timezone = "-05:00".'
+            'Give its offset from UTC in the form "-05:00": timezone = "...".'
         )
     # Without an offset the times stay local, and the key timezone is applied to them later.
     shift = -(offset or datetime.timedelta())

@@ -1,5 +1,7 @@
 """The times that an input states, in UTC."""
 
+from datetime import timedelta
+
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -74,9 +76,13 @@ def _localise(times: pd.DatetimeIndex, zone: str) -> pd.DatetimeIndex:
     try:
         return times[order].tz_localize(time_zone(zone), ambiguous="infer")[order]
     except Exception as error:  # its class differs between versions of pandas
+        year = pd.date_range(times.min(), periods=12, freq="30D", tz="UTC")
+        standard = min(
+            year.tz_convert(time_zone(zone)), key=lambda time: time.utcoffset() or timedelta()
+        )
         raise InputError(
             f"the times do not fit the zone '{zone}' ({error}). If the clock kept no summer time, "
-            'give a fixed offset such as timezone = "+01:00".'
+            f'give its fixed offset: timezone = "{standard.isoformat()[-6:]}".'
         ) from None
 
 

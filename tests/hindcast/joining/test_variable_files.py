@@ -43,7 +43,9 @@ def test_one_column_each_with_a_unit_in_the_name_and_several_years(tmp_path):
 def test_names_that_are_not_recognised_are_asked_for(tmp_path, names):
     write(tmp_path / f"{names[0]}.csv", A=[1.0, 1.1, 1.2])
     write(tmp_path / f"{names[1]}.csv", A=[7.0, 7.1, 7.2])
-    with pytest.raises(md.InputError, match=f'variables = {{ hs = "{names[0]}" }}'):
+    with pytest.raises(
+        md.InputError, match=f'{names[0]}, {names[1]}.*variables = {{ hs = "..." }}'
+    ):
         md.open_hindcast(tmp_path / "*.csv")
     found = md.open_hindcast(tmp_path / "*.csv", variables={"hs": names[0]})
     np.testing.assert_array_equal(found["hs"], [1.0, 1.1, 1.2])
