@@ -280,7 +280,7 @@ CASES = {
         series(
             wave_direction=((270 - ANGLE) % 360, {"units": "degree", "comment": "anticlockwise"})
         ),
-        "angles are counted",
+        "cartesian",
         DIRECTIONS,
     ),
     "rex's directions": Case(rex, "WPTO", DIRECTIONS),
