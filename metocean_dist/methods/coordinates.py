@@ -1,48 +1,11 @@
 """Coordinates that several analyses have, so that one idea has one label and one unit."""
 
-import re
 from collections.abc import Iterable, Sequence
-from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from metocean_dist.core.layout import Layout
-from metocean_dist.core.variables import quantity
-
-_KEYS_BY_UNITS = {
-    "m": ("hub_height", "height", "temperature_height", "pressure_height", "roughness"),
-    "km": ("distance",),
-    "h": (
-        "separation",
-        "state_duration",
-        "averaging",
-        "precipitation_hours",
-        "utc_offset",
-        "start_hour",
-        "transfer",
-        "min_work",
-        "duration",
-        "window",
-        "hours",
-    ),
-    "d": ("charter_days", "mobilisation_days"),
-    "knot": ("speed",),
-    "year": ("years", "year_count", "anchor_period", "normal_period", "extreme_period"),
-    "year-1": ("events_per_year", "subset_events_per_year", "rate"),
-    "m s-1": ("strong_wind", "min_speed", "reference_speed", "anchor_speed", "basic_speed"),
-    "kg m-3": ("air_density",),
-    "K m-1": ("lapse_rate",),
-    "%": ("fit_percentile",),
-}
-
-
-def key_units(key: str) -> dict[str, Any]:
-    """The `Analysis.key_attrs` of a key that has the same units in every built-in kind."""
-    if limited := re.search(r"(?:^|\.)limits\.(\w+)(\.min|\.max)?$", key):
-        return {"units": known.units} if (known := quantity(limited[1])) else {}
-    key = key.rpartition(".")[2]
-    return next(({"units": units} for units, keys in _KEYS_BY_UNITS.items() if key in keys), {})
 
 
 def label_coordinate(dim: str, labels: Iterable[str], long_name: str) -> xr.Variable:
