@@ -72,18 +72,18 @@ def test_mean_rates_agree_with_a_grid(count, shape):
     np.testing.assert_allclose(rate_curves.rates_at(curves, found)[0], rates, rtol=1e-9)
 
 
-def test_no_other_set_with_the_same_rate_costs_less():
+def test_no_other_set_with_the_same_rate_has_a_lower_sum():
     scales = [1.0, 0.8, 0.5, 0.2]
     curves = np.array([curve_of(excesses(100, -0.1, s, at), 4 * s) for at, s in enumerate(scales)])
-    weights, costs = np.array([1, 1.2, 1, 1]), np.array([1.0, 3, 1, 1])
+    weights = np.array([1, 0.4, 1, 1])
     cap = rate_curves.levels_at(curves, np.array([0.003]))[0, 0]
-    found = rate_curves.cheapest_levels(curves, weights, costs, 0.01, cap)
+    found = rate_curves.cheapest_levels(curves, weights, 0.01, cap)
 
     def log_total(levels):
         return np.log(100 * weights @ rate_curves.rates_at(curves, levels[:, None])[:, 0])
 
     peer = optimize.minimize(
-        lambda levels: costs @ levels,
+        np.sum,
         rate_curves.levels_at(curves, np.array([0.002]))[:, 0].clip(max=cap),
         method="SLSQP",
         bounds=[(curve[0, 0], cap) for curve in curves],
@@ -91,7 +91,7 @@ def test_no_other_set_with_the_same_rate_costs_less():
     )
     assert log_total(found) == pytest.approx(0, abs=1e-8)
     assert found.max() <= cap
-    assert costs @ found == pytest.approx(peer.fun, rel=1e-3)
+    assert found.sum() == pytest.approx(peer.fun, rel=1e-3)
 
 
 def test_subsets_teach_a_shared_shape_by_their_weights():

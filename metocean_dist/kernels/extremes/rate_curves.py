@@ -80,16 +80,14 @@ def rates_at(curves: Floats, levels: Floats) -> Floats:
 
 
 @kernel
-def cheapest_levels(
-    curves: Floats, weights: Floats, costs: Floats, total: float, cap: float
-) -> Floats:
-    """Find the levels up to ``cap`` whose weighted rates add up to ``total`` at the least cost.
+def cheapest_levels(curves: Floats, weights: Floats, total: float, cap: float) -> Floats:
+    """Find the levels up to ``cap`` whose weighted rates add up to ``total`` with the least sum.
 
-    The cost is the sum of the levels times ``costs``. At the optimum, a unit of cost buys the same
-    fall in rate on every curve that is not at a bound. That price is found by bisection.
+    At the optimum, a higher level buys the same fall in the weighted rate on every curve that is
+    not at a bound. The logarithm of that fall, the price, is found by bisection.
     """
-    levels, offsets = np.empty(len(curves)), np.log(costs / weights)
-    low, high = -200.0, 100.0
+    levels, offsets = np.empty(len(curves)), -np.log(weights)
+    low, high = -200.0, 200.0
     for _ in range(44):
         price, rate = (low + high) / 2, 0.0
         for curve in range(len(curves)):

@@ -11,12 +11,13 @@ from metocean_dist.core.errors import InputError, suggest
 from metocean_dist.core.flags import WarningFlag
 from metocean_dist.core.layout import Layout
 from metocean_dist.core.variables import is_direction, quantity
-from metocean_dist.framework.kind import Bound, Inputs, Kind
+from metocean_dist.framework.kind import Bound, Correction, Inputs, Kind
 from metocean_dist.framework.tile import Tile
 from metocean_dist.methods.constants import UNDIRECTED_SHARE
 from metocean_dist.methods.extremes.events import Events, FindPeaks, PeakRecord, SiteSeries
 from metocean_dist.methods.extremes.settings import with_default
 from metocean_dist.methods.extremes.subsets import (
+    SHARED_SHAPE,
     FindSubsetPeaks,
     SubsetKeys,
     Subsets,
@@ -33,11 +34,15 @@ class DirectionalExtremes(SubsetKeys, Kind):
     """Estimate return levels by direction, and sets of them that together have the return period.
 
     A sector's events come from the series with the samples of other sectors taken as calm. A
-    sector without a usable fit takes the levels of the more severe of its neighbours. The sets
-    rest on the sectors' fits, scaled by one factor to agree with the omnidirectional fit.
+    sector without a usable fit takes the levels of the more severe of its neighbours. By default
+    the sectors share what they say about the shape of the tail, and the sets allow for the
+    uncertainty of the fits. With another `fit` than bayes, or with a `distribution` alone, each
+    sector is fitted separately as DHI does, and the sets get the warning unsafe_set.
     """
 
     kind: ClassVar[str] = "directional_extremes"
+    revision: ClassVar[int] = 2
+    corrections: ClassVar[tuple[Correction, ...]] = (SHARED_SHAPE,)
     examples: ClassVar[tuple[dict[str, Any], ...]] = (
         {"variable": "hs", "sectors": 8, "interval": "percentile"},
     )
@@ -106,8 +111,7 @@ def _sector_peaks(
         series = SiteSeries(
             values, settings, tile.time, calendar, unknown if unknown.any() else None
         )
-        rate = settings.events_per_year
-        records.append([series.find_peaks(rate, sectors == each) for each in range(count)])
+        records.append(series.find_subset_peaks(sectors, [0] * count))
     return records
 
 

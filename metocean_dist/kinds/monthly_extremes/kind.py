@@ -5,10 +5,11 @@ from typing import Any, ClassVar
 import numpy as np
 
 from metocean_dist.core.layout import Layout
-from metocean_dist.framework.kind import Bound, Inputs, Kind
+from metocean_dist.framework.kind import Bound, Correction, Inputs, Kind
 from metocean_dist.framework.tile import Tile
 from metocean_dist.methods.extremes.events import FindPeaks, PeakRecord, SiteSeries
 from metocean_dist.methods.extremes.subsets import (
+    SHARED_SHAPE,
     FindSubsetPeaks,
     SubsetKeys,
     Subsets,
@@ -22,10 +23,15 @@ class MonthlyExtremes(SubsetKeys, Kind):
 
     A period's T-year level is exceeded once in T of these periods. Its events come from the series
     with the samples of other periods taken as calm. Sets are given, and fits are borrowed, only if
-    the periods cover every month once.
+    the periods cover every month once. By default those periods share what they say about the shape
+    of the tail. With another `fit` than bayes, or with a `distribution` alone, each is fitted
+    separately as DHI does, and the sets get the warning unsafe_set.
     """
 
     kind: ClassVar[str] = "monthly_extremes"
+    revision: ClassVar[int] = 2
+    corrections: ClassVar[tuple[Correction, ...]] = (SHARED_SHAPE,)
+    shape_weight: ClassVar[float] = 0.5  # few storms give an event in two periods
     usual_subset_rate: ClassVar[float] = 2.0  # five would be nearly all of a month's storms
     examples: ClassVar[tuple[dict[str, Any], ...]] = (
         {"variable": "hs", "periods": "seasons", "events_per_year": 4, "interval": "percentile"},
@@ -55,8 +61,15 @@ def _period_peaks(
     """Find the peaks of each period at each site."""
     settings, calendar, records = search.settings, Calendar(tile.time, ["year", *periods]), []
     lengths = np.diff(calendar.edges.clip(0, tile.time.size))
-    masks = [np.repeat(np.resize(own, len(lengths)), lengths) for own in calendar.months[1:]]
+    # Periods that do not overlap are searched together.
+    months, places = calendar.months[1:], list(range(len(periods)))
+    groups = [places] if months.sum(axis=0).max() == 1 else [[place] for place in places]
+    searches = []
+    for group in groups:
+        by_month = np.where(months[group].any(axis=0), months[group].argmax(axis=0), -1)
+        labels = np.repeat(np.resize(by_month.astype(np.int8), len(lengths)), lengths)
+        searches.append((labels, [place + 1 for place in group]))
     for values in tile.series[settings.variable]:
-        series, rate = SiteSeries(values, settings, tile.time, calendar), settings.events_per_year
-        records.append([series.find_peaks(rate, mask, at) for at, mask in enumerate(masks, 1)])
+        series = SiteSeries(values, settings, tile.time, calendar)
+        records.append([each for one in searches for each in series.find_subset_peaks(*one)])
     return records

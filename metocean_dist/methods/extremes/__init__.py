@@ -13,6 +13,7 @@ the extremes are always the largest values. The ``describe`` functions restore t
 Modules:
     settings: the keys, and the conversion between return periods and rates.
     events: independent peaks or annual maxima, and the step `FindPeaks` that shares the search.
+    bayes: the posterior of a Bayesian GPD, as plain functions of excesses.
     tail, uncertainty: the fitted distribution, and the intervals of its return levels.
     return_levels: what any kind needs to declare and to fill the outputs of a fit.
     single_fit: the whole of ``extremes``, on which ``extreme_wind`` builds.

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import gammaincinv, ndtri
 
-from metocean_dist.kernels.compiler import Floats, Ints
+from metocean_dist.kernels.compiler import Floats
 from metocean_dist.kernels.extremes import posterior
 
 MANY_DRAWS, FEW_DRAWS = 8192, 1024
@@ -17,6 +17,7 @@ MANY_DRAWS, FEW_DRAWS = 8192, 1024
 
 # The generators that gave the best 5 and 95% points of random sums of three normal variables.
 _LATTICES = {MANY_DRAWS: (2943, 2027), FEW_DRAWS: (275, 421)}
+_PLASTIC_STEPS = 1.324717957244746 ** np.array([[-1.0], [-2.0]])  # for any other number of draws
 _NARROWEST = 1e-4  # a prior with a smaller deviation gives the same levels
 _MIXED_SIGNIFICANCE = 0.05
 _BETWEEN_SUBSETS = 0.05  # the deviation of a subset's true shape from the shared one
@@ -70,9 +71,11 @@ def _mixed_limit(top: int) -> float:
     return float(gammaincinv(top, 1 - _MIXED_SIGNIFICANCE)) / top
 
 
-@functools.cache
+@functools.lru_cache(maxsize=4)
 def _normal_scores(draws: int) -> Floats:
-    """Return the second and third coordinates of a rank-1 lattice, as normal scores."""
+    """Give the second and third coordinates of evenly spread points, as normal scores."""
+    if draws not in _LATTICES:
+        return np.asarray(ndtri((0.5 + _PLASTIC_STEPS * np.arange(draws)) % 1))
     generators = np.array(_LATTICES[draws])[:, None]
     return np.asarray(ndtri((generators * np.arange(draws) % draws + 0.5) / draws))
 
@@ -101,17 +104,16 @@ class Posterior:
         scale, shape = (np.partition(each, middle)[middle] for each in (self.scales, self.shapes))
         return float(scale), float(shape)
 
-    def excesses(self, hazards: Floats, draws: slice | Ints = slice(None)) -> Floats:
+    def excesses(self, hazards: Floats) -> Floats:
         """Compute the excess ``(hazard, draw)`` of the return level in each draw.
 
         A hazard is ln(events a year in the record x return period).
         """
-        shapes = self.shapes[draws]
-        found = hazards[:, None] + self.log_rate_ratios[draws]
-        found *= shapes
+        found = hazards[:, None] + self.log_rate_ratios
+        found *= self.shapes
         with np.errstate(over="ignore"):
             np.expm1(found, out=found)
-            found *= self.scales[draws] / shapes
+            found *= self.scales / self.shapes
         return found
 
     def quantiles(self, hazards: Floats, confidence: float) -> Floats:

@@ -4,7 +4,7 @@ All values here are sign-adjusted, so that the extremes are the largest values.
 """
 
 import math
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -18,11 +18,15 @@ from metocean_dist.framework.tile import PreparationStep, Tile
 from metocean_dist.kernels.compiler import Floats, Ints
 from metocean_dist.kernels.constants import TOLERANCE
 from metocean_dist.kernels.extremes.peaks import (
+    Labels,
     calm_long_gaps,
     calm_outside,
     local_maxima,
     run_merges,
     storm_peaks,
+    subset_floors,
+    subset_maxima,
+    subset_storm_peaks,
 )
 from metocean_dist.methods.constants import YEAR_HOURS
 from metocean_dist.methods.extremes.settings import EventSettings
@@ -66,7 +70,12 @@ class RankedPeaks:
         If no threshold has so many, take the one with the most. The threshold lies midway between
         two of the levels at which the number of events changes.
         """
-        levels = np.concatenate([self.values, self.merges[self.merges > -np.inf]])
+        merges = self.merges[self.merges > -np.inf]
+        if not len(merges) and 0 < count < len(self.values):  # the usual case, without a search
+            last, following = self.values[count - 1 : count + 1].tolist()
+            if last - following > 3 * TOLERANCE * abs(following):
+                return (last + following) / 2, count
+        levels = np.concatenate([self.values, merges])
         order = np.argsort(-levels, kind="stable")
         levels, counts = levels[order], np.cumsum(np.where(order < len(self.values), 1, -1))
         upper, lower = levels[:-1], levels[1:]
@@ -233,6 +242,33 @@ class SiteSeries:
         has_data = bool(self._calendar.by_period(self._monthly)[period])
         return PeakRecord(peaks, has_data, years, self._base, float(largest), warnings)
 
+    def find_subset_peaks(self, labels: Labels, periods: Sequence[int]) -> list[PeakRecord]:
+        """Do `find_peaks` for subsets that do not overlap, and for storms in one pass.
+
+        ``labels`` gives each sample's subset, or -1. ``periods`` gives each subset's ``period``.
+        """
+        settings, calendar, per_year = (
+            self._settings,
+            self._calendar,
+            self._settings.events_per_year,
+        )
+        if settings.annual or settings.declustering == "runs":
+            return [self.find_peaks(per_year, labels == at, p) for at, p in enumerate(periods)]
+        years, uneven, valid = (
+            count(self._monthly)[list(periods)].tolist()
+            for count in (calendar.years, calendar.uneven, calendar.by_period)
+        )
+        counts = [round((per_year or 0) * each) for each in years]
+        found = _decluster_subsets(self._series, labels, self._base, settings, self._time, counts)
+        records = []
+        for at, peaks in enumerate(found):
+            warnings = self._warnings | (WarningFlag.UNEVEN_COVERAGE if uneven[at] else 0)
+            largest = float(peaks.values[0]) if len(peaks.values) else -math.inf
+            records.append(
+                PeakRecord(peaks, valid[at] > 0, years[at], self._base, largest, warnings)
+            )
+        return records
+
     def _annual_maxima(self, series: Array, period: int) -> tuple[RankedPeaks, float, Ints]:
         """Give the maxima of the well covered years, their number, and their samples by month."""
         calendar, samples, years = self._calendar, [], 0
@@ -272,7 +308,7 @@ def decluster(
         return _peaks_above(series, base, settings, time, settings.sign * settings.threshold)
     # Most of a record lies far below its largest storms, so the floor is lowered only as needed.
     thinned = -series[::_STRIDE]
-    rank = math.ceil((count + 1) * max(_HOURS_A_STORM / time.step_hours, 4) / _STRIDE)
+    rank = _first_rank(count, time)
     while True:
         floor = -np.partition(thinned, rank)[rank] if rank < len(thinned) else math.nan
         floor = -math.inf if math.isnan(floor) else floor
@@ -280,6 +316,43 @@ def decluster(
         if floor == -math.inf or peaks.threshold_for(count)[1] >= max(count, 1):
             return peaks
         rank *= 4
+
+
+def _first_rank(count: int, time: TimeAxis) -> int:
+    """Guess how many of the thinned samples lie above a floor that leaves ``count`` storms."""
+    return math.ceil((count + 1) * max(_HOURS_A_STORM / time.step_hours, 4) / _STRIDE)
+
+
+def _decluster_subsets(
+    series: Array,
+    labels: Labels,
+    base: float,
+    settings: EventSettings,
+    time: TimeAxis,
+    counts: Sequence[int],
+) -> list[RankedPeaks]:
+    """Do `decluster` by storms for all subsets, with the samples of the others taken as calm."""
+    ranks, found = np.array([_first_rank(count, time) for count in counts]), {}
+    rules = (int(time.samples(settings.separation)), base, settings.level)
+    while len(found) < len(counts):
+        if settings.threshold is None:
+            floors = subset_floors(series[::_STRIDE], labels[::_STRIDE], ranks)
+        else:
+            with np.errstate(over="ignore"):
+                floor = series.dtype.type(settings.sign * settings.threshold)
+            floors = np.full(len(counts), floor, np.float64)
+        floors[list(found)] = np.inf
+        maxima = subset_maxima(series, labels, floors)
+        owners = labels[maxima]
+        for subset in set(range(len(counts))) - found.keys():
+            own, count = maxima[owners == subset], counts[subset]
+            kept = subset_storm_peaks(series, labels, own, _largest_first(series, own), *rules)
+            peaks = RankedPeaks(kept, series[kept].astype(np.float64), np.full(len(kept), -np.inf))
+            complete = settings.threshold is not None or floors[subset] == -np.inf
+            if complete or peaks.threshold_for(count)[1] >= max(count, 1):
+                found[subset] = peaks
+        ranks *= 4
+    return [found[subset] for subset in range(len(counts))]
 
 
 def _peaks_above(

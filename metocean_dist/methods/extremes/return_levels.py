@@ -13,8 +13,11 @@ from metocean_dist.core.layout import Array, Layout, TimeAxis
 from metocean_dist.core.variable_names import is_impossible
 from metocean_dist.framework.kind import Memory
 from metocean_dist.framework.outputs import TIME_UNITS, Output
+from metocean_dist.kernels.compiler import Floats
+from metocean_dist.kernels.extremes import rate_curves
 from metocean_dist.methods.constants import FAILED_SHARE, FARTHEST, YEAR_HOURS
 from metocean_dist.methods.coordinates import count_coordinate, return_period_coordinate
+from metocean_dist.methods.extremes.bayes import MANY_DRAWS, VAGUE_PRIOR
 from metocean_dist.methods.extremes.events import (
     Events,
     FindPeaks,
@@ -22,14 +25,20 @@ from metocean_dist.methods.extremes.events import (
     most_events,
     select_events,
 )
-from metocean_dist.methods.extremes.settings import FitSettings, TailSettings, exceedance_rates
+from metocean_dist.methods.extremes.settings import (
+    FitSettings,
+    TailSettings,
+    exceedance_rates,
+    prior_of,
+)
 from metocean_dist.methods.extremes.tail import Tail
-from metocean_dist.methods.extremes.uncertainty import RANDOM_BYTES, find_interval
+from metocean_dist.methods.extremes.uncertainty import RANDOM_BYTES, Interval, find_interval
 from metocean_dist.methods.input_checks import require_linear_series
 from metocean_dist.methods.outputs import in_units_of
 from metocean_dist.methods.periods import Calendar
 
 _STORED_A_YEAR, _STORED_AT_LEAST = 50, 1000
+_RARE = 2  # a return period of over so many times the record should hardly be exceeded in it
 _Settings = TypeVar("_Settings", bound=FitSettings)
 
 
@@ -66,7 +75,29 @@ def _event_room(settings: TailSettings, time: TimeAxis, per_year: float | None) 
 def fit_memory(settings: FitSettings, layout: Layout, search: FindPeaks) -> Memory:
     """Estimate the memory of a search and of one fit. At worst, a search sorts all samples."""
     resampling = 8 * settings.resamples * (8 + 6 * len(settings.return_periods)) + RANDOM_BYTES
+    if settings.fit == "bayes":
+        resampling = 8 * max(MANY_DRAWS, settings.resamples) * (12 + len(settings.return_periods))
     return Memory(search.site_bytes(layout), 80 * layout.time.size + resampling)
+
+
+def fit_notes(settings: FitSettings) -> dict[str, str]:
+    """State the prior of a Bayesian fit, and that its interval is the posterior's."""
+    if settings.fit != "bayes":
+        return {}
+    prior = prior_of(settings)
+    text = f"normal with the mean {prior.mean:g} and the standard deviation {prior.std:g}"
+    if settings.shape_prior is None:
+        text += f", or {VAGUE_PRIOR.mean:g} and {VAGUE_PRIOR.std:g} at sites with mixed_population"
+    notes = {"prior_of_the_shape": text}
+    if settings.interval != "calibrated":
+        notes["interval_method"] = f'the posterior; bayes does not use "{settings.interval}"'
+    return notes
+
+
+def _level_sides(settings: FitSettings) -> tuple[str, ...]:
+    """Name what is given beside each return level."""
+    median = ("median",) if settings.bootstraps and settings.interval == "percentile" else ()
+    return ("lower", "upper", *median) if settings.has_interval else ()
 
 
 def level_outputs(
@@ -78,16 +109,14 @@ def level_outputs(
     """
     level = f"{prefix}return level"
     meanings = {"return_level": level}
-    if settings.has_interval:
-        for side in ("lower", "upper"):
-            meanings[f"return_level_{side}"] = f"{level}: {side} bound of the interval"
-    if settings.bootstraps and settings.interval == "percentile":
-        meanings["return_level_median"] = f"{level}: median of the resamples"
+    for side in _level_sides(settings):
+        what = "median of the resamples" if side == "median" else f"{side} bound of the interval"
+        meanings[f"return_level_{side}"] = f"{level}: {what}"
     variable, by_period = settings.variable, (*dims, "return_period")
     outputs = {name: in_units_of(variable, by_period, text) for name, text in meanings.items()}
     method = {
         "variable": variable,
-        "interval": settings.interval,
+        "interval": "posterior" if settings.fit == "bayes" else settings.interval,
         "confidence": settings.confidence,
     }
     bounds = outputs.keys() & {"return_level_lower", "return_level_upper"}
@@ -140,39 +169,71 @@ def describe_events(
 
 
 def describe_tail(
-    settings: FitSettings, tail: Tail, seed: int, room: float = math.inf
+    settings: FitSettings,
+    tail: Tail,
+    seed: int,
+    room: float = math.inf,
+    ceiling: Floats | None = None,
 ) -> dict[str, Any]:
     """Give the outputs of a fit, with ``status`` and ``warnings`` for each return period.
 
-    ``room`` is the number of events that can be stored. A fit to more gets a warning.
+    ``room`` is the number of events that can be stored. A fit to more gets a warning. The levels
+    of a Bayesian fit to a subset stay under ``ceiling``, the sign-adjusted overall levels.
     """
-    periods, sign = np.array(settings.return_periods), settings.sign
+    periods, sign, sides = np.array(settings.return_periods), settings.sign, _level_sides(settings)
     status = np.full(len(periods), tail.status, np.uint8)
-    found: dict[str, Any] = {
-        name: np.full(len(periods), np.nan) for name in level_outputs(settings)
-    }
+    levels, *bounds = np.full((1 + len(sides), len(periods)), np.nan)
+    found: dict[str, Any] = {"return_level": levels, "status": status}
+    found |= {f"return_level_{side}": bound for side, bound in zip(sides, bounds, strict=True)}
     if tail.status != Status.OK:
-        return found | {"status": status, "warnings": np.zeros(len(periods), WARNING_TYPE)}
-    hazards = tail.hazards(exceedance_rates(settings))
+        return found | {"warnings": np.zeros(len(periods), WARNING_TYPE)}
+    rates, record = exceedance_rates(settings), tail.events.record
+    hazards = tail.hazards(rates)
     exists = ~np.isnan(hazards)
     status[~exists] = Status.PERIOD_TOO_SHORT
-    found["return_level"] = sign * tail.levels(hazards)
-    warnings = np.full(len(periods), tail.warnings(), WARNING_TYPE)
-    if settings.has_interval:
-        interval = find_interval(tail, hazards[exists], seed)
-        bounds = (interval.lower, interval.median, interval.upper)[::sign]
-        for side, bound in zip(("lower", "median", "upper"), bounds, strict=True):
-            if f"return_level_{side}" in found:
-                found[f"return_level_{side}"][exists] = sign * bound
+    always, interval = tail.warnings(), None
+    if tail.posterior is None:
+        own = tail.levels(hazards[exists])
+        if sides:
+            interval = find_interval(tail, hazards[exists], seed)
+    else:
+        highest = np.inf if ceiling is None else ceiling[exists]
+        own, interval = _posterior_levels(tail, hazards[exists], rates[exists], highest)
+    levels[exists] = sign * own
+    if interval and sides:
+        lower, upper = (interval.lower, interval.upper)[::sign]
+        for bound, values in zip(bounds, (lower, upper, interval.median), strict=False):
+            bound[exists] = sign * values
         status[exists & np.isnan(found["return_level_upper"])] = Status.NOT_CONVERGED
         found["failed_resamples"] = interval.failed
-        failing = interval.failed > FAILED_SHARE * settings.resamples
-        warnings |= flag(failing, WarningFlag.FAILED_RESAMPLES)
-    warnings |= flag(periods > FARTHEST * tail.events.record.years, WarningFlag.EXTRAPOLATED)
-    warnings |= flag(len(tail.sample) > room, WarningFlag.EVENTS_NOT_STORED)
-    warnings |= flag_implausible(settings.variable, found["return_level"])
-    flags = {"status": status, "warnings": warnings * exists}
-    return found | tail.parameters() | tail.goodness() | flags
+        if interval.failed > FAILED_SHARE * settings.resamples:
+            always |= WarningFlag.FAILED_RESAMPLES
+    if len(tail.sample) > room:
+        always |= WarningFlag.EVENTS_NOT_STORED
+    warnings = int(always) | flag_implausible(settings.variable, levels)
+    warnings[periods > FARTHEST * record.years] |= WarningFlag.EXTRAPOLATED.value
+    topped = (periods > _RARE * record.years) & (sign * levels < record.largest)
+    warnings[topped] |= WarningFlag.BELOW_RECORD.value
+    if tail.posterior is not None and not tail.in_set and len(tail.sample) < tail.prior.worth:
+        warnings[periods > record.years] |= WarningFlag.PRIOR_DOMINATED.value
+    return found | tail.parameters() | tail.goodness() | {"warnings": warnings * exists}
+
+
+def _posterior_levels(
+    tail: Tail, hazards: Floats, rates: Floats, ceiling: Floats | float
+) -> tuple[Floats, Interval]:
+    """Give the sign-adjusted levels of a Bayesian fit, and an interval that holds them.
+
+    A level is the posterior median. In a design set, whose rates must add up, it is the level at
+    which the rate of exceedance, averaged over the posterior, is as asked.
+    """
+    interval = find_interval(tail, hazards, seed=0)
+    levels = interval.median
+    if tail.in_set:
+        (levels,) = rate_curves.levels_at(tail.rate_curve[None], rates)
+    levels = np.fmin(levels, ceiling)
+    lower, upper = np.minimum(interval.lower, levels), np.maximum(interval.upper, levels)
+    return levels, Interval(lower, interval.median, upper)
 
 
 def flag_implausible(variable: str, levels: Array) -> Array:

@@ -10,11 +10,13 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from metocean_dist.core.settings import Number, Settings, Unit, Whole, distinct
 from metocean_dist.core.variables import is_direction
 from metocean_dist.kernels.compiler import Floats
+from metocean_dist.methods.extremes.bayes import VAGUE_PRIOR, Prior, usual_prior
 from metocean_dist.methods.keys import bounded_list
 
 EVENTS_PER_YEAR = 5.0
 
 Distribution = Literal["gpd", "exponential", "weibull", "truncated_weibull", "gev", "gumbel"]
+FitMethod = Literal["ml", "least_squares", "l_moments", "bayes"]
 EventRate = Annotated[Number, Field(gt=0, le=10_000), Unit("year-1")]
 ReturnPeriods = Annotated[
     tuple[Annotated[Number, Field(gt=0, le=1e9)], ...],
@@ -135,6 +137,17 @@ class EventSettings(Settings):
         return 1 if self.tail == "upper" else -1
 
 
+class ShapePrior(Settings):
+    """A normal prior of the GPD's shape. A key that is left out keeps the variable's default."""
+
+    mean: Number | None = Field(
+        None, gt=-1, lt=1, description="The expected shape. It is positive for a heavy tail."
+    )
+    std: Number | None = Field(
+        None, gt=0, le=100, description="The standard deviation of the shape about that mean."
+    )
+
+
 class FitSettings(EventSettings):
     """The keys that choose the events and turn them into return levels with intervals."""
 
@@ -145,9 +158,20 @@ class FitSettings(EventSettings):
             "or truncated_weibull. For annual maxima: gev (the default) or gumbel."
         ),
     )
-    fit: Literal["ml", "least_squares", "l_moments"] = Field(
+    fit: FitMethod = Field(
         "ml",
-        description="The method of fitting: ml (maximum likelihood), least_squares or l_moments.",
+        description=(
+            "The method of fitting: bayes (a GPD with a prior on its shape, recommended for "
+            "peaks), ml (maximum likelihood), least_squares or l_moments."
+        ),
+    )
+    shape_prior: ShapePrior | None = Field(
+        None,
+        description=(
+            "For bayes, the normal prior of the shape, as in { mean = -0.1, std = 0.15 }. That is "
+            "the default for high waves and winds; other tails take a mean of 0 and a std of "
+            "0.25. At a site with mixed_population, the default is 0 and 0.5."
+        ),
     )
     plotting_position: Number = Field(
         0.44,
@@ -174,7 +198,7 @@ class FitSettings(EventSettings):
         description=(
             "The method of the confidence interval: calibrated (a bootstrap that keeps its stated "
             "coverage), percentile (the plain bootstrap, whose upper bound is too low) or profile "
-            "(the profile likelihood)."
+            "(the profile likelihood). With bayes, the interval always comes from the posterior."
         ),
     )
     resamples: Whole = Field(
@@ -201,7 +225,16 @@ class FitSettings(EventSettings):
             )
         if (self.distribution, self.fit) == ("truncated_weibull", "l_moments"):
             raise ValueError("truncated_weibull has no fit by l_moments. Choose another fit.")
-        if self.interval == "profile" and self.fit != "ml":
+        if self.fit == "bayes" and self.distribution != "gpd":
+            raise ValueError(
+                'fit = "bayes" fits the distribution gpd to peaks. Remove distribution and '
+                "sampling, or choose another fit."
+            )
+        if self.shape_prior is not None and self.fit != "bayes":
+            raise ValueError(
+                f'the fit {self.fit} takes no shape_prior. Remove it, or set fit = "bayes".'
+            )
+        if self.interval == "profile" and self.fit not in ("ml", "bayes"):
             raise ValueError('the profile interval needs fit = "ml". Change one of the two.')
         needed = math.ceil(round(2 / (1 - self.confidence), 6))
         if self.bootstraps and self.resamples < needed:
@@ -234,6 +267,14 @@ class TailSettings(FitSettings):
             "a threshold 50 a year and at least 1,000."
         ),
     )
+
+
+def prior_of(settings: FitSettings, mixed: bool = False) -> Prior:
+    """Choose the prior of the shape. ``mixed`` says that the site has storms of two kinds."""
+    usual, given = usual_prior(settings.variable, settings.sign > 0), settings.shape_prior
+    if given is None:
+        return VAGUE_PRIOR if mixed else usual
+    return Prior(usual.mean if given.mean is None else given.mean, given.std or usual.std)
 
 
 def exceedance_rates(settings: FitSettings) -> Floats:

@@ -16,6 +16,7 @@ from metocean_dist.methods.extremes.return_levels import (
     describe_tail,
     fit_coordinates,
     fit_memory,
+    fit_notes,
     fit_outputs,
     warm_up_fit,
 )
@@ -42,6 +43,7 @@ def bind_single_fit(keys: SingleFitKeys, layout: Layout) -> Bound:
         steps=(search,),
         compute=each_site(partial(_fit_site, keys, search)),
         memory=fit_memory(keys, layout, search),
+        notes=fit_notes(keys),
         warm_up=partial(warm_up_fit, keys),
     )
 

@@ -13,19 +13,20 @@ from pydantic import Field, model_validator
 from metocean_dist.core.flags import WARNING_TYPE, Status, WarningFlag, earliest, flag
 from metocean_dist.core.layout import Array, Arrays, Layout
 from metocean_dist.core.settings import Number
-from metocean_dist.framework.kind import Bound, Inputs, Keys, Memory
+from metocean_dist.framework.kind import Bound, Correction, Inputs, Keys, Memory
 from metocean_dist.framework.outputs import Block, Output, put
 from metocean_dist.framework.tile import PreparationStep, Tile
 from metocean_dist.framework.warm_up import run_on_sample
-from metocean_dist.kernels.compiler import Ints
-from metocean_dist.kernels.extremes.allocation import WEIGHT
-from metocean_dist.methods.extremes.design_sets import SETS, design_sets
+from metocean_dist.kernels.compiler import Floats, Ints
+from metocean_dist.methods.extremes.bayes import MANY_DRAWS, Prior, shared_prior
+from metocean_dist.methods.extremes.design_sets import SETS, SubsetFits, posterior_sets, scaled_sets
 from metocean_dist.methods.extremes.events import Events, FindPeaks, PeakRecord, select_events
 from metocean_dist.methods.extremes.return_levels import (
     describe_events,
     describe_tail,
     fit_coordinates,
     fit_memory,
+    fit_notes,
     fit_outputs,
     flag_implausible,
     level_outputs,
@@ -35,16 +36,16 @@ from metocean_dist.methods.extremes.return_levels import (
 from metocean_dist.methods.extremes.settings import (
     EVENTS_PER_YEAR,
     EventRate,
+    FitMethod,
     TailSettings,
     exceedance_rates,
     return_periods_of,
     wants_maxima,
     with_default,
 )
-from metocean_dist.methods.extremes.tail import Tail
+from metocean_dist.methods.extremes.tail import Tail, sample_status
 from metocean_dist.methods.outputs import in_units_of
 
-_LARGEST_SCALING = 0.1
 _OF_THE_RECORD = WarningFlag.MANY_GAPS | WarningFlag.UNEVEN_COVERAGE
 _SET_MEANINGS = {
     "consistent": "return level times the consistency factor",
@@ -54,11 +55,33 @@ _SET_MEANINGS = {
 }
 
 
+SHARED_SHAPE = Correction(
+    revision=2,
+    text=(
+        "The default design sets came from a separate fit to each sector or period, and were "
+        "exceeded about ten times as often as their return period said. Do not design for them."
+    ),
+    former_defaults={"fit": "ml"},
+    affects=lambda keys: keys.fit == "bayes",
+)
+
+
 class SubsetKeys(TailSettings, Keys):
     """The keys of a kind that fits each sector or period, as well as the whole record."""
 
     usual_subset_rate: ClassVar[float] = EVENTS_PER_YEAR
+    shape_weight: ClassVar[float] = 0.25
+    """How much a subset's likelihood counts for the shared shape. A storm that veers gives an
+    event in several sectors, and each subset's events are used again in its own fit."""
 
+    fit: FitMethod = Field(
+        "bayes",
+        description=(
+            "The method of fitting: bayes, ml (maximum likelihood), least_squares or l_moments. "
+            "Only bayes gives safe design sets. If a distribution is given, or for annual maxima, "
+            "the default is ml."
+        ),
+    )
     subset_events_per_year: EventRate | None = Field(
         None,
         description=(
@@ -75,6 +98,13 @@ class SubsetKeys(TailSettings, Keys):
             "the whole record."
         ),
     )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _default_fit(cls, table: Any) -> Any:
+        # This runs before the base class fills in the default distribution.
+        chosen = isinstance(table, Mapping) and table.get("distribution") is not None
+        return with_default(table, "fit", "ml" if chosen or wants_maxima(table) else "bayes")
 
     @model_validator(mode="before")
     @classmethod
@@ -161,6 +191,8 @@ def bind_subsets(
     search, dim = FindPeaks.of(keys), subsets.dim
     coords = fit_coordinates(keys, layout, keys.subset_events_per_year)
     one = fit_memory(keys, layout, search)
+    if keys.fit == "bayes":  # each subset's draws are kept until the sets are done
+        task_bytes += subsets.step.count * 32 * max(MANY_DRAWS, keys.resamples)
     return Bound(
         keys=keys,
         inputs=inputs,
@@ -171,6 +203,7 @@ def bind_subsets(
         steps=(search, subsets.step),
         compute=partial(_compute, keys, search, subsets),
         memory=Memory(one.per_site + subsets.step.site_bytes(layout), one.per_task + task_bytes),
+        notes=fit_notes(keys),
         warm_up=partial(_warm_up, keys, inputs),
     )
 
@@ -217,10 +250,13 @@ def _compute(
         overall = describe_tail(keys, omni, block.seed)
         put(own, ..., {f"omni_{name}": values for name, values in overall.items()})
         rate = keys.subset_events_per_year
-        tails = [Tail(select_events(record, keys, rate), keys) for record in parts]
+        chosen = [select_events(record, keys, rate) for record in parts]
+        shared = None if subsets.ring is None else _shared_prior(keys, chosen, omni)
+        tails = [Tail(each, keys, shared) for each in chosen]
+        ceiling = keys.sign * overall["return_level"]
         for subset, tail in enumerate(tails):
             put(own, subset, describe_events(keys, tail.events, tile.time, room))
-            put(own, subset, describe_tail(keys, tail, block.seed, room))
+            put(own, subset, describe_tail(keys, tail, block.seed, room, ceiling))
         if subsets.ring is not None:
             own["fit_source"][...] = _lenders(keys, tails, own["return_level"], subsets.ring)
             _borrow(keys, [*tails, omni], overall, own)
@@ -229,6 +265,21 @@ def _compute(
         own["status"][...] = earliest(own["status"], overall["status"])
         own["warnings"] |= overall["warnings"]
     return out
+
+
+def _shared_prior(keys: SubsetKeys, subsets: Sequence[Events], omni: Tail) -> Prior:
+    """Learn the shape that the subsets share, as the prior of each one's Bayesian fit.
+
+    A subset with less than an even share of the record's large events counts for less. A sheltered
+    sector mixes a few storms with calm weather, and its shape says little about the others.
+    """
+    usable = [each for each in subsets if sample_status(each, keys) == Status.OK]
+    if keys.fit != "bayes" or not usable:
+        return omni.prior
+    large = np.array([np.count_nonzero(e.values > omni.events.threshold) + 0.5 for e in usable])
+    weights = keys.shape_weight * np.minimum(large / large.mean(), 1)
+    samples = [each.values[::-1] - each.threshold for each in usable]
+    return shared_prior(samples, weights, omni.prior)
 
 
 def _lenders(keys: SubsetKeys, tails: list[Tail], levels: Array, ring: Sequence[int]) -> Ints:
@@ -241,6 +292,8 @@ def _lenders(keys: SubsetKeys, tails: list[Tail], levels: Array, ring: Sequence[
     fitted = [place for place, subset in enumerate(ring) if tails[subset].status == Status.OK]
     if not fitted:
         return lenders
+    if len(fitted) == len(ring):
+        return np.broadcast_to(np.arange(len(ring))[:, None], levels.shape)
     # A shared search may have found peaks below this analysis's threshold.
     floor = -np.inf if keys.threshold is None else keys.sign * keys.threshold
     severity = np.nan_to_num(keys.sign * levels, nan=-np.inf)
@@ -291,36 +344,33 @@ def _blank_unobserved(
 
 def _add_sets(keys: SubsetKeys, dim: str, tails: list[Tail], own: Arrays) -> None:
     """Add the design sets to a site's outputs. The last of ``tails`` is the overall fit."""
-    omni = tails[-1]
+    omni, lenders = tails[-1], own["fit_source"]
     base, rates = omni.events.record.base, exceedance_rates(keys)
-    for period, level in enumerate(own["omni_return_level"]):
-        lenders, overall = own["fit_source"][:, period].tolist(), keys.sign * level - base
-        if math.isnan(overall):
-            continue
-        curves = np.array([tails[lender].curve() for lender in lenders])
-        for subset, lender in enumerate(lenders):
-            if lender != subset:
-                curves[subset, WEIGHT] = _share(tails[subset].events, tails[lender].events)
-        sets = design_sets(
-            omni.family, keys.annual, curves, lenders, overall, rates[period], keys.headroom
-        )
-        at = (slice(None), period)
-        if sets is None or not 0 < sets.factor < math.inf:
-            own["status"][at] = earliest(own["status"][at], Status.PERIOD_TOO_SHORT)
-            continue
-        own["consistency_factor"][period] = sets.factor
-        for name in SETS:
-            levels = keys.sign * (base + sets.heights[name])
-            own[f"return_level_{name}"][at] = levels
-            own["warnings"][at] |= flag_implausible(keys.variable, levels)
-            overall_period = return_periods_of(keys, sets.rates[name].sum())
-            own[f"overall_return_period_{name}"][period] = overall_period
-        own["return_level_consistent"][at] += 0 * own["return_level"][at]  # NaN with it
-        own[f"{dim}_return_period"][at] = return_periods_of(keys, sets.rates["optimised"])
-        unscaled = np.minimum(keys.sign * own["return_level"][at] - base, overall)
-        unfit = abs(sets.factor - 1) > _LARGEST_SCALING or sets.undercut(unscaled)
-        unfit = unfit or sets.contradicted([tail.events for tail in tails[:-1]])
-        own["warnings"][at] |= flag(unfit, WarningFlag.INCONSISTENT_FITS)
+    overall, single = (keys.sign * own[f"{of}return_level"] - base for of in ("omni_", ""))
+    if omni.status != Status.OK:
+        return
+    shares: Floats = np.ones(lenders.shape)
+    for subset, period in np.argwhere(lenders != np.arange(len(lenders))[:, None]):
+        shares[subset, period] = _share(tails[subset].events, tails[lenders[subset, period]].events)
+    make_sets = posterior_sets if keys.fit == "bayes" else scaled_sets
+    sets = make_sets(SubsetFits(tails, lenders, shares, single, overall, rates), keys.headroom)
+    given = ~np.isnan(sets.factors)
+    failed = ~given & ~np.isnan(overall)
+    if failed.any():
+        own["status"][:, failed] = earliest(own["status"][:, failed], Status.PERIOD_TOO_SHORT)
+    own["consistency_factor"][...] = sets.factors
+    levels = keys.sign * (base + sets.heights)
+    periods = return_periods_of(keys, sets.rates.sum(axis=1))
+    for at, name in enumerate(SETS):
+        own[f"return_level_{name}"][...] = levels[at]
+        own[f"overall_return_period_{name}"][...] = periods[at]
+    own["return_level_consistent"][np.isnan(single)] = np.nan
+    optimised = sets.rates[SETS.index("optimised")]
+    own[f"{dim}_return_period"][...] = return_periods_of(keys, optimised)
+    own["warnings"] |= np.bitwise_or.reduce(flag_implausible(keys.variable, levels))
+    inconsistent = sets.distorted | sets.contradicted(tails[:-1])
+    own["warnings"] |= flag(inconsistent, WarningFlag.INCONSISTENT_FITS)
+    own["warnings"] |= flag(given & (keys.fit != "bayes"), WarningFlag.UNSAFE_SET)
 
 
 def _share(borrower: Events, lender: Events) -> float:

@@ -7,15 +7,31 @@ import numpy as np
 
 from metocean_dist.core.flags import Status, WarningFlag
 from metocean_dist.kernels.compiler import Floats
-from metocean_dist.kernels.extremes import families, fitting
+from metocean_dist.kernels.extremes import families, fitting, rate_curves
 from metocean_dist.kernels.extremes.families import NO_FIT, Fit
 from metocean_dist.methods.constants import FEW_EVENTS
+from metocean_dist.methods.extremes.bayes import FEW_DRAWS, MANY_DRAWS, Posterior, Prior, is_mixed
 from metocean_dist.methods.extremes.events import Events, PeakRecord
-from metocean_dist.methods.extremes.settings import FitSettings
+from metocean_dist.methods.extremes.settings import FitSettings, prior_of
 
 _FEWEST_VALUES = 3
 _KS_BOUND = 1.36  # over sqrt(count): the 5% bound of a distribution that was not fitted
 _IMPROBABLE = 0.01
+_RAREST_SHARE = 1e-4  # of the rate of the longest return period: where a rate curve ends
+
+
+def sample_status(events: Events, settings: FitSettings) -> Status:
+    """Tell whether these events can be fitted at all."""
+    values = events.values
+    if not events.record.has_data:
+        return Status.NO_DATA
+    different = 1 + np.count_nonzero(values[1:] != values[:-1])
+    if len(values) < settings.min_events or different < _FEWEST_VALUES:
+        return Status.TOO_FEW_EVENTS
+    no_height = settings.distribution == "truncated_weibull" and (
+        events.threshold <= events.record.base
+    )
+    return Status.NOT_CONVERGED if no_height or math.isinf(values[0]) else Status.OK
 
 
 class Tail:
@@ -27,40 +43,58 @@ class Tail:
     Attributes:
         origin: The sign-adjusted value from which ``sample`` and the fit's levels are measured.
         sample: The events minus the origin, in ascending order.
-        fit: The location, scale and shape, in the form that `families` uses.
+        fit: The location, scale and shape, in the form that `families` uses. For a Bayesian fit
+            they are the posterior medians, whose curve lies close to the median levels.
+        posterior: The posterior of a Bayesian fit, and otherwise None.
+        prior: The prior of the shape, which only a Bayesian fit uses.
+        mixed: Whether the largest events seem to be of another kind than the rest.
     """
 
-    def __init__(self, events: Events, settings: FitSettings) -> None:
-        self.events, self.settings = events, settings
+    def __init__(self, events: Events, settings: FitSettings, shared: Prior | None = None) -> None:
+        """Fit the events. A sector or period of a design set gives the prior ``shared`` by all."""
+        self.events, self.settings, self.in_set = events, settings, shared is not None
         self.family: int = getattr(families, str(settings.distribution).upper())
         self._on_excesses = settings.distribution not in ("gev", "gumbel")
         self.origin = events.threshold if self._on_excesses else 0.0
         self.fit: Fit = NO_FIT
-        self.status = self._sample_status()
+        self.posterior: Posterior | None = None
+        self.status = sample_status(events, settings)
+        # In a sheltered sector a few storms among calm weather are normal, and no sign of cyclones.
+        testable = self.status == Status.OK and not settings.annual and not self.in_set
+        self.mixed = testable and is_mixed(
+            events.values[::-1] - events.threshold, events.record.years
+        )
+        self.prior = shared or prior_of(settings, self.mixed)
         if self.status != Status.OK:
             return
         self.sample: Floats = events.values[::-1] - self.origin
-        variates = fitting.plotting_variates(
-            self.family, len(self.sample), settings.plotting_position
-        )
-        method: int = getattr(fitting, settings.fit.upper())
-        self.estimator = (self.family, method, self.origin - events.record.base, variates)
-        self.fit = fitting.fit_sample(self.estimator, self.sample, fitting.FINE)
+        if settings.fit == "bayes":
+            draws = max(FEW_DRAWS if self.in_set else MANY_DRAWS, settings.resamples)
+            self.posterior = Posterior(self.sample, self.prior, draws)
+            self.fit = (0.0, *self.posterior.medians())
+        else:
+            self.fit = fitting.fit_sample(self.estimator, self.sample, fitting.FINE)
         if math.isnan(self.fit[1]):
             self.status = Status.NOT_CONVERGED
         elif not self._shape_within(-0.999, 1.0, 0.2, 20.0):
             self.status, self.fit = Status.ABSURD_SHAPE, NO_FIT
 
-    def _sample_status(self) -> Status:
-        values = self.events.values
-        if not self.events.record.has_data:
-            return Status.NO_DATA
-        if len(values) < self.settings.min_events or len(np.unique(values)) < _FEWEST_VALUES:
-            return Status.TOO_FEW_EVENTS
-        below_base = self.family == families.TRUNCATED_WEIBULL and (
-            self.origin <= self.events.record.base
-        )
-        return Status.NOT_CONVERGED if below_base or math.isinf(values[0]) else Status.OK
+    @cached_property
+    def estimator(self) -> fitting.Estimator:
+        """What the kernels need to repeat the fit on other samples; for bayes, by likelihood."""
+        if self.settings.fit == "bayes":
+            return fitting.GPD_BY_LIKELIHOOD
+        offset, threshold = self.settings.plotting_position, self.origin - self.events.record.base
+        variates = fitting.plotting_variates(self.family, len(self.sample), offset)
+        return self.family, getattr(fitting, self.settings.fit.upper()), threshold, variates
+
+    @cached_property
+    def rate_curve(self) -> Floats:
+        """The yearly rate of exceeding each level, averaged over a Bayesian fit's posterior."""
+        assert self.posterior is not None
+        yearly = (len(self.sample) + 0.5) / self.events.record.years
+        rarest = _RAREST_SHARE / max(self.settings.return_periods)
+        return rate_curves.rate_curve(self.posterior.table, self.origin, yearly, rarest)
 
     def _shape_within(self, least: float, most: float, weibull: float, sharpest: float) -> bool:
         """Test the shape against two bounds for the GPD and the GEV, or two for the Weibull."""
@@ -142,5 +176,6 @@ class Tail:
             self.events.warnings
             | (WarningFlag.FEW_EVENTS if count < FEW_EVENTS else 0)
             | (WarningFlag.POOR_FIT if poor else 0)
+            | (WarningFlag.MIXED_POPULATION if self.mixed else 0)
             | (0 if self._shape_within(-0.5, 0.5, 0.5, 5.0) else WarningFlag.UNUSUAL_SHAPE)
         )

@@ -13,6 +13,7 @@ from metocean_dist.kernels.compiler import Floats
 from metocean_dist.kernels.extremes import families, resampling
 from metocean_dist.kernels.extremes.profile import profile_bounds
 from metocean_dist.kernels.random import stream_key
+from metocean_dist.methods.extremes.bayes import Posterior
 from metocean_dist.methods.extremes.tail import Tail
 from metocean_dist.methods.percentiles import interval_percentiles, percentile_ranks
 
@@ -34,6 +35,8 @@ class Interval:
 def find_interval(tail: Tail, hazards: Floats, seed: int) -> Interval:
     """Compute the interval of the levels at these hazards, by the method in the tail's settings."""
     settings = tail.settings
+    if tail.posterior is not None:
+        return Interval(*tail.origin + tail.posterior.quantiles(hazards, settings.confidence))
     if settings.interval == "profile":
         root = float(ndtri(0.5 + settings.confidence / 2))
         lower, upper = profile_bounds(tail.family, tail.fit, tail.sample, hazards, root)
@@ -44,11 +47,18 @@ def find_interval(tail: Tail, hazards: Floats, seed: int) -> Interval:
 def bootstrap(
     tail: Tail, hazards: Floats, seed: int, derive: Callable[[Floats], Floats]
 ) -> Interval:
-    """Compute the interval of values that ``derive`` makes from levels ``(resample, hazard)``."""
+    """Compute the interval of values that ``derive`` makes from levels ``(resample, hazard)``.
+
+    For a Bayesian fit, each resample is a draw from the posterior.
+    """
     settings = tail.settings
-    draw = _calibrated if settings.interval == "calibrated" else _percentile
-    fitted, levels = draw(tail, hazards, seed)
-    levels = derive(levels[fitted]).T
+    if tail.posterior is not None:
+        drawn = Posterior(tail.sample, tail.prior, settings.resamples).excesses(hazards)
+        levels = derive(tail.origin + drawn.T).T
+    else:
+        draw = _calibrated if settings.interval == "calibrated" else _percentile
+        fitted, levels = draw(tail, hazards, seed)
+        levels = derive(levels[fitted]).T
     count = levels.shape[1]
     if 2 * count < settings.resamples:
         lower = median = upper = np.full(len(levels), np.nan)

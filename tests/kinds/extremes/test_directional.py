@@ -1,4 +1,4 @@
-"""Sector fits against masked series, and the design sets against their definitions and SLSQP."""
+"""Sector fits against masked series, and DHI's sets against their definitions and SLSQP."""
 
 import numpy as np
 import pandas as pd
@@ -19,7 +19,7 @@ from tests.tail_oracles import (
 )
 
 DAYS = 10_957  # thirty years
-BARE = {"variable": "hs", "resamples": 0, **EVERY_EXCEEDANCE}
+BARE = {"variable": "hs", "fit": "ml", "resamples": 0, **EVERY_EXCEEDANCE}
 
 
 def climates(sites, sectors, seed, empty=0.0):
@@ -82,7 +82,7 @@ def real(real_data):
     [
         {"distribution": "weibull"},
         {"distribution": "truncated_weibull", "threshold": 2.55, "fit": "least_squares"},
-        {"declustering": "runs", "events_per_year": 3, "interval": "percentile"},
+        {"declustering": "runs", "events_per_year": 3, "interval": "percentile", "fit": "ml"},
         {"sampling": "annual_maxima", "distribution": "gumbel", "first_month": 7},
     ],
     ids=str,

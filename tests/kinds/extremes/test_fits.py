@@ -277,7 +277,11 @@ def test_warnings_are_rare_if_the_distribution_is_right(name):
     samples = [drawn(name, 50 if name in FOR_MAXIMA else 150, seed) for seed in range(300)]
     result = fitted(name, samples, days=11_000, variable="hs", return_periods=100)
     assert (result["status"] == md.Status.OK).mean() > 0.97
-    assert (result["warnings"] > 0).mean() < 0.03
+    of_the_record = md.WarningFlag.BELOW_RECORD | md.WarningFlag.MIXED_POPULATION
+    assert (result["warnings"] & ~of_the_record.value > 0).mean() < 0.03
+    assert flagged(result, "mixed_population").mean() < 0.1
+    # Thirty years top even the true 100-year level in 26% of the records.
+    assert flagged(result, "below_record").mean() < 0.26
 
 
 def quantiles(name, size=100, **changes):

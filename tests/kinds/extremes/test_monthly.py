@@ -10,7 +10,7 @@ from tests.oracles import MONTHS_OF
 from tests.series import hourly
 from tests.tail_oracles import DISTRIBUTIONS, EVERY_EXCEEDANCE, SETS, Law, check_sets, flagged
 
-BARE = {"variable": "hs", "resamples": 0, **EVERY_EXCEEDANCE}
+BARE = {"variable": "hs", "fit": "ml", "resamples": 0, **EVERY_EXCEEDANCE}
 DAYS_OF = {"Jan": 31, "Feb": 28.2425, "Jun": 30, "DJF": 90.2425, "JJA": 92, "year": 365.2425}
 
 

@@ -5,10 +5,14 @@ import pandas as pd
 import pytest
 
 import metocean_dist as md
-from metocean_dist.kernels.extremes.families import EXPONENTIAL
-from metocean_dist.methods.extremes.design_sets import design_sets
+from metocean_dist.methods.extremes.design_sets import SETS, SubsetFits, scaled_sets
+from metocean_dist.methods.extremes.events import Events, PeakRecord
+from metocean_dist.methods.extremes.settings import FitSettings
+from metocean_dist.methods.extremes.tail import Tail
 from tests.comparing import status, warned
 from tests.tail_oracles import EVERY_EXCEEDANCE, YEAR, Law, fitted
+
+EXPONENTIAL = {"variable": "hs", "distribution": "exponential"}
 
 
 def assert_printed(found, printed):
@@ -82,8 +86,13 @@ def test_four_sectors(name, levels, period):
     """Each has the yearly rate exp(-(x - m) / 0.6)."""
     modes = np.array([8.0, 7, 6, 5])
     overall = 0.6 * np.log(100 * np.exp(modes / 0.6).sum())
-    curves = np.array([[0, 0.6, 0, mode, 1, 1] for mode in modes])
-    sets = design_sets(EXPONENTIAL, False, curves, range(4), overall, 1 / 100, headroom=0.03)
-    assert_printed([overall, sets.factor], "10.888 1.000000")
-    assert_printed(sets.heights[name], levels)
-    assert_printed([1 / sets.rates[name].sum()], period)
+    # Excesses with a mean of 0.6 m, at one event a year, are fitted by exactly these curves.
+    excesses, settings = np.linspace(0.1, 1.1, 10)[::-1], FitSettings.parse(EXPONENTIAL)
+    record = PeakRecord(None, has_data=True, years=10, base=0.0, largest=0.0, warnings=0)
+    tails = [Tail(Events(record, None, m + excesses, m, 0), settings) for m in (*modes, 8.0)]
+    ones, each = np.ones((4, 1)), np.arange(4)[:, None]
+    fits = SubsetFits(tails, each, ones, ones, np.array([overall]), np.array([1 / 100]))
+    sets, at = scaled_sets(fits, headroom=0.03), SETS.index(name)
+    assert_printed([overall, sets.factors], "10.888 1.000000")
+    assert_printed(sets.heights[at], levels)
+    assert_printed([1 / sets.rates[at].sum()], period)

@@ -1,11 +1,11 @@
-"""Real records on which a set, or a sector, would be too low without a word."""
+"""Real records on which a set by DHI's method, or a sector, would be too low without a word."""
 
 import numpy as np
 import pytest
 
 import metocean_dist as md
 
-PERIODS = {"return_periods": [10, 50, 100, 10_000], "resamples": 0}
+PERIODS = {"return_periods": [10, 50, 100, 10_000], "resamples": 0, "fit": "ml"}
 
 
 @pytest.fixture(scope="module")
