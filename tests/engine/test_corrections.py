@@ -11,7 +11,7 @@ import metocean_dist as md
 from metocean_dist.engine.template import DONE
 from metocean_dist.hindcast.joining import files
 from tests.engine.test_ingest import in_process
-from tests.hindcast.conventions import hours
+from tests.hindcast.conventions import corrections, hours
 
 
 @pytest.fixture
@@ -62,6 +62,25 @@ def test_an_ingested_copy_still_opens_but_is_not_reused(job, tmp_path):
     assert md.open_hindcast(tmp_path / "copy.zarr")["hs"].shape == (9000, 2)
     with pytest.raises(md.InputError, match=r"misread.*cartesian directions.*--overwrite"):
         md.ingest(tmp_path / "a.nc", tmp_path / "copy.zarr")
+
+
+@pytest.mark.parametrize(
+    ("head", "unit", "codes"),
+    [
+        ("# tz = +02:00\ntime,hs", "", ["zone_in_table"]),
+        ("# Time Zone: -8\ntime,hs", "", []),
+        ("# Times are in UTC+1\ntime,hs", "", []),
+        ("time (UTC+1),hs", "", []),
+        ("# Time Zone: 0\ntime,hs", "", []),
+        ("time,hs,unit", ",ft", ["unit_in_table"]),
+        ("time,hs,unit", ",m", []),
+        ("# Unit: cm\ntime,hs", "", ["unit_in_table"]),
+    ],
+)
+def test_only_tables_that_were_misread_count_as_corrected(tmp_path, head, unit, codes):
+    rows = "".join(f"2001-01-01 0{hour}:00,1.5{unit}\n" for hour in range(3))
+    (tmp_path / "a.csv").write_text(f"{head}\n{rows}")
+    assert corrections(tmp_path / "a.csv") == codes
 
 
 def test_results_are_not_taken_for_a_hindcast(job, run, command, tmp_path):

@@ -24,7 +24,7 @@ from metocean_dist.hindcast.tables.columns import Sheet, Table, check_size
 from metocean_dist.hindcast.tables.headings import is_unit, with_bracketed_name, with_trailing_unit
 from metocean_dist.hindcast.tables.numbers import with_numbers
 from metocean_dist.hindcast.tables.timestamps import read_times
-from metocean_dist.hindcast.tables.unit_columns import holds_units, with_units
+from metocean_dist.hindcast.tables.unit_columns import holds_units, unit_correction, with_units
 
 _ABOUT_VALUES = re.compile(
     r"(?im)^.*(?:(?:\bin|:) (?:feet|ft|knots|kts?|km/h|mph|cm|cm/s)\b|going[ -]to|towards).*$"
@@ -93,7 +93,10 @@ def _plain(sheet: Sheet, format: str, options: HindcastOptions) -> Table:
     columns = [with_bracketed_name(with_trailing_unit(column)) for column in table.columns]
     units = _UNIT_TITLE.findall(sheet.titles)
     if len(columns) == len(units) == 1 and not columns[0].units and is_unit(units[0]):
-        columns = [replace(columns[0], units=units[0].strip("[]()"))]
+        unit = units[0].strip("[]()")
+        corrected = unit_correction(columns[0], unit, "a title", options)
+        table = replace(table, notes=(*table.notes, *corrected))
+        columns = [replace(columns[0], units=unit)]
     titles = re.sub(r"[,;\t]+ *", " ", sheet.titles)
     unread = _ABOUT_VALUES.findall(titles) if not all(c.units for c in columns) else []
     notes = [

@@ -13,10 +13,12 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
+from metocean_dist.core.corrections import Correction
 from metocean_dist.core.errors import InputError
 from metocean_dist.hindcast.options import HindcastOptions, time_zone
 from metocean_dist.hindcast.tables.columns import Cells
 from metocean_dist.hindcast.tables.time_columns import TimeColumns
+from metocean_dist.hindcast.variables.names import plain_name
 
 _HOUR = datetime.timedelta(hours=1)
 # The hours ahead of UTC, and a region that uses the name. CST, AST, BST and IST are absent because
@@ -116,6 +118,36 @@ def in_stated_zone(
     notes: list[str],
 ) -> pd.DatetimeIndex:
     """Give times the zone that a column of zones, their heading or a title states, if any."""
+    zoned = _in_stated_zone(times, columns, titles, options, notes)
+    is_shifted = zoned.tz is not None and not zoned.tz_convert(None).equals(times)
+    if is_shifted and not _release_1_saw_offset(columns, titles):
+        notes.append(Correction("the times are converted to UTC", code="zone_in_table"))
+    return zoned
+
+
+def _release_1_saw_offset(columns: TimeColumns, titles: str) -> bool:
+    """Tell whether the offset stands where release 1.0.0 read it too, so that its stores hold."""
+    if columns.zone:
+        return plain_name(columns.zone.name) not in ("utc_offset_seconds", "gmt_offset", "tz")
+    titles = re.sub(r"(timezone_abbreviation.*)\n", r"\1 ", titles)
+    texts = [f"{column.heading} {column.units}" for column in columns.parts.values()]
+    for line in titles.split("\n"):
+        if re.search(r"(?i)(?:(?:utc|gmt) offset|offset (?:from|to) (?:utc|gmt))[\s:=,;]", line):
+            return True
+        if re.fullmatch(r"(?i)\W*(?:time ?|zeit)zone[\s:=,;]+[-+] ?\d\d?(?::?\d\d)?\s*", line):
+            return True
+        if _ABOUT_TIMES.search(line) and not re.search(r"(?<![+\d-])\d+:\d\d", line):
+            texts.append(line)
+    return any(re.search(r"(?i)(?:utc|gmt) ?[+-] ?\d", text) for text in texts)
+
+
+def _in_stated_zone(
+    times: pd.DatetimeIndex,
+    columns: TimeColumns,
+    titles: str,
+    options: HindcastOptions,
+    notes: list[str],
+) -> pd.DatetimeIndex:
     if columns.zone and not options.timezone:
         return _in_zone_of_column(times, columns.zone, options, notes)
     titles = _keys_beside_values(_with_plain_offsets(titles))

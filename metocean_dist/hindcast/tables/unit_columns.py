@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from metocean_dist.core.corrections import Correction
 from metocean_dist.core.errors import InputError, first_few
 from metocean_dist.core.variables import quantity
 from metocean_dist.hindcast.options import HindcastOptions
@@ -48,6 +49,15 @@ def with_units(table: Table, unit_columns: Sequence[Cells], options: HindcastOpt
         if not owners:
             notes.append(f"the units under '{units.heading}' are applied to no column")
     return replace(table, columns=list(columns.values()), notes=tuple(notes))
+
+
+def unit_correction(column: Cells, unit: str, place: str, options: HindcastOptions) -> list[str]:
+    """Return a note if a unit that stands apart from a column's heading changes its values."""
+    changes = {conversion(unit, canonical) for canonical in _CANONICAL_UNITS} - {None, (1, 0)}
+    if column.units or _has_key(column, options) or not changes:
+        return []
+    note = f"the unit of '{column.heading}' is {unit}, as {place} states"
+    return [Correction(note, code="unit_in_table")]
 
 
 def _distinct(units: Cells) -> list[str]:
@@ -120,6 +130,7 @@ def _in_units(column: Cells, units: Cells, options: HindcastOptions, notes: list
             f'State which is right: units = {{ "{column.name}" = "{used[0]}" }} or units = {{ '
             f'"{column.name}" = "{column.units}" }}.'
         )
+    notes += unit_correction(column, used[0], f"the column '{units.heading}'", options)
     if len(used) == 1:
         return replace(column, units=used[0])
     codes = [
@@ -137,9 +148,9 @@ def _in_units(column: Cells, units: Cells, options: HindcastOptions, notes: list
             )
         rows = (units.cells == unit).to_numpy(bool) & ~np.isin(values, codes)
         converted[rows] = values[rows] * change[0] + change[1]
-    notes.append(
-        f"the rows of '{column.heading}' in {', '.join(used[1:])} are converted to {used[0]}"
-    )
+    note = f"the rows of '{column.heading}' in {', '.join(used[1:])} are converted to {used[0]}"
+    is_changed = not np.array_equal(converted, values, equal_nan=True)
+    notes.append(Correction(note, code="unit_in_table") if is_changed else note)
     return replace(column, units=used[0], cells=pd.Series(converted))
 
 
