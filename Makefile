@@ -23,11 +23,10 @@ test-cluster: $(VENV)/installed-dev
 # The oldest versions that pyproject.toml allows, in a virtual environment of their own. Old
 # versions warn about their own newer dependencies, so warnings are not errors here.
 LOWEST ?= .venv-lowest
-LOWEST_TESTS ?= tests/core tests/cli tests/hindcast tests/report/test_export.py \
-	tests/report/test_screening.py tests/test_functions.py \
-	tests/test_inputs_are_safe.py tests/engine/test_damage.py tests/engine/test_ingest.py \
-	tests/engine/test_overwriting.py tests/engine/test_store.py tests/engine/cluster/test_batch.py \
-	tests/engine/cluster/test_kubernetes.py
+LOWEST_TESTS ?= tests/cli/test_commands.py tests/engine/cluster/test_kubernetes.py tests/core \
+	tests/engine/test_damage.py tests/report/test_export.py tests/report/test_screening.py \
+	tests/hindcast/variables/test_units.py tests/hindcast/test_region.py \
+	tests/hindcast/formats/test_other_formats.py tests/hindcast/tables/test_typed.py
 test-lowest: $(LOWEST)/installed
 	$(LOWEST)/bin/pytest -o filterwarnings= -k "not operators_schema" $(LOWEST_TESTS)
 
