@@ -49,7 +49,7 @@ class Replacement:
 
     def is_ready(self) -> bool:
         """Tell whether the new contents are whole, so that the old ones may be partly deleted."""
-        return storage.read(self.folder / _READY) is not None
+        return storage.read(self.folder / _READY) == b"ready"
 
     def discard(self) -> None:
         """Delete the hidden folder, starting with the marks that make readers and runs use it."""

@@ -77,7 +77,7 @@ def test_a_dry_run_writes_nothing_and_foretells_the_run(job, command, client):
         ("analyses.access", 'analyses."../up"', "cannot be a folder's"),
         ('output = "out.zarr"', "", "no output is named"),
         ('"out.zarr"', '"."', "is not a result store"),
-        ('"out.zarr"', '"job.toml/out"', "no folder that you may write to"),
+        ('"out.zarr"', '"job.toml/out"', "not a folder that you may write to"),
         ('"out.zarr"', '"x"\n[execution]\nmemory_limit = "100 MB"', "more memory"),
         (SYNTHETIC, 'paths = ["*.zarr"]', "would be part of the input"),
         (SYNTHETIC, "", "no input is named"),
