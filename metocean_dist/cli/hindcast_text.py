@@ -35,10 +35,14 @@ def describe_hindcast(found: Mapping[str, Any]) -> str:
     notes = [*found["notes"], *_counts(variables)]
     if not found["values_read"]:
         notes.append(
-            "The values were not read. Coverage is the share of the times that files have."
+            "The input is too large to read here, so its values were not checked. Coverage is the "
+            "share of the time steps that the files have."
         )
     if found["needs_ingest"]:
-        notes.append("The files hold maps, so a run ingests them first.")
+        notes.append(
+            "The files hold one map for each time, so a run first ingests them: it copies them "
+            "into a store with the whole record of each site in one piece."
+        )
     lines += ["", "Notes"] if notes else []
     lines += [line for note in notes for line in _wrapped(f"- {note}", "  ")]
     if found[SUSPECT]:

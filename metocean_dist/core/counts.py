@@ -1,4 +1,4 @@
-"""What became of a variable's samples on their way from the files to an analysis."""
+"""Count the samples of a variable that are removed or added between the files and an analysis."""
 
 import json
 from collections.abc import Mapping
@@ -16,7 +16,7 @@ COUNTED = "removed_and_added"
 
 
 class Count(IntEnum):
-    """The columns of an array of counts. Stores hold them in this order: only add to the end."""
+    """The columns of an array of counts. Stores rely on their order, so add only at the end."""
 
     MISSING_CODE = 0
     FLAGGED = 1
@@ -38,7 +38,7 @@ class Count(IntEnum):
 COUNT_NAMES = tuple(count.name.lower() for count in Count)
 COUNT_MEANINGS = {
     "missing_code": "removed: a code for no value",
-    "flagged": "removed: condemned by the file's own flags",
+    "flagged": "removed: marked as bad by the file's own flags",
     "impossible": "removed: physically impossible",
     "out_of_range": "removed: outside quality.ranges",
     "stuck": "removed: the sensor was stuck",
@@ -56,29 +56,29 @@ COUNT_MEANINGS = {
 
 
 def no_counts(sites: int) -> NDArray[np.int32]:
-    """Zeros ``(site, count)``."""
+    """Return counts ``(site, count)`` that are all zero."""
     return np.zeros((sites, len(Count)), np.int32)
 
 
 def count_by_site(hits: Array) -> Array:
-    """How many of each site's entries of an array ``(site, ...)`` are true."""
+    """Count the true entries at each site of an array ``(site, ...)``."""
     return np.array([np.count_nonzero(site) for site in hits], np.int32)
 
 
 def totals(counts: Array) -> dict[str, int]:
-    """The sums of counts ``(..., count)`` by name, without those that are zero."""
+    """Sum counts ``(..., count)`` over all sites, and return those above zero by name."""
     sums = counts.reshape(-1, counts.shape[-1]).sum(axis=0, dtype=np.int64)
     return {name: int(total) for name, total in zip(COUNT_NAMES, sums, strict=False) if total}
 
 
 def stated_counts(attrs: Mapping[str, Any]) -> NDArray[np.int32]:
-    """The counts ``(1, count)`` that the attributes of a single series state."""
+    """Return the counts ``(1, count)`` that the attributes of a single series hold."""
     named = json.loads(attrs.get(COUNTED, "{}"))
     return np.array([[named.get(name, 0) for name in COUNT_NAMES]], np.int32)
 
 
 def warnings_of(counts: Array, samples: int) -> Warnings:
-    """The warnings that each site's results must carry, in a record of this length."""
+    """Return the warnings that each site's counts call for, in a record of this many samples."""
     doubtful = counts[:, [Count.IMPOSSIBLE, Count.INVALID, Count.BEYOND_VALID_RANGE]]
     return (
         flag(doubtful.any(axis=1), WarningFlag.IMPLAUSIBLE_VALUES)

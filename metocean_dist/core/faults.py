@@ -119,7 +119,7 @@ def screen(name: str, values: Array, step_hours: float | None) -> Screening:
     """
     family = _family(name) if step_hours and values.ndim == 2 else ""
     spikes, runs = _limits(family, step_hours or 1.0)
-    dtype = np.float32 if values.dtype == np.float32 else np.float64
+    dtype: Any = np.float32 if values.dtype == np.float32 else np.float64
     flat = np.ascontiguousarray(values, dtype).reshape(len(values), math.prod(values.shape[1:]))
     flat.flags.writeable = False  # of this view only, so that one compiled version serves all
     known, largest = quantity(name), float(np.finfo(dtype).max)
@@ -261,6 +261,6 @@ def _period(time: TimeAxis, start: int, stop: int) -> str:
 def _place(coords: Mapping[str, Array], site: int) -> str:
     labels = [
         f"{name} {values[site]:.7g}" if values.dtype.kind == "f" else f"{name} {values[site]}"
-        for name, values in coords.items()
+        for name, values in sorted(coords.items(), key=lambda pair: pair[0])
     ]
     return f" ({', '.join(labels)})" if labels else ""

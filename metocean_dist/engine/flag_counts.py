@@ -1,7 +1,7 @@
-"""Counting a group's statuses and warnings, without reading a large group.
+"""Count the statuses and warnings of a group of results, without reading a large group.
 
-Each receipt has the counts of its chunk. While a run works it adds them up now and then in the
-group's tally, so that a summary reads only the tally and the receipts that came later.
+The receipt of each chunk holds that chunk's counts. A run adds them up now and then in the group's
+file ``tally``, so a summary reads only the tally and the receipts that were written after it.
 """
 
 import base64
@@ -33,7 +33,7 @@ _CHUNKS_AT_ONCE = 16
 
 
 def count_flags(group: ResultGroup, done: NDArray[np.bool_], keep: bool = False) -> chunks.Counts:
-    """The counts over the chunks that are ``done``. With ``keep``, they become the tally."""
+    """Add up the counts of the chunks that are ``done``. With ``keep``, store them as the tally."""
     names = [name for name in group.record["arrays"] if group.flag_kind(name)]
     totals: dict[str, Counter[str]] = defaultdict(Counter)
     counted, before = _read_tally(group, done)
@@ -57,7 +57,7 @@ def count_flags(group: ResultGroup, done: NDArray[np.bool_], keep: bool = False)
 
 @contextlib.contextmanager
 def keeping_tallies(groups: Collection[ResultGroup]) -> Iterator[None]:
-    """Bring the tallies up to date in the background, and once more if all went well."""
+    """Update the tallies of large groups in the background, and once more after a clean exit."""
     large = [group for group in groups if group.grid.tiles.count * group.grid.blocks.count > SMALL]
     stop = threading.Event()
 

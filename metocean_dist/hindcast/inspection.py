@@ -1,4 +1,4 @@
-"""What was recognised in some files, and what was assumed."""
+"""Describe a hindcast for ``inspect``: what was recognised in its files, and what was assumed."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -27,7 +27,7 @@ _READ_BYTES = 2**28  # of all variables; larger input is described without readi
 
 
 def describe(source: Source) -> dict[str, Any]:
-    """What ``metocean-dist inspect --json`` prints, but for the job."""
+    """Return what ``metocean-dist inspect --json`` prints, without the starting job."""
     layout, grids = source.layout, [s for s in source.walk() if isinstance(s, FileSource)]
     input_files = [input_file for grid in grids for input_file in grid.input_files]
     sizes = (g.layout.site_count * sum(map(g.layout.site_bytes, g.layout.fields)) for g in grids)
@@ -68,7 +68,7 @@ def describe(source: Source) -> dict[str, Any]:
 
 
 def second_names(source: Source) -> list[str]:
-    """The variables that only repeat a recognised one under the name that the file has for it."""
+    """List the variables that only repeat a recognised one under its name in the file."""
     grids = (each for each in source.walk() if isinstance(each, FileSource))
     return [name for grid in grids for name in grid.second_names()]
 
@@ -81,7 +81,7 @@ def _grid_kind(layout: Layout) -> str:
 
 
 def _origin(name: str, grids: Sequence[FileSource], layout: Layout) -> dict[str, Any]:
-    """The columns that a variable comes from, what was done to them, and the share of its times."""
+    """Return the columns that a variable comes from, notes on them, and its share of the times."""
     grid = next((grid for grid in grids if name in grid.layout.fields), None)
     if grid is None:
         return {"from": [], "notes": []}

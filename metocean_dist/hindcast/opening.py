@@ -1,4 +1,4 @@
-"""The two ways to open a hindcast: as a Dataset for Python, and as a source for jobs."""
+"""Open a hindcast: as a Dataset for Python, or as a source for jobs."""
 
 from collections.abc import Callable, Sequence
 from pathlib import Path

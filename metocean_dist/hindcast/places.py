@@ -1,4 +1,4 @@
-"""The positions and names of sites, wherever a file keeps them."""
+"""Find the positions and names of the sites in a file, wherever the file keeps them."""
 
 import re
 from collections.abc import Hashable
@@ -17,13 +17,13 @@ _MOST_POSITIONS = 2**20
 
 
 def is_upright(raw: xr.Dataset) -> bool:
-    """Whether the axes of the grid point east and north."""
+    """Return whether the axes of the grid point east and north."""
     axes = {axis_of(dim, raw.variables[dim]) for dim in raw.dims if dim in raw.variables}
     return {"latitude", "longitude"} <= axes
 
 
 def with_places(raw: xr.Dataset) -> xr.Dataset:
-    """Make positions and the names of stations coordinates, and mark the geographic ones."""
+    """Turn positions and station names into coordinates, and mark latitudes and longitudes."""
     raw, places = _without_topology(raw).copy(), []
     for name, variable in list(raw.variables.items()):
         if "time" in variable.dims:
@@ -41,7 +41,10 @@ def with_places(raw: xr.Dataset) -> xr.Dataset:
 
 
 def settled(raw: xr.Dataset) -> tuple[xr.Dataset, tuple[str, ...]]:
-    """Take the time out of positions that are repeated at every step, with a note if they move."""
+    """Remove the time dimension from positions that a file repeats at every step.
+
+    If the positions really move, the Dataset is returned as it is, with a note that says so.
+    """
     fixed = {}
     for name, variable in raw.variables.items():
         if "time" in variable.dims and variable.size and axis_of(name, variable):
@@ -56,7 +59,7 @@ def settled(raw: xr.Dataset) -> tuple[xr.Dataset, tuple[str, ...]]:
 
 
 def usual(values: np.ndarray) -> np.ndarray:
-    """The middle one along the first axis of the values that are given."""
+    """Return the lower median of the valid values along the first axis."""
     middle = np.maximum(np.isfinite(values).sum(axis=0, keepdims=True) - 1, 0) // 2
     return np.take_along_axis(np.sort(values, axis=0), middle, axis=0)[0, ...]
 
@@ -75,7 +78,7 @@ def _as_text(variable: xr.Variable) -> xr.Variable:
 
 
 def _without_topology(raw: xr.Dataset) -> xr.Dataset:
-    """Drop the tables that say which nodes make an element, and the places of unused ones."""
+    """Drop a mesh's tables of connectivity, and the positions on which no variable lies."""
     tables = [
         name
         for name, variable in raw.variables.items()

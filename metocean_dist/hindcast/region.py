@@ -1,4 +1,4 @@
-"""The sites of a box or a polygon, or the sea cells nearest to some points."""
+"""Select the sites within a box or a polygon, or the sea cells nearest to some points."""
 
 import functools
 import hashlib
@@ -25,7 +25,7 @@ _POINTS_NOTED = 10
 
 
 def in_region(source: Source, region: RegionOptions, folder: Path) -> Source:
-    """The part of a source that a region names. Its files are looked for from ``folder``."""
+    """Return the part of a source in a region. Paths of GeoJSON files begin at ``folder``."""
     places = geography.places(source.layout)
     if places is None:
         raise InputError(
@@ -65,7 +65,10 @@ def _in_box(box: RegionOptions, latitude: Array, longitude: Array) -> Array:
 
 
 def _cut_out(layout: Layout, inside: Array) -> tuple[xr.Variable, dict[str, xr.Variable]]:
-    """The rows and columns, or the nodes, with a site inside. Other sites in them get no data."""
+    """Pick the rows and columns, or the nodes, that have a site inside the region.
+
+    Returns the flat number of each picked site, or -1 if it is outside, and their coordinates.
+    """
     dims = tuple(layout.sites)
     picks = xr.Variable(dims, np.where(inside, np.arange(inside.size).reshape(inside.shape), -1))
     kept = {
@@ -86,7 +89,7 @@ def _cut_out(layout: Layout, inside: Array) -> tuple[xr.Variable, dict[str, xr.V
 
 
 def _eastwards(east: xr.Variable, wanted: Array) -> tuple[Array, xr.Variable]:
-    """The shortest run of columns that holds the wanted ones, and longitudes that rise along it."""
+    """Find the shortest run of columns that holds the wanted ones, with rising longitudes."""
     values = east.to_numpy()
     around = np.sort(values[wanted] % 360)
     after_gap = (int(np.argmax(np.diff(around, append=around[0] + 360))) + 1) % len(around)

@@ -1,4 +1,4 @@
-"""A hindcast that has been looked over but not read. It is small, and travels to the workers."""
+"""A hindcast whose metadata has been read, but not its values. Workers receive it in this form."""
 
 import functools
 import json
@@ -26,14 +26,19 @@ _log = logging.getLogger("metocean_dist")
 
 @dataclass(frozen=True)
 class Reading:
-    """Contiguous ``values`` ``(site, *trailing)`` and their ``counts`` ``(site, count)``."""
+    """The values that were read at some sites, with counts of what was removed and added.
+
+    Attributes:
+        values: a contiguous array ``(site, time, ...)`` for each variable.
+        counts: an array ``(site, count)`` for each variable, with the columns of `Count`.
+    """
 
     values: Arrays
     counts: Arrays
 
     @classmethod
     def empty(cls, layout: Layout, names: Sequence[str], window: Window) -> "Reading":
-        """Uninitialised values, and counts of zero."""
+        """Allocate a reading whose values are not yet set, and whose counts are zero."""
         sites = math.prod(window_shape(window))
         values = {
             name: np.empty((sites, *layout.trailing(name).values()), layout.fields[name].dtype)
@@ -42,7 +47,7 @@ class Reading:
         return cls(values, {name: no_counts(sites) for name in names})
 
     def only(self, names: Sequence[str]) -> "Reading":
-        """Some of the variables."""
+        """Return a reading of only these variables."""
         return Reading({n: self.values[n] for n in names}, {n: self.counts[n] for n in names})
 
 
@@ -55,15 +60,15 @@ class Need(NamedTuple):
 
 
 class Source(ABC):
-    """Reads any window of sites of a canonical hindcast.
+    """A canonical hindcast from which any rectangle of sites, called a window, can be read.
 
     Attributes:
-        layout: its dimensions, variables and coordinates.
-        site_chunks: the sites that are stored together, and so are best read together.
-        options: how it was opened.
-        inner: the sources that it reads from.
-        notes: how it changed times and sites, besides what those did.
-        assumptions: what it took the files to mean.
+        layout: the dimensions, variables and coordinates.
+        site_chunks: how many sites along each dimension are stored, and best read, together.
+        options: the keys with which the hindcast was opened.
+        inner: the sources from which this one reads.
+        notes: what this source changed in the times and sites, besides what the inner ones did.
+        assumptions: what this source took the files to mean.
     """
 
     layout: Layout
@@ -75,66 +80,66 @@ class Source(ABC):
 
     @abstractmethod
     def counted(self, names: Sequence[str], window: Window) -> Reading:
-        """Variables at the window's sites in C order, with what was removed and added."""
+        """Read variables at a window's sites, in C order, and count what is removed and added."""
 
     @abstractmethod
     def overhead(self, names: Iterable[str], sites: int) -> int:
-        """The memory, besides what it returns, that `read` takes for this many sites."""
+        """Estimate the bytes that `read` needs for this many sites, besides what it returns."""
 
     def opening_bytes(self) -> int:
-        """The memory that a worker's first `read` takes on top, to open the files again."""
+        """Estimate the further bytes that a worker's first `read` needs to open the files again."""
         return sum(source.opening_bytes() for source in self.inner)
 
     def read(self, names: Iterable[str], window: Window) -> Arrays:
-        """Variables as arrays ``(site, [time, ...])``, with the window's sites in C order."""
+        """Read variables as arrays ``(site, [time, ...])``, with the window's sites in C order."""
         return self.counted(list(names), window).values
 
     def identity(self) -> dict[str, Any]:
-        """Everything that decides the values, as JSON. It does not say where the files are."""
+        """Return, as JSON, everything that decides the values. The files' location is left out."""
         if self.inner:
             return self.inner[0].identity()
         return self.options.model_dump(mode="json", exclude={"paths"}, exclude_defaults=True)
 
     def walk(self) -> Iterator["Source"]:
-        """The sources that this one rests on, innermost first, and then itself."""
+        """Yield all sources from which this one reads, the innermost first, and then this one."""
         for source in self.inner:
             yield from source.walk()
         yield self
 
     def all_notes(self, assumptions: bool = True) -> list[str]:
-        """What was changed, and assumed, on the way from the files."""
+        """Collect the notes of all sources on what they changed and, optionally, assumed."""
         assumed = [note for source in self.walk() for note in source.assumptions if assumptions]
         return list(dict.fromkeys([*assumed, *(n for source in self.walk() for n in source.notes)]))
 
     def all_counts(self) -> dict[str, dict[str, int]]:
-        """What is removed from each variable and added to it. This reads everything."""
+        """Count what is removed from each variable and added to it. This reads all values."""
         everywhere = whole_window(self.layout.sites)
         found = {n: totals(self.counted([n], everywhere).counts[n]) for n in self.layout.fields}
         return {name: counts for name, counts in found.items() if counts}
 
     def check_readable(self) -> None:
-        """Raise `InputError` unless this process sees the input as it was looked over."""
+        """Raise `InputError` if this process cannot see the input, or the input has changed."""
         for source in self.inner:
             source.check_readable()
 
     def needs(self, name: str, sites: Array) -> list[Need]:
-        """What is read from files to give a variable at the sites of a mask."""
+        """List what must be read from files to give a variable where the mask ``sites`` is true."""
         return []
 
     def has_data(self, window: Window) -> Array:
-        """Which of a window's sites are sea, judged by the waves if there are any."""
+        """Find which of a window's sites are sea: those where the main variable has a value."""
         name = self.main_variable
         values = self.read([name], window)[name]
         return np.asarray(~np.isnan(values).reshape(len(values), -1).all(axis=1))
 
     @property
     def main_variable(self) -> str:
-        """Hs, or else the first series of a known kind, or else the first."""
+        """The variable that tells sea from land: Hs, or else the first known series, or any."""
         series = [name for name, field in self.layout.fields.items() if field.timed]
         return min(series, key=lambda name: (name != "hs", quantity(name) is None))
 
     def coordinates(self, window: Window) -> Arrays:
-        """The coordinates of a window's sites, as arrays ``(site,)``."""
+        """Return the coordinates of a window's sites, as arrays ``(site,)``."""
         sides = dict(zip(self.layout.sites, window, strict=True))
         sizes = dict(zip(sides, window_shape(window), strict=True))
         return {
@@ -153,7 +158,7 @@ class Source(ABC):
         }
 
     def to_dataset(self) -> xr.Dataset:
-        """The hindcast as a lazy Dataset whose chunks hold the whole record of some sites."""
+        """Return the hindcast as a lazy Dataset. Each chunk has the whole record of some sites."""
         layout = self.layout
         record = max(map(layout.site_bytes, layout.fields))
         chunks = normalize_chunks(
@@ -178,9 +183,9 @@ class Source(ABC):
 
 
 def with_counts(hindcast: xr.Dataset, source: Source) -> xr.Dataset:
-    """Say in each variable's attributes what was removed and added, if it is a single series.
+    """Put the counts of removed and added values into the attributes of a single series.
 
-    A grid would have to be read for that.
+    A grid is returned as it is, because counting would mean reading all of it.
     """
     if all(each.layout.site_count == 1 for each in source.walk()):
         for name, counts in source.all_counts().items():

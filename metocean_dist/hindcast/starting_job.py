@@ -1,4 +1,4 @@
-"""The job that ``inspect`` offers to start from."""
+"""Write the job file that ``inspect`` offers as a starting point."""
 
 import json
 from collections.abc import Mapping
@@ -10,7 +10,10 @@ _SPARSE = 0.6
 
 
 def starting_job(keys: Mapping[str, Any], found: Mapping[str, Any]) -> str:
-    """A job file with these keys of ``[hindcast]``, and analyses that the variables allow."""
+    """Write a job with these ``keys`` of ``[hindcast]``, and analyses that suit the variables.
+
+    ``found`` is the description of the hindcast that `inspection.describe` returns.
+    """
     series = {n: v for n, v in found["variables"].items() if v["series"] and v.get("coverage", 1)}
     lines = ['output = "results.zarr"', "", "[hindcast]"]
     lines += [f"{key} = {_toml(value)}" for key, value in keys.items()]
@@ -24,9 +27,7 @@ def starting_job(keys: Mapping[str, Any], found: Mapping[str, Any]) -> str:
         return "\n".join(
             [*lines, "# Name the waves or the wind:", '# variables = { hs = "..." }', ""]
         )
-    if found["step_hours"] < 1 and any(
-        series[name].get("coverage", 1) < _SPARSE for name in limits
-    ):
+    if found["step_hours"] < 1 and any(_is_sparse(series[n], found["steps"]) for n in limits):
         lines.append("# step = 1  # for a variable that only some of the rows have")
     durations = [hours for hours in (12, 24, 48) if hours >= found["step_hours"]]
     lines += ["", "[analyses.access]", 'kind = "waiting_time"', f"limits = [{_toml(limits)}]"]
@@ -39,6 +40,13 @@ def starting_job(keys: Mapping[str, Any], found: Mapping[str, Any]) -> str:
             f'variable = "{next(iter(limits))}"',
         ]
     return "\n".join([*lines, ""])
+
+
+def _is_sparse(variable: Mapping[str, Any], steps: int) -> bool:
+    """Return whether the files have a value of a variable at only some of the time steps."""
+    interpolated = variable.get("counts", {}).get("interpolated", 0)
+    share = interpolated / (steps * max(variable.get("sites_with_data", 1), 1))
+    return bool(variable.get("coverage", 1) - share < _SPARSE)
 
 
 def _height(name: str) -> float:

@@ -1,1 +1,1 @@
-"""Finding many files and reading them as one hindcast, across times, variables and grids."""
+"""Find many files, and read them as one hindcast, across times, variables and grids."""

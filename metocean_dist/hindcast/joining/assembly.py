@@ -1,4 +1,4 @@
-"""From files that have been opened to one source: their grids, their common axis, their join."""
+"""Join opened files into one source: sort them by grid, and find their common time axis."""
 
 from collections.abc import Sequence
 from pathlib import Path, PurePath
@@ -29,12 +29,12 @@ _SAME_PLACE = 1e-4  # in degrees, about 10 m: more than single precision rounds 
 
 
 def assemble(input_files: Sequence[InputFile], options: HindcastOptions) -> Source:
-    """The hindcast that some files make."""
+    """Join files into one hindcast."""
     _name_variables_by_file(input_files, options)
     names = dict.fromkeys(name for input_file in input_files for name in input_file.recipes)
     if len(input_files) > 1 and any(map(is_component, names)):
         for input_file in input_files:  # one component lies apart from the other, so pair all later
-            input_file.look_over(paired=False)
+            input_file.read_metadata(paired=False)
     grids = by_grid(input_files)
     stated = [(input_file.recipes, input_file.rows().times) for input_file in input_files]
     for input_file, kept in zip(input_files, settle_between_files(stated), strict=True):
@@ -59,7 +59,10 @@ def assemble(input_files: Sequence[InputFile], options: HindcastOptions) -> Sour
 
 
 def finish(source: Source, folder: Path) -> Source:
-    """A source within its region, and cleaned. The region's paths begin at ``folder``."""
+    """Apply the region, the keys for faults, ``exclude`` and ``fill_gaps`` to a source.
+
+    Paths of the region's files begin at ``folder``.
+    """
     options = source.options
     if options.region:
         from metocean_dist.hindcast.region import in_region  # which imports shapely
@@ -90,10 +93,10 @@ def _name_variables_by_file(input_files: Sequence[InputFile], options: HindcastO
 
 
 def _rows(input_files: Sequence[InputFile]) -> dict[str, dict[int, Rows]]:
-    """The rows of each series in each file.
+    """Return the rows of each series in each file.
 
-    A station whose instruments report at different times has a row for each report. There, the
-    rows of a series are those in which it has a value.
+    A station whose instruments report at different times has a row for each report. In such a file,
+    the rows of a series are those in which it has a value.
     """
     found: dict[str, dict[int, Rows]] = {}
     for file, input_file in enumerate(input_files):
@@ -111,7 +114,7 @@ def _rows(input_files: Sequence[InputFile]) -> dict[str, dict[int, Rows]]:
 
 
 def by_grid(input_files: Sequence[InputFile]) -> list[list[InputFile]]:
-    """The files of each grid. A series must lie on one grid, or its parts could not be joined."""
+    """Sort files by their grid. Refuse a series that lies on two grids."""
     grids: list[list[InputFile]] = []
     holders: dict[str, list[InputFile]] = {}
     for input_file in input_files:
@@ -130,7 +133,7 @@ def by_grid(input_files: Sequence[InputFile]) -> list[list[InputFile]]:
 
 
 def _fits(first: InputFile, input_file: InputFile) -> bool:
-    """Whether a file is on the first one's grid. If it is but for names and order, align it."""
+    """Return whether a file is on the first one's grid. Align it if only names or order differ."""
     if not _difference(first, input_file):
         return True
     ours, theirs = _axes(first), _axes(input_file)
@@ -152,12 +155,12 @@ def _fits(first: InputFile, input_file: InputFile) -> bool:
     input_file.align(
         {theirs[axis]: dim for axis, dim in ours.items() if theirs[axis] != dim}, order
     )
-    input_file.look_over(input_file.paired)
+    input_file.read_metadata(input_file.paired)
     return True
 
 
 def _axes(input_file: InputFile) -> dict[str, str]:
-    """The dimensions of a regular grid, by whether they are the latitude or the longitude."""
+    """Return the dimensions of a regular grid's latitude and longitude. Other grids have none."""
     axes = {axis_of(d, input_file.coords[d]): d for d in input_file.sites if d in input_file.coords}
     regular = len(input_file.sites) == 2 and axes.keys() == {"latitude", "longitude"}
     return {str(axis): dim for axis, dim in axes.items()} if regular else {}

@@ -1,4 +1,4 @@
-"""A hindcast in one or more files on the same grid."""
+"""A hindcast in one or more files that lie on the same grid."""
 
 import functools
 import itertools
@@ -47,10 +47,16 @@ _NAMED, _MOST_STATIONS = 6, 16
 
 
 class FileSource(Source):
-    """Files that hold different times, different variables or both.
+    """A source of files on one grid, which hold different times, different variables or both.
 
-    ``rows`` has, for each series, its rows in each file that holds it. Its values are gathered,
-    paired if they are components from different files, checked, and brought to the axis.
+    Reading a variable collects its values from the files, combines components from different
+    files, removes faulty values, and brings the rest to the common time axis.
+
+    Args:
+        input_files: the files.
+        rows: for each series, its rows in each file that holds it, by the file's number.
+        axis: the common time axis.
+        options: the keys of ``[hindcast]``.
     """
 
     def __init__(
@@ -157,7 +163,7 @@ class FileSource(Source):
         return reading.only(names)
 
     def has_data(self, window: Window) -> Array:
-        """A large grid is judged by a few of its maps, since all of them take as long as a run."""
+        """Find the sea sites. A large grid is judged by a few maps, as all would take too long."""
         name = self._parts([self.main_variable])[0]
         shape = window_shape(window)
         if math.prod(shape) * self.reader.site_bytes(name) <= _PROBED_BYTES:
@@ -174,18 +180,18 @@ class FileSource(Source):
         return found.ravel()
 
     def schedule_of(self, name: str) -> Schedule:
-        """Where the samples of a series come from."""
+        """Return which rows of which files give the samples of a series."""
         return self.reader.schedules[self._parts([name])[0]]
 
     def recipes_of(self, name: str) -> list[Recipe]:
-        """How each file gives a variable or its components, and then how those are paired."""
+        """List how each file gives a variable or its components, and how those are combined."""
         own = [
             m.recipes[p] for m in self.input_files for p in self._parts([name]) if p in m.recipes
         ]
         return own + ([self.pairs[name]] if name in self.pairs else [])
 
     def columns_of(self, name: str) -> list[str]:
-        """What a variable comes from, as the files spell it."""
+        """List the columns that a variable comes from, as the files spell them."""
         found = []
         for input_file, part in itertools.product(self.input_files, self._parts([name])):
             for column in input_file.recipes[part].columns if part in input_file.recipes else ():
@@ -195,7 +201,7 @@ class FileSource(Source):
         return list(dict.fromkeys(found))
 
     def second_names(self) -> list[str]:
-        """The variables that only repeat, under the file's name, what gives a known one."""
+        """List the variables that only repeat a recognised one under its name in the file."""
         columns = {
             name: {column.name for recipe in self.recipes_of(name) for column in recipe.columns}
             for name in self.layout.fields
@@ -213,7 +219,7 @@ class FileSource(Source):
         return [*_sentences(about), *(f"{note.rstrip('.')}." for note in stated)]
 
     def _schedule(self, rows: Mapping[str, Mapping[int, Rows]], axis: TimeAxis) -> dict[str, Any]:
-        """Place every series. Returns the names of the variables that each note is about."""
+        """Place every series on the axis. Return notes, each with the variables concerned."""
         placed: dict[Any, tuple[Schedule, list[Repeat]]] = {}
         notes: dict[str, list[str]] = {}
         leading = leading_series(rows)
@@ -226,7 +232,8 @@ class FileSource(Source):
                     raise
                 del self.reader.fields[name]
                 notes.setdefault(
-                    "left out, since the times are off the step. Give step to keep them", []
+                    "left out, because the times are off the regular step. Give step to keep them",
+                    [],
                 ).append(name)
                 continue
             self.reader.schedules[name], repeats = placed[key]
@@ -239,7 +246,7 @@ class FileSource(Source):
         return notes
 
     def _paired(self) -> tuple[dict[str, Field], dict[str, Recipe]]:
-        """The fields, with speed and direction in place of components that are still apart."""
+        """Return the fields with speed and direction for separate components, and their recipes."""
         theirs = self.reader.fields
         unpaired = {name: dict(field.attrs) for name, field in theirs.items()}
         pairs = {} if self.input_files[0].paired else pair_components(unpaired, self.options)
@@ -254,7 +261,7 @@ class FileSource(Source):
             one, other = (self.reader.schedules[part].timing for part in (east, north))
             if (one.bridges, one.size) != (other.bridges, other.size):
                 raise InputError(
-                    f"'{east}' and '{north}' have different steps. Give them the same."
+                    f"'{east}' and '{north}' have different steps. Give both the same times."
                 )
             dtype = np.result_type(theirs[east].dtype, theirs[north].dtype)
             fields[name] = replace(theirs[east], dtype=dtype, attrs=recipe.attrs)
@@ -281,7 +288,7 @@ class FileSource(Source):
         return part in self.reader.schedules and bool(self._timing(part).bridges)
 
     def _parts(self, names: Iterable[str]) -> list[str]:
-        """What is gathered to give these variables."""
+        """List what must be read to give these variables: themselves, or their components."""
         parts = []
         for name in names:
             recipe = self.pairs.get(name)
@@ -299,7 +306,7 @@ class FileSource(Source):
 
 
 def describe_files(grids: Sequence[FileSource]) -> dict[str, Any]:
-    """The part of a hindcast's identity that its files decide."""
+    """Return the part of a hindcast's identity that depends on its files."""
     input_files = [input_file for grid in grids for input_file in grid.input_files]
     identity: dict[str, Any] = {
         "files": fingerprints([input_file.path for input_file in input_files])
@@ -350,11 +357,11 @@ def file_needs(source: Source, names: Iterable[str], sites: Array) -> list[FileN
 
 
 def _sentences(about: Mapping[str, Sequence[str]]) -> list[str]:
-    """Each note after the variables that it is about."""
+    """Write each note as a sentence that begins with the variables that it is about."""
     return [f"{first_few(names, _NAMED)}: {note}." for note, names in about.items()]
 
 
 def leading_series(names: Iterable[str]) -> list[str]:
-    """The series that decide the step: the known ones, if there are any."""
+    """List the series that decide the time step: the recognised ones, or else all."""
     names = list(names)
     return [name for name in names if quantity(name) or is_component(name)] or names

@@ -1,4 +1,7 @@
-"""Signs that a GRIB file was cut between two messages. It states no length, so none is proof."""
+"""Look for signs that a GRIB file was cut off between two messages.
+
+A GRIB file does not state its length, so these signs give notes, and never errors.
+"""
 
 from collections.abc import Mapping, Sequence
 
@@ -15,7 +18,10 @@ _REMEDY = "If that is not as ordered, a download was cut short: repeat it."
 def early_endings(
     input_files: Sequence[InputFile], rows: Mapping[str, Mapping[int, Rows]]
 ) -> list[str]:
-    """Notes on the files that end unevenly, or before a gap. ``rows`` is by series and file."""
+    """Return notes on the files whose variables end at different times, or that a gap follows.
+
+    ``rows`` has the rows of each series in each file, by the file's number.
+    """
     uneven = [f"{m.path} ({first_few(m.ends_early)})" for m in input_files if m.ends_early]
     notes = [f"Variables end before the others in {first_few(uneven)}."] if uneven else []
     if any(input_file.format == "GRIB" for input_file in input_files):
@@ -28,9 +34,9 @@ def early_endings(
 
 
 def _before_a_gap(by_file: Mapping[int, Rows]) -> list[int]:
-    """The files after whose end a series pauses for longer than anywhere in them.
+    """Find the files after which a series pauses for longer than anywhere within them.
 
-    Whole months may be left out on purpose.
+    A pause that begins with a new month does not count: whole months may be left out on purpose.
     """
     every, found = np.unique(np.concatenate([rows.times for rows in by_file.values()])), []
     for file, rows in by_file.items():

@@ -1,4 +1,4 @@
-"""Telling whether input files have changed."""
+"""Tell whether input files have changed."""
 
 import hashlib
 from collections.abc import Mapping, Sequence
@@ -17,13 +17,13 @@ _SIGNS_OF_CHANGE = ("ETag", "etag", "md5Hash", "LastModified", "Last-Modified", 
 
 
 def _stamp(path: Path) -> tuple[int, int]:
-    """A file's size and modification time."""
+    """Return a file's size and modification time."""
     status = path.stat()
     return status.st_size, status.st_mtime_ns
 
 
 def version(path: Location) -> list[Any]:
-    """A quick sign of whether a file, or an array of a Zarr store, has been written anew."""
+    """Return a cheap value that changes if a file, or an array of a Zarr store, is rewritten."""
     if not isinstance(path, Path):
         path.fs.invalidate_cache()
         names = [path / name for name in _ZARR_METADATA] if is_zarr(path) else [path]
@@ -33,7 +33,7 @@ def version(path: Location) -> list[Any]:
 
 
 def fingerprints(paths: Sequence[Location]) -> dict[str, str]:
-    """A digest for each file or Zarr store, by its name."""
+    """Return a digest of each file or Zarr store, by its name."""
     local = [path for path in paths if isinstance(path, Path)]
     contents = [_store_files(p) if p.is_dir() else [p] for p in local]
     stamps = {file: _stamp(file) for files in contents for file in files}
@@ -67,5 +67,5 @@ def _is_hidden(name: str) -> bool:
 
 
 def _remote_stamp(info: Mapping[str, Any]) -> tuple[Any, str]:
-    """An object's size, and the best sign of its content that its storage gives."""
+    """Return a remote object's size, and the best sign of its content that the storage gives."""
     return info.get("size"), str(next((info[k] for k in _SIGNS_OF_CHANGE if k in info), ""))

@@ -1,4 +1,4 @@
-"""One file of a hindcast: what it holds, and reading its variables as they are stored."""
+"""Find the files of a hindcast, and read the metadata and the stored variables of each."""
 
 import contextlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -36,7 +36,15 @@ UNFINISHED, COUNTS_OF = "metocean_dist_unfinished", "counts_of"
 
 
 class Stored(NamedTuple):
-    """How a variable lies in its file. ``chunks`` has an entry for each dimension."""
+    """How a variable is stored in its file.
+
+    Attributes:
+        sizes: the length of each dimension.
+        chunks: the length of a stored chunk along each dimension.
+        dtype: the floating-point type of the decoded values.
+        packing: the step between two packed values, or 0 if the variable is not packed.
+        valid: the valid range that the file states, if any.
+    """
 
     sizes: dict[str, int]
     chunks: dict[str, int]
@@ -46,11 +54,11 @@ class Stored(NamedTuple):
 
 
 class InputFile:
-    """A file that has been looked over. It is opened again wherever it is read.
+    """A file whose metadata has been read. Each process that reads values opens it again.
 
     Attributes:
-        recipes: how its variables give the hindcast's.
-        counts: the arrays of counts that an ingested store has, by the variable they are of.
+        recipes: how each variable of the hindcast is made from the file's variables.
+        counts: for an ingested store, the name of each variable's array of counts.
     """
 
     _file_stamps: FileStamps | None = None
@@ -71,13 +79,13 @@ class InputFile:
         self.format, self.notes, self.measured = file.format, tuple(file.notes), file.measured
         self.position, self.ends_early = file.position, file.ends_early
         self.footprint = file.footprint
-        self.look_over(paired=True)
+        self.read_metadata(paired=True)
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_file": None, "_data": None}
 
-    def look_over(self, paired: bool) -> None:
-        """Recognise the variables, with wind components ``paired`` or apart."""
+    def read_metadata(self, paired: bool) -> None:
+        """Recognise the variables. If ``paired``, wind components become speed and direction."""
         data, self.paired = self.data, paired
         self.counts = {v.attrs[COUNTS_OF]: str(n) for n, v in data.items() if COUNTS_OF in v.attrs}
         data = data.drop_vars([*self.counts.values(), *(["count"] if self.counts else [])])
@@ -93,18 +101,18 @@ class InputFile:
         self.stored = {str(name): self._stored(v.variable) for name, v in self.data.items()}
 
     def align(self, names: Mapping[str, str], order: Mapping[str, slice | Array]) -> None:
-        """Rename and reorder its dimensions from now on. It must then be looked over again."""
+        """Rename and reorder the file's dimensions. Call `read_metadata` again afterwards."""
         self._names, self._order, self._data = dict(names), dict(order), None
 
     def take_as(self, variable: VariableFile) -> None:
-        """Read its columns from now on as the one variable after which the file is named."""
+        """Read the file's columns as the one variable after which the file is named."""
         self._variable, self._data = variable, None
         self.notes += (variable.note,)
-        self.look_over(self.paired)
+        self.read_metadata(self.paired)
 
     @property
     def data(self) -> xr.Dataset:
-        """Its variables under their own names. Hold `reading` to load them."""
+        """The file's variables under their own names. Load values only inside `reading`."""
         if self._data is None:
             data = self._open().data
             if self._variable:
@@ -114,7 +122,7 @@ class InputFile:
         return self._data
 
     def rows(self) -> Rows:
-        """All of its rows."""
+        """Return all rows of the file, with their times."""
         return Rows.of(self.data["time"].to_numpy(), self._open().preliminary)
 
     def watch_for_changes(self) -> None:
@@ -125,7 +133,7 @@ class InputFile:
                 self._file_stamps = FileStamps(self.path)
 
     def check_unchanged(self) -> None:
-        """Refuse a file that is gone, or is not as it was."""
+        """Raise `InputError` if the file is gone, or has changed since it was opened."""
         with unreadable_as_bad_input(self.path):
             changed = self._version != self._stamp(self.path)
         if changed:
@@ -133,7 +141,7 @@ class InputFile:
 
     @contextlib.contextmanager
     def reading(self) -> Iterator[None]:
-        """Hold this while loading values."""
+        """Provide the context in which values may be loaded. Errors in it name the file."""
         file, damage = self._open(), naming_damage(self._is_ingested)
         with (
             unreadable_as_bad_input(self.path),
@@ -144,7 +152,7 @@ class InputFile:
             yield
 
     def load(self, column: str, where: Mapping[str, slice], dims: Sequence[str]) -> Array:
-        """Part of a variable with these dimensions, of length one along any that it lacks."""
+        """Load part of a variable with the dimensions ``dims``. One that it lacks has length 1."""
         part = self.data.variables[column].isel(where, missing_dims="ignore").compute()
         return np.asarray(part.set_dims(dims))
 
@@ -167,7 +175,7 @@ class InputFile:
             {dim: max(min(chunks.get(dim, whole[dim]), size), 1) for dim, size in sizes.items()},
             float_type(variable.dtype),
             abs(float(variable.encoding.get("scale_factor", 0))),
-            # An ingested store has been checked, and a static field shows no careless range.
+            # An ingested store was checked before. A static field has too few values to judge by.
             None if self.counts or "time" not in sizes else stated_bounds(variable),
         )
 
@@ -178,7 +186,7 @@ def _root_of(store: Location) -> bytes:
 
 
 def find_files(patterns: Iterable[str], folder: Path) -> list[Location]:
-    """The files that paths and patterns name, relative to a folder: each once, sorted by name."""
+    """List the files that paths and patterns name from ``folder``, each once, sorted by name."""
     found: dict[str, Location] = {}
     for pattern in patterns:
         exact = locate(pattern, folder)

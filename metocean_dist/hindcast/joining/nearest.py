@@ -1,4 +1,4 @@
-"""Variables from several grids, on the grid of the waves."""
+"""Join variables from several grids on the grid of the waves."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -21,9 +21,9 @@ _NEIGHBOURS = 8
 
 
 class JoinedSource(Source):
-    """The sites of the grid with Hs, or else of the largest. Each takes other grids' nearest cell.
+    """Several grids as one source, with the sites of the grid with Hs, or else of the largest.
 
-    The nearest cell keeps a storm's peak, which interpolation would lower.
+    Each site takes the nearest cell of the other grids, as interpolation would lower storm peaks.
     """
 
     def __init__(self, grids: Sequence[FileSource]) -> None:
@@ -104,7 +104,7 @@ def _nearest(other: FileSource, main: FileSource) -> Source:
 
 
 def _reach(layout: Layout, tree: Any, cells: Array) -> Array:
-    """How far from these cells, in km, a place still belongs to the grid: about one cell."""
+    """Return how far from each cell, in km, a position still belongs to the grid: about a cell."""
     if layout.site_count == 1:
         return np.array(_REACH_OF_A_POINT)
     chords = tree.query(cells, [min(_NEIGHBOURS + 1, layout.site_count)])[0][:, 0]

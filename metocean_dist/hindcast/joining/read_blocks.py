@@ -1,4 +1,7 @@
-"""Copying variables out of the files of one grid, into arrays ``(site, slot, ...)``."""
+"""Read blocks of sites from the files of one grid, into arrays ``(site, slot, ...)``.
+
+A slot is a step of the time axis or, if values are to be averaged, one of the variable's own times.
+"""
 
 import itertools
 import math
@@ -27,19 +30,19 @@ _OF_ONE_FILE = (FLAGGED_BY, BAD_FLAGS, *RANGE_ATTRS)
 
 
 class Copies(Protocol):
-    """Columns of the files that have been decoded and put aside."""
+    """Columns of the files that an ingest has already decoded and staged on disk."""
 
     def load(self, file: int, column: str, window: Window, rows: slice) -> Array | None:
-        """Values ``(time, *sites, ...)``, or None if there is no copy of this column."""
+        """Return values ``(time, *sites, ...)``, or None if this column was not staged."""
 
 
 class BlockReader:
-    """Decodes each file by itself, with its own packing, units and codes.
+    """A reader for the files of one grid. It decodes each with its own packing, units and codes.
 
     Attributes:
-        fields: what the files hold, with any wind components that are still apart.
-        schedules: where the samples of each series come from. Those with equal times share one.
-        copies: what to read in place of the files.
+        fields: the variables of the files, including wind components that are not yet combined.
+        schedules: which rows give the samples of each series. Series with equal times share one.
+        copies: staged columns to read in place of the files, if any.
     """
 
     def __init__(self, input_files: Sequence[InputFile], use_flags: bool) -> None:
@@ -61,19 +64,19 @@ class BlockReader:
                 self.fields[name] = replace(known, dtype=dtype, attrs=attrs)
 
     def holder(self, name: str) -> int:
-        """The first file with a variable."""
+        """Return the number of the first file that has a variable."""
         return next(
             file for file, input_file in enumerate(self.input_files) if name in input_file.recipes
         )
 
     def columns(self, file: int, name: str) -> list[str]:
-        """What is read of a file to give a variable: its columns, and then any flags."""
+        """List what is read from a file to give a variable: its columns, then any quality flags."""
         recipe = self.input_files[file].recipes[name]
         flags = [recipe.attrs[FLAGGED_BY]] if self._use_flags and FLAGGED_BY in recipe.attrs else []
         return [*(column.name for column in recipe.columns), *flags]
 
     def valid_ranges(self, file: int, name: str) -> dict[str, Bounds]:
-        """The ranges that a file states for the columns of a variable, if they are to be used."""
+        """Return the valid ranges that a file states for a variable's columns, if they are used."""
         input_file = self.input_files[file]
         columns = (
             input_file.recipes[name].columns
@@ -83,22 +86,22 @@ class BlockReader:
         return {c.name: valid for c in columns if (valid := input_file.stored[c.name].valid)}
 
     def has_valid_range(self, name: str) -> bool:
-        """Whether any file has `valid_ranges` for a variable."""
+        """Return whether any file has `valid_ranges` for a variable."""
         return any(self.valid_ranges(file, name) for file in range(len(self.input_files)))
 
     def chunks(self, name: str) -> dict[str, int]:
-        """The sides of a variable's stored chunks."""
+        """Return the length of a variable's stored chunks along each dimension."""
         file = self.holder(name)
         return self.input_files[file].stored[self.columns(file, name)[0]].chunks
 
     def site_bytes(self, name: str) -> int:
-        """The size of one site of a variable, as gathered."""
+        """Return the bytes that one site of a variable takes when it has been read."""
         field = self.fields[name]
         slots = self.schedules[name].timing.size if field.timed else 1
         return slots * math.prod(field.extra.values()) * field.dtype.itemsize
 
     def overhead(self, names: Iterable[str], sites: int) -> int:
-        """The memory that `read` takes, besides what it returns."""
+        """Estimate the bytes that `read` needs, besides what it returns."""
         needs, masks = [0], 0
         for name in filter(self.schedules.__contains__, names):
             schedule, file = self.schedules[name], self.holder(name)
@@ -115,9 +118,9 @@ class BlockReader:
         return max(needs) + masks
 
     def read(self, names: Sequence[str], window: Window) -> tuple[Reading, Arrays]:
-        """Variables at a window's sites, without the values that codes and flags condemn.
+        """Read variables at a window's sites, without missing-value codes and flagged values.
 
-        With them comes a mask for each that has values outside the valid range of their file.
+        Also returns a mask for each variable that has values outside its file's valid range.
         """
         outside: Arrays = {}
         shape, reading = window_shape(window), Reading({}, {})
@@ -151,9 +154,11 @@ class BlockReader:
         loaded: Arrays,
         counts: Array | None = None,
     ) -> Array:
-        """Values ``([time, ]*sites, ...)``, of length one along any site dimension they lack.
+        """Read rows of one file, and convert them to values ``([time, ]*sites, ...)``.
 
-        ``loaded`` holds the columns of the call before, since speed and direction share theirs.
+        A site dimension that the variable lacks has length 1. ``loaded`` keeps the columns of the
+        previous call, because speed and direction come from the same ones. Removed values are added
+        to ``counts``.
         """
         recipe, columns = self.input_files[file].recipes[name], self.columns(file, name)
         for column in loaded.keys() - columns:
@@ -172,7 +177,7 @@ class BlockReader:
         return values
 
     def check_repeats(self, name: str, repeats: Sequence[Repeat]) -> None:
-        """Refuse a time that two rows state with different values."""
+        """Refuse a time for which two rows have different values."""
         if not repeats:
             return
         everywhere = whole_window(self.sites)
@@ -181,7 +186,7 @@ class BlockReader:
             input_file = self.input_files[file]
             recipe = input_file.recipes[name]
             error = sum(input_file.stored[c.name].packing * abs(c.factor) for c in recipe.columns)
-            # In a light wind, packing turns the direction. The speed vouches for the components.
+            # Packing can turn a light wind by any angle, so only its speed is compared.
             error = 360 if error and len(recipe.columns) > 1 and angle else error
             return self.convert(file, name, everywhere, rows, {}), error
 
@@ -216,7 +221,7 @@ class BlockReader:
                             mask[:, *within][placed.slots] |= hits
 
     def _pieces(self, name: str, window: Window, steps: int) -> Iterator[Window]:
-        """The window, cut on the edges of large stored chunks so that each is copied from cache."""
+        """Cut a window at the edges of large stored chunks, so that each is copied from cache."""
         stored = self.chunks(name)
         chunks = [stored.get(dim, size) for dim, size in self.sites.items()]
         if self.copies or math.prod(chunks) * steps < _PIECE_VALUES:
@@ -246,11 +251,11 @@ class BlockReader:
         return dict(zip(self.sites, window, strict=True))
 
     def _by_site(self, hits: Array) -> Array:
-        """Counts of an array ``(time, *sites, ...)``."""
+        """Count the true entries at each site of an array ``(time, *sites, ...)``."""
         return np.asarray(hits.sum((0, *range(1 + len(self.sites), hits.ndim)), np.int32))
 
     def _add_stored_counts(self, counts: Array, name: str, window: Window) -> None:
-        """Carry on what an ingest removed and filled."""
+        """Add the counts of what an earlier ingest removed from a variable and added to it."""
         for input_file in (
             input_file for input_file in self.input_files if name in input_file.recipes
         ):

@@ -1,1 +1,1 @@
-"""Quality control: removing faulty and excluded values, and bridging short gaps."""
+"""Quality control: remove faulty and excluded values, and fill short gaps."""

@@ -1,4 +1,4 @@
-"""Removing faulty values from series ``(site, slot)``: codes, impossible values, stuck sensors."""
+"""Remove faulty values from series ``(site, slot)``: codes, impossible values, stuck sensors."""
 
 import functools
 import re
@@ -33,13 +33,19 @@ _LEAST_STD, _CALM = 0.001, 0.5
 _WIND = ("wind_speed", "wind_speed_std", "wind_direction")
 _CAN_STICK = (*_WIND, "hs", "wave_direction", "current_speed", "current_direction")
 _USUAL_HOURS, _FEWEST_STUCK = 24, 6
-# Without a word that it was measured, a series must be fine enough for a repeat to mean anything.
+# Unless a series is known to be measured, repeats are suspect only if it is finely resolved.
 _FEWEST_SUSPECT, _FEWEST_LEVELS = 24, 100
 
 
 @dataclass(frozen=True)
 class Checks:
-    """The checks on the files of one grid, which may be ``measured`` and a ``single`` series."""
+    """The quality checks for the files of one grid.
+
+    Attributes:
+        options: the keys under ``quality``.
+        measured: whether the files are known to come from instruments.
+        single: whether they hold a single series.
+    """
 
     options: QualityOptions
     measured: bool
@@ -47,11 +53,11 @@ class Checks:
 
     @property
     def is_strict(self) -> bool:
-        """Whether more is checked than the physical ranges, which take no memory."""
+        """Whether checks that need working memory apply. The physical ranges need none."""
         return self.single or self.measured or self.options != QualityOptions()
 
     def check_names(self, names: Collection[str]) -> None:
-        """Refuse a key that names no variable."""
+        """Refuse an entry of ``ranges`` or ``stuck_hours`` that is not one of these variables."""
         for key in ("ranges", "stuck_hours"):
             for name in table if isinstance(table := getattr(self.options, key), dict) else ():
                 if name not in names:
@@ -60,7 +66,7 @@ class Checks:
                     )
 
     def partner(self, name: str) -> str | None:
-        """The standard deviation that vouches for a mean wind speed, or the other way round."""
+        """Return the standard deviation with which a mean wind is checked, or the reverse."""
         if not self._stuck_hours(name) and self.options.ranges != "c2wind":
             return None
         match = re.fullmatch(r"wind_speed(_std)?(_[\d.]+m)?", name)
@@ -69,9 +75,9 @@ class Checks:
     def apply(
         self, reading: Reading, name: str, step_hours: float, outside: Sequence[Array]
     ) -> None:
-        """Remove and count a variable's faulty values.
+        """Remove a variable's faulty values from a reading, and count them.
 
-        ``outside`` has masks of those that come from beyond the valid range of their file.
+        ``outside`` has masks of the values that lie outside the valid range of their file.
         """
         values, counts = reading.values[name], reading.counts[name]
         if self.options.ranges != "none":
@@ -94,7 +100,7 @@ class Checks:
                     counts[0, Count.LOOKS_STUCK] += stuck.sum()
 
     def apply_to_pair(self, reading: Reading, one: str, other: str) -> None:
-        """Remove a wind without any variation within its averaging time (C2Wind, Table 3-3)."""
+        """Remove winds that do not vary within their averaging time (C2Wind, Table 3-3)."""
         mean, std = (reading.values[name] for name in sorted((one, other), key=len))
         dead = (np.abs(std) <= _LEAST_STD) & (mean > _CALM)
         for name in (one, other):
@@ -116,14 +122,14 @@ class Checks:
 
 
 def remove(values: Array, counts: Array, where: Array, why: Count) -> None:
-    """Make some values NaN, and count them."""
+    """Set the values where a mask is true to NaN, and count them under the reason ``why``."""
     if where.any():
         counts[:, why] += count_by_site(where)
         values[where] = np.nan
 
 
 def _family(name: str) -> str:
-    """A name without its height."""
+    """Return a variable's name without its height."""
     return re.sub(r"_[\d.]+m$", "", name)
 
 
@@ -132,10 +138,10 @@ def _outside(values: Array, lowest: float, highest: float) -> Array:
 
 
 def _remove_impossible(name: str, values: Array, counts: Array) -> None:
-    """Remove what nature cannot give. If that is most of a site, the unit or the datum is wrong.
+    """Remove codes and physically impossible values, unless most values of a site are impossible.
 
-    Cutting the top off such a series would leave one that looks right, so it stays whole, and the
-    analyses warn of it.
+    Then the unit or the datum is wrong. Cutting the top off such a series would leave one that
+    looks right, so it is kept whole, and the analyses warn of it.
     """
     known = quantity(name)
     lowest, highest = (known.lowest, known.highest) if known else (_LOWEST_OF_ANY, np.inf)
@@ -159,7 +165,7 @@ def _remove_impossible(name: str, values: Array, counts: Array) -> None:
 
 
 def _stuck(series: Array, length: float) -> Array:
-    """Which samples belong to a run of at least ``length`` equal values. Gaps do not end a run."""
+    """Mark the samples in runs of at least ``length`` equal values. Gaps do not end a run."""
     valid = np.flatnonzero(~np.isnan(series))
     starts = np.flatnonzero(np.diff(series[valid], prepend=np.nan) != 0)
     lengths = np.diff(starts, append=len(valid))

@@ -1,4 +1,4 @@
-"""The last step of reading: excluded periods and sectors are removed, and short gaps bridged."""
+"""The last step of reading: remove excluded periods and sectors, and fill short gaps."""
 
 from collections.abc import Iterable, Sequence
 
@@ -14,7 +14,7 @@ from metocean_dist.hindcast.variables.directions import is_angle
 
 
 class CleanedSource(Source):
-    """A source after the keys ``exclude`` and ``fill_gaps``. What is excluded is never filled."""
+    """A source with the keys ``exclude`` and ``fill_gaps`` applied. Exclusions are never filled."""
 
     def __init__(self, source: Source) -> None:
         self.inner, self.options = [source], source.options
@@ -30,8 +30,8 @@ class CleanedSource(Source):
                     )
             if rule.sector and rule.direction not in angles:
                 raise InputError(
-                    f"exclude: there is no direction '{rule.direction}'. Name the sector's with "
-                    f"the key direction. {suggest(rule.direction, angles)}"
+                    f"exclude: there is no direction '{rule.direction}'. Name the variable of "
+                    f"the sector with the key direction. {suggest(rule.direction, angles)}"
                 )
 
     def overhead(self, names: Iterable[str], sites: int) -> int:
@@ -76,7 +76,7 @@ class CleanedSource(Source):
         return list(dict.fromkeys([*names, *directions]))
 
     def _mask(self, rule: Exclusion, values: Arrays) -> Array:
-        """Which samples ``([site, ]time)`` a rule excludes. Those without a direction stay."""
+        """Mark the samples ``([site, ]time)`` that a rule excludes, given their direction."""
         index = self.layout.time.index()
         mask = np.asarray((index >= rule.first) & (index <= rule.last))
         if rule.sector:

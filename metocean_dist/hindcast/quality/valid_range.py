@@ -1,7 +1,7 @@
-"""The ``valid_range``, or ``valid_min`` and ``valid_max``, that a file states for a variable.
+"""Apply the ``valid_range``, or ``valid_min`` and ``valid_max``, that a file states.
 
-Many are careless: in the wrong unit, left over from an earlier packing, or lower than the worst
-storm. So what lies outside one is removed only where it does not look like the rest of the data.
+Many stated ranges are wrong: in another unit, left over from an earlier packing, or lower than the
+worst storm. Values outside one are therefore removed only if they do not look like the other data.
 """
 
 from typing import Any
@@ -23,7 +23,7 @@ _ADJOINING = 0.05  # of the span of the valid values
 
 
 def stated_bounds(variable: xr.Variable) -> Bounds | None:
-    """The range of a decoded variable in its own unit, widened by the error of decoding."""
+    """Return a decoded variable's valid range in its own unit, widened by the decoding error."""
     attrs, encoding = variable.attrs, variable.encoding
     stated = _numbers(attrs.get("valid_range"))
     if len(stated) == 2:
@@ -50,7 +50,7 @@ def stated_bounds(variable: xr.Variable) -> Bounds | None:
 
 
 def beyond(values: Array, bounds: Bounds) -> Array | None:
-    """Which values lie outside a range; None if none does, which takes no memory to find."""
+    """Mark the values outside a range. If there are none, return None and allocate nothing."""
     lowest, highest = np.array(bounds)
     if np.fmin.reduce(values, None) < lowest or np.fmax.reduce(values, None) > highest:
         return np.asarray((values < lowest) | (values > highest))
@@ -58,9 +58,9 @@ def beyond(values: Array, bounds: Bounds) -> Array | None:
 
 
 def remove_invalid(values: Array, counts: Array, outside: Array) -> None:
-    """Remove the values ``(site, slot, ...)`` that are ``outside``, unless they look like data.
+    """Remove the values ``(site, slot, ...)`` marked as ``outside``, unless they look like data.
 
-    Each site is judged by itself, so the result does not depend on what is read with it.
+    Each site is judged by itself, so the result does not depend on which sites are read with it.
     """
     for site in np.flatnonzero(outside.reshape(len(outside), -1).any(axis=1)):
         series = values[site]
@@ -74,7 +74,7 @@ def remove_invalid(values: Array, counts: Array, outside: Array) -> None:
 
 
 def _look_like_data(outside: Array, inside: Array) -> bool:
-    """Whether they vary, and are many or go on from the valid values as a storm's do."""
+    """Return whether outside values vary, and are many or adjoin the valid ones as storms do."""
     if len(np.unique(outside)) <= _MOST_CODES:
         return False
     if len(outside) > _MOST_FAULTY * (len(outside) + len(inside)):
@@ -84,7 +84,7 @@ def _look_like_data(outside: Array, inside: Array) -> bool:
 
 
 def _numbers(stated: Any) -> Array:
-    """An attribute's numbers, which may be written as text. There are none if it is other text."""
+    """Return the numbers in an attribute, which may be text. Other text gives an empty array."""
     if isinstance(stated, str):
         try:
             return np.array(stated.strip("[]() ").replace(",", " ").split(), float)

@@ -1,1 +1,1 @@
-"""Where the sites of a hindcast lie, and picking some of them."""
+"""The positions of a hindcast's sites, and the selection of some sites."""

@@ -1,4 +1,4 @@
-"""Where a hindcast's sites lie on the globe."""
+"""The latitudes and longitudes of a hindcast's sites."""
 
 import numpy as np
 import xarray as xr
@@ -9,7 +9,7 @@ from metocean_dist.core.layout import Array, Layout
 
 
 def place_names(layout: Layout) -> tuple[str, str] | None:
-    """The names of the sites' latitude and longitude, if they have both."""
+    """Return the names of the sites' latitude and longitude, or None if one is missing."""
     found: dict[str | None, str] = {}
     for name, coord in layout.site_coords.items():
         found.setdefault(axis_of(name, coord), name)
@@ -18,7 +18,7 @@ def place_names(layout: Layout) -> tuple[str, str] | None:
 
 
 def places(layout: Layout) -> tuple[Array, Array] | None:
-    """The latitude and the longitude of every site, in the shape of the sites."""
+    """Return the latitude and longitude of every site, in the shape of the grid, if known."""
     names = place_names(layout)
     if names is None:
         return None
@@ -27,19 +27,19 @@ def places(layout: Layout) -> tuple[Array, Array] | None:
 
 
 def require_places_only(layout: Layout, what: str) -> None:
-    """Refuse sites that lie above each other, as depths and the members of an ensemble do."""
+    """Refuse a hindcast with several sites at one position, such as depths or ensemble members."""
     spanned = {dim for name in place_names(layout) or () for dim in layout.coords[name].dims}
     for dim in (dim for dim, size in layout.sites.items() if size > 1 and dim not in spanned):
         raise InputError(f"{what} has several values along '{dim}'. Select one from the input.")
 
 
 def spread(coord: xr.Variable, layout: Layout) -> Array:
-    """A coordinate's value at every site."""
+    """Broadcast a coordinate to every site."""
     return np.asarray(coord.set_dims(dict(layout.sites)))
 
 
 def describe_extent(latitude: Array, longitude: Array) -> str:
-    """The range of some places, in words."""
+    """Describe the range of some latitudes and longitudes in words."""
 
     def between(values: Array) -> str:
         lowest, highest = np.nanmin(values), np.nanmax(values)

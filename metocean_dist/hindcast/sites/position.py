@@ -1,4 +1,4 @@
-"""The place of a single series, as the header of a table states it."""
+"""The position of a single series, as the header of a table states it."""
 
 import math
 import re
@@ -11,13 +11,13 @@ _NEAR = 0.1  # in degrees of latitude, 11 km: the nearest cells of two models di
 
 
 class Position(NamedTuple):
-    """Degrees north and east."""
+    """A latitude in degrees north, and a longitude in degrees east."""
 
     latitude: float
     longitude: float
 
     def coords(self) -> dict[str, xr.Variable]:
-        """The position as scalar coordinates."""
+        """Return the position as scalar coordinates."""
         units = ("degrees_north", "degrees_east")
         return {
             name: xr.Variable((), value, {"standard_name": name, "units": unit})
@@ -25,14 +25,14 @@ class Position(NamedTuple):
         }
 
     def is_near(self, other: "Position") -> bool:
-        """Whether both can stand for one site."""
+        """Return whether two positions are close enough, within 11 km, to be one site."""
         east = (other.longitude - self.longitude + 180) % 360 - 180
         east *= math.cos(math.radians(self.latitude))
         return math.hypot(east, other.latitude - self.latitude) <= _NEAR
 
 
 def stated_position(text: str) -> Position | None:
-    """The position in text such as ``LATITUDE: 60.36, LONGITUDE: 3.36``, if it has both numbers."""
+    """Find the position in text such as ``LATITUDE: 60.36, LONGITUDE: 3.36``, if it has one."""
     latitude, longitude = _degrees(text, "LATITUDE", "NS"), _degrees(text, "LONGITUDE", "EW")
     if latitude is None or longitude is None or abs(latitude) > 90 or abs(longitude) > 360:
         return None
@@ -40,13 +40,13 @@ def stated_position(text: str) -> Position | None:
 
 
 def shared_position(positions: Iterable[Position | None]) -> Position | None:
-    """The first of the positions that are stated, provided that all others are near it."""
+    """Return the first known position if all others are near it, and otherwise None."""
     stated = [position for position in positions if position]
     return stated[0] if stated and all(map(stated[0].is_near, stated)) else None
 
 
 def far_apart(positions: Mapping[str, Position | None]) -> list[str]:
-    """A note, if two of these files are not of one site."""
+    """Return a note if two files, given by name, state positions that are not one site."""
     stated = [(name, position) for name, position in positions.items() if position]
     for name, position in stated[1:]:
         if not stated[0][1].is_near(position):

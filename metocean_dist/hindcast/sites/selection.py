@@ -1,4 +1,4 @@
-"""A source whose sites are picked from those of another."""
+"""A source whose sites are picked from those of another source."""
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -16,9 +16,14 @@ _SPARSEST = 4  # how many sites may be read for each that is wanted
 
 
 class SelectedSource(Source):
-    """``picks`` holds, for each of its sites, the flat number of one of the source's, or -1.
+    """Some sites of another source, in any arrangement.
 
-    ``identity`` is added to the source's. ``coords`` replace the coordinates of its sites.
+    Args:
+        source: the source to pick from.
+        picks: for each new site, the flat number of a site of ``source``, or -1 for no data.
+        coords: the coordinates of the new sites.
+        identity: what to add to the identity of ``source``.
+        notes: what to tell the user about the selection.
     """
 
     def __init__(
@@ -78,7 +83,10 @@ class SelectedSource(Source):
         return tuple(self.inner[0].layout.sites.values())
 
     def _boxes(self, ours: Array, at: Array, most: int) -> Iterator[tuple[Array, Array, Array]]:
-        """Groups of our sites, and the corners of the box of the source's that holds each."""
+        """Split the wanted sites into groups that are worth reading as one box of the source.
+
+        Yields each group with the lowest and the highest corner of its box.
+        """
         if not len(ours):
             return
         lowest, highest = at.min(axis=1), at.max(axis=1)

@@ -1,1 +1,1 @@
-"""From the times that files state to one regular axis in UTC."""
+"""Bring the times that files state to one regular axis in UTC."""

@@ -1,4 +1,7 @@
-"""Which rows of which file fill which slots of a variable."""
+"""Decide which rows of which file fill which slots of a variable.
+
+A slot is a step of the time axis or, if values are to be averaged, one of the variable's own times.
+"""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -18,7 +21,7 @@ Indices = NDArray[np.intp]
 
 @dataclass(frozen=True)
 class Rows:
-    """Some rows of a file, their times, and which of them hold preliminary data."""
+    """Some rows of a file: their numbers, their times, and which hold preliminary data."""
 
     numbers: Indices
     times: Times
@@ -26,18 +29,18 @@ class Rows:
 
     @classmethod
     def of(cls, times: Times, preliminary: Array | None = None) -> "Rows":
-        """All rows."""
+        """Make the rows of a whole file from its times."""
         marks = np.zeros(len(times), bool) if preliminary is None else np.asarray(preliminary)
         return cls(np.arange(len(times)), times, marks)
 
     def where(self, mask: Array) -> "Rows":
-        """Some of the rows."""
+        """Return the rows where a mask is true."""
         return Rows(self.numbers[mask], self.times[mask], self.preliminary[mask])
 
 
 @dataclass(frozen=True)
 class Placement:
-    """The ``rows`` of file number ``file`` go to ``slots``, which ascend."""
+    """The ``size`` ``rows`` of file number ``file``, and the ascending ``slots`` that they fill."""
 
     file: int
     rows: slice | Indices
@@ -47,7 +50,7 @@ class Placement:
 
 @dataclass(frozen=True)
 class Repeat:
-    """Rows of a file that state the same ``times`` as rows of the file that is used."""
+    """Rows of a file that have the same ``times`` as the ``used_rows`` of the ``used_file``."""
 
     file: int
     rows: Indices
@@ -58,7 +61,7 @@ class Repeat:
 
 @dataclass(frozen=True)
 class Schedule:
-    """Where a variable's samples come from, and how many of those used are preliminary."""
+    """The timing of a variable, the rows that give its samples, and how many are preliminary."""
 
     timing: Timing
     placements: list[Placement]
@@ -68,7 +71,10 @@ class Schedule:
 def place(
     name: str, stated: Mapping[int, Rows], axis: TimeAxis, options: HindcastOptions
 ) -> tuple[Schedule, list[Repeat]]:
-    """Place a variable, given its rows in each file. Final data win, and then the first file."""
+    """Schedule a variable, given its rows in each file, and list the rows that repeat a time.
+
+    Where a time occurs twice, final data win over preliminary data, and then the first file wins.
+    """
     files = np.concatenate([np.full(len(rows.numbers), file) for file, rows in stated.items()])
     rows, times, preliminary = (
         np.concatenate([getattr(each, key) for each in stated.values()])
@@ -129,14 +135,14 @@ def check_repeats(
 
 
 def span_of(rows: slice | Indices) -> slice:
-    """The range that covers some rows. The libraries read it quickly, and scattered rows slowly."""
+    """Return the slice that covers some rows. A slice reads quickly, and scattered rows slowly."""
     if isinstance(rows, slice):
         return slice(rows.start, rows.stop)
     return slice(int(rows.min()), int(rows.max()) + 1)
 
 
 def _compact(indices: Indices) -> slice | Indices:
-    """Evenly ascending indices as a slice, which is smaller to send and faster to use."""
+    """Turn evenly ascending indices into a slice, which is smaller to send and faster to use."""
     strides = np.diff(indices)
     if (strides != strides[:1]).any() or (strides <= 0).any():
         return indices

@@ -1,4 +1,7 @@
-"""From each variable's own times to one regular axis. Times are whole seconds since 1970 here."""
+"""Find one regular time axis for all variables, and bring their samples to it.
+
+Inside this module, times are whole seconds since 1970.
+"""
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
@@ -16,7 +19,7 @@ from metocean_dist.hindcast.times.utc import Times, chosen_rows
 _JITTER = 0.02
 """The share of a step by which a time may be off."""
 _LASTING = 8
-"""So many equal distances in a row make a step, where fewer would be gaps."""
+"""This many equal intervals in a row count as a step. Fewer count as gaps."""
 _LONGEST_BRIDGED = LONGEST_INTERVAL_HOURS * 3600
 _MOST_STEPS, _MOST_YEARS = 2**26, 290
 
@@ -33,11 +36,16 @@ _SHORTEST_SHARE = 0.05  # of a record, that a shorter step must cover to become 
 
 @dataclass(frozen=True)
 class Timing:
-    """How a variable's samples get onto the axis.
+    """How the samples of a variable get onto the time axis.
 
-    They are read into ``size`` slots. These are the axis's steps, unless ``bins`` gives the step
-    that each slot is averaged into. ``bridges`` has a row for each stretch with a longer step: its
-    first and last sample on the axis, and their spacing. ``moved`` samples lay off the axis.
+    Attributes:
+        size: the number of slots into which the samples are read.
+        step_hours: the usual time between two slots.
+        bins: the step of the axis into which each slot is averaged; None if slots are the steps.
+        bridges: for each stretch with a longer step, its first and last sample on the axis, and
+            the number of steps between two of its samples.
+        moved: the number of samples that lay off the axis and were moved to the nearest step.
+        notes: what to tell the user about all this.
     """
 
     size: int
@@ -49,19 +57,22 @@ class Timing:
 
 
 def _seconds(times: Times) -> Array:
-    """Times as whole seconds."""
+    """Convert times to whole seconds since 1970."""
     return times.astype("datetime64[s]").astype(np.int64)
 
 
 def is_regular(times: Times) -> bool:
-    """Whether all times lie exactly on their commonest step, which a longer record keeps awhile."""
+    """Return whether all times lie exactly on their commonest step.
+
+    A record of over 64 times must also keep one interval eight times in a row somewhere.
+    """
     distances = np.diff(_distinct(_seconds(times)))
     kept = len(distances) < _LASTING**2 or _runs(distances)[1].max() >= _LASTING
     return bool(kept) and _exact_step(distances) is not None
 
 
 def is_monthly(times: Times) -> bool:
-    """Whether the times are the same day of three or more different months."""
+    """Return whether the times fall on the same day of three or more different months."""
     days = np.diff(_distinct(_seconds(times))) / _DAY
     whole = len(days) > 1 and (days % 1 == 0).all() and len(set(days)) > 1
     return bool(whole and days.min() >= 28 and np.median(days) <= 31)
@@ -70,9 +81,10 @@ def is_monthly(times: Times) -> bool:
 def common_axis(
     stated: Mapping[str, Times], options: HindcastOptions, leading: Collection[str] = ()
 ) -> TimeAxis:
-    """The axis for variables with these times: at ``step``, or else the shortest of their steps.
+    """Find the time axis for variables with these times.
 
-    If some are ``leading``, only their steps count.
+    Its step is the key ``step``, or else the shortest step of any variable. If some variables are
+    named as ``leading``, only their steps count.
     """
     records = {name: _chosen(times, options) for name, times in stated.items()}
     every = _distinct(np.concatenate(list(records.values())))
@@ -92,7 +104,7 @@ def common_axis(
 
 
 def fit(name: str, stated: Times, axis: TimeAxis, options: HindcastOptions) -> tuple[Timing, Array]:
-    """A variable's timing, and the slot of each stated time: -1 for one that is left out."""
+    """Return a variable's timing, and the slot of each stated time, or -1 if it is left out."""
     step, start = int(axis.step.total_seconds()), int(_seconds(np.array(axis.start.asm8)))
     rows, slots = chosen_rows(stated, options), np.full(len(stated), -1)
     nearest = (_seconds(stated[rows]) - start + step // 2) // step
@@ -112,7 +124,7 @@ def fit(name: str, stated: Times, axis: TimeAxis, options: HindcastOptions) -> t
         timing = Timing(len(times), own / 3600, steps, _bridges(times, steps, step)[0], 0, (note,))
         return timing, slots
     if not options.step:
-        # A clock that is set anew stays so for a while. Anything else off the step is a fault.
+        # A clock that was reset keeps its new offset. Any other time off the step is a fault.
         stray = off & ~_in_lasting_run(np.abs(np.diff(offsets)) <= 2 * slack)
         stray[1:] |= crowded & off[1:]
         stray[:-1] |= crowded & off[:-1]
@@ -156,7 +168,7 @@ def _describe(step: int) -> str:
 
 
 def _commonest(values: Array) -> int:
-    """The smaller of equals."""
+    """Return the commonest value, and the smallest if several are equally common."""
     if (values == values[0]).all():
         return int(values[0])
     distinct, counts = np.unique(values, return_counts=True)
@@ -169,7 +181,7 @@ def _exact_step(distances: Array) -> int | None:
 
 
 def _labels(times: Array) -> Array:
-    """The distances between times, as the round steps that they are but for jitter."""
+    """Return the intervals between times, each replaced by a round step if it is close to one."""
     distances = np.diff(times)
     if _exact_step(distances):
         return distances
@@ -179,19 +191,19 @@ def _labels(times: Array) -> Array:
 
 
 def _runs(values: Array) -> tuple[Array, Array]:
-    """The starts and the lengths of the runs of equal values."""
+    """Return the starts and the lengths of the runs of equal values."""
     starts = np.flatnonzero(np.r_[True, values[1:] != values[:-1]][: len(values)])
     return starts, np.diff(starts, append=len(values))
 
 
 def _in_lasting_run(linked: Array) -> Array:
-    """Which of n samples lie in a lasting chain, given which of the n - 1 links hold."""
+    """Mark the samples that lie in a chain of eight or more, given which neighbours are linked."""
     lengths = _runs(np.r_[0, np.cumsum(~linked)])[1]
     return np.repeat(lengths >= _LASTING, lengths)
 
 
 def _own_step(times: Array) -> int:
-    """The commonest step, or a shorter one that a good part of the record has."""
+    """Return the commonest step, or a shorter one if that covers at least 5% of the record."""
     if is_monthly(times.astype("datetime64[s]")):
         return _DAY
     labels = _labels(times)
@@ -204,7 +216,7 @@ def _own_step(times: Array) -> int:
 
 
 def _phase(times: Array, step: int) -> int:
-    """Where within a step most times lie. Jittered ones get a round phase if that fits them."""
+    """Return the seconds within a step at which most times lie, rounded if the times allow it."""
     phases = times % step
     if (phases == phases[0]).all():
         return int(phases[0])
@@ -222,9 +234,9 @@ def _phase(times: Array, step: int) -> int:
 def _bridges(
     times: Array, steps: Array, step: int
 ) -> tuple[tuple[tuple[int, int, int], ...], list[int]]:
-    """The stretches to interpolate, and the steps of the record that are longer than the axis's.
+    """Find the stretches to interpolate, and the steps of the record that exceed the axis's.
 
-    A distance is bridged if it is no longer than the lasting step before or after it.
+    An interval is interpolated if it is no longer than the lasting step before or after it.
     """
     if len(times) < 2 or np.diff(steps).max() <= 1:
         return (), []
@@ -257,7 +269,7 @@ def _check_length(times: Array, size: int, refined: bool) -> None:
     if empty or (few and distances[jump] > 5 * _YEAR):
         raise InputError(
             f"the times jump from {_stamp(times[jump])} to {_stamp(times[jump + 1])}. "
-            "Mend the wrong one, or leave it out with start and end."
+            "Correct the wrong time, or leave it out with start and end."
         )
     if size > _MOST_STEPS or times[-1] - times[0] > _MOST_YEARS * _YEAR:
         raise InputError(
@@ -274,7 +286,7 @@ def _too_few(stated: Times, left: int) -> InputError:
 
 
 def onto_axis(values: Array, counts: Array, timing: Timing, size: int, angle: bool) -> Array:
-    """Average a shorter step and interpolate a longer one, adding to ``counts``."""
+    """Average samples with a shorter step, interpolate those with a longer one, and count both."""
     if timing.moved:
         counts[:, Count.MOVED] += np.minimum(count_by_site(~np.isnan(values)), timing.moved)
     if timing.bins is not None:
@@ -292,7 +304,7 @@ def onto_axis(values: Array, counts: Array, timing: Timing, size: int, angle: bo
 
 
 def _average(values: Array, counts: Array, bins: Array, size: int, angle: bool) -> Array:
-    """The mean of the valid samples of each bin. Angles are averaged as unit vectors."""
+    """Average the valid samples of each bin. Directions are averaged as unit vectors."""
     starts = np.flatnonzero(np.r_[True, bins[1:] != bins[:-1]])
     means = np.full((len(values), size, *values.shape[2:]), np.nan, values.dtype)
     for site, series in enumerate(values):

@@ -1,4 +1,4 @@
-"""The times that an input states, in UTC."""
+"""Find the times of an input, and convert them to UTC."""
 
 from datetime import timedelta
 
@@ -19,17 +19,21 @@ def with_utc_time(raw: xr.Dataset, options: HindcastOptions) -> xr.Dataset:
 
     The times keep their order and their repeats.
     """
-    name = _time_variable(raw, options.variables.get("time"))
+    name = _time_variable(raw, options.time_name)
     (dim,) = raw[name].dims
     times = pd.DatetimeIndex(raw[name].to_index())
     if times.hasnans:
-        raise InputError(f"entry {np.argmax(times.isna()) + 1} of '{name}' is no time. Mend it.")
+        entry = np.argmax(times.isna()) + 1
+        raise InputError(f"entry {entry} of '{name}' is not a valid time. Correct or remove it.")
     if times.tz is None and options.timezone and not states_zone(raw, options):
         times = _localise(times, options.timezone)
     if times.tz is not None:
         times = times.tz_convert(None)
     if len(times) and not 1678 <= times.min().year <= times.max().year <= 2261:
-        raise InputError(f"the times run from {times.min()} to {times.max()}. Mend the wrong one.")
+        raise InputError(
+            f"the times run from {times.min()} to {times.max()}, but must lie between the years "
+            "1678 and 2261. Correct the wrong time."
+        )
     stale = {name, "time"} | {str(key) for key, coord in raw.coords.items() if dim in coord.dims}
     raw = raw.drop_vars(stale, errors="ignore")
     if dim != "time":
@@ -38,8 +42,8 @@ def with_utc_time(raw: xr.Dataset, options: HindcastOptions) -> xr.Dataset:
 
 
 def states_zone(raw: xr.Dataset, options: HindcastOptions) -> bool:
-    """Whether the units of the times had a zone, so that decoding has taken them to UTC."""
-    units = raw.variables[_time_variable(raw, options.variables.get("time"))].encoding.get("units")
+    """Return whether the unit of the times had a zone, so that they are already in UTC."""
+    units = raw.variables[_time_variable(raw, options.time_name)].encoding.get("units")
     return has_zone(units)
 
 
@@ -87,6 +91,6 @@ def _localise(times: pd.DatetimeIndex, zone: str) -> pd.DatetimeIndex:
 
 
 def chosen_rows(times: Times, options: HindcastOptions) -> NDArray[np.intp]:
-    """The positions of the times from ``start`` to ``end``."""
+    """Return the positions of the times that lie between the keys ``start`` and ``end``."""
     index = pd.DatetimeIndex(times)
     return np.flatnonzero((index >= options.first) & (index <= options.last))

@@ -9,6 +9,7 @@ import xarray as xr
 from scipy import signal
 
 import metocean_dist as md
+from metocean_dist.core.counts import COUNT_NAMES
 from metocean_dist.core.faults import KINDS, screen
 from tests import known_climates
 
@@ -172,6 +173,19 @@ def test_a_job_gives_the_same_flags_and_names_the_times(
         assert "17 m at 2001-07-14 12:00 UTC (station c)" in text
         assert "0 m from 2001-01-01 00:00 to 2001-03-01 23:00 UTC (station d)" in text
         assert "1.25 m from 2001-03-25 08:00 to 2001-06-16 15:00 UTC (station e)" in text
+
+
+def test_an_ingest_with_the_counts_of_release_1_is_extended_and_checked(
+    stations, tmp_path, client, monkeypatch
+):
+    paths, store = tmp_path / "stations.nc", tmp_path / "ingested.zarr"
+    keys = {"scheduler": client.scheduler.address, "progress": False}
+    with monkeypatch.context() as patch:
+        patch.setattr("metocean_dist.hindcast.ingest.store.COUNT_NAMES", COUNT_NAMES[:13])
+        md.ingest(paths, store, only=["wind_speed"], **keys)
+    md.ingest(paths, store, only=["hs"], **keys)
+    assert xr.open_zarr(store).sizes["count"] == 13
+    assert fault_bits(md.waiting_time(md.open_hindcast(store), **WAITS)) == EXPECTED
 
 
 def test_the_keys_remove_exactly_the_faults(stations, opened):
