@@ -12,6 +12,7 @@ BENCHMARKS = (
     "monte_carlo",
     "reference_sweep",
     "ingest",
+    "fault_checks",
     "scaling",
     "extremes",
     "joint",

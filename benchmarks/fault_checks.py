@@ -4,14 +4,16 @@ import sys
 import tempfile
 import time
 from functools import partial
+from pathlib import Path
 
 import numpy as np
-import zarr
-from zarr.codecs import BloscCodec
+import xarray as xr
 
 import metocean_dist as md
 from benchmarks.measuring import describe_machine, median_seconds, verdict
 from metocean_dist.core.faults import screen
+from metocean_dist.hindcast.opening import open_source
+from metocean_dist.hindcast.options import HindcastOptions
 
 SITES, ROUNDS, LARGEST_SHARE = 8, 30, 0.1
 
@@ -24,10 +26,13 @@ def main() -> bool:
     gappy = np.where(np.arange(hs.shape[1]) % 5000 < 30, np.float32("nan"), hs)
     cases = {"complete": hs, "rounded to 0.1 m": hs.round(1), "with 53 gaps": gappy}
     with tempfile.TemporaryDirectory() as folder:
-        codec = BloscCodec(cname="lz4", clevel=5, shuffle="shuffle")
-        stored = zarr.create_array(folder, data=hs, chunks=hs.shape, compressors=codec)
+        path = Path(folder, "hs.zarr")
+        variable = (("station", "time"), hs)
+        xr.Dataset({"hs": variable}, {"time": basin["time"]}).to_zarr(path, consolidated=False)
+        source = open_source(HindcastOptions.parse({"paths": path.name}), path.parent)
         calls = {name: partial(screen, "hs", values, 1.0) for name, values in cases.items()}
-        seconds = median_seconds(calls | {"reading": lambda: stored[:]}, ROUNDS, time.process_time)
+        calls["reading"] = partial(source.read, ["hs"], (slice(0, SITES),))
+        seconds = median_seconds(calls, ROUNDS, time.process_time)
     for name, each in seconds.items():
         print(f"{name}: {1000 * each / SITES:.2f} ms a site")
     share = seconds["complete"] / seconds["reading"]

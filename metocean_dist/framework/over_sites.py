@@ -34,7 +34,13 @@ def over_sites(
             whole = dict.fromkeys(variable.dims, "auto") | dict.fromkeys(trailing[name], -1)
             inputs[name] = variable.chunk(whole)
     everywhere = xr.Variable((), False).set_dims(dict(layout.sites))
-    inputs = dict(layout.site_coords) | inputs
+    coords = dict(layout.site_coords)
+    if any(variable.chunks for variable in inputs.values()):
+        # Dask cannot choose chunks for text, such as the names of stations.
+        coords |= {
+            name: c.to_base_variable().chunk(-1) for name, c in coords.items() if c.dtype == object
+        }
+    inputs = coords | inputs
     arrays = xr.apply_ufunc(
         functools.partial(_by_tile, function, layout, list(inputs), references, shapes),
         everywhere,

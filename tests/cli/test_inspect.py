@@ -19,7 +19,8 @@ def command(*arguments):
 
 
 def test_every_real_file_gives_a_job_that_is_valid(real_data, tmp_path):
-    files = [p for p in sorted(real_data.glob("*/*")) if p.parent.name != "classic"]
+    folders = ("era5_waves", "era5_wind", "layouts", "lidar", "mast", "ndbc", "series")
+    files = [p for p in sorted(real_data.glob("*/*")) if p.parent.name in folders]
     assert len(files) == 33
     for path in files:
         job = tomllib.loads(md.inspect(path)["job"]) | {"output": tmp_path / "unused.zarr"}
