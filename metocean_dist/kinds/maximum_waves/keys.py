@@ -14,7 +14,9 @@ from metocean_dist.methods.extremes.settings import (
     EVENTS_PER_YEAR,
     Distribution,
     EventRate,
+    FitMethod,
     ReturnPeriods,
+    ShapePrior,
     TailSettings,
     with_default,
 )
@@ -94,7 +96,8 @@ class MaximumWaveKeys(SeaStateKeys):
             "probable highest waves and crests."
         ),
     )
-    fit: Literal["ml", "least_squares", "l_moments"] = _as_in_extremes("fit")
+    fit: FitMethod = _as_in_extremes("fit")
+    shape_prior: ShapePrior | None = _as_in_extremes("shape_prior")
     plotting_position: Number = _as_in_extremes("plotting_position")
     min_events: Whole = _as_in_extremes("min_events")
     return_periods: ReturnPeriods = (1.0, 10.0, 50.0, 100.0)
@@ -103,7 +106,7 @@ class MaximumWaveKeys(SeaStateKeys):
         0,
         ge=0,
         le=10_000,
-        description="The number of bootstrap resamples. With 0, no interval is computed.",
+        description="The number of resamples, or of draws for bayes. With 0, there is no interval.",
     )
     interval: Literal["calibrated", "percentile"] = Field(
         "calibrated",

@@ -35,6 +35,8 @@ from metocean_dist.methods.extremes.return_levels import (
     describe_events,
     describe_tail,
     fit_coordinates,
+    fit_memory,
+    fit_notes,
     fit_outputs,
 )
 from metocean_dist.methods.extremes.settings import TailSettings, exceedance_rates
@@ -85,7 +87,7 @@ class MaximumWaves(Kind, MaximumWaveKeys):
             crests=keys.crests,
             keeps_states=keys.associated_period == "simulated",
         )
-        notes = periods.notes(PERIOD_TYPES)
+        notes = periods.notes(PERIOD_TYPES) | fit_notes(settings)
         if keys.water_level is None:
             notes["water_level"] = "none: the still water is taken to stay at the datum"
         return Bound(
@@ -176,6 +178,8 @@ def _memory(keys: MaximumWaves, step: FindStormModes, layout: Layout) -> Memory:
     """Estimate the memory for the worst case, in which every sample belongs to a storm."""
     per_task = 320 * layout.time.size
     per_task += 8 * keys.resamples * (4 * len(HAZARDS) + 12 * len(keys.return_periods))
+    if keys.fit == "bayes":
+        per_task += fit_memory(tail_settings(keys), layout, step.search).per_task
     if step.keeps_states:
         pairs = associated_period.REPLICATES * step.most_storms(layout)
         per_task += associated_period.LIBRARY_BYTES + 200 * pairs
