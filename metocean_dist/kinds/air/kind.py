@@ -1,7 +1,7 @@
 """The kind ``air``: temperature, pressure, density, humidity and precipitation."""
 
 from functools import partial
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
 import pandas as pd
@@ -20,8 +20,8 @@ from metocean_dist.kernels.constants import GRAVITY, TOLERANCE
 from metocean_dist.kinds.air import precipitation as rain
 from metocean_dist.methods.coordinates import label_coordinate
 from metocean_dist.methods.extremes.events import SiteSeries, select_events
-from metocean_dist.methods.extremes.return_levels import describe_tail, warm_up_fit
-from metocean_dist.methods.extremes.settings import EventRate, TailSettings
+from metocean_dist.methods.extremes.return_levels import describe_tail, fit_notes, warm_up_fit
+from metocean_dist.methods.extremes.settings import EventRate, ShapePrior, TailSettings
 from metocean_dist.methods.extremes.tail import Tail
 from metocean_dist.methods.extremes.wind_scaling import scale_to_height
 from metocean_dist.methods.group_statistics import FEWEST_FITTED
@@ -60,8 +60,8 @@ class Air(TableKeys):
 
     Each result is given if the hindcast has the variables that it needs. The density is that of
     dry air. The normal and the extreme range of the temperature are return levels, from a Weibull
-    distribution fitted to peaks that are over a day apart. The design temperature is the lowest of
-    the long-term means of the days of the year.
+    distribution or a Bayesian GPD fitted to peaks that are over a day apart. The design temperature
+    is the lowest of the long-term means of the days of the year.
     """
 
     kind: ClassVar[str] = "air"
@@ -111,6 +111,16 @@ class Air(TableKeys):
             "temperature are fitted."
         ),
     )
+    fit: Literal["ml", "bayes"] = Field(
+        "ml",
+        description=(
+            "How those peaks are fitted: ml is a Weibull distribution by maximum likelihood, and "
+            "bayes a GPD with a prior on its shape."
+        ),
+    )
+    shape_prior: ShapePrior | None = Field(
+        None, description="For bayes, the normal prior of the shape, as in extremes."
+    )
     precipitation_hours: Annotated[Number | None, Unit("h")] = Field(
         None,
         gt=0,
@@ -123,7 +133,7 @@ class Air(TableKeys):
     def bind(self, layout: Layout) -> Bound:
         keys = _choose_variables(self, layout)
         names = (getattr(keys, key) for key in (*_DEFAULT_VARIABLES, "wind"))
-        notes = {}
+        notes = fit_notes(_tail_settings(keys, "upper"))
         if keys.pressure and not keys.temperature:
             notes["pressure"] = "as measured: without a temperature it cannot be taken to the hub"
         return Bound(
@@ -208,7 +218,9 @@ def _tail_settings(keys: Air, tail: str) -> TailSettings:
         {
             "variable": "air_temperature",
             "tail": tail,
-            "distribution": "weibull",
+            "distribution": "gpd" if keys.fit == "bayes" else "weibull",
+            "fit": keys.fit,
+            "shape_prior": keys.shape_prior,
             "declustering": "runs",
             "separation": 24,
             "events_per_year": keys.events_per_year,

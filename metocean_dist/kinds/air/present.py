@@ -8,6 +8,7 @@ import xarray as xr
 from metocean_dist.core.flags import MEANINGS
 from metocean_dist.report.figures import climate, plot_primitives
 from metocean_dist.report.figures.chart import Exhibit, chart
+from metocean_dist.report.figures.tail_flags import TAIL_FLAGS
 from metocean_dist.report.presentation import Presentation
 
 _IMPLAUSIBLE = (
@@ -33,8 +34,9 @@ PRESENTATION = Presentation(
     method=(
         "The temperature is taken to the hub with a constant lapse rate, and the pressure by the "
         "barometric formula. Together they give the density of dry air. The normal and the extreme "
-        "temperatures are return levels, from a Weibull distribution fitted to peaks that are over "
-        "a day apart. The design temperature is the lowest long-term mean of any day of the year."
+        "temperatures are return levels, from a Weibull distribution, or with the fit bayes a GPD, "
+        "fitted to peaks that are over a day apart. "
+        "The design temperature is the lowest long-term mean of any day of the year."
     ),
     main_outputs=(
         "density_mean",
@@ -93,7 +95,7 @@ PRESENTATION = Presentation(
             "a longer record."
         ),
         "poor_fit": (
-            "The Weibull distribution does not describe the temperature's peaks, or makes the most "
+            "The fitted distribution does not describe the temperature's peaks, or makes the most "
             "extreme of them very improbable. Examine the temperature with the kind extremes."
         ),
         "unusual_shape": (
@@ -104,6 +106,12 @@ PRESENTATION = Presentation(
             "A return level of the temperature is physically impossible. Check the input for wrong "
             "values."
         ),
+        "mixed_population": (
+            "The most extreme temperatures lie much further out than the other peaks suggest, as "
+            "if they had another cause. The extreme range may be too narrow. Use a longer record."
+        ),
+        "below_record": TAIL_FLAGS["below_record"],
+        "prior_dominated": TAIL_FLAGS["prior_dominated"],
         "implausible_values": _IMPLAUSIBLE,
     },
 )

@@ -10,7 +10,7 @@ from metocean_dist.report.figures import plot_primitives
 from metocean_dist.report.figures.chart import Exhibit, chart
 from metocean_dist.report.figures.design_sets import design_sets
 from metocean_dist.report.figures.return_levels import variable_of
-from metocean_dist.report.figures.tail_flags import SUBSET_FLAGS
+from metocean_dist.report.figures.tail_flags import FIT_METHOD, SET_METHOD, SUBSET_FLAGS
 from metocean_dist.report.presentation import Presentation
 from metocean_dist.report.reading import labels
 
@@ -40,14 +40,7 @@ def figures(data: xr.Dataset) -> Iterator[Exhibit]:
 
 PRESENTATION = Presentation(
     title="Extremes by direction",
-    method=(
-        "Each sector has its own events. A distribution is fitted to independent storm peaks or "
-        "to annual maxima, as the settings say. Rates are per year of valid data. Any interval "
-        "covers sampling error only: not the choice of distribution, and not a bias of the "
-        "hindcast in storms. The levels of the single fits are together exceeded more often than "
-        "once in the return period. The optimised set has the lowest sum of levels that together "
-        "keep to it."
-    ),
+    method=f"Each sector has its own events. {FIT_METHOD} {SET_METHOD}",
     main_outputs=(
         "return_level",
         "return_level_lower",

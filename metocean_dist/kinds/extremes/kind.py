@@ -13,13 +13,16 @@ class Extremes(SingleFitKeys, Kind):
     A distribution is fitted to independent storm peaks or to annual maxima. Rates are per year of
     valid data, so gaps do not lower them. The shape of the GPD and the GEV is positive for a heavy
     tail. The events are stored with their times, and padded with NaN.
+
+    For peaks, `fit="bayes"` is recommended: its prior on the shape steadies the levels of a short
+    record. Its interval is too narrow where the true tail is far shorter or heavier than usual.
     """
 
     kind: ClassVar[str] = "extremes"
     examples: ClassVar[tuple[dict[str, Any], ...]] = (
         {"variable": "hs", "interval": "percentile"},
         {"variable": "hs", "threshold": 2, "declustering": "runs"},
-        {"variable": "wind_speed"},
+        {"variable": "wind_speed", "fit": "bayes"},
     )
 
     def bind(self, layout: Layout) -> Bound:

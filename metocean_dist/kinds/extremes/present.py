@@ -1,16 +1,12 @@
 """The title, method, figures and flags of ``extremes``."""
 
 from metocean_dist.report.figures.return_levels import return_levels
-from metocean_dist.report.figures.tail_flags import TAIL_FLAGS
+from metocean_dist.report.figures.tail_flags import FIT_METHOD, TAIL_FLAGS
 from metocean_dist.report.presentation import Presentation
 
 PRESENTATION = Presentation(
     title="Extreme values",
-    method=(
-        "A distribution is fitted to independent storm peaks or to annual maxima, as the settings "
-        "say. Rates are per year of valid data. Any interval covers sampling error only: not the "
-        "choice of distribution, and not a bias of the hindcast in storms."
-    ),
+    method=FIT_METHOD,
     main_outputs=(
         "return_level",
         "return_level_lower",

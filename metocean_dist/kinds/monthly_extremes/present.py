@@ -6,7 +6,7 @@ import xarray as xr
 
 from metocean_dist.report.figures.chart import Exhibit
 from metocean_dist.report.figures.design_sets import design_sets
-from metocean_dist.report.figures.tail_flags import SUBSET_FLAGS
+from metocean_dist.report.figures.tail_flags import FIT_METHOD, SET_METHOD, SUBSET_FLAGS
 from metocean_dist.report.presentation import Presentation
 
 
@@ -19,11 +19,7 @@ PRESENTATION = Presentation(
     title="Extremes by month or season",
     method=(
         "Each period has its own events, and its T-year level is exceeded once in T such periods. "
-        "A distribution is fitted to independent storm peaks or to annual maxima, as the "
-        "settings say. Rates are per year of valid data. Any interval covers sampling error only: "
-        "not the choice of distribution, and not a bias of the hindcast in storms. The levels of "
-        "the single fits are together exceeded more often than once in the return period. The "
-        "optimised set has the lowest sum of levels that together keep to it."
+        f"{FIT_METHOD} {SET_METHOD}"
     ),
     main_outputs=(
         "return_level",

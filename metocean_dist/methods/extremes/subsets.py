@@ -50,8 +50,8 @@ _OF_THE_RECORD = WarningFlag.MANY_GAPS | WarningFlag.UNEVEN_COVERAGE
 _SET_MEANINGS = {
     "consistent": "return level times the consistency factor",
     "optimised": "level in the set with the lowest sum that has the return period overall",
-    "equal": "scaled level at n times the return period",
-    "norsok": "scaled level at n / 2 times the return period, at most the overall level",
+    "equal": "level at n times the return period",
+    "norsok": "level at n / 2 times the return period, at most the overall level",
 }
 
 
