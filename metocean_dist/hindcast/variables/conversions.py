@@ -70,7 +70,7 @@ class FileVariable:
 
     def entry(self, table: Mapping[str, str], name: str) -> str | None:
         """Look it up in a key such as ``units``, by the variable ``name`` or by its own names."""
-        keys = (name, self.name, self.attrs.get("header"))
+        keys = (name, self.name, str(self.attrs.get("header", self.name)))
         return next((table[key] for key in keys if key in table), None)
 
     def follows_grid(self, name: str, options: HindcastOptions, component: bool) -> bool:

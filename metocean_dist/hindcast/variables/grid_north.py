@@ -217,7 +217,7 @@ def _bearing_along(latitude: Array, longitude: Array, axis: int) -> Array:
     return np.asarray(np.degrees(np.arctan2(east, north)))
 
 
-def _bearing_to(latitude: Any, longitude: Any, to_latitude: float, to_longitude: float) -> Any:
+def _bearing_to(latitude: Any, longitude: Any, to_latitude: Any, to_longitude: Any) -> xr.Variable:
     """Return the initial bearing in degrees of a great circle, from positions in radians."""
     apart = to_longitude - longitude
     east = np.cos(to_latitude) * np.sin(apart)
