@@ -23,10 +23,10 @@ test-cluster: $(VENV)/installed-dev
 # The oldest versions that pyproject.toml allows, in a virtual environment of their own. Old
 # versions warn about their own newer dependencies, so warnings are not errors here.
 LOWEST ?= .venv-lowest
-LOWEST_TESTS ?= tests/cli/test_commands.py tests/engine/cluster/test_kubernetes.py tests/core \
-	tests/engine/test_damage.py tests/report/test_export.py tests/report/test_screening.py \
-	tests/hindcast/variables/test_units.py tests/hindcast/test_region.py \
-	tests/hindcast/formats/test_other_formats.py tests/hindcast/tables/test_typed.py
+LOWEST_TESTS ?= tests/hindcast/formats/test_other_formats.py tests/hindcast/tables/test_typed.py \
+	tests/hindcast/variables/test_units.py tests/hindcast/test_region.py tests/core \
+	tests/engine/test_damage.py tests/report/test_export.py tests/cli/test_mistakes.py \
+	tests/engine/cluster/test_kubernetes.py
 test-lowest: $(LOWEST)/installed
 	$(LOWEST)/bin/pytest -o filterwarnings= -k "not operators_schema" $(LOWEST_TESTS)
 
