@@ -7,6 +7,13 @@ from typing import Any
 from metocean_dist.core.variables import quantity
 
 _SPARSE = 0.6
+_BAYES = (
+    "# Recommended: a prior on the shape of the tail steadies the levels from a short record.",
+    "# The price: if the true tail is much shorter or heavier than usual, as in shallow water or",
+    "# with rare cyclones, the level is pulled towards the usual and its interval is too narrow.",
+    '# Compare it with the default, fit = "ml".',
+    'fit = "bayes"',
+)
 
 
 def starting_job(keys: Mapping[str, Any], found: Mapping[str, Any]) -> str:
@@ -38,6 +45,7 @@ def starting_job(keys: Mapping[str, Any], found: Mapping[str, Any]) -> str:
             "[analyses.design]",
             'kind = "extremes"',
             f'variable = "{next(iter(limits))}"',
+            *_BAYES,
         ]
     return "\n".join([*lines, ""])
 

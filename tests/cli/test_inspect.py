@@ -18,6 +18,12 @@ def command(*arguments):
     return CliRunner().invoke(app, list(map(str, arguments)))
 
 
+def test_the_starting_job_recommends_the_bayesian_fit(real_data):
+    text = md.inspect(real_data / "series" / "buoy_a.txt")["job"]
+    assert tomllib.loads(text)["analyses"]["design"]["fit"] == "bayes"
+    assert "# The price:" in text
+
+
 def test_every_real_file_gives_a_job_that_is_valid(real_data, tmp_path):
     folders = ("era5_waves", "era5_wind", "layouts", "lidar", "mast", "ndbc", "series")
     files = [p for p in sorted(real_data.glob("*/*")) if p.parent.name in folders]
