@@ -28,7 +28,7 @@ def line(figure, label):
 @pytest.mark.parametrize("record", built_in_kinds(), ids=lambda record: record.kind)
 def test_every_kind_has_a_method_main_outputs_and_figures_with_units(record, site):
     results = [md.as_function(record)(site, **table) for table in record.examples[:1]]
-    main = catalogue.display_of(results[0]).main.split()
+    main = presentation_of(record.kind).main_outputs
     assert "own kind" not in presentation_of(record.kind).method
     assert main[0] in results[0]
     figures = md.site_figures(results[0])
