@@ -5,7 +5,9 @@
 The jobs are the examples in the revision's ``jobs/``, and those in
 ``tests/reference/jobs_1.0.0.json``, which has one for each kind. A JOB is the name of one of them,
 or the path of a further job file. Every array and coordinate of the revision's results must be
-equal in this checkout's results, bit for bit. New outputs are listed, and are no failure.
+equal in this checkout's results, bit for bit. New outputs and new warnings are no failure.
+If a job differs because a default was corrected, it must give the same bits with the defaults that
+the revision recorded.
 """
 
 import argparse
@@ -65,7 +67,25 @@ def have_same_bits(old: xr.Variable, new: xr.Variable) -> bool:
         return False
     if old.dtype.kind == "f":
         return old.to_numpy().tobytes() == new.to_numpy().tobytes()
+    if "flag_masks" in old.attrs:
+        new = new & sum(old.attrs["flag_masks"])
     return np.array_equal(old, new)
+
+
+def compare(name: str, old_store: Path, new_store: Path) -> bool:
+    """Print how two stores differ, and tell whether the new one has all bits of the old one."""
+    old, new = dict(arrays_of(old_store)), dict(arrays_of(new_store))
+    changed = [path for path in old if path not in new or not have_same_bits(old[path], new[path])]
+    print(f"{name}: {len(old) - len(changed)} of {len(old)} arrays have the same bits")
+    for label, paths in (("DIFFERENT", changed), ("new", sorted(new.keys() - old.keys()))):
+        if paths:
+            print(f"  {label}: {', '.join(paths)}", flush=True)
+    return not changed
+
+
+def recorded_job(store: Path) -> dict[str, object]:
+    """Read the job that made a store, in which every default is stated."""
+    return json.loads(json.loads((store / "zarr.json").read_text())["attributes"]["job"])
 
 
 def main() -> int:
@@ -90,16 +110,13 @@ def main() -> int:
             old_code, {n: j for n, j in jobs.items() if not (kept / f"{n}.zarr").exists()}, kept
         )
         run_jobs(ROOT, jobs, scratch)
-        failed = False
-        for job in jobs:
-            old, new = (dict(arrays_of(folder / f"{job}.zarr")) for folder in (kept, scratch))
-            changed = [n for n in old if n not in new or not have_same_bits(old[n], new[n])]
-            print(f"{job}: {len(old) - len(changed)} of {len(old)} arrays have the same bits")
-            for label, names in (("DIFFERENT", changed), ("new", sorted(new.keys() - old.keys()))):
-                if names:
-                    print(f"  {label}: {', '.join(names)}")
-            failed |= bool(changed)
-    return int(failed)
+        differing = [n for n in jobs if not compare(n, kept / f"{n}.zarr", scratch / f"{n}.zarr")]
+        run_jobs(ROOT, {n: recorded_job(kept / f"{n}.zarr") for n in differing}, scratch)
+        same = [
+            compare(f"{n}, with the former defaults", kept / f"{n}.zarr", scratch / f"{n}.zarr")
+            for n in differing
+        ]
+    return int(not all(same))
 
 
 if __name__ == "__main__":

@@ -108,8 +108,9 @@ def run(
         identity = study.identity()
         destination = Destination.choose(store, study.schemas, identity, overwrite, delete_first)
         kept = destination.kept
-        for warning in store.misread(kept, identity).values():
-            monitor.note(warning)
+        corrected = store.corrected(kept, study.schemas, identity)
+        for note in (store.lacking(kept, study.schemas) | corrected).values():
+            monitor.note(note)
         pool = stack.enter_context(find_workers(choice, execution.workers, execution.memory_limit))
         left = [name for name in study.schemas if name not in kept or not kept[name].done().all()]
         source = study.source
@@ -122,6 +123,7 @@ def run(
         outline = update.outline()
         outline |= {"ingest": ingest.outline()} if ingest else {}
         destination.check_room(outline["output_bytes"])
+        outline |= {"corrected": corrected} if corrected else {}
         if held is None:
             return outline
         for line in (outline["input"], *outline["input_notes"]):

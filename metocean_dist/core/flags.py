@@ -67,7 +67,6 @@ class WarningFlag(IntFlag):
     MIXED_POPULATION = 2**29
     BELOW_RECORD = 2**30
     UNSAFE_SET = 2**31
-    # The warnings of a store of release 1.0.0 have 32 bits, and cannot take any that follow.
     PRIOR_DOMINATED = 2**32
     FALLS_WITH_LEVEL = 2**33
 
@@ -183,9 +182,11 @@ def status_attrs() -> dict[str, Any]:
     }
 
 
-def warning_attrs() -> dict[str, Any]:
-    """Give the CF attributes of a ``warnings`` variable."""
+def warning_attrs(count: int = len(WarningFlag)) -> dict[str, Any]:
+    """Give the CF attributes of a ``warnings`` variable that knows the first ``count`` warnings."""
+    known = list(WarningFlag.__members__.items())[:count]
+    dtype = np.uint32 if count <= 32 else WARNING_TYPE
     return {
-        "flag_masks": np.array(list(WarningFlag), WARNING_TYPE),
-        "flag_meanings": " ".join(name.lower() for name in WarningFlag.__members__),
+        "flag_masks": np.array([bit for _, bit in known], dtype),
+        "flag_meanings": " ".join(name.lower() for name, _ in known),
     }

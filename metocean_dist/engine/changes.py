@@ -1,11 +1,14 @@
 """What differs between a stored result and the job that is about to run, in words."""
 
+import contextlib
+import itertools
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from metocean_dist.core.corrections import CORRECTIONS, corrected_since
 from metocean_dist.core.errors import InputError, first_few
+from metocean_dist.framework.kind import Correction, Kind
 from metocean_dist.framework.schema import Schema
 from metocean_dist.framework.sweep import SWEEP, Sweep, parse_analysis, table_of
 
@@ -13,7 +16,7 @@ _LONGEST_VALUE = 60
 
 
 def input_changes(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[str]:
-    """The differences in the tables of input that both identities have."""
+    """List the differences in the tables of input that both identities have."""
     changes = []
     for table in filter(new.__contains__, old):
         before, after = dict(old[table]), dict(new[table])
@@ -30,31 +33,70 @@ def input_corrections(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[st
 
 
 def analysis_changes(name: str, record: Mapping[str, Any], schema: Schema) -> list[str]:
-    """The differences between a group's record and an analysis."""
-    analysis, table = schema.kind, dict(record["parameters"])
-    if (kind := table.pop("kind")) != analysis.kind:
-        return [f"analyses.{name}.kind was {kind} and is now {analysis.kind}"]
+    """List the differences between the job that made a group and this analysis.
+
+    A correction of the kind's numbers is no such difference: see `result_corrections`.
+    """
+    kind, table = schema.kind, dict(record["parameters"])
+    if (stored := table.pop("kind")) != kind.kind:
+        return [f"analyses.{name}.kind was {stored} and is now {kind.kind}"]
+    corrections = _corrections_since(record, schema)
     try:
         changes = _table_changes(f"analyses.{name}", table, schema)
     except InputError:
         return [f"the stored parameters of '{name}' are not valid in this version"]
+    if changes and _differs_only_in_former_defaults(table, corrections, schema):
+        changes = []
     if record["seed"] != schema.seed:
         changes.append(f"seed was {record['seed']} and is now {schema.seed}")
-    if record["revision"] != analysis.revision:
-        changes.append(f"this version computes {kind} differently")
-    if not changes and (lacking := sorted(schema.outputs.keys() - set(record["arrays"]))):
-        changes.append(f"this version's {kind} has the output {lacking[0]}")
-    elif not changes and (lacking := sorted(schema.sizes.keys() - set(record["arrays"]))):
-        changes.append(f"this version's {kind} has the dimension {lacking[0]}")
+    explained = {correction.revision for correction in corrections}
+    later = range(record["revision"] + 1, kind.revision + 1)
+    if record["revision"] > kind.revision or not explained.issuperset(later):
+        changes.append(f"this version computes {kind.kind} differently")
     return changes
+
+
+def result_corrections(record: Mapping[str, Any], schema: Schema) -> list[str]:
+    """Describe the corrections that have changed this analysis's numbers since it was stored."""
+    return [
+        correction.text
+        for correction in _corrections_since(record, schema)
+        if any(correction.affects(variant.bound.keys) for variant in schema.variants)
+    ]
+
+
+def _corrections_since(record: Mapping[str, Any], schema: Schema) -> list[Correction]:
+    known = schema.kind.corrections if issubclass(schema.kind, Kind) else ()
+    return [correction for correction in known if correction.revision > record["revision"]]
+
+
+def _differs_only_in_former_defaults(
+    stored: Mapping[str, Any], corrections: Sequence[Correction], schema: Schema
+) -> bool:
+    """Tell whether today's job is the stored one, given that some defaults have changed.
+
+    A store records every default as if the job had stated it. Any key that holds a former default
+    may therefore have been left out of the job, and would take today's default.
+    """
+    former = {k: v for correction in corrections for k, v in correction.former_defaults.items()}
+    keys = [key for key, value in former.items() if key in stored and stored[key] == value]
+    for count in range(len(keys), 0, -1):
+        for left_out in itertools.combinations(keys, count):
+            table = {key: value for key, value in stored.items() if key not in left_out}
+            with contextlib.suppress(InputError):
+                if not _table_changes("", table, schema):
+                    return True
+    return False
 
 
 def _table_changes(where: str, stored: Mapping[str, Any], schema: Schema) -> list[str]:
     new = table_of(schema.analysis)
     if json.dumps(stored) == json.dumps(new):
         return []
-    # This fills in the defaults of keys that are newer than the store.
+    # Parsing and binding fill in the defaults of keys that are newer than the store.
     before = parse_analysis(schema.kind, stored, where)
+    with contextlib.suppress(InputError):  # the stored keys may be for another hindcast
+        before = Schema.bind(before, schema.layout, schema.seed).analysis
     old, swept = table_of(before), tuple(before.values) if isinstance(before, Sweep) else ()
     for key in (*swept, *schema.swept):  # a key that enters or leaves the sweep is named once
         old[key] = new[key] = None

@@ -23,7 +23,7 @@ from numpy.typing import NDArray
 from metocean_dist.core import storage
 from metocean_dist.core.cuts import Cut
 from metocean_dist.core.errors import InputError, RunError
-from metocean_dist.core.flags import flag_kind
+from metocean_dist.core.flags import WarningFlag, flag_kind
 from metocean_dist.core.layout import Arrays, window_shape
 from metocean_dist.core.paths import Location
 from metocean_dist.engine import chunks
@@ -35,9 +35,11 @@ from metocean_dist.engine.template import (
     PROGRESS,
     RECORD,
     RECORD_FILE,
+    WARNING_COUNT,
     node_checksum,
     parse,
     template,
+    warning_count,
 )
 from metocean_dist.framework.schema import Schema
 
@@ -103,6 +105,7 @@ class ResultGroup:
             "name": path.name,
             "token": uuid.uuid4().hex,
             "receipts": True,
+            WARNING_COUNT: len(WarningFlag),
             "parameters": schema.parameters(),
             "seed": schema.seed,
             "revision": schema.kind.revision,
@@ -212,8 +215,12 @@ class ResultGroup:
         sites = window_shape(tuple(self.grid.tiles.slices(tile).values()))
         files = {}
         counts = {chunks.INPUT + name: own for name, own in (inputs or {}).items() if not block}
-        for name, file in self.files(arrays, tile, block).items():
+        # A group that an earlier version began is finished with the outputs and warnings it has.
+        names = [name for name in arrays if name in self.record["arrays"]]
+        for name, file in self.files(names, tile, block).items():
             values = np.moveaxis(arrays[name], 0, -1)
+            if self.flag_kind(name) == "warnings" and warning_count(self.record) < len(WarningFlag):
+                values = values & (2 ** warning_count(self.record) - 1)
             files[file] = chunks.encode(self.array(name), values.reshape(values.shape[:-1] + sites))
             if self.flag_kind(name):
                 counts[name] = chunks.count(self.array(name).attrs, values)

@@ -19,15 +19,21 @@ from metocean_dist.core import storage
 from metocean_dist.core.counts import COUNTED
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.faults import SUSPECT
+from metocean_dist.core.flags import WarningFlag
 from metocean_dist.core.layout import synthetic_mark
 from metocean_dist.core.paths import Location
 from metocean_dist.core.replacement import REPLACEMENT, Replacement
-from metocean_dist.engine.changes import analysis_changes, input_changes, input_corrections
+from metocean_dist.engine.changes import (
+    analysis_changes,
+    input_changes,
+    input_corrections,
+    result_corrections,
+)
 from metocean_dist.engine.chunks import Grid
 from metocean_dist.engine.depth import DEPTH, depth_changes, stored_depth
 from metocean_dist.engine.group import MALFORMED, ResultGroup, ignoring_foreign_files
 from metocean_dist.engine.lock import CLAIMS
-from metocean_dist.engine.template import METADATA, PROGRESS, parse, root_file
+from metocean_dist.engine.template import METADATA, PROGRESS, parse, root_file, warning_count
 from metocean_dist.framework.schema import Schema
 
 FORMAT_VERSION = 1
@@ -168,21 +174,46 @@ class ResultStore:
                 f"{self.path} holds results of a different job: {listing}. Replace them with "
                 f"--overwrite{also}, or choose another output."
             )
-        for name, note in self.misread(kept, identity).items():
-            if name in schemas and not kept[name].done().all():
-                raise InputError(f"{self.path} cannot be resumed. {note}")
+        for name, note in self.corrected(kept, schemas, identity).items():
+            if name in schemas and (kept[name].damaged or not kept[name].done().all()):
+                raise InputError(f"{self.path} cannot be resumed. {note}", code="corrected")
         return kept
 
     @staticmethod
-    def misread(groups: Mapping[str, ResultGroup], identity: Mapping[str, Any]) -> dict[str, str]:
-        """Return a warning for each group that was computed before its input was read correctly."""
-        return {
-            name: f"The stored results of '{name}' come from values that were misread: this "
-            f"version corrects the reading of their input ({', '.join(corrected)}). Compute them "
-            "again with --overwrite."
-            for name, group in groups.items()
-            if (corrected := input_corrections(group.record["input"], identity))
-        }
+    def corrected(
+        groups: Mapping[str, ResultGroup],
+        schemas: Mapping[str, Schema],
+        identity: Mapping[str, Any],
+    ) -> dict[str, str]:
+        """Return a warning for each group whose input or numbers have since been corrected."""
+        warnings = {}
+        for name, group in groups.items():
+            causes = result_corrections(group.record, schemas[name]) if name in schemas else []
+            if misread := input_corrections(group.record["input"], identity):
+                causes.append(f"Their input was misread ({', '.join(misread)}).")
+            if causes:
+                warnings[name] = (
+                    f"The stored results of '{name}' come from an earlier version, and this "
+                    f"version corrects them. {' '.join(causes)} Compute them again with "
+                    "--overwrite."
+                )
+        return warnings
+
+    @staticmethod
+    def lacking(groups: Mapping[str, ResultGroup], schemas: Mapping[str, Schema]) -> dict[str, str]:
+        """Return a note for each group that lacks outputs or warnings which this version gives."""
+        notes = {}
+        for name in filter(schemas.__contains__, groups):
+            record = groups[name].record
+            missing = [key for key in schemas[name].outputs if key not in record["arrays"]]
+            if warning_count(record) < len(WarningFlag):
+                missing.append("newer warnings")
+            if missing:
+                notes[name] = (
+                    f"The stored results of '{name}' come from an earlier version, and are kept. "
+                    f"To add {', '.join(missing)}, compute them again with --overwrite."
+                )
+        return notes
 
     def repair_metadata(self, schemas: Mapping[str, Schema]) -> list[str]:
         """Rewrite the metadata and coordinates of damaged groups, and list those groups."""

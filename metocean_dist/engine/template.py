@@ -10,6 +10,7 @@ import zarr
 from zarr.codecs import GzipCodec, ZstdCodec
 from zarr.storage import MemoryStore
 
+from metocean_dist.core.flags import flag_kind, warning_attrs
 from metocean_dist.engine.chunks import ZSTD, Grid, checksum
 from metocean_dist.framework.schema import Schema
 
@@ -18,6 +19,14 @@ METADATA = "zarr.json"
 DONE = f"{PROGRESS}/done"
 RECORD = "metocean_dist_record"
 RECORD_FILE, DONE_FILE = f"{PROGRESS}/{METADATA}", f"{DONE}/{METADATA}"
+WARNING_COUNT = "warning_count"
+
+_WARNINGS_OF_RELEASE_1_0 = 27
+
+
+def warning_count(record: Mapping[str, Any]) -> int:
+    """Give the number of warnings that were known when a group was created."""
+    return int(record.get(WARNING_COUNT, _WARNINGS_OF_RELEASE_1_0))
 
 
 def template(schema: Schema, grid: Grid, record: Mapping[str, Any]) -> dict[str, bytes]:
@@ -30,6 +39,10 @@ def template(schema: Schema, grid: Grid, record: Mapping[str, Any]) -> dict[str,
     sizes = {**schema.sizes, **schema.layout.sites}
     sides = {**sizes, **grid.blocks.sides, **grid.tiles.sides}
     for name, output in schema.outputs.items():
+        own_attrs, dtype = schema.variable_attrs(name), output.dtype
+        if flag_kind(own_attrs) == "warnings":
+            own_attrs |= warning_attrs(warning_count(record))
+            dtype = own_attrs["flag_masks"].dtype.name
         dims = (*output.dims, *schema.layout.sites)
         labels = [k for k, v in schema.coords.items() if k not in dims and {*v.dims} <= {*dims}]
         attrs = {"coordinates": " ".join(labels)} if labels else {}
@@ -37,11 +50,11 @@ def template(schema: Schema, grid: Grid, record: Mapping[str, Any]) -> dict[str,
             name,
             shape=[sizes[dim] for dim in dims],
             chunks=tuple(sides[dim] for dim in dims),
-            dtype=output.dtype,
+            dtype=dtype,
             fill_value=output.fill,
             compressors=ZstdCodec(**ZSTD),
             dimension_names=dims,
-            attributes=_plain(schema.variable_attrs(name) | attrs),
+            attributes=_plain(own_attrs | attrs),
         )
     progress = group.create_group(PROGRESS, attributes={RECORD: json.dumps(record)})
     ours = {METADATA, PROGRESS, *record["arrays"]}

@@ -68,6 +68,9 @@ def _write_shortlist(screening: Screening, remarks: list[str], path: Path) -> No
     if path.suffix.lower() == ".xlsx":
         workbook.write_screening(screening, path)
     elif path.suffix.lower() == ".csv":
+        # The position keeps its bare headings, by which GIS programs recognise it.
+        units = screening.criteria["unit"].items()
+        table = table.rename(columns={name: f"{name} ({unit})" for name, unit in units if unit})
         tidy.write_frame(table.assign(remarks=" ".join(remarks)) if remarks else table, path)
     else:
         about = {"remarks": screening.notes, "units": screening.criteria["unit"].to_dict()}

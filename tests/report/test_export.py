@@ -200,3 +200,11 @@ def test_a_jobs_point_says_how_far_it_moved(tmp_path):
     md.export(sites, tmp_path / "a.xlsx")
     headings = [cell.value for cell in openpyxl.load_workbook(tmp_path / "a.xlsx")["Sites"][2]]
     assert headings[1:4] == ["Latitude (°N)", "Longitude (°E)", "Distance (km)"]
+
+
+def test_the_shortlists_headings_have_units(tmp_path):
+    criteria = {"criteria": {"height": {"result": "wave"}}}
+    found = md.screen(named_sites(), criteria, output=tmp_path / "a.csv")
+    table = pd.read_csv(tmp_path / "a.csv")
+    assert table["height (m)"].tolist() == found.shortlist["height"].tolist()
+    assert {"latitude", "longitude"} <= set(table)

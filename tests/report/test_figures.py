@@ -7,7 +7,6 @@ from matplotlib import colormaps, image
 
 import metocean_dist as md
 from metocean_dist.framework.registry import built_in_kinds
-from metocean_dist.report.figures import catalogue
 from metocean_dist.report.presentation import presentation_of
 from tests.report.made_up import result
 

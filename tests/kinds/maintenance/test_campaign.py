@@ -158,7 +158,7 @@ def test_a_steps_limit_can_be_swept(basin):
         ({"hours": [7, 12]}, {}, "never leave room for 'a'"),
         ({"hours": [7, 12], "pausable": True, "window": 6}, {}, "never leave room"),
         ({"window": 3}, {}, "longer than its window"),
-        ({"follows": True}, {}, "cannot follow"),
+        ({"follows": True}, {}, "has follows = true, but"),
         ({"limits": {}}, {}, "no step has limits"),
         (
             {},
@@ -217,8 +217,8 @@ def test_a_short_record_is_flagged(years, few):
 @pytest.mark.parametrize(
     ("keys", "message"),
     [
-        ({"alpha": 1.2}, "^campaign.alpha: 1.2 is no factor"),
-        ({"alpha": {"hs": 80}}, "^campaign.alpha: hs: 80 is no factor"),
+        ({"alpha": 1.2}, "^campaign.alpha: 1.2 is not an alpha factor"),
+        ({"alpha": {"hs": 80}}, "^campaign.alpha: hs: 80 is not an alpha factor"),
         ({"alpha": {"Hours": [12], "Hs": [1], "Factor": [0.7]}}, "none of 'Hours'"),
         ({"alpha": TABLE | {"limit": [np.nan]}}, "row 1 has no number under 'limit'"),
         ({"alpha": TABLE | {"alpha (wind)": [0.9]}}, "several of .* could be the alpha"),
