@@ -7,13 +7,13 @@ from typing import Any, Literal
 import pandas as pd
 import xarray as xr
 
+from metocean_dist.core.paths import PathLike
 from metocean_dist.checking import check_kind as check_kind
 from metocean_dist.core.errors import InputError as InputError
 from metocean_dist.core.errors import RunError as RunError
 from metocean_dist.core.flags import Status as Status
 from metocean_dist.core.flags import WarningFlag as WarningFlag
 from metocean_dist.core.layout import Layout as Layout
-from metocean_dist.core.paths import PathLike
 from metocean_dist.core.settings import FileKey as FileKey
 from metocean_dist.core.settings import Unit as Unit
 from metocean_dist.framework.analysis import Analysis as Analysis
@@ -23,9 +23,9 @@ from metocean_dist.framework.kind import Inputs as Inputs
 from metocean_dist.framework.kind import Kind as Kind
 from metocean_dist.framework.kind import Memory as Memory
 from metocean_dist.framework.kind import each_site as each_site
-from metocean_dist.framework.outputs import TIME_UNITS as TIME_UNITS
 from metocean_dist.framework.outputs import Block as Block
 from metocean_dist.framework.outputs import Output as Output
+from metocean_dist.framework.outputs import TIME_UNITS as TIME_UNITS
 from metocean_dist.framework.outputs import flag_outputs as flag_outputs
 from metocean_dist.framework.registry import register as register
 from metocean_dist.framework.tile import PreparationStep as PreparationStep
@@ -33,16 +33,14 @@ from metocean_dist.framework.tile import Tile as Tile
 from metocean_dist.functions import as_function as as_function
 from metocean_dist.functions import derive as derive
 from metocean_dist.hindcast.opening import open_hindcast as open_hindcast
-from metocean_dist.kinds.contours.from_parameters import (
-    contours_from_parameters as contours_from_parameters,
-)
+from metocean_dist.inspect_and_ingest import ingest as ingest
+from metocean_dist.inspect_and_ingest import inspect as inspect
+from metocean_dist.kinds.contours.from_parameters import contours_from_parameters as contours_from_parameters
 from metocean_dist.kinds.maintenance.record_length import record_length_error as record_length_error
 from metocean_dist.methods.extremes.wind_scaling import eurocode_wind as eurocode_wind
 from metocean_dist.methods.extremes.wind_scaling import scale_by_ratio as scale_by_ratio
 from metocean_dist.methods.extremes.wind_scaling import scale_to_height as scale_to_height
 from metocean_dist.pyextremes_bridge import to_pyextremes as to_pyextremes
-from metocean_dist.inspect_and_ingest import ingest as ingest
-from metocean_dist.inspect_and_ingest import inspect as inspect
 from metocean_dist.report.figures.chart import chart as chart
 from metocean_dist.report.presentation import Presentation as Presentation
 from metocean_dist.report.products import export as export
@@ -140,40 +138,56 @@ def air(
     normal_period: float = ...,
     extreme_period: float = ...,
     events_per_year: float = ...,
+    fit: Literal['ml', 'bayes'] = ...,
+    shape_prior: Mapping[str, Any] | None = ...,
     precipitation_hours: float | None = ...,
     sweep: Mapping[str, Any] | None = ...,
     seed: int = ...,
     references: Mapping[str, xr.Dataset | pd.DataFrame] | None = ...,
 ) -> xr.Dataset:
-    """Temperature, pressure and density at hub height, humidity, and monthly precipitation.
+    """Compute the air's temperature, pressure and density at the hub, humidity and precipitation.
 
-    Each is given if its variables are there. The density is that of dry air. The normal and the
-    extreme range of the temperature are return levels, from a Weibull fitted to peaks over a day
-    apart. The design temperature is the lowest of the long-term means of the days of the year.
+    Each result is given if the hindcast has the variables that it needs. The density is that of
+    dry air. The normal and the extreme range of the temperature are return levels, from a Weibull
+    distribution or a Bayesian GPD fitted to peaks that are over a day apart. The design temperature
+    is the lowest of the long-term means of the days of the year.
 
     Args:
         hindcast: A Dataset, such as `open_hindcast` gives, or a DataFrame with a time index.
-        hub_height (required): The height in m of the results.
-        weighting (default 'monthly'): monthly: each calendar month counts by its length, however
-            much of it was observed. none: each sample counts the same.
-        temperature (default True): The variable of temperature; true for the usual variable, if
-            any; false for none.
-        pressure (default True): The variable of pressure; true for the usual variable, if any;
-            false for none.
-        humidity (default True): The variable of relative humidity, which is not taken to the hub;
-            true for the usual variable, if any; false for none.
-        precipitation (default True): The variable of precipitation; true for the usual variable, if
-            any; false for none.
-        wind (default True): The variable of wind speed, which is taken to the hub with an exponent
-            of 0.11; true for the usual variable, if any; false for none.
-        temperature_height (default 2): Where that was measured, in m.
-        pressure_height (default 0): Where that was measured, in m.
-        lapse_rate (default 0.005): The cooling in K/m.
-        strong_wind (default 25): A strong wind at the hub, in m/s.
-        normal_period (default 1): The normal range's return period, years.
-        extreme_period (default 25): The extreme range's.
-        events_per_year (default 3): The peaks a year of those fits.
-        precipitation_hours (optional): The hours in which each amount fell. For ERA5's, 1.
+        hub_height (in m; required): The height to which temperature, pressure and density are
+            taken.
+        weighting (default 'monthly'): How samples are weighted. With monthly, each calendar month
+            counts by its length, however much of it was observed. With none, every sample counts
+            the same.
+        temperature (default True): The variable of air temperature. With true, it is
+            air_temperature if the hindcast has that. With false, none is used.
+        pressure (default True): The variable of air pressure. With true, it is air_pressure if the
+            hindcast has that. With false, none is used.
+        humidity (default True): The variable of relative humidity, which stays at its own height.
+            With true, it is relative_humidity if the hindcast has that. With false, none is used.
+        precipitation (default True): The variable of precipitation. With true, it is
+            total_precipitation if the hindcast has that. With false, none is used.
+        wind (default True): The wind speed variable for the density in strong wind. It is taken to
+            the hub with a shear exponent of 0.11. With true, it is the one nearest to the hub, if
+            there is any. With false, none is used.
+        temperature_height (in m; default 2): The height of the input's air temperature.
+        pressure_height (in m; default 0): The height of the input's air pressure. Sea level is 0.
+        lapse_rate (in K m-1; default 0.005): The rate at which the temperature falls with height.
+        strong_wind (in m s-1; default 25): The wind speed at the hub from which samples count for
+            strong_wind_density.
+        normal_period (in year; default 1): The return period of the normal minimum and maximum air
+            temperature.
+        extreme_period (in year; default 25): The return period of the extreme minimum and maximum
+            air temperature.
+        events_per_year (in year-1; default 3): The mean number of warm peaks, and of cold peaks, to
+            which the return levels of the temperature are fitted.
+        fit (default 'ml'): How those peaks are fitted: ml is a Weibull distribution by maximum
+            likelihood, and bayes a GPD with a prior on its shape.
+        shape_prior (optional): For bayes, the normal prior of the shape, as in extremes.
+            mean (optional): The expected shape. It is positive for a heavy tail.
+            std (optional): The standard deviation of the shape about that mean.
+        precipitation_hours (in h; optional): The time over which each amount of precipitation fell.
+            It is not needed for a rate, or for ERA5's total precipitation, which is of one hour.
         sweep (optional): Lists of values by key. Each swept key becomes a dimension of the result.
         seed (default 0): The seed of any random numbers.
         references (optional): Single series by name, for the kinds that read reference series.
@@ -184,9 +198,9 @@ def air(
 
     Example:
         >>> import metocean_dist as md
-        >>> basin = md.open_hindcast(synthetic={'rows': 1, 'columns': 1, 'years': 10, 'step': 3})
+        >>> site = md.open_hindcast(synthetic={'rows': 1, 'columns': 1, 'years': 6})
         >>> result = md.air(
-        ...     basin,
+        ...     site,
         ...     hub_height=150,
         ... ).compute()
         >>> bool((result['status'] == md.Status.OK).any())
@@ -207,48 +221,66 @@ def campaign(
     periods: str | Iterable[str] = ...,
     percentiles: float | Iterable[float] = ...,
     years: int = ...,
+    confidence: float = ...,
     by_start: bool = ...,
     sweep: Mapping[str, Any] | None = ...,
     seed: int = ...,
     references: Mapping[str, xr.Dataset | pd.DataFrame] | None = ...,
 ) -> xr.Dataset:
-    """How long a sequence of steps takes for some units, from every day on which it could start.
+    """Compute how long a sequence of operations takes, from every day on which it could start.
 
-    A start that meets a gap or the record's end is censored, and the statistics are those of the
-    Kaplan-Meier distribution. The waits of the steps are means over the starts that finish.
+    The steps are done in order, once for each unit, and each step waits for its own weather. A
+    start that meets a gap or the record's end before the campaign is over is censored, and the
+    statistics are those of the Kaplan-Meier distribution. The waits of the steps are means over the
+    starts that finish. Except on synthetic weather, the mean duration comes with a confidence
+    interval, which follows from how much the years differ.
 
     Args:
         hindcast: A Dataset, such as `open_hindcast` gives, or a DataFrame with a time index.
-        steps (required): In their order.
-            name (required): Its label in the results.
-            duration (required): The hours of work.
-            limits (in each variable's unit; optional): One set of limits. Without any, all weather
-                will do.
-            window (optional): The workable hours that must lie ahead for it to begin or resume. By
-                default its duration, or one sample if it is pausable.
-            pausable (default False): Whether it may stop and go on later.
-            follows (default False): Whether it must begin as the one before ends.
-            hours (optional): The working hours of each day, such as [7, 19] or [22, 6].
-            alpha (optional): Its own factor, in place of the campaign's.
-        weather (default 'record'): record: its years in order. resampled: its years drawn at
-            random. synthetic: years of an autoregressive model that is fitted to it.
-        first_year (optional): Use the record from this year on.
-        year_count (optional): Use so many of its years. After the last comes the first.
-        utc_offset (default 0): Hours from UTC to the working clock.
-        units (default 1): How often the steps are repeated.
-        alpha (optional): A factor of the limits of Hs and wind speed; or by variable a factor or a
-            table with the lists duration, limit and alpha; or a CSV file with those columns, for
-            Hs.
-            duration (required):
-            limit (required):
-            alpha (required):
-        start_hour (default 0): The hour of each day's start.
-        periods (default ['year', 'months']): Any of year, DJF, MAM, JJA, SON and Jan to Dec, or
-            seasons or months.
+        steps (required): The operations for one unit, in order. Each is a table with a name, a
+            duration and limits.
+            name (required): The step's label in the results.
+            duration (in h; required): How long the work takes, without waiting.
+            limits (in each variable's unit; optional): The step's weather limits, such as { hs =
+                1.5 }. Without any, it never waits.
+            window (in h; optional): How long the weather must stay workable for the step to begin
+                or resume. By default this is the step's duration, or one time step if the step is
+                pausable.
+            pausable (default False): If true, the work may stop in bad weather and go on later.
+            follows (default False): If true, the step must begin as soon as the step before it
+                ends, so the two wait for one weather window.
+            hours (in h; optional): The hours of the day between which the step may be worked on, on
+                the local clock, such as [7, 19] or [22, 6]. By default work goes on round the
+                clock.
+            alpha (optional): An alpha factor for this step, in place of the campaign's alpha.
+        weather (default 'record'): The weather of the simulation. record uses the hindcast's years
+            in their order. resampled draws whole years of it at random. synthetic draws years from
+            an autoregressive model that is fitted to the hindcast.
+        first_year (optional): The first calendar year of the hindcast to use. By default its first.
+        year_count (in year; optional): How many of the hindcast's years to use, counted from
+            first_year. If the hindcast ends before that, its earliest years make up the number. By
+            default all that follow.
+        utc_offset (in h; default 0): How far the local clock, on which working hours are given, is
+            ahead of UTC.
+        units (default 1): How many times the steps are done, such as the number of turbines to
+            install.
+        alpha (optional): Alpha factors, which lower the upper limits to allow for the uncertainty
+            of the forecast. One number lowers the limits of Hs and wind speed. A table by variable
+            gives each variable a number, or the lists duration, limit and alpha. A CSV file with
+            those three columns applies to Hs.
+            duration (in h; required): The planned time of the operation in each row.
+            limit (required): The operational limit in each row, in the variable's unit.
+            alpha (required): The alpha factor in each row, above 0 and up to 1.
+        start_hour (in h; default 0): The hour of the day, on the local clock, of each start.
+        periods (default ['year', 'months']): The parts of the year for which results are given: any
+            of year, DJF, MAM, JJA, SON and Jan to Dec. seasons stands for all four seasons, and
+            months for all twelve months.
         percentiles (in %; default [10.0, 50.0, 90.0]): The percentiles to give. 90 is the value
             that 90% of cases do not exceed.
-        years (default 100): Of resampled or synthetic weather.
-        by_start (default False): Whether to give each start of the record too.
+        years (in year; default 100): How much resampled or synthetic weather is drawn.
+        confidence (default 0.9): The chance that the confidence interval of the mean holds the
+            climate's true mean.
+        by_start (default False): If true, the duration from each start in the record is stored too.
         sweep (optional): Lists of values by key. Each swept key becomes a dimension of the result.
         seed (default 0): The seed of any random numbers.
         references (optional): Single series by name, for the kinds that read reference series.
@@ -259,9 +291,9 @@ def campaign(
 
     Example:
         >>> import metocean_dist as md
-        >>> basin = md.open_hindcast(synthetic={'rows': 1, 'columns': 1, 'years': 10, 'step': 3})
+        >>> site = md.open_hindcast(synthetic={'rows': 1, 'columns': 1, 'years': 6})
         >>> result = md.campaign(
-        ...     basin,
+        ...     site,
         ...     steps=[{'name': 'transit',
         ...             'duration': 8,
         ...             'limits': {'hs': 2.5},
@@ -299,42 +331,56 @@ def contours(
     seed: int = ...,
     references: Mapping[str, xr.Dataset | pd.DataFrame] | None = ...,
 ) -> xr.Dataset:
-    """Environmental contours of two variables, such as Hs with a period or wind with Hs.
+    """Compute environmental contours of two variables, such as Hs with a period or wind with Hs.
 
     The variable has a three-parameter Weibull distribution, and the associated one a distribution
-    that depends on it. Both are fitted to all states, which count as independent. The observed
-    states outside each contour are counted, beside the number that the model expects.
+    that depends on it. Both are fitted to all sea states, which count as independent. The observed
+    sea states outside each contour are counted, beside the number that the model expects.
 
     Args:
         hindcast: A Dataset, such as `open_hindcast` gives, or a DataFrame with a time index.
-        variable (default 'hs'): The variable with a distribution of its own: Hs, or a wind speed.
-        associated (optional): The variable that depends on it. By default hs with a wind speed, and
-            with Hs the first of tp, t02, t01 and te that the hindcast has.
-        period_type (optional): tp, t01, t02 or te, if associated is a period under another name.
-        conditional (optional): The distribution of associated: lognormal (the default for a
-            period), exponentiated_weibull (for Hs) or weibull (for anything else).
-        method (default 'iform'): iform: the states beyond any one tangent come once in the return
-            period. isorm: all states outside the contour together do.
-        return_periods (default [1.0, 10.0, 50.0, 100.0]): Return periods in years.
-        state_duration (optional): Hours of one state. By default the hindcast's step. Nothing is
-            averaged.
-        curve_points (default 361): Points of a contour. The last repeats the first. Also called
-            points.
-        model (optional): Parameters to use instead of a fit: a table of scale, shape, location, a =
-            [a0, a1, a2] and b = [b0, b1, b2].
-            scale (required):
-            shape (required):
-            a (required):
-            b (required):
-            location (default 0.0):
-        fit (default 'least_squares'): The fit of the variable's distribution: least_squares,
-            weighted to the tail; moments; or ml (maximum likelihood), whose tail of Hs is often too
-            low.
-        bin_width (optional): Of the bins in which the associated variable is fitted, in the
-            variable's unit. By default a fifteenth of the site's 99.9th percentile.
-        bin_reference (default 'mean'): Where a bin stands: at the mean of its states, or at its
-            middle.
-        min_samples (default 50): Bins with fewer states are left out. Also called min_states.
+        variable (default 'hs'): The main variable: a significant wave height or a wind speed.
+        associated (optional): The second variable. With a wind speed, the default is hs. With Hs,
+            it is the first of tp, t02, t01 and te that the hindcast has.
+        period_type (optional): The type of wave period that associated is, if its name is not one
+            of the usual ones.
+        conditional (optional): For iform and isorm, the distribution of associated at a given value
+            of variable. The default is lognormal for a period, exponentiated_weibull for Hs, and
+            else weibull.
+        method (default 'iform'): With iform, the sea states beyond any one tangent of the contour
+            occur once in the return period. With isorm, all sea states outside the contour together
+            do.
+        return_periods (in year; default [1.0, 10.0, 50.0, 100.0]): The return periods of the
+            levels.
+        state_duration (in h; optional): For iform and isorm, the duration of one sea state, which
+            turns a return period into a probability. The default is the hindcast's time step. The
+            series is not averaged.
+        curve_points (default 361): The number of points that are stored along each contour. The
+            last point repeats the first. This key may also be written as points.
+        model (optional): For iform and isorm, the parameters of a joint distribution to use in
+            place of a fit: a table with scale, shape, location, a = [a0, a1, a2] and b = [b0, b1,
+            b2].
+            scale (in the unit of variable; required): The scale of the Weibull distribution of
+                variable.
+            shape (required): The shape of the Weibull distribution of variable.
+            a (required): The coefficients [a0, a1, a2] of a0 + a1 x^a2, where x is variable. This
+                is the mean of the logarithm of associated (lognormal), its scale (weibull) or its
+                median (exponentiated_weibull).
+            b (required): The coefficients [b0, b1, b2] of the spread of associated, where x is
+                variable. For lognormal, the standard deviation of its logarithm is b0 + b1 exp(b2
+                x). For the Weibull distributions, the shape is b0 + b1 x^b2.
+            location (in the unit of variable; default 0.0): The location (lower end) of the Weibull
+                distribution of variable.
+        fit (default 'least_squares'): How the Weibull distribution of variable is fitted: by
+            least_squares, weighted to the tail; by moments; or by ml (maximum likelihood), whose
+            tail of Hs is often too low.
+        bin_width (in the unit of variable; optional): For iform and isorm, the width of the bins of
+            variable in which associated is fitted. The default is a fifteenth of the site's 99.9th
+            percentile.
+        bin_reference (default 'mean'): For iform and isorm, the value of variable that stands for a
+            bin: the mean of the bin's sea states, or the middle of the bin.
+        min_samples (default 50): For iform and isorm, bins with fewer sea states than this are left
+            out of the fit. This key may also be written as min_states.
         sweep (optional): Lists of values by key. Each swept key becomes a dimension of the result.
         seed (default 0): The seed of any random numbers.
         references (optional): Single series by name, for the kinds that read reference series.
@@ -345,9 +391,9 @@ def contours(
 
     Example:
         >>> import metocean_dist as md
-        >>> basin = md.open_hindcast(synthetic={'rows': 1, 'columns': 1, 'years': 10, 'step': 3})
+        >>> site = md.open_hindcast(synthetic={'rows': 1, 'columns': 1, 'years': 6})
         >>> result = md.contours(
-        ...     basin,
+        ...     site,
         ...     variable='hs',
         ...     associated='tp',
         ... ).compute()
@@ -370,7 +416,8 @@ def directional_extremes(
     first_month: int = ...,
     min_coverage: float = ...,
     distribution: Literal['gpd', 'exponential', 'weibull', 'truncated_weibull', 'gev', 'gumbel'] | None = ...,
-    fit: Literal['ml', 'least_squares', 'l_moments'] = ...,
+    fit: Literal['ml', 'least_squares', 'l_moments', 'bayes'] = ...,
+    shape_prior: Mapping[str, Any] | None = ...,
     plotting_position: float = ...,
     min_events: int = ...,
     return_periods: float | Iterable[float] = ...,
@@ -387,49 +434,76 @@ def directional_extremes(
     seed: int = ...,
     references: Mapping[str, xr.Dataset | pd.DataFrame] | None = ...,
 ) -> xr.Dataset:
-    """Return levels by direction, and sets of them that together have the return period.
+    """Estimate return levels by direction, and sets of them that together have the return period.
 
     A sector's events come from the series with the samples of other sectors taken as calm. A
-    sector without a usable fit takes the levels of the more severe of its neighbours. The sets
-    rest on the sectors' fits, scaled by one factor to agree with the omnidirectional fit.
+    sector without a usable fit takes the levels of the more severe of its neighbours. By default
+    the sectors share what they say about the shape of the tail, and the sets allow for the
+    uncertainty of the fits. With another `fit` than bayes, or with a `distribution` alone, each
+    sector is fitted separately as DHI does, and the sets get the warning unsafe_set.
 
     Args:
         hindcast: A Dataset, such as `open_hindcast` gives, or a DataFrame with a time index.
         variable (required): The variable whose extremes are wanted.
-        tail (default 'upper'): upper or lower.
-        sampling (default 'peaks'): peaks or annual_maxima.
-        threshold (optional): Take the peaks beyond this value, in the variable's unit.
-        events_per_year (optional): Or take this many of the largest peaks a year. The default is 5.
-        declustering (default 'storms'): storms: peaks lie separation apart, and the series falls
-            below level times the smaller between them. runs: exceedances over separation apart
-            start a new event.
-        separation (default 36.0): Hours between independent events.
-        level (default 0.7): The share to which a storm must fall.
-        heights_from (optional): zero or median: where heights count from. By default zero for the
-            upper tail of a magnitude, such as Hs or a speed, and the site's median otherwise.
-        first_month (default 1): Years of maxima begin in this month.
-        min_coverage (default 0.9): A year gives a maximum if this share of it is valid.
-        distribution (optional): For peaks gpd (the default), exponential, weibull or
-            truncated_weibull. For annual maxima gev (the default) or gumbel.
-        fit (default 'ml'): ml (maximum likelihood), least_squares or l_moments.
-        plotting_position (default 0.44): The a of the non-exceedances (i - a) / (n + 1 - 2a).
-        min_events (default 10): The fewest events that are fitted.
-        return_periods (default [1.0, 10.0, 50.0, 100.0]): Return periods in years.
-        convention (default 'recurrence'): recurrence: the level is exceeded once in T years on
-            average. annual: it is exceeded in a year with the probability 1 / T.
-        interval (default 'calibrated'): calibrated: a bootstrap that keeps its stated coverage.
-            percentile: the plain bootstrap, whose upper bound is too low. profile: the profile
-            likelihood.
-        resamples (default 1000): Resamples of a bootstrap; 0 for no interval.
-        confidence (default 0.9): The coverage of the interval.
-        stored_events (optional): Room for the events of one fit; the largest are kept. By default
-            twice as many as are asked for, or with a threshold 50 a year and at least 1,000.
-        subset_events_per_year (optional): The peaks a year of each sector or period. The default is
-            events_per_year if that is given, and otherwise 5 for a sector and 2 for a period.
-        headroom (default 0.03): The share by which an optimised level may top the overall.
-        direction (optional): The variable of directions. By default, the one that goes with
-            variable.
-        sectors (default 12): The number of sectors. The first is centred on north.
+        tail (default 'upper'): Whether the highest (upper) or the lowest values are the extremes.
+        sampling (default 'peaks'): The events to fit: independent peaks over a threshold (peaks),
+            or the most extreme value of each year (annual_maxima).
+        threshold (in the unit of variable; optional): Fit the peaks beyond this value. Give either
+            this or events_per_year.
+        events_per_year (in year-1; optional): Choose each site's threshold so that this many peaks
+            a year exceed it on average. Without a threshold, the default is 5.
+        declustering (default 'storms'): How independent peaks are found. With storms, two peaks
+            must be at least separation apart, and between them the series must fall below level
+            times the smaller peak. With runs, exceedances that are more than separation apart start
+            a new event.
+        separation (in h; default 36.0): The shortest time between two independent events.
+        level (default 0.7): Two peaks are separate storms only if the series falls below this
+            fraction of the smaller peak's height between them.
+        heights_from (optional): Whether the height of a peak is measured from zero or from the
+            site's median. The default is zero for the upper tail of a magnitude, such as Hs or a
+            speed, and the median otherwise.
+        first_month (default 1): For annual maxima, the month (1 to 12) in which a year begins.
+        min_coverage (default 0.9): A year gives an annual maximum only if this fraction of its
+            samples is valid.
+        distribution (optional): The distribution of the events. For peaks: gpd (the default),
+            exponential, weibull or truncated_weibull. For annual maxima: gev (the default) or
+            gumbel.
+        fit (default 'bayes'): The method of fitting: bayes, ml (maximum likelihood), least_squares
+            or l_moments. Only bayes gives safe design sets. If a distribution is given, or for
+            annual maxima, the default is ml.
+        shape_prior (optional): For bayes, the normal prior of the shape, as in { mean = -0.1, std =
+            0.15 }. That is the default for high waves and winds; other tails take a mean of 0 and a
+            std of 0.25. At a site with mixed_population, the default is 0 and 0.5.
+            mean (optional): The expected shape. It is positive for a heavy tail.
+            std (optional): The standard deviation of the shape about that mean.
+        plotting_position (default 0.44): The constant a in (i - a) / (n + 1 - 2a), the probability
+            of non-exceedance that is given to the i-th smallest of n events. Gringorten's is 0.44,
+            and Weibull's 0.
+        min_events (default 10): A site with fewer events gets no fit, and the status
+            too_few_events.
+        return_periods (in year; default [1.0, 10.0, 50.0, 100.0]): The return periods of the
+            levels.
+        convention (default 'recurrence'): What a return period T means. With recurrence, the level
+            is exceeded once in T years on average. With annual, it is exceeded in any one year with
+            the probability 1 / T.
+        interval (default 'calibrated'): The method of the confidence interval: calibrated (a
+            bootstrap that keeps its stated coverage), percentile (the plain bootstrap, whose upper
+            bound is too low) or profile (the profile likelihood). With bayes, the interval always
+            comes from the posterior.
+        resamples (default 1000): The number of bootstrap resamples. With 0, no interval is
+            computed.
+        confidence (default 0.9): The probability that the interval holds the true value.
+        stored_events (optional): The most events that are stored for one fit. If there are more,
+            all are fitted and the largest are stored. The default is twice the number that is asked
+            for, or with a threshold 50 a year and at least 1,000.
+        subset_events_per_year (in year-1; optional): The number of peaks a year that are fitted in
+            each sector or period. The default is events_per_year if that is given, and otherwise 5
+            for a sector and 2 for a period.
+        headroom (default 0.03): The fraction by which a level of the optimised set may exceed the
+            return level of the whole record.
+        direction (optional): The variable that holds the directions. The default is the one that
+            belongs to variable, such as wave_direction for hs.
+        sectors (default 12): The number of direction sectors. The first is centred on north.
         sweep (optional): Lists of values by key. Each swept key becomes a dimension of the result.
         seed (default 0): The seed of any random numbers.
         references (optional): Single series by name, for the kinds that read reference series.
@@ -440,9 +514,9 @@ def directional_extremes(
 
     Example:
         >>> import metocean_dist as md
-        >>> basin = md.open_hindcast(synthetic={'rows': 1, 'columns': 1, 'years': 10, 'step': 3})
+        >>> site = md.open_hindcast(synthetic={'rows': 1, 'columns': 1, 'years': 6})
         >>> result = md.directional_extremes(
-        ...     basin,
+        ...     site,
         ...     variable='hs',
         ...     sectors=8,
         ...     interval='percentile',
@@ -466,7 +540,8 @@ def extreme_wind(
     first_month: int = ...,
     min_coverage: float = ...,
     distribution: Literal['gpd', 'exponential', 'weibull', 'truncated_weibull', 'gev', 'gumbel'] | None = ...,
-    fit: Literal['ml', 'least_squares', 'l_moments'] = ...,
+    fit: Literal['ml', 'least_squares', 'l_moments', 'bayes'] = ...,
+    shape_prior: Mapping[str, Any] | None = ...,
     plotting_position: float = ...,
     min_events: int = ...,
     return_periods: float | Iterable[float] = ...,
@@ -488,52 +563,82 @@ def extreme_wind(
     seed: int = ...,
     references: Mapping[str, xr.Dataset | pd.DataFrame] | None = ...,
 ) -> xr.Dataset:
-    """The extremes of a wind speed, taken to hub height and to the averaging time of a design.
+    """Estimate extreme wind speeds, and convert them to hub height and to an averaging time.
 
-    Design winds are 10-minute means, and a hindcast's values are usually smoother. Nothing is
-    converted unless a factor is given. The outputs of extremes stay those of the variable.
+    Design winds are 10-minute means, and a hindcast's values are usually smoother. The averaging
+    time is converted only if a factor is given. The outputs that `extremes` also has, such as
+    `return_level`, keep the variable's own height and averaging time.
 
     Args:
         hindcast: A Dataset, such as `open_hindcast` gives, or a DataFrame with a time index.
         variable (required): The variable whose extremes are wanted.
-        tail (default 'upper'): upper or lower.
-        sampling (default 'peaks'): peaks or annual_maxima.
-        threshold (optional): Take the peaks beyond this value, in the variable's unit.
-        events_per_year (optional): Or take this many of the largest peaks a year. The default is 5.
-        declustering (default 'storms'): storms: peaks lie separation apart, and the series falls
-            below level times the smaller between them. runs: exceedances over separation apart
-            start a new event.
-        separation (default 36.0): Hours between independent events.
-        level (default 0.7): The share to which a storm must fall.
-        heights_from (optional): zero or median: where heights count from. By default zero for the
-            upper tail of a magnitude, such as Hs or a speed, and the site's median otherwise.
-        first_month (default 1): Years of maxima begin in this month.
-        min_coverage (default 0.9): A year gives a maximum if this share of it is valid.
-        distribution (optional): For peaks gpd (the default), exponential, weibull or
-            truncated_weibull. For annual maxima gev (the default) or gumbel.
-        fit (default 'ml'): ml (maximum likelihood), least_squares or l_moments.
-        plotting_position (default 0.44): The a of the non-exceedances (i - a) / (n + 1 - 2a).
-        min_events (default 10): The fewest events that are fitted.
-        return_periods (default [1.0, 10.0, 50.0, 100.0]): Return periods in years.
-        convention (default 'recurrence'): recurrence: the level is exceeded once in T years on
-            average. annual: it is exceeded in a year with the probability 1 / T.
-        interval (default 'calibrated'): calibrated: a bootstrap that keeps its stated coverage.
-            percentile: the plain bootstrap, whose upper bound is too low. profile: the profile
-            likelihood.
-        resamples (default 1000): Resamples of a bootstrap; 0 for no interval.
-        confidence (default 0.9): The coverage of the interval.
-        stored_events (optional): Room for the events of one fit; the largest are kept. By default
-            twice as many as are asked for, or with a threshold 50 a year and at least 1,000.
-        hub_height (optional): The height in m of the design wind. By default, that of variable.
-        height (optional): That of variable, if its name has none.
-        exponent (default 0.11): The shear exponent in a storm.
-        factor (default 1): From the variable's averaging time to yours.
-        averaging_time (optional): What the factor gives, such as "10 min". It needs to be given
-            with one.
-        anchor_speed (optional): A chosen design wind in m/s, to be scaled to the other periods.
-        anchor_period (default 50): Its return period, one of return_periods.
-        basic_speed (optional): Eurocode's basic wind speed in m/s, for a comparison.
-        roughness (default 0.003): Eurocode's roughness in m.
+        tail (default 'upper'): Whether the highest (upper) or the lowest values are the extremes.
+        sampling (default 'peaks'): The events to fit: independent peaks over a threshold (peaks),
+            or the most extreme value of each year (annual_maxima).
+        threshold (in the unit of variable; optional): Fit the peaks beyond this value. Give either
+            this or events_per_year.
+        events_per_year (in year-1; optional): Choose each site's threshold so that this many peaks
+            a year exceed it on average. Without a threshold, the default is 5.
+        declustering (default 'storms'): How independent peaks are found. With storms, two peaks
+            must be at least separation apart, and between them the series must fall below level
+            times the smaller peak. With runs, exceedances that are more than separation apart start
+            a new event.
+        separation (in h; default 36.0): The shortest time between two independent events.
+        level (default 0.7): Two peaks are separate storms only if the series falls below this
+            fraction of the smaller peak's height between them.
+        heights_from (optional): Whether the height of a peak is measured from zero or from the
+            site's median. The default is zero for the upper tail of a magnitude, such as Hs or a
+            speed, and the median otherwise.
+        first_month (default 1): For annual maxima, the month (1 to 12) in which a year begins.
+        min_coverage (default 0.9): A year gives an annual maximum only if this fraction of its
+            samples is valid.
+        distribution (optional): The distribution of the events. For peaks: gpd (the default),
+            exponential, weibull or truncated_weibull. For annual maxima: gev (the default) or
+            gumbel.
+        fit (default 'ml'): The method of fitting: bayes (a GPD with a prior on its shape,
+            recommended for peaks), ml (maximum likelihood), least_squares or l_moments.
+        shape_prior (optional): For bayes, the normal prior of the shape, as in { mean = -0.1, std =
+            0.15 }. That is the default for high waves and winds; other tails take a mean of 0 and a
+            std of 0.25. At a site with mixed_population, the default is 0 and 0.5.
+            mean (optional): The expected shape. It is positive for a heavy tail.
+            std (optional): The standard deviation of the shape about that mean.
+        plotting_position (default 0.44): The constant a in (i - a) / (n + 1 - 2a), the probability
+            of non-exceedance that is given to the i-th smallest of n events. Gringorten's is 0.44,
+            and Weibull's 0.
+        min_events (default 10): A site with fewer events gets no fit, and the status
+            too_few_events.
+        return_periods (in year; default [1.0, 10.0, 50.0, 100.0]): The return periods of the
+            levels.
+        convention (default 'recurrence'): What a return period T means. With recurrence, the level
+            is exceeded once in T years on average. With annual, it is exceeded in any one year with
+            the probability 1 / T.
+        interval (default 'calibrated'): The method of the confidence interval: calibrated (a
+            bootstrap that keeps its stated coverage), percentile (the plain bootstrap, whose upper
+            bound is too low) or profile (the profile likelihood). With bayes, the interval always
+            comes from the posterior.
+        resamples (default 1000): The number of bootstrap resamples. With 0, no interval is
+            computed.
+        confidence (default 0.9): The probability that the interval holds the true value.
+        stored_events (optional): The most events that are stored for one fit. If there are more,
+            all are fitted and the largest are stored. The default is twice the number that is asked
+            for, or with a threshold 50 a year and at least 1,000.
+        hub_height (in m; optional): The height of the design wind. The default is the variable's
+            height.
+        height (in m; optional): The height of the variable. Give it if the variable's name has
+            none.
+        exponent (default 0.11): The power law's exponent that takes a storm wind to the hub.
+        factor (default 1): The factor that converts the variable's averaging time to
+            averaging_time.
+        averaging_time (optional): The averaging time of the design wind, such as "10 min". It only
+            labels the results, and must be given together with factor.
+        anchor_speed (in m s-1; optional): A design wind speed that you have chosen for the return
+            period anchor_period. It is scaled to the other return periods by the ratios of the
+            return levels.
+        anchor_period (in year; default 50): The return period of anchor_speed. It must be among
+            return_periods.
+        basic_speed (in m s-1; optional): Eurocode's basic wind speed, which is taken to the hub for
+            comparison.
+        roughness (in m; default 0.003): The roughness length of Eurocode's wind profile.
         sweep (optional): Lists of values by key. Each swept key becomes a dimension of the result.
         seed (default 0): The seed of any random numbers.
         references (optional): Single series by name, for the kinds that read reference series.
@@ -544,9 +649,9 @@ def extreme_wind(
 
     Example:
         >>> import metocean_dist as md
-        >>> basin = md.open_hindcast(synthetic={'rows': 1, 'columns': 1, 'years': 10, 'step': 3})
+        >>> site = md.open_hindcast(synthetic={'rows': 1, 'columns': 1, 'years': 6})
         >>> result = md.extreme_wind(
-        ...     basin,
+        ...     site,
         ...     variable='wind_speed_100m',
         ...     hub_height=150,
         ...     anchor_speed=38,
@@ -571,7 +676,8 @@ def extremes(
     first_month: int = ...,
     min_coverage: float = ...,
     distribution: Literal['gpd', 'exponential', 'weibull', 'truncated_weibull', 'gev', 'gumbel'] | None = ...,
-    fit: Literal['ml', 'least_squares', 'l_moments'] = ...,
+    fit: Literal['ml', 'least_squares', 'l_moments', 'bayes'] = ...,
+    shape_prior: Mapping[str, Any] | None = ...,
     plotting_position: float = ...,
     min_events: int = ...,
     return_periods: float | Iterable[float] = ...,
@@ -584,42 +690,68 @@ def extremes(
     seed: int = ...,
     references: Mapping[str, xr.Dataset | pd.DataFrame] | None = ...,
 ) -> xr.Dataset:
-    """Return levels with their intervals, from a distribution fitted to a series's extreme events.
+    """Estimate return levels with confidence intervals, from a variable's extreme events.
 
-    Rates are per year of valid data, so gaps do not lower them. The shape of the GPD and the GEV
-    is positive for a heavy tail. The events are stored with their times, and padded with NaN.
+    A distribution is fitted to independent storm peaks or to annual maxima. Rates are per year of
+    valid data, so gaps do not lower them. The shape of the GPD and the GEV is positive for a heavy
+    tail. The events are stored with their times, and padded with NaN.
+
+    For peaks, `fit="bayes"` is recommended: its prior on the shape steadies the levels of a short
+    record. Its interval is too narrow where the true tail is far shorter or heavier than usual.
 
     Args:
         hindcast: A Dataset, such as `open_hindcast` gives, or a DataFrame with a time index.
         variable (required): The variable whose extremes are wanted.
-        tail (default 'upper'): upper or lower.
-        sampling (default 'peaks'): peaks or annual_maxima.
-        threshold (optional): Take the peaks beyond this value, in the variable's unit.
-        events_per_year (optional): Or take this many of the largest peaks a year. The default is 5.
-        declustering (default 'storms'): storms: peaks lie separation apart, and the series falls
-            below level times the smaller between them. runs: exceedances over separation apart
-            start a new event.
-        separation (default 36.0): Hours between independent events.
-        level (default 0.7): The share to which a storm must fall.
-        heights_from (optional): zero or median: where heights count from. By default zero for the
-            upper tail of a magnitude, such as Hs or a speed, and the site's median otherwise.
-        first_month (default 1): Years of maxima begin in this month.
-        min_coverage (default 0.9): A year gives a maximum if this share of it is valid.
-        distribution (optional): For peaks gpd (the default), exponential, weibull or
-            truncated_weibull. For annual maxima gev (the default) or gumbel.
-        fit (default 'ml'): ml (maximum likelihood), least_squares or l_moments.
-        plotting_position (default 0.44): The a of the non-exceedances (i - a) / (n + 1 - 2a).
-        min_events (default 10): The fewest events that are fitted.
-        return_periods (default [1.0, 10.0, 50.0, 100.0]): Return periods in years.
-        convention (default 'recurrence'): recurrence: the level is exceeded once in T years on
-            average. annual: it is exceeded in a year with the probability 1 / T.
-        interval (default 'calibrated'): calibrated: a bootstrap that keeps its stated coverage.
-            percentile: the plain bootstrap, whose upper bound is too low. profile: the profile
-            likelihood.
-        resamples (default 1000): Resamples of a bootstrap; 0 for no interval.
-        confidence (default 0.9): The coverage of the interval.
-        stored_events (optional): Room for the events of one fit; the largest are kept. By default
-            twice as many as are asked for, or with a threshold 50 a year and at least 1,000.
+        tail (default 'upper'): Whether the highest (upper) or the lowest values are the extremes.
+        sampling (default 'peaks'): The events to fit: independent peaks over a threshold (peaks),
+            or the most extreme value of each year (annual_maxima).
+        threshold (in the unit of variable; optional): Fit the peaks beyond this value. Give either
+            this or events_per_year.
+        events_per_year (in year-1; optional): Choose each site's threshold so that this many peaks
+            a year exceed it on average. Without a threshold, the default is 5.
+        declustering (default 'storms'): How independent peaks are found. With storms, two peaks
+            must be at least separation apart, and between them the series must fall below level
+            times the smaller peak. With runs, exceedances that are more than separation apart start
+            a new event.
+        separation (in h; default 36.0): The shortest time between two independent events.
+        level (default 0.7): Two peaks are separate storms only if the series falls below this
+            fraction of the smaller peak's height between them.
+        heights_from (optional): Whether the height of a peak is measured from zero or from the
+            site's median. The default is zero for the upper tail of a magnitude, such as Hs or a
+            speed, and the median otherwise.
+        first_month (default 1): For annual maxima, the month (1 to 12) in which a year begins.
+        min_coverage (default 0.9): A year gives an annual maximum only if this fraction of its
+            samples is valid.
+        distribution (optional): The distribution of the events. For peaks: gpd (the default),
+            exponential, weibull or truncated_weibull. For annual maxima: gev (the default) or
+            gumbel.
+        fit (default 'ml'): The method of fitting: bayes (a GPD with a prior on its shape,
+            recommended for peaks), ml (maximum likelihood), least_squares or l_moments.
+        shape_prior (optional): For bayes, the normal prior of the shape, as in { mean = -0.1, std =
+            0.15 }. That is the default for high waves and winds; other tails take a mean of 0 and a
+            std of 0.25. At a site with mixed_population, the default is 0 and 0.5.
+            mean (optional): The expected shape. It is positive for a heavy tail.
+            std (optional): The standard deviation of the shape about that mean.
+        plotting_position (default 0.44): The constant a in (i - a) / (n + 1 - 2a), the probability
+            of non-exceedance that is given to the i-th smallest of n events. Gringorten's is 0.44,
+            and Weibull's 0.
+        min_events (default 10): A site with fewer events gets no fit, and the status
+            too_few_events.
+        return_periods (in year; default [1.0, 10.0, 50.0, 100.0]): The return periods of the
+            levels.
+        convention (default 'recurrence'): What a return period T means. With recurrence, the level
+            is exceeded once in T years on average. With annual, it is exceeded in any one year with
+            the probability 1 / T.
+        interval (default 'calibrated'): The method of the confidence interval: calibrated (a
+            bootstrap that keeps its stated coverage), percentile (the plain bootstrap, whose upper
+            bound is too low) or profile (the profile likelihood). With bayes, the interval always
+            comes from the posterior.
+        resamples (default 1000): The number of bootstrap resamples. With 0, no interval is
+            computed.
+        confidence (default 0.9): The probability that the interval holds the true value.
+        stored_events (optional): The most events that are stored for one fit. If there are more,
+            all are fitted and the largest are stored. The default is twice the number that is asked
+            for, or with a threshold 50 a year and at least 1,000.
         sweep (optional): Lists of values by key. Each swept key becomes a dimension of the result.
         seed (default 0): The seed of any random numbers.
         references (optional): Single series by name, for the kinds that read reference series.
@@ -630,9 +762,9 @@ def extremes(
 
     Example:
         >>> import metocean_dist as md
-        >>> basin = md.open_hindcast(synthetic={'rows': 1, 'columns': 1, 'years': 10, 'step': 3})
+        >>> site = md.open_hindcast(synthetic={'rows': 1, 'columns': 1, 'years': 6})
         >>> result = md.extremes(
-        ...     basin,
+        ...     site,
         ...     variable='hs',
         ...     interval='percentile',
         ... ).compute()
@@ -655,7 +787,8 @@ def joint_extremes(
     first_month: int = ...,
     min_coverage: float = ...,
     distribution: Literal['gpd', 'exponential', 'weibull', 'truncated_weibull', 'gev', 'gumbel'] | None = ...,
-    fit: Literal['ml', 'least_squares', 'l_moments'] = ...,
+    fit: Literal['ml', 'least_squares', 'l_moments', 'bayes'] = ...,
+    shape_prior: Mapping[str, Any] | None = ...,
     plotting_position: float = ...,
     min_events: int = ...,
     return_periods: float | Iterable[float] = ...,
@@ -688,32 +821,52 @@ def joint_extremes(
         hindcast: A Dataset, such as `open_hindcast` gives, or a DataFrame with a time index.
         variable (required): The conditioning variable, whose events are taken.
         associated (required): The variables that are read at the peaks of those events.
-        tail (default 'upper'): upper or lower.
-        sampling (default 'peaks'): peaks or annual_maxima.
-        threshold (optional): Take the peaks beyond this value, in the variable's unit.
-        events_per_year (optional): Or take this many of the largest peaks a year. The default is 5.
-        declustering (default 'storms'): storms: peaks lie separation apart, and the series falls
-            below level times the smaller between them. runs: exceedances over separation apart
-            start a new event.
-        separation (default 36.0): Hours between independent events.
-        level (default 0.7): The share to which a storm must fall.
-        heights_from (optional): zero or median: where heights count from. By default zero for the
-            upper tail of a magnitude, such as Hs or a speed, and the site's median otherwise.
-        first_month (default 1): Years of maxima begin in this month.
-        min_coverage (default 0.9): A year gives a maximum if this share of it is valid.
-        distribution (optional): For peaks gpd (the default), exponential, weibull or
-            truncated_weibull. For annual maxima gev (the default) or gumbel.
-        fit (default 'ml'): ml (maximum likelihood), least_squares or l_moments.
-        plotting_position (default 0.44): The a of the non-exceedances (i - a) / (n + 1 - 2a).
-        min_events (default 10): The fewest events that are fitted.
-        return_periods (default [1.0, 10.0, 50.0, 100.0]): Return periods in years.
-        convention (default 'recurrence'): recurrence: the level is exceeded once in T years on
-            average. annual: it is exceeded in a year with the probability 1 / T.
-        interval (default 'calibrated'): calibrated: a bootstrap that keeps its stated coverage.
-            percentile: the plain bootstrap, whose upper bound is too low. profile: the profile
-            likelihood.
+        tail (default 'upper'): Whether the highest (upper) or the lowest values are the extremes.
+        sampling (default 'peaks'): The events to fit: independent peaks over a threshold (peaks),
+            or the most extreme value of each year (annual_maxima).
+        threshold (in the unit of variable; optional): Fit the peaks beyond this value. Give either
+            this or events_per_year.
+        events_per_year (in year-1; optional): Choose each site's threshold so that this many peaks
+            a year exceed it on average. Without a threshold, the default is 5.
+        declustering (default 'storms'): How independent peaks are found. With storms, two peaks
+            must be at least separation apart, and between them the series must fall below level
+            times the smaller peak. With runs, exceedances that are more than separation apart start
+            a new event.
+        separation (in h; default 36.0): The shortest time between two independent events.
+        level (default 0.7): Two peaks are separate storms only if the series falls below this
+            fraction of the smaller peak's height between them.
+        heights_from (optional): Whether the height of a peak is measured from zero or from the
+            site's median. The default is zero for the upper tail of a magnitude, such as Hs or a
+            speed, and the median otherwise.
+        first_month (default 1): For annual maxima, the month (1 to 12) in which a year begins.
+        min_coverage (default 0.9): A year gives an annual maximum only if this fraction of its
+            samples is valid.
+        distribution (optional): The distribution of the events. For peaks: gpd (the default),
+            exponential, weibull or truncated_weibull. For annual maxima: gev (the default) or
+            gumbel.
+        fit (default 'ml'): The method of fitting: bayes (a GPD with a prior on its shape,
+            recommended for peaks), ml (maximum likelihood), least_squares or l_moments.
+        shape_prior (optional): For bayes, the normal prior of the shape, as in { mean = -0.1, std =
+            0.15 }. That is the default for high waves and winds; other tails take a mean of 0 and a
+            std of 0.25. At a site with mixed_population, the default is 0 and 0.5.
+            mean (optional): The expected shape. It is positive for a heavy tail.
+            std (optional): The standard deviation of the shape about that mean.
+        plotting_position (default 0.44): The constant a in (i - a) / (n + 1 - 2a), the probability
+            of non-exceedance that is given to the i-th smallest of n events. Gringorten's is 0.44,
+            and Weibull's 0.
+        min_events (default 10): A site with fewer events gets no fit, and the status
+            too_few_events.
+        return_periods (in year; default [1.0, 10.0, 50.0, 100.0]): The return periods of the
+            levels.
+        convention (default 'recurrence'): What a return period T means. With recurrence, the level
+            is exceeded once in T years on average. With annual, it is exceeded in any one year with
+            the probability 1 / T.
+        interval (default 'calibrated'): The method of the confidence interval: calibrated (a
+            bootstrap that keeps its stated coverage), percentile (the plain bootstrap, whose upper
+            bound is too low) or profile (the profile likelihood). With bayes, the interval always
+            comes from the posterior.
         resamples (default 0): Resamples of a bootstrap; 0 for no intervals.
-        confidence (default 0.9): The coverage of the interval.
+        confidence (default 0.9): The probability that the interval holds the true value.
         percentiles (in %; default [10.0, 50.0, 90.0]): The percentiles to give. 90 is the value
             that 90% of cases do not exceed.
         averaging (default 0.0): Hours, centred on the peak, over which the associated variables are
@@ -739,9 +892,9 @@ def joint_extremes(
 
     Example:
         >>> import metocean_dist as md
-        >>> basin = md.open_hindcast(synthetic={'rows': 1, 'columns': 1, 'years': 10, 'step': 3})
+        >>> site = md.open_hindcast(synthetic={'rows': 1, 'columns': 1, 'years': 6})
         >>> result = md.joint_extremes(
-        ...     basin,
+        ...     site,
         ...     variable='hs',
         ...     associated=['wind_speed', 'water_level'],
         ...     events_per_year=20,
@@ -770,32 +923,42 @@ def long_term_correction(
     seed: int = ...,
     references: Mapping[str, xr.Dataset | pd.DataFrame] | None = ...,
 ) -> xr.Dataset:
-    """The long-term wind at a short measurement, from long series that it is correlated with.
+    """Estimate the long-term wind at a short measurement, by measure-correlate-predict (MCP).
 
-    Each sector of a long series has its own line, by the variance ratio and by linear regression.
-    Negative predictions are counted and set to zero. The reference periods end where the first of
-    the long series does. The errors are those of predicting each fold from the others.
+    The measurements are fitted to each long-term series with one line for each of its sectors,
+    both by the variance ratio and by linear regression. Negative predictions are counted and set
+    to zero. The reference periods end where the earliest of the long-term series ends. The errors
+    come from cross-validation, which predicts each part of the overlap from the other parts.
 
     Args:
         hindcast: A Dataset, such as `open_hindcast` gives, or a DataFrame with a time index.
-        measured (required): The short series. A variable of the hindcast, or of a reference as in
-            "mast:wind_speed_80m" or just "mast".
-        long_term (required): The long series. Each is: A variable of the hindcast, or of a
-            reference as in "mast:wind_speed_80m" or just "mast".
-        weighting (default 'monthly'): monthly: each calendar month counts by its length, however
-            much of it was observed. none: each sample counts the same.
-        sectors (default 12): The number of sectors. The first is centred on north.
-        alignment (default 'centre'): The finer series is averaged over the steps of the coarser,
-            whose times are at their centre, start or end.
-        min_coverage (default 0.9): The valid share that a mean needs.
-        min_samples (default 30): A sector with fewer has the overall line.
-        origin (optional): The hindcast at the measurement, as a reference:
-            "at_mast:wind_speed_100m". Each site's wind is then scaled by its mean of that variable
-            over the reference's.
-        directions (optional): The direction of each, in its own table. By default the nearest.
-        reference_periods (optional): Their lengths in years. By default, all whole years that are
-            common.
-        folds (default 12): Unbroken parts of the overlap.
+        measured (required): The measured wind speed. Name a variable of the hindcast, or one of a
+            reference as in "mast:wind_speed_80m". The reference's name alone, "mast", means its
+            highest wind speed up to 300 m.
+        long_term (required): One or more long-term wind speeds. Name a variable of the hindcast, or
+            one of a reference as in "mast:wind_speed_80m". The reference's name alone, "mast",
+            means its highest wind speed up to 300 m.
+        weighting (default 'monthly'): How samples are weighted. With monthly, each calendar month
+            counts by its length, however much of it was observed. With none, every sample counts
+            the same.
+        sectors (default 12): The number of direction sectors. The first is centred on north.
+        alignment (default 'centre'): Whether the time stamps of the series with the longer step
+            mark the centre, start or end of that step. The other series is averaged over those
+            steps.
+        min_coverage (default 0.9): The share of the samples in a longer step that must be valid to
+            average them.
+        min_samples (default 30): The number of concurrent samples that a sector needs for its own
+            regression line. A sector with fewer takes the line fitted to all sectors.
+        origin (optional): A reference that holds the hindcast's wind speed at the measurement's
+            position, as in "at_mast:wind_speed_100m". Each site's result is then multiplied by its
+            speed-up: the site's mean of that variable divided by the reference's mean.
+        directions (optional): The wind direction of each long-term series, named as a variable of
+            the same hindcast or reference. By default it is the one nearest in height.
+        reference_periods (in year; optional): The lengths of the periods for which the long-term
+            wind is given, counted back from the end. By default there is one: all whole years that
+            the long-term series share.
+        folds (default 12): The number of consecutive parts into which cross-validation cuts the
+            overlap.
         sweep (optional): Lists of values by key. Each swept key becomes a dimension of the result.
         seed (default 0): The seed of any random numbers.
         references (optional): Single series by name, for the kinds that read reference series.
@@ -806,9 +969,9 @@ def long_term_correction(
 
     Example:
         >>> import metocean_dist as md
-        >>> basin = md.open_hindcast(synthetic={'rows': 1, 'columns': 1, 'years': 10, 'step': 3})
+        >>> site = md.open_hindcast(synthetic={'rows': 1, 'columns': 1, 'years': 6})
         >>> result = md.long_term_correction(
-        ...     basin,
+        ...     site,
         ...     measured='wind_speed_100m',
         ...     long_term=['wind_speed'],
         ...     reference_periods=[1, 3],
@@ -820,6 +983,10 @@ def long_term_correction(
 def maintenance(
     hindcast: xr.Dataset | pd.DataFrame,
     *,
+    weather: Literal['record', 'resampled', 'synthetic'] = ...,
+    first_year: int | None = ...,
+    year_count: int | None = ...,
+    utc_offset: int = ...,
     turbines: int = ...,
     years: int = ...,
     failures: Mapping[str, Any] = ...,
@@ -832,7 +999,7 @@ def maintenance(
     distance: float | None = ...,
     ports: Mapping[str, Any] | None = ...,
     detour: float = ...,
-    power_curve: Mapping[str, Any] = ...,
+    power_curve: Mapping[str, Any] | str | os.PathLike[str] = ...,
     hub_height: float = ...,
     wind: str | None = ...,
     exponent: float = ...,
@@ -841,88 +1008,109 @@ def maintenance(
     fixed_cost: float = ...,
     price: float | None = ...,
     currency: str = ...,
-    weather: Literal['record', 'resampled', 'synthetic'] = ...,
-    first_year: int | None = ...,
-    year_count: int | None = ...,
-    utc_offset: int = ...,
     lifetimes: int = ...,
     percentiles: float | Iterable[float] = ...,
     sweep: Mapping[str, Any] | None = ...,
     seed: int = ...,
     references: Mapping[str, xr.Dataset | pd.DataFrame] | None = ...,
 ) -> xr.Dataset:
-    """The availability, energy and cost of a wind farm, over many simulated lifetimes.
+    """Simulate the availability, energy and cost of a wind farm over many lifetimes.
 
-    Each figure is the mean over the lifetimes, and comes with its standard error (_error) and its
-    percentiles (_percentile). Missing weather keeps every vessel that depends on it in port.
+    Each output is the mean over the lifetimes. It comes with its standard error (the suffix
+    `_error`) and its percentiles over the lifetimes (`_percentile`). While the weather is missing,
+    every vessel whose limits or speed depend on it stays in port.
 
     Args:
         hindcast: A Dataset, such as `open_hindcast` gives, or a DataFrame with a time index.
-        turbines (required): The number of turbines.
-        failures (required): The classes of failures by name.
-            hours (required): Of work on the turbine.
-            technicians (required): The size of the team.
-            vessel (required): The name of the vessel that it needs.
-            rate (required): Failures in a turbine's first year of operation. With shape 1, in every
-                year.
-            parts (default 0): The cost of its parts.
-            shape (default 1): After t years of operation, the hazard is rate x shape x t^(shape -
-                1).
-        vessels (required): The types of vessel by name.
-            limits (in each variable's unit; required): One set of limits, for the transit and for
-                the work.
-            number (default 1): How many there are, or come at a charter.
-            seats (default 12): The technicians that each carries.
-            teams (default 4): The most turbines that each serves in a shift.
-            day_rate (default 0): The cost of each, for every day on hire.
-            charter_days (optional): If given, it is chartered for so long when it is needed.
-            mobilisation_days (default 0): From the order to the first day.
-            mobilisation_cost (default 0): For each vessel and charter.
-            shift (optional): Its own hours, such as [0, 24].
-            offshore (default False): Whether it stays in the farm, with no transit.
-            speed (optional): In knots, in calm water.
-            hull (optional): To slow it by added resistance: length, beam, power and gyradius.
-                length (required): In m.
-                beam (required): In m.
-                power (required): The effective power in kW at the calm-water speed.
-                gyradius (default 0.25): The radius of gyration in pitch, over length.
-            speed_table (optional): Or the lists hs and speed, in knots.
-                hs (required):
-                speed (required):
-        technicians (required): How many are on duty each day.
-        hub_height (required): In m.
-        years (default 25): The length of a lifetime.
-        service (optional): The yearly service, if any.
-            hours (required): Of work on the turbine.
-            technicians (required): The size of the team.
-            vessel (required): The name of the vessel that it needs.
-            parts (default 0): The cost of its parts.
-            month (default 4): It falls due on the first of this month.
-        shift (default [7, 19]): The hours between which vessels may be out.
-        transfer (default 0): Hours from a vessel's arrival to work, and back.
-        min_work (default 1): No vessel sails for fewer hours of work.
-        distance (optional): From port to farm, in km.
-        ports (optional): Or ports by name, each with latitude and longitude.
+        turbines (required): The number of turbines in the farm.
+        failures (required): A table for each class of failures, under the class's name.
+            hours (in h; required): How long the team works on the turbine, which may take several
+                days.
+            technicians (required): The number of technicians in the team.
+            vessel (required): The name of the type of vessel that the team needs.
+            rate (in year-1; required): The expected failures of one turbine in its first year of
+                operation. With shape = 1 this is the rate in every year.
+            parts (in currency; default 0): The cost of the spare parts for one repair or service.
+            shape (default 1): The Weibull shape of the failure rate; above 1 the turbines wear out.
+                After t years of operation, failures come at rate x shape x t^(shape - 1) a year.
+        vessels (required): A table for each type of vessel, under the type's name.
+            limits (in each variable's unit; required): The weather limits for both the transit and
+                the work, such as { hs = 1.5 }.
+            number (default 1): How many vessels of this type the farm has, or hires at each
+                charter.
+            seats (default 12): The most technicians that one vessel carries.
+            teams (default 4): The most turbines that one vessel serves in a shift.
+            day_rate (in currency d-1; default 0): The cost of one vessel for each day on hire.
+            charter_days (in d; optional): The length of a charter. If it is given, the vessel is
+                hired only when a task needs it. By default the vessel is on hire all year.
+            mobilisation_days (in d; default 0): The time from ordering a charter until the vessel
+                arrives.
+            mobilisation_cost (in currency; default 0): The cost of mobilising one vessel for one
+                charter.
+            shift (in h; optional): This vessel's working hours, such as [0, 24], in place of the
+                farm's.
+            offshore (default False): If true, the vessel stays at the farm, and spends no time in
+                transit.
+            speed (in knot; optional): The transit speed in calm water.
+            hull (optional): The hull's particulars. If they are given, waves slow the vessel down.
+                length (in m; required): The length of the hull.
+                beam (in m; required): The breadth of the hull.
+                power (in kW; required): The effective power at the calm-water speed.
+                gyradius (default 0.25): The radius of gyration in pitch, divided by the length.
+            speed_table (optional): The transit speed as a function of Hs, in place of speed and
+                hull.
+                hs (in m; required): Wave heights, in ascending order.
+                speed (in knot; required): The speed at each wave height.
+        technicians (required): The number of technicians on duty each day.
+        hub_height (in m; required): The turbines' hub height.
+        weather (default 'record'): The weather of the simulation. record uses the hindcast's years
+            in their order. resampled draws whole years of it at random. synthetic draws years from
+            an autoregressive model that is fitted to the hindcast.
+        first_year (optional): The first calendar year of the hindcast to use. By default its first.
+        year_count (in year; optional): How many of the hindcast's years to use, counted from
+            first_year. If the hindcast ends before that, its earliest years make up the number. By
+            default all that follow.
+        utc_offset (in h; default 0): How far the local clock, on which working hours are given, is
+            ahead of UTC.
+        years (in year; default 25): The length of the farm's lifetime.
+        service (optional): The yearly service of each turbine. By default there is none.
+            hours (in h; required): How long the team works on the turbine, which may take several
+                days.
+            technicians (required): The number of technicians in the team.
+            vessel (required): The name of the type of vessel that the team needs.
+            parts (in currency; default 0): The cost of the spare parts for one repair or service.
+            month (default 4): The month (1 to 12) on whose first day every turbine's service falls
+                due.
+        shift (in h; default [7, 19]): The hours of the day, on the local clock, between which
+            vessels may be out.
+        transfer (in h; default 0): The time from a vessel's arrival until the team starts work.
+            Leaving takes as long.
+        min_work (in h; default 1): A vessel stays in port unless its teams can work at least this
+            long.
+        distance (in km; optional): The sailing distance from port to the farm. Give this or ports.
+        ports (optional): Ports by name, each with a latitude and a longitude. Each site is served
+            from the nearest. Give this or distance.
             latitude (required):
             longitude (required):
-        detour (default 1): The route over the great circle to the nearest.
-        power_curve (default 'nrel_5mw'): nrel_5mw, a CSV file, or a table with the lists speed
-            (m/s) and power (kW).
-            speed (required):
-            power (required):
-        wind (optional): The wind speed. By default the nearest to the hub.
-        exponent (default 0.11): The shear exponent from there to the hub.
-        losses (default 0): The share lost to wakes and in cables.
-        salary (default 0): The cost of a technician for a year.
-        fixed_cost (default 0): All other costs of a year.
-        price (optional): Of a MWh, for the lost revenue.
-        currency (default 'EUR'): The unit in which costs are given.
-        weather (default 'record'): record: its years in order. resampled: its years drawn at
-            random. synthetic: years of an autoregressive model that is fitted to it.
-        first_year (optional): Use the record from this year on.
-        year_count (optional): Use so many of its years. After the last comes the first.
-        utc_offset (default 0): Hours from UTC to the working clock.
-        lifetimes (default 100): How many are simulated.
+        detour (default 1): The sailing distance divided by the great circle to the nearest port.
+        power_curve (default 'nrel_5mw'): The power curve of one turbine: "nrel_5mw", a CSV file, or
+            a table with the lists speed (m/s) and power (kW).
+            speed (in m s-1; required): The wind speeds at the hub, in ascending order. See also
+                speed_unit.
+            power (in kW; required): The electrical power at each of the speeds. See also
+                power_unit.
+            speed_unit (default 'm/s'): The unit in which the list speed is given.
+            power_unit (default 'kW'): The unit in which the list power is given.
+        wind (optional): The wind speed variable for the energy. By default the one nearest the hub.
+        exponent (default 0.11): The power-law shear exponent that takes that wind speed to the hub.
+        losses (default 0): The fraction of the energy that is lost to wakes and in cables.
+        salary (in currency year-1; default 0): The cost of one technician.
+        fixed_cost (in currency year-1; default 0): The farm's costs other than vessels, technicians
+            and parts.
+        price (in currency MWh-1; optional): The price of electricity. If it is given, the lost
+            revenue is computed.
+        currency (default 'EUR'): The currency in which all costs are given.
+        lifetimes (default 100): The number of lifetimes of the farm to simulate.
         percentiles (in %; default [10.0, 50.0, 90.0]): The percentiles to give. 90 is the value
             that 90% of cases do not exceed.
         sweep (optional): Lists of values by key. Each swept key becomes a dimension of the result.
@@ -935,9 +1123,9 @@ def maintenance(
 
     Example:
         >>> import metocean_dist as md
-        >>> basin = md.open_hindcast(synthetic={'rows': 1, 'columns': 1, 'years': 10, 'step': 3})
+        >>> site = md.open_hindcast(synthetic={'rows': 1, 'columns': 1, 'years': 6})
         >>> result = md.maintenance(
-        ...     basin,
+        ...     site,
         ...     turbines=20,
         ...     years=10,
         ...     lifetimes=20,
@@ -970,7 +1158,8 @@ def maximum_waves(
     separation: float = ...,
     level: float = ...,
     distribution: Literal['gpd', 'exponential', 'weibull', 'truncated_weibull', 'gev', 'gumbel'] = ...,
-    fit: Literal['ml', 'least_squares', 'l_moments'] = ...,
+    fit: Literal['ml', 'least_squares', 'l_moments', 'bayes'] = ...,
+    shape_prior: Mapping[str, Any] | None = ...,
     plotting_position: float = ...,
     min_events: int = ...,
     return_periods: float | Iterable[float] = ...,
@@ -983,47 +1172,73 @@ def maximum_waves(
     seed: int = ...,
     references: Mapping[str, xr.Dataset | pd.DataFrame] | None = ...,
 ) -> xr.Dataset:
-    """The T-year individual wave height and crest by Tromans and Vanderschuren, and their period.
+    """Estimate return levels of individual wave heights and crests, by Tromans and Vanderschuren.
 
-    Along `quantity` lie `hs`, as `extremes` gives it; `hmax`; `crest`, above the still water; and,
-    given a water level, `crest_above_datum`. For all but `hs`, the events and the distribution are
-    those of the storms' most probable maxima, or modes. Nothing is capped where waves would break.
+    The dimension `quantity` holds `hs`, as `extremes` gives it; `hmax`, the height from trough to
+    crest; `crest`, above the still water; and, given a water level, `crest_above_datum`. For all
+    but `hs`, the events and the fitted distribution are those of the storms' most probable maxima,
+    which are called modes. The period of the highest wave is given too. Nothing is capped where
+    waves would break.
 
     Args:
         hindcast: A Dataset, such as `open_hindcast` gives, or a DataFrame with a time index.
-        variable (default 'hs'): The significant wave height, such as hs or hs_sea.
-        period_variables (optional): The variables of periods by their type, as in { t02 = "TM" }.
-            By default, those of tp, t01, t02 and te that go with variable. A type that is missing
-            is derived.
-        gamma (optional): JONSWAP's peak enhancement. By default it follows from Tp / sqrt(Hs).
-        depth (default 'depth'): The depth below the datum: a variable, a number of metres, or
-            "deep". A variable that changes with time is taken to include the water level.
-        water_level (optional): The still water above the datum: a variable or a number of metres.
-            By default water_level, if the hindcast has it.
-        heights (default 'forristall'): forristall, rayleigh or, for shallow water,
-            battjes_groenendijk.
-        slope (optional): The seabed's rise over run, for battjes_groenendijk.
-        crests (default 'short_crested'): Forristall's short_crested or long_crested.
-        associated_period (default 'iec'): iec: the range of IEC 61400-3. simulated: also the
-            simulated pairs.
+        variable (default 'hs'): The variable of significant wave heights, such as hs or hs_sea.
+        period_variables (optional): The variables of wave periods by their type, as in { t02 = "TM"
+            }. By default, tp, t01, t02 and te are looked for, with the same suffix as variable
+            (such as _sea). A type that the hindcast lacks is derived from another by the JONSWAP
+            spectrum.
+        gamma (optional): The peak enhancement factor of the JONSWAP spectrum. By default, each sea
+            state has its own, which follows from Tp / sqrt(Hs).
+        depth (in m; default 'depth'): The water depth below the datum: the name of a variable, a
+            number, or "deep". A variable that changes with time is taken to include the water
+            level.
+        water_level (in m; optional): The still water level above the datum: the name of a variable,
+            or a number. The default is the hindcast's water_level, if it has one.
+        heights (default 'forristall'): The distribution of the wave heights within one sea state.
+            battjes_groenendijk is for shallow foreshores, and needs the depth and the slope.
+        slope (optional): The slope of the seabed (0.01 for 1:100), for battjes_groenendijk heights.
+        crests (default 'short_crested'): Which of Forristall's distributions of crest heights is
+            used: that for a directionally spread sea (short_crested), or for a unidirectional one
+            (long_crested).
+        associated_period (default 'iec'): How the period of the highest wave is found. iec gives
+            the range of IEC 61400-3. simulated also gives percentiles from simulated pairs of wave
+            height and period.
         percentiles (in %; default [5.0, 50.0, 95.0]): The percentiles to give. 90 is the value that
             90% of cases do not exceed.
-        threshold (optional): Fit as many storms as have an Hs above this, in metres.
-        events_per_year (optional): Or fit this many of the largest storms a year. The default is 5.
-        separation (default 36.0): Hours between independent events.
-        level (default 0.7): The share to which a storm must fall.
-        distribution (default 'gpd'): Of the storms' modes: any that extremes fits to peaks.
-        fit (default 'ml'): ml (maximum likelihood), least_squares or l_moments.
-        plotting_position (default 0.44): The a of the non-exceedances (i - a) / (n + 1 - 2a).
-        min_events (default 10): The fewest events that are fitted.
-        return_periods (default [1.0, 10.0, 50.0, 100.0]): Return periods in years.
-        convention (default 'recurrence'): recurrence: the level is exceeded once in T years on
-            average. annual: it is exceeded in a year with the probability 1 / T.
-        resamples (default 0): Resamples of a bootstrap interval.
-        interval (default 'calibrated'): calibrated or percentile, as in extremes.
-        confidence (default 0.9): The coverage of the interval.
-        stored_events (optional): Room for the events of one fit; the largest are kept. By default
-            twice as many as are asked for, or with a threshold 50 a year and at least 1,000.
+        threshold (in the unit of variable; optional): Fit as many storms as have a peak Hs above
+            this value. Give either this or events_per_year.
+        events_per_year (in year-1; optional): Fit this many of the largest storms a year. Without a
+            threshold, the default is 5.
+        separation (in h; default 36.0): The shortest time between two independent events.
+        level (default 0.7): Two peaks are separate storms only if the series falls below this
+            fraction of the smaller peak's height between them.
+        distribution (default 'gpd'): The distribution that is fitted to the storms' peaks of Hs,
+            and to their most probable highest waves and crests.
+        fit (default 'ml'): The method of fitting: bayes (a GPD with a prior on its shape,
+            recommended for peaks), ml (maximum likelihood), least_squares or l_moments.
+        shape_prior (optional): For bayes, the normal prior of the shape, as in { mean = -0.1, std =
+            0.15 }. That is the default for high waves and winds; other tails take a mean of 0 and a
+            std of 0.25. At a site with mixed_population, the default is 0 and 0.5.
+            mean (optional): The expected shape. It is positive for a heavy tail.
+            std (optional): The standard deviation of the shape about that mean.
+        plotting_position (default 0.44): The constant a in (i - a) / (n + 1 - 2a), the probability
+            of non-exceedance that is given to the i-th smallest of n events. Gringorten's is 0.44,
+            and Weibull's 0.
+        min_events (default 10): A site with fewer events gets no fit, and the status
+            too_few_events.
+        return_periods (in year; default [1.0, 10.0, 50.0, 100.0]): The return periods of the
+            levels.
+        convention (default 'recurrence'): What a return period T means. With recurrence, the level
+            is exceeded once in T years on average. With annual, it is exceeded in any one year with
+            the probability 1 / T.
+        resamples (default 0): The number of resamples, or of draws for bayes. With 0, there is no
+            interval.
+        interval (default 'calibrated'): The kind of bootstrap: calibrated keeps its stated
+            coverage, and percentile is the plain bootstrap, whose upper bound is too low.
+        confidence (default 0.9): The probability that the interval holds the true value.
+        stored_events (optional): The most events that are stored for one fit. If there are more,
+            all are fitted and the largest are stored. The default is twice the number that is asked
+            for, or with a threshold 50 a year and at least 1,000.
         sweep (optional): Lists of values by key. Each swept key becomes a dimension of the result.
         seed (default 0): The seed of any random numbers.
         references (optional): Single series by name, for the kinds that read reference series.
@@ -1034,9 +1249,9 @@ def maximum_waves(
 
     Example:
         >>> import metocean_dist as md
-        >>> basin = md.open_hindcast(synthetic={'rows': 1, 'columns': 1, 'years': 10, 'step': 3})
+        >>> site = md.open_hindcast(synthetic={'rows': 1, 'columns': 1, 'years': 6})
         >>> result = md.maximum_waves(
-        ...     basin,
+        ...     site,
         ...     resamples=100,
         ...     interval='percentile',
         ...     associated_period='simulated',
@@ -1060,28 +1275,34 @@ def misalignment(
     seed: int = ...,
     references: Mapping[str, xr.Dataset | pd.DataFrame] | None = ...,
 ) -> xr.Dataset:
-    """Wave direction minus wind direction, from -180 to 180 degrees, against wind speed and Hs.
+    """Tabulate the angle between the waves and the wind, against the wind speed and against Hs.
 
-    Wind from the south and waves from the west give +90. Without wind or without waves there is
-    no angle, and such calms are counted apart. Means and deviations are circular.
+    The misalignment is the wave direction minus the wind direction, from -180 to 180 degrees. Wind
+    from the south and waves from the west give +90. A sample without wind or without waves has no
+    angle, and is counted separately as a calm. Means and standard deviations are circular.
 
     Args:
         hindcast: A Dataset, such as `open_hindcast` gives, or a DataFrame with a time index.
-        weighting (default 'monthly'): monthly: each calendar month counts by its length, however
-            much of it was observed. none: each sample counts the same.
-        parts (optional): Any of total, sea and swell. By default, those that are there.
-        variable (optional): The wind speed. By default at 10 m, or else the nearest to that.
-        direction (optional): Its direction. By default the nearest.
-        wave_directions (optional): By part. By default the mean direction, or else the peak
-            direction.
-        sectors (default 12): The number of sectors. The first is centred on north.
-        speed_bins (default [0.0, 2.0, 4.0, 6.0, 8.0, 10.0, 12.0, 14.0, 16.0, 18.0, 20.0, 22.0,
-            24.0, 26.0, 28.0, 30.0, 32.0, 34.0, 36.0]): In m/s: lower edges, or a table with step,
-            last and perhaps first. The last bin is open.
-        height_bins (default [0.0, 0.5, 1.0, 1.5, 2.0, 2.5, 3.0, 3.5, 4.0, 4.5, 5.0, 5.5, 6.0, 6.5,
-            7.0, 7.5, 8.0, 8.5, 9.0, 9.5, 10.0, 10.5, 11.0, 11.5, 12.0, 12.5, 13.0, 13.5, 14.0,
-            14.5, 15.0, 15.5, 16.0]): In m: lower edges, or a table with step, last and perhaps
-            first. The last bin is open.
+        weighting (default 'monthly'): How samples are weighted. With monthly, each calendar month
+            counts by its length, however much of it was observed. With none, every sample counts
+            the same.
+        parts (optional): The parts of the sea state to compare with the wind: total, sea (the wind
+            sea) or swell. By default they are all for which the hindcast has Hs and a direction.
+        variable (optional): The wind speed variable. By default it is the one nearest to 10 m.
+        direction (optional): The wind direction variable. By default it is the one nearest in
+            height to the wind speed.
+        wave_directions (optional): A table that names the wave direction variable of each part. By
+            default it is the part's mean direction, or its peak direction if the hindcast has no
+            mean.
+        sectors (default 12): The number of direction sectors. The first is centred on north.
+        speed_bins (in m s-1; default [0.0, 2.0, 4.0, 6.0, 8.0, 10.0, 12.0, 14.0, 16.0, 18.0, 20.0,
+            22.0, 24.0, 26.0, 28.0, 30.0, 32.0, 34.0, 36.0]): The bins of wind speed. Give the lower
+            edges as a list, or as a table with step, last and optionally first. The last bin has no
+            upper edge.
+        height_bins (in m; default [0.0, 0.5, 1.0, 1.5, 2.0, 2.5, 3.0, 3.5, 4.0, 4.5, 5.0, 5.5, 6.0,
+            6.5, 7.0, 7.5, 8.0, 8.5, 9.0, 9.5, 10.0, 10.5, 11.0, 11.5, 12.0, 12.5, 13.0, 13.5, 14.0,
+            14.5, 15.0, 15.5, 16.0]): The bins of each part's Hs. Give the lower edges as a list, or
+            as a table with step, last and optionally first. The last bin has no upper edge.
         sweep (optional): Lists of values by key. Each swept key becomes a dimension of the result.
         seed (default 0): The seed of any random numbers.
         references (optional): Single series by name, for the kinds that read reference series.
@@ -1092,9 +1313,9 @@ def misalignment(
 
     Example:
         >>> import metocean_dist as md
-        >>> basin = md.open_hindcast(synthetic={'rows': 1, 'columns': 1, 'years': 10, 'step': 3})
+        >>> site = md.open_hindcast(synthetic={'rows': 1, 'columns': 1, 'years': 6})
         >>> result = md.misalignment(
-        ...     basin,
+        ...     site,
         ... ).compute()
         >>> bool((result['status'] == md.Status.OK).any())
         True
@@ -1115,7 +1336,8 @@ def monthly_extremes(
     first_month: int = ...,
     min_coverage: float = ...,
     distribution: Literal['gpd', 'exponential', 'weibull', 'truncated_weibull', 'gev', 'gumbel'] | None = ...,
-    fit: Literal['ml', 'least_squares', 'l_moments'] = ...,
+    fit: Literal['ml', 'least_squares', 'l_moments', 'bayes'] = ...,
+    shape_prior: Mapping[str, Any] | None = ...,
     plotting_position: float = ...,
     min_events: int = ...,
     return_periods: float | Iterable[float] = ...,
@@ -1131,48 +1353,76 @@ def monthly_extremes(
     seed: int = ...,
     references: Mapping[str, xr.Dataset | pd.DataFrame] | None = ...,
 ) -> xr.Dataset:
-    """Return levels by month or season, and sets of them that together have the return period.
+    """Estimate return levels by month or season, and sets that together have the return period.
 
     A period's T-year level is exceeded once in T of these periods. Its events come from the series
     with the samples of other periods taken as calm. Sets are given, and fits are borrowed, only if
-    the periods cover every month once.
+    the periods cover every month once. By default those periods share what they say about the shape
+    of the tail. With another `fit` than bayes, or with a `distribution` alone, each is fitted
+    separately as DHI does, and the sets get the warning unsafe_set.
 
     Args:
         hindcast: A Dataset, such as `open_hindcast` gives, or a DataFrame with a time index.
         variable (required): The variable whose extremes are wanted.
-        tail (default 'upper'): upper or lower.
-        sampling (default 'peaks'): peaks or annual_maxima.
-        threshold (optional): Take the peaks beyond this value, in the variable's unit.
-        events_per_year (optional): Or take this many of the largest peaks a year. The default is 5.
-        declustering (default 'storms'): storms: peaks lie separation apart, and the series falls
-            below level times the smaller between them. runs: exceedances over separation apart
-            start a new event.
-        separation (default 36.0): Hours between independent events.
-        level (default 0.7): The share to which a storm must fall.
-        heights_from (optional): zero or median: where heights count from. By default zero for the
-            upper tail of a magnitude, such as Hs or a speed, and the site's median otherwise.
-        first_month (default 1): Years of maxima begin in this month.
-        min_coverage (default 0.9): A year gives a maximum if this share of it is valid.
-        distribution (optional): For peaks gpd (the default), exponential, weibull or
-            truncated_weibull. For annual maxima gev (the default) or gumbel.
-        fit (default 'ml'): ml (maximum likelihood), least_squares or l_moments.
-        plotting_position (default 0.44): The a of the non-exceedances (i - a) / (n + 1 - 2a).
-        min_events (default 10): The fewest events that are fitted.
-        return_periods (default [1.0, 10.0, 50.0, 100.0]): Return periods in years.
-        convention (default 'recurrence'): recurrence: the level is exceeded once in T years on
-            average. annual: it is exceeded in a year with the probability 1 / T.
-        interval (default 'calibrated'): calibrated: a bootstrap that keeps its stated coverage.
-            percentile: the plain bootstrap, whose upper bound is too low. profile: the profile
-            likelihood.
-        resamples (default 1000): Resamples of a bootstrap; 0 for no interval.
-        confidence (default 0.9): The coverage of the interval.
-        stored_events (optional): Room for the events of one fit; the largest are kept. By default
-            twice as many as are asked for, or with a threshold 50 a year and at least 1,000.
-        subset_events_per_year (optional): The peaks a year of each sector or period. The default is
-            events_per_year if that is given, and otherwise 5 for a sector and 2 for a period.
-        headroom (default 0.03): The share by which an optimised level may top the overall.
-        periods (default ['months']): Any of year, DJF, MAM, JJA, SON and Jan to Dec, or seasons or
-            months.
+        tail (default 'upper'): Whether the highest (upper) or the lowest values are the extremes.
+        sampling (default 'peaks'): The events to fit: independent peaks over a threshold (peaks),
+            or the most extreme value of each year (annual_maxima).
+        threshold (in the unit of variable; optional): Fit the peaks beyond this value. Give either
+            this or events_per_year.
+        events_per_year (in year-1; optional): Choose each site's threshold so that this many peaks
+            a year exceed it on average. Without a threshold, the default is 5.
+        declustering (default 'storms'): How independent peaks are found. With storms, two peaks
+            must be at least separation apart, and between them the series must fall below level
+            times the smaller peak. With runs, exceedances that are more than separation apart start
+            a new event.
+        separation (in h; default 36.0): The shortest time between two independent events.
+        level (default 0.7): Two peaks are separate storms only if the series falls below this
+            fraction of the smaller peak's height between them.
+        heights_from (optional): Whether the height of a peak is measured from zero or from the
+            site's median. The default is zero for the upper tail of a magnitude, such as Hs or a
+            speed, and the median otherwise.
+        first_month (default 1): For annual maxima, the month (1 to 12) in which a year begins.
+        min_coverage (default 0.9): A year gives an annual maximum only if this fraction of its
+            samples is valid.
+        distribution (optional): The distribution of the events. For peaks: gpd (the default),
+            exponential, weibull or truncated_weibull. For annual maxima: gev (the default) or
+            gumbel.
+        fit (default 'bayes'): The method of fitting: bayes, ml (maximum likelihood), least_squares
+            or l_moments. Only bayes gives safe design sets. If a distribution is given, or for
+            annual maxima, the default is ml.
+        shape_prior (optional): For bayes, the normal prior of the shape, as in { mean = -0.1, std =
+            0.15 }. That is the default for high waves and winds; other tails take a mean of 0 and a
+            std of 0.25. At a site with mixed_population, the default is 0 and 0.5.
+            mean (optional): The expected shape. It is positive for a heavy tail.
+            std (optional): The standard deviation of the shape about that mean.
+        plotting_position (default 0.44): The constant a in (i - a) / (n + 1 - 2a), the probability
+            of non-exceedance that is given to the i-th smallest of n events. Gringorten's is 0.44,
+            and Weibull's 0.
+        min_events (default 10): A site with fewer events gets no fit, and the status
+            too_few_events.
+        return_periods (in year; default [1.0, 10.0, 50.0, 100.0]): The return periods of the
+            levels.
+        convention (default 'recurrence'): What a return period T means. With recurrence, the level
+            is exceeded once in T years on average. With annual, it is exceeded in any one year with
+            the probability 1 / T.
+        interval (default 'calibrated'): The method of the confidence interval: calibrated (a
+            bootstrap that keeps its stated coverage), percentile (the plain bootstrap, whose upper
+            bound is too low) or profile (the profile likelihood). With bayes, the interval always
+            comes from the posterior.
+        resamples (default 1000): The number of bootstrap resamples. With 0, no interval is
+            computed.
+        confidence (default 0.9): The probability that the interval holds the true value.
+        stored_events (optional): The most events that are stored for one fit. If there are more,
+            all are fitted and the largest are stored. The default is twice the number that is asked
+            for, or with a threshold 50 a year and at least 1,000.
+        subset_events_per_year (in year-1; optional): The number of peaks a year that are fitted in
+            each sector or period. The default is events_per_year if that is given, and otherwise 5
+            for a sector and 2 for a period.
+        headroom (default 0.03): The fraction by which a level of the optimised set may exceed the
+            return level of the whole record.
+        periods (default ['months']): The parts of the year for which results are given: any of
+            year, DJF, MAM, JJA, SON and Jan to Dec. seasons stands for all four seasons, and months
+            for all twelve months.
         sweep (optional): Lists of values by key. Each swept key becomes a dimension of the result.
         seed (default 0): The seed of any random numbers.
         references (optional): Single series by name, for the kinds that read reference series.
@@ -1183,9 +1433,9 @@ def monthly_extremes(
 
     Example:
         >>> import metocean_dist as md
-        >>> basin = md.open_hindcast(synthetic={'rows': 1, 'columns': 1, 'years': 10, 'step': 3})
+        >>> site = md.open_hindcast(synthetic={'rows': 1, 'columns': 1, 'years': 6})
         >>> result = md.monthly_extremes(
-        ...     basin,
+        ...     site,
         ...     variable='hs',
         ...     periods='seasons',
         ...     events_per_year=4,
@@ -1203,6 +1453,7 @@ def persistence(
     durations: float | Iterable[float],
     overlapping: bool = ...,
     percentiles: float | Iterable[float] = ...,
+    confidence: float = ...,
     sweep: Mapping[str, Any] | None = ...,
     seed: int = ...,
     references: Mapping[str, xr.Dataset | pd.DataFrame] | None = ...,
@@ -1213,22 +1464,28 @@ def persistence(
     in the record ends a run. Each year gives the share of the period's valid samples that lie in a
     window, provided that at least 90% of the period's samples are valid in that year. A winter
     (DJF) includes the December of the year before. The standard deviation divides by n - 1, so it
-    needs two years. Downtime is 100% minus the share.
+    needs two years, as does the confidence interval of the mean. Downtime is 100% minus the
+    share.
 
     Args:
         hindcast: A Dataset, such as `open_hindcast` gives, or a DataFrame with a time index.
-        limits (in each variable's unit; required): Sets of limits: a list of tables, a table of
-            lists for every combination, or "ecn". A number is an upper limit; { min = ..., max =
-            ... } gives either or both.
+        limits (in each variable's unit; required): The weather limits within which work is
+            possible. Give a list of sets, such as [{ hs = 1.5, wind_speed = 12 }]; or one table of
+            lists, such as { hs = [1, 2] }, for every combination of their values; or "ecn" for
+            ECN's 30 pairs of Hs and wind speed. A number is an upper limit. { min = 4, max = 9 }
+            gives a lower and an upper limit.
         durations (in h; required): The mission durations: how long the weather must stay within the
             limits.
-        periods (default ['months']): Any of year, DJF, MAM, JJA, SON and Jan to Dec, or seasons or
-            months.
+        periods (default ['months']): The parts of the year for which results are given: any of
+            year, DJF, MAM, JJA, SON and Jan to Dec. seasons stands for all four seasons, and months
+            for all twelve months.
         overlapping (default True): If true, all of a run counts once the run is as long as the
             duration. If false, only the whole windows count that fit end to end from the run's
             start.
         percentiles (in %; default [10.0, 50.0, 90.0]): The percentiles to give. 90 is the value
             that 90% of cases do not exceed.
+        confidence (default 0.9): The chance that the confidence interval of the mean holds the
+            climate's true mean.
         sweep (optional): Lists of values by key. Each swept key becomes a dimension of the result.
         seed (default 0): The seed of any random numbers.
         references (optional): Single series by name, for the kinds that read reference series.
@@ -1239,9 +1496,9 @@ def persistence(
 
     Example:
         >>> import metocean_dist as md
-        >>> basin = md.open_hindcast(synthetic={'rows': 1, 'columns': 1, 'years': 10, 'step': 3})
+        >>> site = md.open_hindcast(synthetic={'rows': 1, 'columns': 1, 'years': 6})
         >>> result = md.persistence(
-        ...     basin,
+        ...     site,
         ...     limits=[{'hs': 1.5}],
         ...     durations=[12, 24],
         ... ).compute()
@@ -1267,29 +1524,37 @@ def scatter(
     seed: int = ...,
     references: Mapping[str, xr.Dataset | pd.DataFrame] | None = ...,
 ) -> xr.Dataset:
-    """The joint frequency of two variables, and the second one's statistics in bins of the first.
+    """Tabulate how often two variables occur together, as a scatter table or a rose.
 
-    A direction's bins are the sectors, which makes the table a rose. A calm has no direction, so
-    it is counted apart. A period is also fitted to the heights of the highest waves.
+    The bins of a direction are the sectors, which makes the table a rose. A calm has no direction,
+    so it is counted separately. Each row of the table also gets the statistics of the columns'
+    variable. For Hs against a wave period, the period is fitted to Hs in the highest sea states.
 
     Args:
         hindcast: A Dataset, such as `open_hindcast` gives, or a DataFrame with a time index.
-        weighting (default 'monthly'): monthly: each calendar month counts by its length, however
-            much of it was observed. none: each sample counts the same.
-        variable (default 'hs'): The variable of the rows.
-        against (default 'tp'): The variable of the columns.
-        bins (optional): Of variable: lower edges, or a table with step, last and perhaps first. The
-            last bin is open. Known ones have defaults.
-        against_bins (optional): The same for against.
-        periods (default ['year']): Any of year, DJF, MAM, JJA, SON and Jan to Dec, or seasons or
-            months.
-        direction (default False): A direction, for one more table in each of its sectors; true for
-            the one that goes with variable.
-        sectors (default 12): The number of sectors. The first is centred on north.
+        weighting (default 'monthly'): How samples are weighted. With monthly, each calendar month
+            counts by its length, however much of it was observed. With none, every sample counts
+            the same.
+        variable (default 'hs'): The variable of the table's rows.
+        against (default 'tp'): The variable of the table's columns.
+        bins (in the unit of variable; optional): The bins of the rows. Give the lower edges as a
+            list, or as a table with step, last and optionally first. The last bin has no upper
+            edge. Common variables have default bins, and a direction has the sectors.
+        against_bins (in the unit of against; optional): The bins of the columns. Give the lower
+            edges as a list, or as a table with step, last and optionally first. The last bin has no
+            upper edge. Common variables have default bins, and a direction has the sectors.
+        periods (default ['year']): The parts of the year for which results are given: any of year,
+            DJF, MAM, JJA, SON and Jan to Dec. seasons stands for all four seasons, and months for
+            all twelve months.
+        direction (default False): A direction variable. The table is then also given for each of
+            its sectors. With true, it is the direction of the rows' variable, such as
+            wave_direction for hs.
+        sectors (default 12): The number of direction sectors. The first is centred on north.
         percentiles (in %; default [10.0, 50.0, 90.0]): The percentiles to give. 90 is the value
             that 90% of cases do not exceed.
-        fit_percentile (default 99): A period is fitted from this percentile of Hs upwards.
-        degree (default 2): The degree of that fit's polynomial.
+        fit_percentile (in %; default 99): In a table of Hs against a wave period, the period is
+            fitted to the sea states from this percentile of Hs upwards.
+        degree (default 2): The degree of the polynomial in Hs that is fitted to the period.
         sweep (optional): Lists of values by key. Each swept key becomes a dimension of the result.
         seed (default 0): The seed of any random numbers.
         references (optional): Single series by name, for the kinds that read reference series.
@@ -1300,9 +1565,9 @@ def scatter(
 
     Example:
         >>> import metocean_dist as md
-        >>> basin = md.open_hindcast(synthetic={'rows': 1, 'columns': 1, 'years': 10, 'step': 3})
+        >>> site = md.open_hindcast(synthetic={'rows': 1, 'columns': 1, 'years': 6})
         >>> result = md.scatter(
-        ...     basin,
+        ...     site,
         ...     against_bins={'step': 1, 'last': 20},
         ...     direction='wave_direction',
         ... ).compute()
@@ -1328,29 +1593,41 @@ def shear(
     seed: int = ...,
     references: Mapping[str, xr.Dataset | pd.DataFrame] | None = ...,
 ) -> xr.Dataset:
-    """The exponent of a power law through the heights at each time, by wind speed and sector.
+    """Fit a power law to the wind profile at each time, and tabulate its exponent.
 
-    The exponent of the normal wind profile is the plain mean, over the bins from 0.2 to 0.4 times
-    the reference speed, of the mean absolute exponent. A calm has no exponent.
+    The tables are by wind speed and by sector. A calm has no exponent. The exponent of the normal
+    wind profile is for load calculations. It is the unweighted mean, over the speed bins from 0.2
+    to 0.4 times the reference speed, of each bin's mean absolute exponent.
 
     Args:
         hindcast: A Dataset, such as `open_hindcast` gives, or a DataFrame with a time index.
-        weighting (default 'monthly'): monthly: each calendar month counts by its length, however
-            much of it was observed. none: each sample counts the same.
-        heights (optional): The heights in m through which the exponent is fitted. By default all
-            from 30 to 300 m, or all if those are under two.
-        min_heights (default 2): A time needs this many valid heights.
-        variable (optional): The wind speed. By default the one nearest to hub_height, or without
-            that the highest up to 300 m.
-        direction (default True): Its direction; true for the nearest, if any; false for no sectors.
-        hub_height (optional): The height in m of the results. By default, that of variable.
-        exponent (optional): The shear exponent up to the hub. By default it is fitted at each time.
-        sectors (default 12): The number of sectors. The first is centred on north.
-        bins (default [0.0, 2.0, 4.0, 6.0, 8.0, 10.0, 12.0, 14.0, 16.0, 18.0, 20.0, 22.0, 24.0,
-            26.0, 28.0, 30.0, 32.0, 34.0, 36.0]): In m/s: lower edges, or a table with step, last
-            and perhaps first. The last bin is open.
-        min_speed (default 0): Only times with more wind than this at all valid heights count.
-        reference_speed (default 50): The turbine class's Vref in m/s.
+        weighting (default 'monthly'): How samples are weighted. With monthly, each calendar month
+            counts by its length, however much of it was observed. With none, every sample counts
+            the same.
+        heights (in m; optional): The heights of the wind speeds to which the shear exponent is
+            fitted. By default all heights from 30 to 300 m are used, or every height if fewer than
+            two lie there.
+        min_heights (default 2): The number of heights that must have a valid speed for a time to be
+            fitted.
+        variable (optional): The wind speed variable. By default it is the one nearest to
+            hub_height, or without hub_height the highest one up to 300 m.
+        direction (default True): The wind direction variable that gives the sectors. With true, it
+            is the one nearest in height to the wind speed, if there is any. With false, no sectors
+            are computed.
+        hub_height (in m; optional): The height of the results. By default the wind stays at its own
+            height.
+        exponent (optional): The shear exponent of the power law that takes the wind to hub_height.
+            By default it is fitted at each time.
+        sectors (default 12): The number of direction sectors. The first is centred on north.
+        bins (in m s-1; default [0.0, 2.0, 4.0, 6.0, 8.0, 10.0, 12.0, 14.0, 16.0, 18.0, 20.0, 22.0,
+            24.0, 26.0, 28.0, 30.0, 32.0, 34.0, 36.0]): The bins of wind speed. Give the lower edges
+            as a list, or as a table with step, last and optionally first. The last bin has no upper
+            edge.
+        min_speed (in m s-1; default 0): A time is used only if the wind exceeds this at every valid
+            height.
+        reference_speed (in m s-1; default 50): The reference wind speed Vref of the turbine's IEC
+            class. The speed bins from 0.2 to 0.4 times Vref give the exponent of the normal wind
+            profile.
         sweep (optional): Lists of values by key. Each swept key becomes a dimension of the result.
         seed (default 0): The seed of any random numbers.
         references (optional): Single series by name, for the kinds that read reference series.
@@ -1361,9 +1638,9 @@ def shear(
 
     Example:
         >>> import metocean_dist as md
-        >>> basin = md.open_hindcast(synthetic={'rows': 1, 'columns': 1, 'years': 10, 'step': 3})
+        >>> site = md.open_hindcast(synthetic={'rows': 1, 'columns': 1, 'years': 6})
         >>> result = md.shear(
-        ...     basin,
+        ...     site,
         ... ).compute()
         >>> bool((result['status'] == md.Status.OK).any())
         True
@@ -1383,25 +1660,29 @@ def statistics(
     seed: int = ...,
     references: Mapping[str, xr.Dataset | pd.DataFrame] | None = ...,
 ) -> xr.Dataset:
-    """Coverage, mean, spread, extremes, percentiles and a Weibull fit of each variable.
+    """Compute each variable's coverage, mean, spread, extremes, percentiles and Weibull fit.
 
-    They are given by period, by sector and by calendar year. A direction has a circular mean and
-    standard deviation, and no percentiles or extremes. The Weibull is that of the values above
-    zero, by maximum likelihood.
+    The statistics are given by period, by direction sector and by calendar year. A direction has a
+    circular mean and standard deviation, but no percentiles, minimum or maximum. The Weibull
+    distribution is fitted by maximum likelihood to the values above zero.
 
     Args:
         hindcast: A Dataset, such as `open_hindcast` gives, or a DataFrame with a time index.
-        weighting (default 'monthly'): monthly: each calendar month counts by its length, however
-            much of it was observed. none: each sample counts the same.
-        variables (optional): By default, every series that is recognised.
-        periods (default ['year', 'months']): Any of year, DJF, MAM, JJA, SON and Jan to Dec, or
-            seasons or months.
+        weighting (default 'monthly'): How samples are weighted. With monthly, each calendar month
+            counts by its length, however much of it was observed. With none, every sample counts
+            the same.
+        variables (optional): The variables to describe. By default they are all series whose names
+            are recognised, such as hs and wind_speed.
+        periods (default ['year', 'months']): The parts of the year for which results are given: any
+            of year, DJF, MAM, JJA, SON and Jan to Dec. seasons stands for all four seasons, and
+            months for all twelve months.
         percentiles (in %; default [10.0, 50.0, 90.0]): The percentiles to give. 90 is the value
             that 90% of cases do not exceed.
-        direction (default True): The direction that gives the sectors, or a table with one for each
-            variable; true for those that go with the variables; false for no sectors.
-        sectors (default 12): The number of sectors. The first is centred on north.
-        annual (default True): Whether to give each calendar year too.
+        direction (default True): The direction variable that gives the sectors, or a table that
+            names one for each variable. With true, each variable takes its own direction, such as
+            wave_direction for hs. With false, no sectors are computed.
+        sectors (default 12): The number of direction sectors. The first is centred on north.
+        annual (default True): Whether to give the statistics of each calendar year as well.
         sweep (optional): Lists of values by key. Each swept key becomes a dimension of the result.
         seed (default 0): The seed of any random numbers.
         references (optional): Single series by name, for the kinds that read reference series.
@@ -1412,9 +1693,9 @@ def statistics(
 
     Example:
         >>> import metocean_dist as md
-        >>> basin = md.open_hindcast(synthetic={'rows': 1, 'columns': 1, 'years': 10, 'step': 3})
+        >>> site = md.open_hindcast(synthetic={'rows': 1, 'columns': 1, 'years': 6})
         >>> result = md.statistics(
-        ...     basin,
+        ...     site,
         ...     variables=['hs', 'wave_direction'],
         ...     direction={'hs': 'wave_direction'},
         ... ).compute()
@@ -1449,43 +1730,65 @@ def turbulence(
     seed: int = ...,
     references: Mapping[str, xr.Dataset | pd.DataFrame] | None = ...,
 ) -> xr.Dataset:
-    """Turbulence intensity by wind speed and sector, and the IEC class that the site meets.
+    """Compute the turbulence intensity by wind speed and sector, and the IEC class of the site.
 
-    The intensity is the standard deviation of the speed over its mean at the hub. The category is
-    the lowest whose normal model lies above the P90 of every bin in speed_range. The wind class
-    follows from the mean speed alone: check its 50-year wind as well.
+    The intensity is the standard deviation of the wind speed divided by the mean speed at the hub.
+    The turbulence category is the lowest whose normal turbulence model lies above the 90th
+    percentile of the intensity in every bin of speed_range. The wind class follows from the mean
+    speed alone, so check the class's 50-year wind as well.
 
     Args:
         hindcast: A Dataset, such as `open_hindcast` gives, or a DataFrame with a time index.
-        weighting (default 'monthly'): monthly: each calendar month counts by its length, however
-            much of it was observed. none: each sample counts the same.
-        heights (optional): The heights in m through which the exponent is fitted. By default all
-            from 30 to 300 m, or all if those are under two.
-        min_heights (default 2): A time needs this many valid heights.
-        variable (optional): The wind speed. By default the one nearest to hub_height, or without
-            that the highest up to 300 m.
-        direction (default True): Its direction; true for the nearest, if any; false for no sectors.
-        hub_height (optional): The height in m of the results. By default, that of variable.
-        exponent (optional): The shear exponent up to the hub. By default it is fitted at each time.
-        sectors (default 12): The number of sectors. The first is centred on north.
-        bins (default [0, 1.5, 2.5, 3.5, 4.5, 5.5, 6.5, 7.5, 8.5, 9.5, 10.5, 11.5, 12.5, 13.5, 14.5,
-            15.5, 16.5, 17.5, 18.5, 19.5, 20.5, 21.5, 22.5, 23.5, 24.5, 25.5, 26.5, 27.5, 28.5,
-            29.5, 30.5, 31.5, 32.5, 33.5]): In m/s: lower edges, or a table with step, last and
-            perhaps first. The last bin is open.
-        boundary_layer_height (optional): Model: a variable, such as blh, or a height in m. By
-            default 0.1 u* / f.
-        obukhov_length (optional): Model: a variable, or a length in m. By default the air is
-            neutral.
-        latitude (optional): Model: in degrees. By default each site's.
-        charnock (default 0.018): Model: the Charnock parameter.
-        townsend_b (default 0.6): Model: the B of Townsend's law.
-        method (default 'measured'): measured, or model: from the mean wind over the open sea.
-        std (optional): The speed's standard deviation. By default the one at its height.
-        detrend (optional): Whether to undo sudden rises. By default, if the step is up to 30 min.
-        speed_range (default [7, 25]): The bins in m/s that decide the category, and count for a
-            sector.
-        min_samples (default 10): A bin needs these to decide the category.
-        iec_class (optional): The class of the IEC models, such as IB. By default the site's.
+        weighting (default 'monthly'): How samples are weighted. With monthly, each calendar month
+            counts by its length, however much of it was observed. With none, every sample counts
+            the same.
+        heights (in m; optional): The heights of the wind speeds to which the shear exponent is
+            fitted. By default all heights from 30 to 300 m are used, or every height if fewer than
+            two lie there.
+        min_heights (default 2): The number of heights that must have a valid speed for a time to be
+            fitted.
+        variable (optional): The wind speed variable. By default it is the one nearest to
+            hub_height, or without hub_height the highest one up to 300 m.
+        direction (default True): The wind direction variable that gives the sectors. With true, it
+            is the one nearest in height to the wind speed, if there is any. With false, no sectors
+            are computed.
+        hub_height (in m; optional): The height of the results. By default the wind stays at its own
+            height.
+        exponent (optional): The shear exponent of the power law that takes the wind to hub_height.
+            By default it is fitted at each time.
+        sectors (default 12): The number of direction sectors. The first is centred on north.
+        bins (in m s-1; default [0, 1.5, 2.5, 3.5, 4.5, 5.5, 6.5, 7.5, 8.5, 9.5, 10.5, 11.5, 12.5,
+            13.5, 14.5, 15.5, 16.5, 17.5, 18.5, 19.5, 20.5, 21.5, 22.5, 23.5, 24.5, 25.5, 26.5,
+            27.5, 28.5, 29.5, 30.5, 31.5, 32.5, 33.5]): The bins of wind speed. Give the lower edges
+            as a list, or as a table with step, last and optionally first. The last bin has no upper
+            edge.
+        boundary_layer_height (in m; optional): For the method model: the height of the boundary
+            layer, as a number or a variable such as ERA5's blh. By default it is 0.1 u* / f, where
+            u* is the friction velocity and f the Coriolis parameter.
+        obukhov_length (in m; optional): For the method model: the Obukhov length, as a number or a
+            variable. It is positive in stable air. By default the air is neutral.
+        latitude (in degree; optional): For the method model: the latitude that gives the Coriolis
+            parameter. By default each site's own latitude is used.
+        charnock (default 0.018): For the method model: the Charnock parameter of the sea's
+            roughness.
+        townsend_b (default 0.6): For the method model: the constant B in Townsend's law, by which
+            the variance of the wind speed at height z is u*^2 (B - 1.26 ln(z /
+            boundary_layer_height)).
+        method (default 'measured'): Where the standard deviation of the wind speed comes from.
+            measured reads it from the input. model estimates it from the mean wind, and holds only
+            for the open sea.
+        std (optional): The variable with the measured standard deviation of the wind speed. By
+            default it is the one at the height of the wind speed.
+        detrend (optional): Whether to replace a measured intensity by the one before it, where it
+            exceeds 8% and 1.4 times that one. By default this is done if the time step is at most
+            30 minutes.
+        speed_range (in m s-1; default [7, 25]): The lowest and highest centre of the speed bins
+            that decide the turbulence category. Each sector's overall intensity also comes from
+            these bins alone.
+        min_samples (default 10): The number of samples that a speed bin needs to count towards the
+            category.
+        iec_class (optional): The IEC class, such as IB, whose normal and extreme turbulence models
+            are given for comparison. By default it is the class that is found for the site.
         sweep (optional): Lists of values by key. Each swept key becomes a dimension of the result.
         seed (default 0): The seed of any random numbers.
         references (optional): Single series by name, for the kinds that read reference series.
@@ -1496,9 +1799,9 @@ def turbulence(
 
     Example:
         >>> import metocean_dist as md
-        >>> basin = md.open_hindcast(synthetic={'rows': 1, 'columns': 1, 'years': 10, 'step': 3})
+        >>> site = md.open_hindcast(synthetic={'rows': 1, 'columns': 1, 'years': 6})
         >>> result = md.turbulence(
-        ...     basin,
+        ...     site,
         ...     detrend=True,
         ... ).compute()
         >>> bool((result['status'] == md.Status.OK).any())
@@ -1516,6 +1819,7 @@ def waiting_time(
     limits: Mapping[str, Any] | Iterable[Mapping[str, Any]] | Literal['ecn'],
     periods: str | Iterable[str] = ...,
     fit: Literal['ml', 'least_squares'] = ...,
+    confidence: float = ...,
     sweep: Mapping[str, Any] | None = ...,
     seed: int = ...,
     references: Mapping[str, xr.Dataset | pd.DataFrame] | None = ...,
@@ -1525,16 +1829,21 @@ def waiting_time(
     The wait does not include the mission itself. With the method record, every valid sample is a
     start. A start that meets a gap or the record's end before its window is complete is censored,
     and the statistics are those of the Kaplan-Meier distribution. A start belongs to its own
-    period, wherever its window lies. The polynomials give the mean and the standard deviation of
-    the wait for any duration up to the longest one, and never decrease.
+    period, wherever its window lies. The mean wait then comes with a confidence interval, which
+    follows from how much the years differ.
+
+    The polynomials give the mean and the standard deviation of the wait for any duration up to the
+    longest one, and never decrease.
 
     Args:
         hindcast: A Dataset, such as `open_hindcast` gives, or a DataFrame with a time index.
         durations (in h; required): The mission durations: how long the weather must stay within the
             limits.
-        limits (in each variable's unit; required): Sets of limits: a list of tables, a table of
-            lists for every combination, or "ecn". A number is an upper limit; { min = ..., max =
-            ... } gives either or both.
+        limits (in each variable's unit; required): The weather limits within which work is
+            possible. Give a list of sets, such as [{ hs = 1.5, wind_speed = 12 }]; or one table of
+            lists, such as { hs = [1, 2] }, for every combination of their values; or "ecn" for
+            ECN's 30 pairs of Hs and wind speed. A number is an upper limit. { min = 4, max = 9 }
+            gives a lower and an upper limit.
         method (default 'record'): How waits are found. record measures the wait from every valid
             sample of the record. monte_carlo simulates ECN's model, in which workable and
             unworkable intervals of Weibull-distributed length alternate. renewal solves that model
@@ -1545,10 +1854,13 @@ def waiting_time(
             case.
         degree (default 3): The degree of the polynomials that give the wait for any duration. With
             only three durations the polynomials are quadratic, and with fewer there are none.
-        periods (default ['year']): Any of year, DJF, MAM, JJA, SON and Jan to Dec, or seasons or
-            months.
+        periods (default ['year']): The parts of the year for which results are given: any of year,
+            DJF, MAM, JJA, SON and Jan to Dec. seasons stands for all four seasons, and months for
+            all twelve months.
         fit (default 'ml'): How the Weibull distributions are fitted: ml (maximum likelihood), or
             least_squares on the tabulated distribution function, as ECN did.
+        confidence (default 0.9): The chance that the confidence interval of the mean holds the
+            climate's true mean.
         sweep (optional): Lists of values by key. Each swept key becomes a dimension of the result.
         seed (default 0): The seed of any random numbers.
         references (optional): Single series by name, for the kinds that read reference series.
@@ -1559,9 +1871,9 @@ def waiting_time(
 
     Example:
         >>> import metocean_dist as md
-        >>> basin = md.open_hindcast(synthetic={'rows': 1, 'columns': 1, 'years': 10, 'step': 3})
+        >>> site = md.open_hindcast(synthetic={'rows': 1, 'columns': 1, 'years': 6})
         >>> result = md.waiting_time(
-        ...     basin,
+        ...     site,
         ...     limits=[{'hs': 1.5}],
         ...     durations=[6, 12, 24],
         ...     method='record',
@@ -1580,16 +1892,14 @@ def waiting_time_from_intervals(
     degree: Literal[2, 3] = ...,
     seed: int = ...,
 ) -> xr.Dataset:
-    """The waiting time in ECN's model of alternating Weibull intervals.
+    """Compute the waiting time in ECN's model of alternating Weibull intervals.
 
     Args:
         intervals: ``p_low`` over any dimensions, and ``weibull_shape`` and ``weibull_scale``
             (hours) over those and ``state`` (low, high) and ``weighting`` (number, duration).
             The result of ``weather_windows`` will do; its status and warnings are carried on,
             and its ``interval_longest`` shows which missions are extrapolated.
-        **parameters: ``durations`` (hours), ``method`` (``"renewal"``, the default, or
-            ``"monte_carlo"``), ``percentiles``, ``trials``, ``degree`` and ``seed``, as for
-            ``waiting_time``.
+        **parameters: The keys that are listed below.
 
     Returns:
         The outputs of ``waiting_time``, lazy if ``intervals`` is Dask-backed. Where ``p_low`` is
@@ -1598,14 +1908,15 @@ def waiting_time_from_intervals(
     Keyword Args:
         durations (in h; required): The mission durations: how long the weather must stay within the
             limits.
-        method (default 'renewal'):
+        method (default 'renewal'): renewal solves the model exactly. monte_carlo simulates it, for
+            percentiles.
         percentiles (in %; default [10.0, 50.0, 90.0]): The percentiles to give. 90 is the value
             that 90% of cases do not exceed.
         trials (default 10000): The number of waits that the method monte_carlo simulates for each
             case.
         degree (default 3): The degree of the polynomials that give the wait for any duration. With
             only three durations the polynomials are quadratic, and with fewer there are none.
-        seed (default 0):
+        seed (default 0): The seed of the random numbers of monte_carlo.
     """
 
 def wave_by_wave(
@@ -1628,40 +1939,46 @@ def wave_by_wave(
     seed: int = ...,
     references: Mapping[str, xr.Dataset | pd.DataFrame] | None = ...,
 ) -> xr.Dataset:
-    """The yearly number of individual waves by height, period and direction, for fatigue.
+    """Count the individual waves of a year by height, period and direction, for fatigue.
 
-    Each sample is a sea state that lasts one step. Its surface is simulated as a Gaussian process,
-    from the hindcast's spectrum where there is one and from JONSWAP elsewhere, and cut into waves
-    at the zero down-crossings. Counts are per year of valid data. The period of a sea state's
-    highest wave is fitted as T_Hmax = a Hmax^b. Without directions, nothing is given by sector.
+    Each sample is a sea state that lasts one time step. Its surface is simulated as a Gaussian
+    process, from the hindcast's spectrum where there is one and from JONSWAP elsewhere, and cut
+    into waves at the zero down-crossings. Counts are per year of valid data. The period of a sea
+    state's highest wave is fitted as T_Hmax = a Hmax^b. Without directions, there are no outputs
+    by sector.
 
     Args:
         hindcast: A Dataset, such as `open_hindcast` gives, or a DataFrame with a time index.
-        variable (default 'hs'): The significant wave height, such as hs or hs_sea.
-        period_variables (optional): The variables of periods by their type, as in { t02 = "TM" }.
-            By default, those of tp, t01, t02 and te that go with variable. A type that is missing
-            is derived.
-        gamma (optional): JONSWAP's peak enhancement. By default it follows from Tp / sqrt(Hs).
-        spectrum (default True): The variable of frequency spectra; true for the one that is
-            recognised, if any and if variable is hs; false for JONSWAP alone.
-        frequency_units (optional): Hz or rad/s, if the spectrum's frequencies have no units or
-            wrong ones.
-        spectral_tail (default True): Continue a spectrum above its last frequency as f^-5, or
-            (false) end it.
-        direction (default True): The variable of directions; true for the mean direction that goes
-            with variable, or else the peak direction, or else the spectrum's, if any; false for
-            none.
-        sectors (default 12): The number of sectors. The first is centred on north.
-        height_bins (default {'step': 0.5, 'last': 35}): In m: lower edges, or a step and the last
-            edge. The first bin begins at 0 and the last is open.
-        period_bins (default {'step': 1, 'last': 30}): In s: lower edges, or a step and the last
-            edge. The first bin begins at 0 and the last is open.
-        exponents (default [3, 4, 5]): The powers m of the equivalent heights: S-N slopes.
-        method (default 'binned'): For JONSWAP: binned scales a long simulation to classes of sea
-            states; unbinned simulates each sea state, as is always done with the hindcast's
-            spectra.
-        fit_percentile (default 90): T_Hmax is fitted from the bin that holds this percentile of
-            Hmax upwards.
+        variable (default 'hs'): The variable of significant wave heights, such as hs or hs_sea.
+        period_variables (optional): The variables of wave periods by their type, as in { t02 = "TM"
+            }. By default, tp, t01, t02 and te are looked for, with the same suffix as variable
+            (such as _sea). A type that the hindcast lacks is derived from another by the JONSWAP
+            spectrum.
+        gamma (optional): The peak enhancement factor of the JONSWAP spectrum. By default, each sea
+            state has its own, which follows from Tp / sqrt(Hs).
+        spectrum (default True): The variable that holds the wave spectra. With true, a spectrum is
+            looked for if variable is hs. With false, every sea state is given a JONSWAP spectrum.
+        frequency_units (optional): The unit of the spectrum's frequencies, if the file's is missing
+            or wrong.
+        spectral_tail (default True): With true, the hindcast's spectra are continued above their
+            last frequency, falling as f^-5. With false, they end there.
+        direction (default True): The variable of directions by which the waves are put into
+            sectors. With true, it is the first that exists of the mean direction, the peak
+            direction and the spectrum's own mean direction. With false, there are no sectors.
+        sectors (default 12): The number of direction sectors. The first is centred on north.
+        height_bins (in m; default {'step': 0.5, 'last': 35}): The bins of individual wave heights.
+            Give their lower edges, or a table with a step and the last edge. The first bin begins
+            at 0, and the last has no upper edge.
+        period_bins (in s; default {'step': 1, 'last': 30}): The bins of individual wave periods.
+            Give their lower edges, or a table with a step and the last edge. The first bin begins
+            at 0, and the last has no upper edge.
+        exponents (default [3, 4, 5]): The slopes m of the S-N curves for which an equivalent wave
+            height is given. That height is the mean of H^m, to the power 1 / m.
+        method (default 'binned'): How JONSWAP sea states are counted. binned scales one long
+            simulation to each Hs and Tp. unbinned simulates every sea state, which takes minutes a
+            site. The hindcast's own spectra are always simulated one by one.
+        fit_percentile (in %; default 90): The period of a sea state's highest wave (T_Hmax) is
+            fitted to the bins of Hmax from the one that holds this percentile upwards.
         sweep (optional): Lists of values by key. Each swept key becomes a dimension of the result.
         seed (default 0): The seed of any random numbers.
         references (optional): Single series by name, for the kinds that read reference series.
@@ -1672,9 +1989,9 @@ def wave_by_wave(
 
     Example:
         >>> import metocean_dist as md
-        >>> basin = md.open_hindcast(synthetic={'rows': 1, 'columns': 1, 'years': 10, 'step': 3})
+        >>> site = md.open_hindcast(synthetic={'rows': 1, 'columns': 1, 'years': 6})
         >>> result = md.wave_by_wave(
-        ...     basin,
+        ...     site,
         ...     sectors=8,
         ...     gamma=3.3,
         ... ).compute()
@@ -1703,11 +2020,14 @@ def weather_windows(
 
     Args:
         hindcast: A Dataset, such as `open_hindcast` gives, or a DataFrame with a time index.
-        limits (in each variable's unit; required): Sets of limits: a list of tables, a table of
-            lists for every combination, or "ecn". A number is an upper limit; { min = ..., max =
-            ... } gives either or both.
-        periods (default ['year']): Any of year, DJF, MAM, JJA, SON and Jan to Dec, or seasons or
-            months.
+        limits (in each variable's unit; required): The weather limits within which work is
+            possible. Give a list of sets, such as [{ hs = 1.5, wind_speed = 12 }]; or one table of
+            lists, such as { hs = [1, 2] }, for every combination of their values; or "ecn" for
+            ECN's 30 pairs of Hs and wind speed. A number is an upper limit. { min = 4, max = 9 }
+            gives a lower and an upper limit.
+        periods (default ['year']): The parts of the year for which results are given: any of year,
+            DJF, MAM, JJA, SON and Jan to Dec. seasons stands for all four seasons, and months for
+            all twelve months.
         fit (default 'ml'): How the Weibull distributions are fitted: ml (maximum likelihood), or
             least_squares on the tabulated distribution function, as ECN did.
         sweep (optional): Lists of values by key. Each swept key becomes a dimension of the result.
@@ -1720,9 +2040,9 @@ def weather_windows(
 
     Example:
         >>> import metocean_dist as md
-        >>> basin = md.open_hindcast(synthetic={'rows': 1, 'columns': 1, 'years': 10, 'step': 3})
+        >>> site = md.open_hindcast(synthetic={'rows': 1, 'columns': 1, 'years': 6})
         >>> result = md.weather_windows(
-        ...     basin,
+        ...     site,
         ...     limits=[{'hs': 1.5, 'wind_speed': 12}],
         ... ).compute()
         >>> bool((result['status'] == md.Status.OK).any())
@@ -1742,41 +2062,56 @@ def wind_climate(
     sectors: int = ...,
     bins: Any = ...,
     fit: Literal['ml', 'wasp'] = ...,
-    power_curve: Mapping[str, Any] | None = ...,
+    power_curve: Mapping[str, Any] | None | str | os.PathLike[str] = ...,
     air_density: float = ...,
     sweep: Mapping[str, Any] | None = ...,
     seed: int = ...,
     references: Mapping[str, xr.Dataset | pd.DataFrame] | None = ...,
 ) -> xr.Dataset:
-    """The distribution of the wind at a height, overall and by sector, and a turbine's energy.
+    """Compute the distribution of the wind speed, overall and by sector, and a turbine's energy.
 
-    A calm is in no sector. Maximum likelihood fits the speeds above zero; the WAsP fit keeps the
-    mean cube and the share above the mean of all. The energy is that of the record, not of the fit.
+    Calms count in the overall results, but lie in no sector. The gross energy comes from applying
+    the power curve to every sample of the record, so it does not depend on the Weibull fit.
 
     Args:
         hindcast: A Dataset, such as `open_hindcast` gives, or a DataFrame with a time index.
-        weighting (default 'monthly'): monthly: each calendar month counts by its length, however
-            much of it was observed. none: each sample counts the same.
-        heights (optional): The heights in m through which the exponent is fitted. By default all
-            from 30 to 300 m, or all if those are under two.
-        min_heights (default 2): A time needs this many valid heights.
-        variable (optional): The wind speed. By default the one nearest to hub_height, or without
-            that the highest up to 300 m.
-        direction (default True): Its direction; true for the nearest, if any; false for no sectors.
-        hub_height (optional): The height in m of the results. By default, that of variable.
-        exponent (optional): The shear exponent up to the hub. By default it is fitted at each time.
-        sectors (default 12): The number of sectors. The first is centred on north.
-        bins (default [0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0, 9.0, 10.0, 11.0, 12.0, 13.0,
-            14.0, 15.0, 16.0, 17.0, 18.0, 19.0, 20.0, 21.0, 22.0, 23.0, 24.0, 25.0, 26.0, 27.0,
-            28.0, 29.0, 30.0, 31.0, 32.0, 33.0, 34.0, 35.0, 36.0, 37.0, 38.0, 39.0, 40.0]): In m/s:
-            lower edges, or a table with step, last and perhaps first. The last bin is open.
-        fit (default 'ml'): ml (maximum likelihood) or wasp.
-        power_curve (optional): nrel_5mw; a CSV file with columns of speed and power; or a table
-            with the lists speed (m/s) and power (kW).
-            speed (required):
-            power (required):
-        air_density (default 1.225): In kg/m3, for the power density. The power curve is taken to be
-            for 1.225.
+        weighting (default 'monthly'): How samples are weighted. With monthly, each calendar month
+            counts by its length, however much of it was observed. With none, every sample counts
+            the same.
+        heights (in m; optional): The heights of the wind speeds to which the shear exponent is
+            fitted. By default all heights from 30 to 300 m are used, or every height if fewer than
+            two lie there.
+        min_heights (default 2): The number of heights that must have a valid speed for a time to be
+            fitted.
+        variable (optional): The wind speed variable. By default it is the one nearest to
+            hub_height, or without hub_height the highest one up to 300 m.
+        direction (default True): The wind direction variable that gives the sectors. With true, it
+            is the one nearest in height to the wind speed, if there is any. With false, no sectors
+            are computed.
+        hub_height (in m; optional): The height of the results. By default the wind stays at its own
+            height.
+        exponent (optional): The shear exponent of the power law that takes the wind to hub_height.
+            By default it is fitted at each time.
+        sectors (default 12): The number of direction sectors. The first is centred on north.
+        bins (in m s-1; default [0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0, 9.0, 10.0, 11.0, 12.0,
+            13.0, 14.0, 15.0, 16.0, 17.0, 18.0, 19.0, 20.0, 21.0, 22.0, 23.0, 24.0, 25.0, 26.0,
+            27.0, 28.0, 29.0, 30.0, 31.0, 32.0, 33.0, 34.0, 35.0, 36.0, 37.0, 38.0, 39.0, 40.0]):
+            The bins of wind speed. Give the lower edges as a list, or as a table with step, last
+            and optionally first. The last bin has no upper edge.
+        fit (default 'ml'): How the Weibull distribution is fitted. ml is maximum likelihood for the
+            speeds above zero. wasp matches the mean cube of all speeds and the share above their
+            mean.
+        power_curve (optional): The turbine's power curve, for the gross energy. Give nrel_5mw, a
+            CSV file with columns of speed and power, or a table with the lists speed and power.
+            speed (in m s-1; required): The wind speeds at the hub, in ascending order. See also
+                speed_unit.
+            power (in kW; required): The electrical power at each of the speeds. See also
+                power_unit.
+            speed_unit (default 'm/s'): The unit in which the list speed is given.
+            power_unit (default 'kW'): The unit in which the list power is given.
+        air_density (in kg m-3; default 1.225): The air density at the hub, for the power density
+            and the energy. The power curve is taken to hold for 1.225 kg/m3, and is adjusted to
+            this density.
         sweep (optional): Lists of values by key. Each swept key becomes a dimension of the result.
         seed (default 0): The seed of any random numbers.
         references (optional): Single series by name, for the kinds that read reference series.
@@ -1787,9 +2122,9 @@ def wind_climate(
 
     Example:
         >>> import metocean_dist as md
-        >>> basin = md.open_hindcast(synthetic={'rows': 1, 'columns': 1, 'years': 10, 'step': 3})
+        >>> site = md.open_hindcast(synthetic={'rows': 1, 'columns': 1, 'years': 6})
         >>> result = md.wind_climate(
-        ...     basin,
+        ...     site,
         ...     hub_height=120,
         ...     power_curve='nrel_5mw',
         ...     fit='wasp',

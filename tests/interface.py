@@ -13,7 +13,7 @@ import typer
 
 import metocean_dist as md
 from metocean_dist.cli.main import app
-from metocean_dist.engine.cluster import file as cluster
+from metocean_dist.engine.cluster import cluster_file as cluster
 from metocean_dist.framework.kind import Keys
 from metocean_dist.framework.registry import built_in_kinds
 from metocean_dist.framework.schema import Schema
