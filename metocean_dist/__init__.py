@@ -36,7 +36,7 @@ _NAMES_BY_MODULE = {
     "report.presentation": ("Presentation",),
     "report.products": ("export", "map_figure", "screen", "site_figures", "write_report"),
     "report.results": ("open_results",),
-    "report.screening.outcome": ("Screening",),
+    "report.screening.screening_result": ("Screening",),
     "runner": ("run",),
 }
 _MODULES = {name: module for module, names in _NAMES_BY_MODULE.items() for name in names}

@@ -49,7 +49,7 @@ from metocean_dist.report.products import screen as screen
 from metocean_dist.report.products import site_figures as site_figures
 from metocean_dist.report.products import write_report as write_report
 from metocean_dist.report.results import open_results as open_results
-from metocean_dist.report.screening.outcome import Screening as Screening
+from metocean_dist.report.screening.screening_result import Screening as Screening
 from metocean_dist.runner import run as run
 
 __version__: str

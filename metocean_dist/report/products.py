@@ -15,12 +15,12 @@ from metocean_dist.engine.job_files import find_job_files
 from metocean_dist.engine.store import ResultStore
 from metocean_dist.report import files
 from metocean_dist.report.export.scope import Scope
-from metocean_dist.report.reading.choosing import AnySites, Site, choose, middle_site
-from metocean_dist.report.reading.view import SITE, AnyResults, Results
+from metocean_dist.report.reading.named_sites import AnySites, Site, choose, middle_site
+from metocean_dist.report.reading.result_reader import SITE, AnyResults, Results
 from metocean_dist.report.results import STORE_PATH
 from metocean_dist.report.screening.apply_criteria import sift
 from metocean_dist.report.screening.criteria import read_criteria
-from metocean_dist.report.screening.outcome import Screening, chosen_sites, records
+from metocean_dist.report.screening.screening_result import Screening, chosen_sites, records
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -62,7 +62,7 @@ def screen(
 
 
 def _write_shortlist(screening: Screening, remarks: list[str], path: Path) -> None:
-    from metocean_dist.report.export import features, tidy, workbook
+    from metocean_dist.report.export import csv_file, geojson_file, workbook
 
     table = screening.shortlist.drop(columns="number").reset_index()
     if path.suffix.lower() == ".xlsx":
@@ -71,10 +71,10 @@ def _write_shortlist(screening: Screening, remarks: list[str], path: Path) -> No
         # The position keeps its bare headings, by which GIS programs recognise it.
         units = screening.criteria["unit"].items()
         table = table.rename(columns={name: f"{name} ({unit})" for name, unit in units if unit})
-        tidy.write_frame(table.assign(remarks=" ".join(remarks)) if remarks else table, path)
+        csv_file.write_frame(table.assign(remarks=" ".join(remarks)) if remarks else table, path)
     else:
         about = {"remarks": screening.notes, "units": screening.criteria["unit"].to_dict()}
-        features.write_points(records(table.rename(columns={"site": "name"})), path, about)
+        geojson_file.write_points(records(table.rename(columns={"site": "name"})), path, about)
 
 
 def write_report(
@@ -150,7 +150,7 @@ def export(
     Raises:
         InputError: also if the format has no room for the results.
     """
-    from metocean_dist.report.export import features, netcdf, tidy, workbook
+    from metocean_dist.report.export import csv_file, geojson_file, netcdf, workbook
 
     opened = Results.of(results)
     endings = (".xlsx", ".csv", ".nc", ".geojson")
@@ -164,8 +164,8 @@ def export(
     scope = Scope(shown, chosen or None, screening)
     writers = {
         ".xlsx": workbook.write_workbook,
-        ".csv": tidy.write_csv,
-        ".geojson": features.write_features,
+        ".csv": csv_file.write_csv,
+        ".geojson": geojson_file.write_features,
     }
     with files.writing(path) as partial:
         if writer := writers.get(path.suffix.lower()):
@@ -188,8 +188,8 @@ def site_figures(
     results have only one site. The figures are matplotlib figures, and include the shaded tables.
     A figure that would have no values is left out.
     """
-    from metocean_dist.report.figures.catalogue import exhibits
     from metocean_dist.report.figures.render import render
+    from metocean_dist.report.site_exhibits import exhibits
 
     shown = _whole_analyses(Results.of(results), only, at)
     chosen = [] if site is None else choose(shown, site)
@@ -263,7 +263,7 @@ def _stores_of(results: Results) -> list[ResultStore]:
 
 
 def _whole_analyses(results: Results, only: Any, at: Mapping[str, Any] | None) -> Results:
-    from metocean_dist.report.figures.catalogue import check_drawable
+    from metocean_dist.report.site_exhibits import check_drawable
 
     for name in as_list(only or ()):
         if "/" in name:

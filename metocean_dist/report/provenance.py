@@ -11,8 +11,8 @@ from metocean_dist.core.layout import AVERAGING, DERIVED, SITE_DIMS
 from metocean_dist.report.files import GENERATOR
 from metocean_dist.report.presentation import presentation_for
 from metocean_dist.report.reading.labels import capital, symbol
+from metocean_dist.report.reading.result_reader import Results
 from metocean_dist.report.reading.selection import fixed_in_words, flatten
-from metocean_dist.report.reading.view import Results
 
 _FILES_NAMED = 6
 _VALUES_NAMED = 40

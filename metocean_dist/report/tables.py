@@ -12,9 +12,9 @@ import xarray as xr
 from metocean_dist.core.flags import Status
 from metocean_dist.core.layout import Array
 from metocean_dist.report.reading import labels
+from metocean_dist.report.reading.result_reader import SITE
 from metocean_dist.report.reading.selection import own_dims, swept_dims
 from metocean_dist.report.reading.values import PADDED, classes, read
-from metocean_dist.report.reading.view import SITE
 
 _ACROSS = ("period", "month", "against_bin", "wave_period", "wave_sector", "misalignment")
 _ACROSS_NEXT = ("return_period", "sector", "percentile")

@@ -12,7 +12,7 @@ import xarray as xr
 from metocean_dist.core.layout import SITE_DIMS
 from metocean_dist.report.export.scope import Scope
 from metocean_dist.report.files import GENERATOR
-from metocean_dist.report.reading.view import SITE
+from metocean_dist.report.reading.result_reader import SITE
 
 _SLAB_BYTES = 2**26
 _PLACES = {

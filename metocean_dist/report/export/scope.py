@@ -10,10 +10,10 @@ import xarray as xr
 
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.layout import Array
-from metocean_dist.report.reading.choosing import Site
+from metocean_dist.report.reading.named_sites import Site
+from metocean_dist.report.reading.result_reader import Results, site_size
 from metocean_dist.report.reading.values import outputs
-from metocean_dist.report.reading.view import Results, site_size
-from metocean_dist.report.screening.outcome import Screening
+from metocean_dist.report.screening.screening_result import Screening
 
 ADVICE = (
     "Choose sites with --site or --criteria, results with --only or --at, or write NetCDF (.nc), "

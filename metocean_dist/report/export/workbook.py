@@ -25,7 +25,7 @@ from metocean_dist.report.presentation import explain_flags, presentation_for
 from metocean_dist.report.reading import labels
 from metocean_dist.report.reading.selection import fixed_in_words
 from metocean_dist.report.reading.values import outputs, status_name, warning_names
-from metocean_dist.report.screening.outcome import Screening, plain, titled_tables
+from metocean_dist.report.screening.screening_result import Screening, plain, titled_tables
 from metocean_dist.report.tables import Table, flags_in, tables
 
 _MOST_VALUES = 2_000_000  # which a spreadsheet still opens in about a minute

@@ -13,11 +13,11 @@ from matplotlib.patches import Patch
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.flags import Status
 from metocean_dist.core.layout import Array
-from metocean_dist.report.figures import plot_primitives as marks
-from metocean_dist.report.figures import render
+from metocean_dist.report.figures import plot_primitives, render
 from metocean_dist.report.reading import labels
-from metocean_dist.report.reading.choosing import Site
+from metocean_dist.report.reading.named_sites import Site
 from metocean_dist.report.reading.places import Plane
+from metocean_dist.report.reading.result_reader import Results
 from metocean_dist.report.reading.selection import (
     fixed_in_words,
     one_case,
@@ -26,7 +26,6 @@ from metocean_dist.report.reading.selection import (
     usual_case,
 )
 from metocean_dist.report.reading.values import classes, status_name, with_flags
-from metocean_dist.report.reading.view import Results
 
 LAND, FAILED, PENDING = "#CFCFCF", "#D55E00", "#F4C7DE"
 LOGARITHMIC_FROM = 50
@@ -118,11 +117,11 @@ def _draw_values(
         low, high = min(named), max(named)
         colours, norm = colours.resampled(high - low + 1), Normalize(low - 0.5, high + 0.5)
     drawn = paint(values, cmap=colours, norm=norm)
-    bar = figure.colorbar(drawn, label=marks.label_of(data, name), shrink=0.85)
+    bar = figure.colorbar(drawn, label=plot_primitives.label_of(data, name), shrink=0.85)
     if named:
         bar.set_ticks([*named], labels=[*named.values()])
     elif isinstance(norm, LogNorm):
-        marks.logarithmic(bar.ax, "y")
+        plot_primitives.logarithmic(bar.ax, "y")
 
 
 def _draw_sites(axes: Any, plane: Plane, sites: Sequence[Site]) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from metocean_dist.report.figures import plot_primitives as marks
+from metocean_dist.report.figures import plot_primitives
 from metocean_dist.report.figures.chart import COLOURS, Exhibit, chart
 from metocean_dist.report.reading import labels
 from metocean_dist.report.reading.selection import swept_dims
@@ -31,7 +31,7 @@ def sensitivity(data: xr.Dataset, outputs: Sequence[str]) -> Iterator[Exhibit]:
             def draw(
                 axes: Any, part: xr.Dataset, name: str = name, key: str = key, by: Any = by
             ) -> None:
-                marks.lines(axes, part, name, key, by)
+                plot_primitives.lines(axes, part, name, key, by)
 
             what, against = labels.long_name(data, name), labels.axis(data, key).name
             title = f"{labels.capital(what)} against {against}"
@@ -52,5 +52,5 @@ def _diagnostics(panels: Any, data: xr.Dataset) -> None:
     for axes, (name, text) in zip(panels, _DIAGNOSTICS.items(), strict=True):
         values, errors = (data[each].to_numpy()[order] for each in (name, f"{name}_error"))
         axes.errorbar(thresholds[order], values, errors, color=COLOURS[0], marker="o", capsize=2)
-        axes.set_ylabel(marks.label_of(data, name, text))
-    panels[-1].set_xlabel(marks.label_of(data, "event_threshold", "threshold"))
+        axes.set_ylabel(plot_primitives.label_of(data, name, text))
+    panels[-1].set_xlabel(plot_primitives.label_of(data, "event_threshold", "threshold"))

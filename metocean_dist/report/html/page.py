@@ -15,13 +15,13 @@ from markupsafe import Markup
 from metocean_dist.report import provenance
 from metocean_dist.report.files import GENERATOR
 from metocean_dist.report.html import sections
-from metocean_dist.report.html.atlas import atlas
+from metocean_dist.report.html.map_data import atlas
 from metocean_dist.report.presentation import explain_flags, presentation_for
 from metocean_dist.report.reading import labels
-from metocean_dist.report.reading.choosing import Site
+from metocean_dist.report.reading.named_sites import Site
 from metocean_dist.report.reading.places import Places
-from metocean_dist.report.reading.view import SITE, Results
-from metocean_dist.report.screening.outcome import Screening, titled_tables
+from metocean_dist.report.reading.result_reader import SITE, Results
+from metocean_dist.report.screening.screening_result import Screening, titled_tables
 
 MOST_SITES = 20
 

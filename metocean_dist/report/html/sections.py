@@ -13,11 +13,11 @@ from matplotlib.colors import to_hex
 
 from metocean_dist.core.flags import Status, flag_kind
 from metocean_dist.report.figures import render
-from metocean_dist.report.figures.catalogue import base_case, exhibits
 from metocean_dist.report.presentation import main_outputs, presentation_for
 from metocean_dist.report.reading import labels
+from metocean_dist.report.reading.result_reader import Results
 from metocean_dist.report.reading.values import status_name, warning_names
-from metocean_dist.report.reading.view import Results
+from metocean_dist.report.site_exhibits import base_case, exhibits
 from metocean_dist.report.tables import Table, flags_in, tables
 
 _MOST_CELLS = 4000

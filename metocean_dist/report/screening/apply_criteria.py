@@ -16,12 +16,12 @@ from metocean_dist.core.flags import WARNING_TYPE, warning_attrs
 from metocean_dist.core.layout import Array
 from metocean_dist.core.paths import local_path
 from metocean_dist.report.reading.labels import amount
+from metocean_dist.report.reading.result_reader import Results
 from metocean_dist.report.reading.values import warning_names
-from metocean_dist.report.reading.view import Results
 from metocean_dist.report.screening import areas, ranking
 from metocean_dist.report.screening.criteria import Criteria
 from metocean_dist.report.screening.measures import Measure, Measurer
-from metocean_dist.report.screening.outcome import Screening
+from metocean_dist.report.screening.screening_result import Screening
 
 
 def sift(results: Results, criteria: Criteria, folder: Path) -> Screening:

@@ -11,9 +11,9 @@ from metocean_dist.core.flags import WARNING_TYPE, Status, WarningFlag
 from metocean_dist.core.layout import Array
 from metocean_dist.core.sphere import Point
 from metocean_dist.report.reading import labels
+from metocean_dist.report.reading.result_reader import Results
 from metocean_dist.report.reading.selection import fixed_in_words, one_case
 from metocean_dist.report.reading.values import outputs, status_name, with_flags
-from metocean_dist.report.reading.view import Results
 from metocean_dist.report.screening.criteria import Choice
 
 _UNEXPLAINED = "no stated cause (if the output applies to them, run 'status --verify')"

@@ -14,9 +14,9 @@ from metocean_dist.core.flags import Status
 from metocean_dist.core.layout import Array
 from metocean_dist.report.export.scope import Scope
 from metocean_dist.report.reading.labels import unit_coordinate
+from metocean_dist.report.reading.result_reader import SITE
 from metocean_dist.report.reading.selection import fixed, own_dims, selectors
 from metocean_dist.report.reading.values import PADDED, outputs, read, status_name, warning_names
-from metocean_dist.report.reading.view import SITE
 
 _MOST_ROWS = 200_000_000  # about 30 GB
 _ROWS_AT_ONCE = 2**18

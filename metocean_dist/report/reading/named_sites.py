@@ -13,7 +13,7 @@ from metocean_dist.core import geojson, sphere
 from metocean_dist.core.errors import InputError, suggest
 from metocean_dist.core.paths import PathLike, local_path
 from metocean_dist.core.sphere import Point
-from metocean_dist.report.reading.view import Results
+from metocean_dist.report.reading.result_reader import Results
 
 AnySites: TypeAlias = PathLike | Sequence[Any] | Mapping[str, Any]
 """Sites as `choose` takes them."""

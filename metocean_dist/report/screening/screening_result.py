@@ -10,7 +10,7 @@ import xarray as xr
 
 from metocean_dist.core.sphere import Point
 from metocean_dist.report.reading import labels
-from metocean_dist.report.reading.choosing import Site
+from metocean_dist.report.reading.named_sites import Site
 
 _TEXT_ROWS = 50
 _STEP_HEADINGS = {

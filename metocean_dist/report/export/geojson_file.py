@@ -13,10 +13,10 @@ from metocean_dist.core.flags import Status
 from metocean_dist.report.export.scope import Scope
 from metocean_dist.report.files import GENERATOR
 from metocean_dist.report.reading.labels import unit_coordinate
+from metocean_dist.report.reading.result_reader import SITE
 from metocean_dist.report.reading.selection import fixed, own_dims, selectors
 from metocean_dist.report.reading.values import outputs, read, status_name, warning_names
-from metocean_dist.report.reading.view import SITE
-from metocean_dist.report.screening.outcome import plain
+from metocean_dist.report.screening.screening_result import plain
 
 _MOST_VALUES = 5_000_000  # a reader holds the whole file in memory
 
