@@ -220,7 +220,7 @@ def test_a_bad_site_gets_a_status(site, name, value, everywhere, expected):
         ([], {"depth": -30}, "positive"),
         ([], {"depth": True}, "not a number"),
         ([], {"depth": "nan"}, "no variable 'nan'"),
-        ([], {"variable": "tp"}, "no significant wave height"),
+        ([], {"variable": "tp"}, "not a significant wave height"),
         ([], {"heights": "battjes_groenendijk"}, "slope"),
         ([], {"threshold": 4, "events_per_year": 3}, "^maximum_waves: both threshold and"),
         ([], {"resamples": 5}, "at least 20"),
