@@ -1,7 +1,7 @@
 """Contours of a model that is already known, such as a published one."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, Literal
 
 import xarray as xr
 from pydantic import Field
@@ -15,6 +15,7 @@ from metocean_dist.kinds.contours.keys import ContourKeys, GivenModel, condition
 
 
 class _FromParameters(ContourKeys):
+    method: Literal["iform", "isorm"] = "iform"
     associated: str
     state_duration: Number = Field(ge=1e-3)
     model: GivenModel

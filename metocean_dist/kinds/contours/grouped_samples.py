@@ -135,9 +135,19 @@ def _group(
         else:
             bins.append(GroupedSample.of(inside, _BIN_GROUPS))
             centres.append((at + 0.5) * width if middles else sums[at] / counts[at])
-    for level in (0, ordered[int(0.99 * len(ordered))]):
-        if np.count_nonzero(given > level) < (1 - _UNPAIRED) * np.count_nonzero(ordered > level):
-            warnings |= WarningFlag.MANY_GAPS
+    if too_many_unpaired(ordered, given):
+        warnings |= WarningFlag.MANY_GAPS
     return GroupedRecord(
         GroupedSample.of(ordered, _MARGINAL_GROUPS), bins, np.array(centres), warnings
+    )
+
+
+def too_many_unpaired(ordered: Array, paired: Array) -> bool:
+    """Tell whether too many sea states lack the associated value, overall or in the highest 1%.
+
+    ``ordered`` holds all valid main values, ascending, and ``paired`` those that do not lack it.
+    """
+    return any(
+        np.count_nonzero(paired > level) < (1 - _UNPAIRED) * np.count_nonzero(ordered > level)
+        for level in (0, ordered[int(0.99 * len(ordered))])
     )

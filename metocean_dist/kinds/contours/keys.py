@@ -84,11 +84,14 @@ class ContourKeys(Settings):
             "default is lognormal for a period, exponentiated_weibull for Hs, and else weibull."
         ),
     )
-    method: Literal["iform", "isorm"] = Field(
+    method: Literal["iform", "isorm", "direct"] = Field(
         "iform",
         description=(
-            "With iform, the sea states beyond any one tangent of the contour occur once in the "
-            "return period. With isorm, all sea states outside the contour together do."
+            "How the contour is found. direct (recommended) fits storm peaks, so that storms cross "
+            "any one tangent of the contour once in the return period, and gives a band of "
+            "uncertainty. iform and isorm fit a joint distribution to all sea states. With iform, "
+            "the sea states beyond any one tangent occur once in the return period. With isorm, "
+            "all sea states outside the contour together do."
         ),
     )
     return_periods: ReturnPeriods = (1.0, 10.0, 50.0, 100.0)
@@ -134,6 +137,8 @@ class ContourKeys(Settings):
                 f"'{self.associated}' is not a period of the type {self.period_type}. Remove "
                 "period_type."
             )
+        if self.method == "direct":
+            return self
         if self.associated and not (quantity(self.associated) or period or self.conditional):
             raise ValueError(
                 f"'{self.associated}' is not a known variable. If it is a wave period, give its "
