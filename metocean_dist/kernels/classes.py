@@ -1,7 +1,10 @@
 """Exact weighted percentiles, moments and Weibull fits of many groups, without a sort.
 
-The samples are added up in narrow classes of their value. Only those of a class in which a group
-reaches a percentile are looked at again. Each sample has a tag, and each tag a group and a weight.
+A first pass adds up the samples in 512 narrow classes of their value. That shows in which class
+each group reaches each percentile, and a second pass searches only the samples of those classes.
+
+Each sample has a tag, which is the index of its cell, such as a month and a sector. The arrays
+``groups`` and ``weights`` give the group and the weight of each tag.
 """
 
 import numpy as np
@@ -17,7 +20,7 @@ _Classes = NDArray[np.int16]
 
 @kernel
 def classify(keys: Values, lowest: float, highest: float) -> _Classes:
-    """Even classes from 1 up, and class 0 for NaN and for what lies below ``lowest``."""
+    """Assign keys to classes of equal width, from 1. NaN and keys below ``lowest`` get class 0."""
     classes, scale = np.empty(len(keys), np.int16), (_CLASSES - 1) / max(highest - lowest, 1e-300)
     for index in range(len(keys)):
         place = min((keys[index] - lowest) * scale + 1, _CLASSES)
@@ -35,9 +38,9 @@ def add_up_classes(
     size: int,
     centre: float,
 ) -> Floats:
-    """Sums ``(group, class, 3)`` of the weights times the powers 0 to 2 of value - centre.
+    """Add up w, w x and w x^2 by ``(group, class)``, with w the weight and x = value - centre.
 
-    The group ``size`` is for the samples that are in none, and is left out.
+    There are ``size`` groups. Samples in no group have the group ``size``, and are left out.
     """
     sums = np.zeros((size + 1, _CLASSES + 1, 3))
     flat = sums.reshape(-1)
@@ -60,57 +63,64 @@ def values_reaching(
     sums: Floats,
     targets: Floats,
 ) -> Floats:
-    """The values ``(group, target)`` at which each group's weight reaches its ascending targets.
+    """Find the values ``(group, target)`` at which each group's cumulative weight reaches targets.
 
-    ``sums`` are those of `add_up_classes`. A target that is never reached gives NaN.
+    Each group's targets must ascend. ``sums`` come from `add_up_classes`. A target that is never
+    reached gives NaN.
     """
-    lots, lot_of, wanted = _find_lots(sums, targets)
-    members, theirs, count = np.empty(len(values), np.int32), np.empty(len(values), np.int32), 0
+    buckets, bucket_of, wanted = _find_buckets(sums, targets)
+    members, member_buckets = np.empty(len(values), np.int32), np.empty(len(values), np.int32)
+    count = 0
     for index in range(len(values)):
-        lot = lots[unsigned(groups[unsigned(tags[index])] * (_CLASSES + 1) + classes[index])]
-        if lot:
-            members[unsigned(count)], theirs[unsigned(count)] = index, lot
+        bucket = buckets[unsigned(groups[unsigned(tags[index])] * (_CLASSES + 1) + classes[index])]
+        if bucket:
+            members[unsigned(count)], member_buckets[unsigned(count)] = index, bucket
             count += 1
-    sizes = count_up(theirs[:count], targets.size + 1)
-    ends, dealt = np.cumsum(sizes) - sizes, np.empty((2, count))
+    sizes = count_up(member_buckets[:count], targets.size + 1)
+    ends, by_bucket = np.cumsum(sizes) - sizes, np.empty((2, count))
     for member in range(count):
-        index, lot = members[member], theirs[member]
-        dealt[0, ends[lot]], dealt[1, ends[lot]] = values[index], weights[tags[index]]
-        ends[lot] += 1
+        index, bucket = members[member], member_buckets[member]
+        by_bucket[0, ends[bucket]] = values[index]
+        by_bucket[1, ends[bucket]] = weights[tags[index]]
+        ends[bucket] += 1
     found = np.full(targets.shape, np.nan)
     for group in range(len(targets)):
         for at in range(targets.shape[1]):
-            lot = lot_of[group, at]
-            if lot:
-                own = slice(ends[lot - 1], ends[lot])
-                found[group, at] = _select(dealt[0, own], dealt[1, own], wanted[group, at])
+            bucket = bucket_of[group, at]
+            if bucket:
+                own = slice(ends[bucket - 1], ends[bucket])
+                found[group, at] = _select(by_bucket[0, own], by_bucket[1, own], wanted[group, at])
     return found
 
 
 @kernel
-def _find_lots(sums: Floats, targets: Floats) -> tuple[Counts, Counts, Floats]:
-    """Number from 1 the lots: the classes of a group in which it reaches a target.
+def _find_buckets(sums: Floats, targets: Floats) -> tuple[Counts, Counts, Floats]:
+    """Find the class in which each group reaches each target, and number those buckets from 1.
 
-    Returns the lot or 0 of each group and class; and of each target, its lot and its weight there.
+    Returns the bucket of each group and class, or 0 for none; the bucket of each target; and the
+    weight that each target still needs at the start of its bucket.
     """
-    lots, count = np.zeros((len(sums) + 1, _CLASSES + 1), np.int32), 0
-    lot_of, wanted = np.zeros(targets.shape, np.int32), np.zeros(targets.shape)
+    buckets, count = np.zeros((len(sums) + 1, _CLASSES + 1), np.int32), 0
+    bucket_of, wanted = np.zeros(targets.shape, np.int32), np.zeros(targets.shape)
     for group in range(len(sums)):
         before, at = 0.0, 0
         for number in range(_CLASSES + 1):
             after = before + sums[group, number, 0]
             while at < targets.shape[1] and after >= targets[group, at]:
-                count += lots[group, number] == 0
-                lots[group, number] = lot_of[group, at] = count
+                count += buckets[group, number] == 0
+                buckets[group, number] = bucket_of[group, at] = count
                 wanted[group, at] = targets[group, at] - before
                 at += 1
             before = after
-    return lots.reshape(-1), lot_of, wanted
+    return buckets.reshape(-1), bucket_of, wanted
 
 
 @borrowing_kernel
 def _select(values: Floats, weights: Floats, wanted: float) -> float:
-    """The smallest value with this much weight at or below it, or else the largest."""
+    """Find the smallest value with the ``wanted`` weight at or below it, by a quickselect.
+
+    If the total weight is less, give the largest value. Both arrays are reordered in place.
+    """
     low, high = 0, len(values)
     while True:
         pivot, less, more, at = values[(low + high) // 2], low, high, low
@@ -136,12 +146,13 @@ def _select(values: Floats, weights: Floats, wanted: float) -> float:
 
 @kernel
 def fit_classes(sums: Floats, centre: float, starts: Floats) -> Floats:
-    """Weibull shapes and scales ``(2, group)`` from the sums of `add_up_classes`, without class 0.
+    """Fit a Weibull shape and scale ``(2, group)`` to the sums of `add_up_classes`.
 
-    Each class counts at its mean. A group with under three classes has shape and scale zero.
+    Each class counts at its mean, and class 0 is left out. ``starts`` are first guesses of the
+    shapes. A group with under three classes gets a shape and a scale of zero.
     """
     fits = np.zeros((2, len(starts)))
-    means, weights, uncut = np.empty(_CLASSES), np.empty(_CLASSES), np.zeros(_CLASSES)
+    means, weights, censored = np.empty(_CLASSES), np.empty(_CLASSES), np.zeros(_CLASSES)
     for group in range(len(starts)):
         count = 0
         for at in range(1, _CLASSES + 1):
@@ -152,6 +163,6 @@ def fit_classes(sums: Floats, centre: float, starts: Floats) -> Floats:
                 count += 1
         if count > 2:
             fits[0, group], fits[1, group] = fit_likelihood_from(
-                means[:count], weights[:count], uncut[:count], starts[group]
+                means[:count], weights[:count], censored[:count], starts[group]
             )
     return fits

@@ -13,10 +13,10 @@ Values = NDArray[Any]
 
 @kernel
 def find_bins(values: Values, edges: Floats) -> Counts:
-    """How many of the ascending edges lie at or below each value; -1 unless it is finite."""
+    """Count the ascending edges at or below each value. NaN and infinities give -1."""
     bins, count = np.empty(len(values), np.int32), len(edges)
     scale = (count - 1) / (edges[-1] - edges[0]) if count > 1 else 0.0
-    for index in range(len(values)):  # a guess, which is right for even bins
+    for index in range(len(values)):  # first guess each bin as if the edges were evenly spaced
         guess = min(max((values[index] - edges[0]) * scale + 1, 0), count)
         bins[index] = np.int32(guess if abs(values[index]) < math.inf else -1.0)
     bounds = np.concatenate((np.array([-math.inf]), edges, np.array([math.inf])))
@@ -29,7 +29,10 @@ def find_bins(values: Values, edges: Floats) -> Counts:
 
 @kernel
 def find_sectors(directions: Values, sectors: int, shift: float) -> NDArray[np.int8]:
-    """The whole number of sectors in each direction plus ``shift`` of one; -1 if there is none."""
+    """Find the sector of each direction in degrees. A missing or absurd direction gives -1.
+
+    The first sector begins ``shift`` sector widths before north.
+    """
     found, scale = np.empty(len(directions), np.int8), sectors / 360
     for index in range(len(directions)):
         position = directions[index] * scale
@@ -43,9 +46,9 @@ def find_sectors(directions: Values, sectors: int, shift: float) -> NDArray[np.i
 def tag_cells(
     months: Counts, labels: Counts, valid: NDArray[np.bool_], shape: tuple[int, int]
 ) -> tuple[Counts, Ints]:
-    """Each sample's place in cells ``(month, label)``, and the count of each place.
+    """Give each sample's flat index in the cells ``(month, label)``, and count each index.
 
-    A sample that is not valid has one further place.
+    Samples that are not valid get the index after the last cell's.
     """
     tags, outside = np.empty(len(months), np.int32), shape[0] * shape[1]
     for index in range(len(months)):
@@ -56,7 +59,7 @@ def tag_cells(
 
 @kernel
 def count_up(tags: Counts, size: int) -> Ints:
-    """How often each tag occurs. Four neighbours have a count each, for the reason in `_lanes`."""
+    """Count how often each tag occurs. Four partial counts are kept, as `_lanes` explains."""
     counts, whole = np.zeros(4 * size, np.int32), len(tags) // 4
     for index in range(whole):
         for lane in range(4):
@@ -71,7 +74,7 @@ def count_up(tags: Counts, size: int) -> Ints:
 
 @kernel
 def add_up(tags: Counts, values: Values, size: int) -> Floats:
-    """The sum of the values with each tag."""
+    """Add up the values that have each tag."""
     sums = np.zeros((_lanes(size), size))
     for index in range(len(tags)):
         sums[unsigned(index & (len(sums) - 1)), unsigned(tags[index])] += values[index]
@@ -82,13 +85,17 @@ def add_up(tags: Counts, values: Values, size: int) -> Floats:
 
 @kernel
 def _lanes(size: int) -> int:
-    """Neighbours mostly share a tag. With a sum each, they need not wait for each other."""
+    """Choose how many partial sums to keep for each of ``size`` tags.
+
+    Successive samples mostly have the same tag. If they go to different partial sums, the processor
+    need not finish one addition before it starts the next. Large tables keep one, to save memory.
+    """
     return 4 if size < 2**14 else 1
 
 
 @kernel
 def label_sectors(sectors: NDArray[np.int8], count: int, magnitudes: Values) -> Counts:
-    """The sectors, with ``count`` where the magnitude is zero, and one more for no sector."""
+    """Label samples by sector, with ``count`` for a calm and ``count + 1`` for no direction."""
     labels = np.empty(len(sectors), np.int32)
     for index in range(len(sectors)):
         labels[index] = sectors[index] if sectors[index] >= 0 else count + 1

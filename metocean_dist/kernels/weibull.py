@@ -12,7 +12,7 @@ _SHAPES = (0.01, 100.0)  # a fit that leaves this range has not converged
 
 @kernel
 def fit_likelihood(values: Floats, ended: Floats, cut: Floats) -> tuple[float, float]:
-    """`fit_likelihood_from` a shape of 1."""
+    """Fit a Weibull shape and scale by `fit_likelihood_from`, starting at a shape of 1."""
     return fit_likelihood_from(values, ended, cut, 1.0)
 
 
@@ -20,11 +20,12 @@ def fit_likelihood(values: Floats, ended: Floats, cut: Floats) -> tuple[float, f
 def fit_likelihood_from(
     values: Floats, ended: Floats, cut: Floats, shape: float
 ) -> tuple[float, float]:
-    """Maximum-likelihood shape and scale from a first shape, or NaN if there is no maximum.
+    """Fit a Weibull shape and scale by maximum likelihood, starting at this ``shape``.
 
-    ``values`` ascend; ``ended`` and ``cut`` weigh the exact and the censored observations of each.
-    With the scale profiled out, the score falls steadily with the shape, so Newton's method is
-    kept inside a bracket.
+    ``values`` must ascend. ``ended`` is the weight of the exact observations at each value, and
+    ``cut`` that of the right-censored ones. With the scale profiled out, the score falls steadily
+    with the shape, so Newton's method can be kept inside a bracket. Both results are NaN if the
+    likelihood has no maximum.
     """
     logs = np.empty(len(values))
     events = mean_log = 0.0
@@ -54,9 +55,10 @@ def fit_likelihood_from(
 def fit_distribution(
     values: Floats, shares: Floats, shape: float, scale: float
 ) -> tuple[float, float]:
-    """The shape and scale whose distribution function is nearest to a table, in least squares.
+    """Fit a Weibull shape and scale by least squares to the ``shares`` at or below ``values``.
 
-    Levenberg-Marquardt in the logarithms of both, from the given start. NaN if it does not settle.
+    The Levenberg-Marquardt method works on the logarithms of both parameters, from the given start.
+    Both results are NaN if it does not converge.
     """
     logs = np.log(values)
     log_shape, log_scale = math.log(shape), math.log(scale)
@@ -85,7 +87,7 @@ def fit_distribution(
 def _normal_equations(
     logs: Floats, shares: Floats, log_shape: float, log_scale: float
 ) -> tuple[float, float, float, float, float, float]:
-    """The sum of squares, the three entries of J'J and the two of J'r."""
+    """Give the sum of squares, and the entries of J'J and J'r, for Jacobian J and residuals r."""
     shape = math.exp(log_shape)
     cost = aa = ab = bb = pull_a = pull_b = 0.0
     for index in range(len(logs)):

@@ -9,17 +9,18 @@ from metocean_dist.kernels.constants import GRAVITY
 
 _KARMAN = 0.4
 
-_VISCOSITY, _SMOOTH = 1.5e-5, 0.11
-_FRICTION = (1e-3, 10.0)  # m/s: the range in which the friction velocity is sought
+_VISCOSITY, _SMOOTH = 1.5e-5, 0.11  # of air in m2/s, and the roughness factor of a smooth sea
+_FRICTION = (1e-3, 10.0)  # the range in which the friction velocity is sought, in m/s
 
 
 @kernel
 def profile_speed(
     height: float, friction: float, roughness: float, coriolis: float, top: float, stability: float
 ) -> float:
-    """The mean wind by Gryning et al. (2007). ``stability`` is 1 / L, and ``top`` the layer's.
+    """Compute the mean wind speed at a height by the profile of Gryning et al. (2007), in SI units.
 
-    Above the top, the wind is that at the top.
+    ``friction`` is the friction velocity, ``stability`` is 1 / L for the Obukhov length L, and
+    ``top`` is the height of the boundary layer. Above that height, the wind is that at the top.
     """
     z, scale = min(height, top), friction / coriolis
     shape = 1 - z / (2 * top)
@@ -41,10 +42,11 @@ def boundary_layer(
     coriolis: float,
     charnock: float,
 ) -> Floats:
-    """The friction velocity, the top and the wind at the second height, ``(3, time)``.
+    """Fit the profile to ``speeds`` at the first of the ``heights``, and evaluate it at the second.
 
-    ``speeds`` are at the first height. A top of zero stands for 0.1 u* / f. All is NaN where an
-    input is, and the friction velocity is zero in a wind too light for the profile.
+    The result ``(3, time)`` holds the friction velocity u*, the height of the boundary layer, and
+    the wind speed at the second height. A zero in ``tops`` asks for the default height 0.1 u* / f.
+    All three are NaN where an input is. In a wind too light for the profile, u* is zero.
     """
     found = np.full((3, len(speeds)), np.nan)
     for time in range(len(speeds)):
@@ -62,6 +64,7 @@ def boundary_layer(
 
 @kernel
 def _speed(height: float, friction: float, state: tuple[float, float, float, float]) -> float:
+    """Evaluate the profile for a friction velocity, with Charnock's roughness of the sea."""
     coriolis, charnock, top, stability = state
     roughness = charnock * friction**2 / GRAVITY + _SMOOTH * _VISCOSITY / friction
     top = top or 0.1 * friction / coriolis
@@ -70,7 +73,7 @@ def _speed(height: float, friction: float, state: tuple[float, float, float, flo
 
 @kernel
 def _friction(speed: float, height: float, state: tuple[float, float, float, float]) -> float:
-    """The secant method, kept inside a bracket."""
+    """Find the friction velocity that gives a speed at a height, by a bracketed secant method."""
     low, high = _FRICTION
     last, last_miss = low, _speed(height, low, state) - speed
     if last_miss >= 0:

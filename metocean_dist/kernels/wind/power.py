@@ -1,4 +1,4 @@
-"""A power curve."""
+"""Evaluating a turbine's power curve at many wind speeds."""
 
 import numpy as np
 
@@ -6,12 +6,12 @@ from metocean_dist.kernels.compiler import ONE, Floats, kernel, unsigned
 from metocean_dist.kernels.constants import TOLERANCE
 from metocean_dist.kernels.tables import Values
 
-_GUESSES = 1024  # even steps of speed, each with the knot at which a search begins
+_GUESSES = 1024  # a table with this many even steps of speed says where each search begins
 
 
 @kernel
 def power_at(speeds: Values, knots: Floats, power: Floats) -> Floats:
-    """A curve that is linear between its knots and zero outside them. NaN stays NaN."""
+    """Interpolate the power linearly between the speeds ``knots``, with zero outside. Keep NaN."""
     found = np.empty(len(speeds))
     slopes = (power[1:] - power[:-1]) / (knots[1:] - knots[:-1])
     first, last = knots[0], knots[-1]

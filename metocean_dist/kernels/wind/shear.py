@@ -1,4 +1,4 @@
-"""The power law through the wind at some heights."""
+"""Fitting a power law to the wind speeds at several heights."""
 
 import math
 from typing import Any
@@ -11,9 +11,10 @@ from metocean_dist.kernels.compiler import Floats, kernel
 
 @kernel
 def shear_exponents(log_speeds: NDArray[Any], log_heights: Floats, fewest: int) -> Floats:
-    """The slope of least squares through logarithms ``(height, time)``, at each time.
+    """Fit the slope of ``log_speeds`` ``(height, time)`` against ``log_heights``, at each time.
 
-    It is NaN if under ``fewest`` heights have a speed, and else infinite if under two have wind.
+    The slope is NaN if under ``fewest`` heights have a valid speed. Otherwise it is infinite if
+    under two heights have a speed above zero.
     """
     exponents = np.empty(log_speeds.shape[1])
     for time in range(len(exponents)):
