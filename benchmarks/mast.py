@@ -18,7 +18,7 @@ BRIGHTWIND = "brightwind==2.7.0"
 
 
 def our_figures(folder: Path) -> dict[str, Any]:
-    """With brightwind's choices: no detrending, weights only for means, and wind over 3 m/s."""
+    """Compute as brightwind does: no detrending, weights only for means, and wind over 3 m/s."""
     mast, merra = (md.open_hindcast(folder / name).compute() for name in ("mast.csv", "merra2.csv"))
     shear = md.shear(mast, min_speed=3, weighting="none")
     turbulence = md.turbulence(mast, detrend=False, weighting="none").sel(speed=slice(4, 20))
@@ -38,7 +38,7 @@ def our_figures(folder: Path) -> dict[str, Any]:
 
 
 def main(folder: Path) -> None:
-    """Print both, with their largest difference."""
+    """Print our figures beside brightwind's, with their largest difference."""
     script = Path(__file__).with_name("peer_brightwind.py")
     command = [peer_python(BRIGHTWIND), script, folder / "mast.csv", folder / "merra2.csv"]
     theirs = json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
