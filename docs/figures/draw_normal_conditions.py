@@ -21,6 +21,7 @@ def draw() -> Figure:
     left.fill_between(months, low, high, alpha=0.25, linewidth=0, label="10th to 90th percentile")
     left.plot(months, monthly["value_mean"], "o-", label="mean")
     left.set(ylabel="Hs (m)", ylim=(0, None), title="Statistics by month")
+    left.tick_params(axis="x", labelsize=8)
     left.legend(frameon=False, loc="upper center")
 
     shown = table.where(table > 0).dropna("variable_bin", how="all")

@@ -6,9 +6,14 @@ import numpy as np
 import pytest
 
 import metocean_dist as md
+from metocean_dist.engine.work import Task, Work, compute_tile
 from metocean_dist.framework.registry import built_in_kinds
 from metocean_dist.methods.tabulation import TableKeys
+from metocean_dist.methods.weighting import FindMonths
 from tests.comparing import assert_same_bits, warned
+from tests.engine.test_plan import study_of
+from tests.jobs import job as job_of
+from tests.test_steps import Recorder
 
 BASIN = {"synthetic": {"rows": 3, "columns": 4, "years": 3}}
 DERIVED = {
@@ -42,6 +47,21 @@ def test_a_job_and_lazy_input_give_the_functions_bits(run, tmp_path, basin):
         assert_same_bits(results[name].to_dataset().compute(), expected)
         assert_same_bits(function_of(lazy, table).compute(), expected)
     assert json.loads(results["peaks"].attrs["gusty_derived"])["factor"] == 1.1
+
+
+def test_the_tables_of_a_job_find_the_months_once_for_each_weighting(monkeypatch):
+    runs, find = [], FindMonths.run
+    monkeypatch.setattr(FindMonths, "run", lambda step, tile: runs.append(step) or find(step, tile))
+    monkeypatch.setattr(Recorder, "write", lambda *arguments, **more: None)
+    analyses = {
+        "table": {"kind": "scatter"},
+        "climate": {"kind": "wind_climate", "sweep": {"fit": ["ml", "wasp"]}},
+        "plain": {"kind": "shear", "weighting": "none"},
+    }
+    study = study_of(job_of(basin={"rows": 1, "columns": 1, "years": 1}, analyses=analyses))
+    groups = {name: Recorder(schema) for name, schema in study.schemas.items()}
+    compute_tile(Work(study, groups), Task(0, {name: [0] for name in groups}))
+    assert sorted(step.weighting for step in runs) == ["monthly", "none"]
 
 
 def test_only_the_derived_variables_that_are_used_decide_a_result(run):
