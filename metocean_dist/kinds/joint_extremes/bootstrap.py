@@ -12,8 +12,9 @@ from metocean_dist.kernels.extremes.families import Fit
 from metocean_dist.kernels.extremes.fitting import GPD_BY_LIKELIHOOD, Estimator
 from metocean_dist.kernels.extremes.resampling import invert_resamples, uniform_rows
 from metocean_dist.kernels.random import stream_key
-from metocean_dist.kinds.joint_extremes.exceedance import exceed_together
+from metocean_dist.kinds.joint_extremes.joint_return_periods import exceed_together
 from metocean_dist.kinds.joint_extremes.site_model import SiteModel
+from metocean_dist.methods.joint.dependence import Conditional
 from metocean_dist.methods.percentiles import interval_percentiles, percentile_ranks
 
 _FEWEST = 3  # pairs of a resample. The events themselves have passed min_events
@@ -22,7 +23,7 @@ _TRIALS = 10_000
 
 @dataclass(frozen=True)
 class Bounds:
-    """An interval, NaN if over half of the resamples fail; and the share that does."""
+    """An interval and the share of the resamples that failed. It is NaN if over half did."""
 
     lower: Floats
     upper: Floats
@@ -32,7 +33,7 @@ class Bounds:
 def find_bounds(
     model: SiteModel, estimates: dict[str, Floats], draws: Floats, seed: int
 ) -> dict[str, Bounds]:
-    """Percentiles of the estimates of resamples, widened to hold the model's own.
+    """Take percentiles of the resamples' estimates, widened to hold the model's own estimate.
 
     A resample in which a combination is never met counts as an infinite return period.
     """
@@ -50,11 +51,12 @@ def find_bounds(
 
 
 def _resample(model: SiteModel, seed: int, number: int) -> SiteModel:
-    """The dependence of whole events drawn with replacement, between calibrated tails.
+    """Refit the dependence to whole events that are drawn with replacement.
 
-    Tails that are fitted to such a resample are too short, and put upper bounds far too low.
+    The tails of the level and of the margins are drawn as for the calibrated interval instead.
+    Tails that are refitted to such a resample are too short, and put upper bounds far too low.
     """
-    tail, count = copy.copy(model.tail), len(model.tail.events.values)
+    tail, count = copy.copy(model.tail), len(model.events.values)
 
     def uniforms(purpose: str, size: int) -> Floats:
         return uniform_rows(stream_key(seed, f"joint {purpose}"), number, 1, size)
@@ -65,17 +67,20 @@ def _resample(model: SiteModel, seed: int, number: int) -> SiteModel:
         return location, scale, shape
 
     rows = np.sort((uniforms("rows", count)[0] * count).astype(np.int64))
-    tail.events = replace(tail.events, values=tail.events.values[rows])
+    events = replace(model.events, values=model.events.values[rows])
     if tail.status == Status.OK:
-        tail.fit = calibrated(tail.estimator, tail.fit, "level", count)
+        tail.fit = calibrated(tail.estimator, tail.fit, "level", len(tail.sample))
         tail.status = Status.NOT_CONVERGED if math.isnan(tail.fit[1]) else Status.OK
     associated = {
         name: replace(own, values=own.values[rows], status=model.statuses[name])
         for name, own in model.associated.items()
     }
-    other = SiteModel(tail, associated, model.settings, _FEWEST)
+    other = SiteModel(tail, events, associated, model.settings, _FEWEST)
     for name, fit in list(other.fits.items()):
-        for sign, own in model.fits[name].margin.tails.items():
+        original = model.fits[name]
+        if not (isinstance(fit, Conditional) and isinstance(original, Conditional)):
+            continue
+        for sign, own in original.margin.tails.items():
             seen = (0.0, own.scale, own.shape)
             _, scale, shape = calibrated(GPD_BY_LIKELIHOOD, seen, f"tail {name} {sign}", own.count)
             fit.margin.tails[sign] = replace(fit.margin.tails[sign], scale=scale, shape=shape)

@@ -1,4 +1,4 @@
-"""Values that are to be exceeded together, as job files spell them."""
+"""The key ``combinations``: sets of values that are to be exceeded in one event."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -27,7 +27,10 @@ _SPELLING = Spelling(
 
 
 def parse_combinations(value: Any, variable: str, sign: int) -> list[Combination]:
-    """Tables with every list spelt out. A bare number is ``above``, or in the variable's tail."""
+    """Validate the tables, and make one combination for each value of a list.
+
+    A bare number means ``above``, except that for ``variable`` with ``sign`` -1 it means ``below``.
+    """
     tables = (_choices(table, variable, SIDES[sign]) for table in bounded_list(value))
     combinations = list(_SPELLING.spell_out(tables))
     for name, sides in (item for combination in combinations for item in combination.items()):
@@ -58,6 +61,6 @@ def _choices(table: Any, variable: str, own_side: str) -> Choices:
 def combination_coordinates(
     combinations: Sequence[Combination], layout: Layout
 ) -> dict[str, xr.Variable]:
-    """The ``combination`` dimension, with coordinates such as ``hs_above``."""
+    """Give the coordinates of the dimension ``combination``, such as ``hs_above``."""
     pairs = [(name, side) for each in combinations for name in each for side in each[name]]
     return _SPELLING.coordinates(combinations, pairs, layout)

@@ -11,13 +11,12 @@ from metocean_dist.kernels.compiler import Floats
 from metocean_dist.kernels.extremes import families
 from metocean_dist.kernels.joint.density import density_edges
 from metocean_dist.kinds.joint_extremes.site_model import SiteModel
-from metocean_dist.methods.joint.margins import laplace_exceeded
 
 
 def density_curves(model: SiteModel, hazards: Floats) -> dict[str, Any]:
-    """The curves through the levels at these hazards, and ``curve_status`` where there is a fit.
+    """Compute the curves through the levels at these hazards, and their ``curve_status``.
 
-    A curve runs from the dependence threshold along its lower branch to the tip, and back along
+    A curve runs from the model's lowest level along its lower branch to the tip, and back along
     the upper one. The density is that of ``model.tail`` times the smoothed density of the values
     that the residuals give at each level.
     """
@@ -29,10 +28,10 @@ def density_curves(model: SiteModel, hazards: Floats) -> dict[str, Any]:
         # From the tip down, and closest near the tip, where the curve bends most.
         steps = np.linspace(0, 1, points // 2 + 1) ** 2
         own = hazards[period] - (hazards[period] - model.least_hazard) * steps
-        upright, x = tail.levels(own), laplace_exceeded(np.exp(-own))
-        levels[period] = model.settings.sign * np.concatenate([upright[:0:-1], upright])
+        adjusted, x = tail.levels(own), model.covariates(own)
+        levels[period] = model.settings.sign * np.concatenate([adjusted[:0:-1], adjusted])
         logs = [
-            families.hazard_and_density(tail.family, tail.fit, v)[1] for v in upright - tail.origin
+            families.hazard_and_density(tail.family, tail.fit, v)[1] for v in adjusted - tail.origin
         ]
         factors = np.exp(logs)
         for at, name in enumerate(model.associated):

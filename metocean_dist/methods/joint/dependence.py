@@ -15,6 +15,7 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from metocean_dist.core.flags import Status, WarningFlag
 from metocean_dist.kernels.compiler import Floats
@@ -28,14 +29,15 @@ _UNUSUAL_B = -0.5  # below it, the spread all but vanishes at long return period
 
 
 class Conditioning:
-    """The finite values of the conditioning variable, in any order, with its extremes at the top.
+    """The conditioning variable on the Laplace scale, and which of its values are extreme.
 
-    Both quantiles lie above 0.5. Where the margin's tail has no fit, the ranks serve.
+    ``values`` must be finite, with the extremes as the largest, and may come in any order. Both
+    quantiles must lie above 0.5. If the margin's tail cannot be fitted, the ranks are used instead.
 
     Attributes:
-        extreme: which values lie above the ``dependence_quantile``.
-        laplace: those values on the Laplace scale.
-        start: the Laplace value of the ``dependence_quantile``.
+        extreme: Which values lie above the ``dependence_quantile``.
+        laplace: The extreme values on the Laplace scale.
+        start: The Laplace value of the ``dependence_quantile``.
     """
 
     def __init__(
@@ -53,16 +55,16 @@ class Conditioning:
 
 
 class Conditional:
-    """Y = a X + X^b Z on Laplace margins, for ``values`` paired with those of ``given``.
+    """The fit of Y = a X + X^b Z on Laplace margins, to ``values`` paired with ``given``.
 
     Pairs whose value is NaN are left out. Unless ``status`` is ok, only ``count`` and ``warnings``
-    may be used besides.
+    may be used.
 
     Attributes:
-        count: the pairs above the dependence threshold, of which ``fewest`` are needed.
+        count: The number of pairs above the dependence threshold. A fit needs ``fewest``.
         residuals: Z for each of ``given.laplace``, NaN where the value is missing. So the residuals
             of several variables with one ``given`` line up as rows.
-        ordered: the residuals without NaN, ascending.
+        ordered: The residuals without NaN, in ascending order.
     """
 
     def __init__(
@@ -97,14 +99,18 @@ class Conditional:
             | (WarningFlag.UNUSUAL_SHAPE if self.b < _UNUSUAL_B else 0)
         )
 
-    def laplace(self, x: Floats, residuals: Floats) -> Floats:
-        """Y for Laplace values of the conditioning variable and residuals, which broadcast."""
+    def transform(self, values: ArrayLike) -> Floats:
+        """Convert values of the variable to the Laplace scale, on which `predict` works."""
+        return self.margin.to_laplace(values)
+
+    def predict(self, x: Floats, residuals: Floats) -> Floats:
+        """Compute Y for Laplace values of the conditioning variable and for residuals."""
         return np.asarray(self.a * x + x**self.b * residuals)
 
     def values(self, x: Floats, residuals: Floats) -> Floats:
-        """The variable ``(x, residual)``, in its own unit."""
-        return self.margin.from_laplace(self.laplace(x[:, None], residuals))
+        """Compute the variable ``(x, residual)`` in its own unit."""
+        return self.margin.from_laplace(self.predict(x[:, None], residuals))
 
     def percentiles(self, x: Floats, percentiles: Sequence[float]) -> Floats:
-        """The variable ``(x, percentile)``, given that the conditioning one is exactly at ``x``."""
+        """Compute the variable ``(x, percentile)``, given the conditioning one at exactly ``x``."""
         return self.values(x, self.ordered[percentile_ranks(percentiles, self.count)])

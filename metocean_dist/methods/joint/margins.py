@@ -1,4 +1,4 @@
-"""A variable's own distribution, empirical with GPD tails, as a map to and from Laplace's."""
+"""A variable's marginal distribution, empirical with GPD tails, mapped to a standard Laplace."""
 
 import math
 from dataclasses import dataclass
@@ -20,24 +20,25 @@ _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
 def laplace_exceeded(share: ArrayLike) -> Floats:
-    """The standard Laplace values that are exceeded with these probabilities."""
+    """Give the standard Laplace values that are exceeded with these probabilities."""
     above = np.asarray(share, np.float64)
     with np.errstate(divide="ignore"):
         return np.where(above < 0.5, -np.log(2 * above), np.log(2 * (1 - above)))
 
 
 def sorted_quantile(ascending: Floats, share: float) -> float:
-    """The quantile that interpolates linearly, as NumPy's and R's do by default."""
+    """Give a quantile of sorted values by linear interpolation, as NumPy and R do by default."""
     place = round(share * (len(ascending) - 1), 9)
     below, above = float(ascending[math.floor(place)]), float(ascending[math.ceil(place)])
     return below + place % 1 * (above - below)
 
 
 def spread_ties(values: Floats) -> Floats | None:
-    """Heavily tied values, each spread halfway to its neighbours; None if they are not so tied.
+    """Spread rounded values over their rounding intervals, or give None if ties are few.
 
-    They are if over 10% share one value, and there are at least three. The places within an
-    interval are even, and taken in an order that has no trend. NaN stays, and so does a sign.
+    Ties are spread if over 10% of the values are equal and there are at least three different
+    values. Equal values are placed evenly, up to halfway to the next values, in an order that has
+    no trend. NaN stays NaN, and a variable without negative values gets none.
     """
     valid = np.flatnonzero(~np.isnan(values))
     steps, counts = np.unique(values[valid], return_counts=True)
@@ -54,7 +55,10 @@ def spread_ties(values: Floats) -> Floats | None:
 
 @dataclass(frozen=True)
 class GpdTail:
-    """The GPD of the upright values beyond a threshold, which is ``start`` on the Laplace scale."""
+    """The GPD of the values beyond a threshold, whose Laplace value is ``start``.
+
+    For a lower tail, the values and the threshold are negated.
+    """
 
     threshold: float
     start: float
@@ -63,12 +67,12 @@ class GpdTail:
     count: int
 
     def to_laplace(self, values: Floats) -> Floats:
-        """Infinite beyond the end of a short tail."""
+        """Convert values to the Laplace scale. Beyond the end of a short tail that is infinite."""
         fit = (0.0, self.scale, self.shape)
         return self.start + families.hazards_at(families.GPD, fit, values - self.threshold)
 
     def from_laplace(self, laplace: Floats) -> Floats:
-        """The inverse of `to_laplace`."""
+        """Convert Laplace values to values of the variable."""
         hazards = laplace - self.start
         with np.errstate(over="ignore"):
             grown = np.expm1(self.shape * hazards) / self.shape if self.shape else hazards
@@ -83,8 +87,8 @@ class Margin:
     without, nothing lies below the smallest value. Between the values, the map is linear.
 
     Attributes:
-        tails: by sign, 1 for the upper and -1 for the lower, whose values are negated.
-        status: not ok if a tail has no fit. The ranks then stand in for that tail.
+        tails: The fitted tails: the upper under the key 1, and the lower under -1.
+        status: Not ok if a tail could not be fitted. The ranks are then used in that tail.
         warnings: ``unusual_shape`` if a shape is over 0.5, or had to be held at -0.5.
     """
 
@@ -127,7 +131,7 @@ class Margin:
         return GpdTail(threshold, start, scale, shape, len(excesses))
 
     def to_laplace(self, values: ArrayLike) -> Floats:
-        """The standard Laplace values with the same non-exceedance. NaN stays NaN."""
+        """Give the standard Laplace values with the same non-exceedance. NaN stays NaN."""
         given = np.array(values, np.float64, ndmin=1)
         laplace = np.asarray(np.interp(given, *self._forward, left=-np.inf, right=np.inf))
         for sign, tail in self.tails.items():
@@ -136,7 +140,7 @@ class Margin:
         return laplace
 
     def from_laplace(self, laplace: ArrayLike) -> Floats:
-        """The inverse of `to_laplace`, for an array of any shape."""
+        """Convert Laplace values, in an array of any shape, to values of the variable."""
         given = np.array(laplace, np.float64, ndmin=1)
         values = np.asarray(np.interp(given, self._back[1], self._back[0]))
         for sign, tail in self.tails.items():
@@ -159,7 +163,10 @@ def _with_end(knots: tuple[Floats, Floats], sign: int, tail: GpdTail) -> tuple[F
 
 
 def _short_scale(excesses: Floats) -> float:
-    """The likeliest scale at a shape of -1/2. The tail's end e has mean(x / (e - x)) = 1."""
+    """Fit the GPD's scale by maximum likelihood, with the shape held at -1/2.
+
+    The scale is half of the tail's end e, which solves mean(x / (e - x)) = 1.
+    """
     shares = excesses / excesses[-1]
     end = 1 + 1 / len(shares)  # too low, from where Newton's method rises without overshooting
     for _ in range(50):

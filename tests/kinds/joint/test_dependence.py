@@ -7,7 +7,7 @@ from scipy import optimize, stats
 from metocean_dist.core.flags import Status, WarningFlag
 from metocean_dist.kernels.joint.density import density_edges
 from metocean_dist.kernels.joint.dependence import fit_dependence
-from metocean_dist.kinds.joint_extremes.associated import centred_mean
+from metocean_dist.kinds.joint_extremes.site_model import centred_mean
 from metocean_dist.methods.joint.margins import Margin, spread_ties
 
 nan = np.nan

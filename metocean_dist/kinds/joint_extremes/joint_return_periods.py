@@ -15,7 +15,6 @@ from metocean_dist.kernels.random import stream_key
 from metocean_dist.kinds.joint_extremes.combinations import SIDES, Combination
 from metocean_dist.kinds.joint_extremes.site_model import SiteModel
 from metocean_dist.methods.extremes.settings import return_periods_of
-from metocean_dist.methods.joint.dependence import Conditioning
 from metocean_dist.methods.joint.margins import laplace_exceeded
 
 _BATCH = 2**13  # trials at a time, which stay in the processor's cache
@@ -23,7 +22,7 @@ _FEW_ROWS = 5
 
 
 def draw_trials(seed: int, trials: int) -> Floats:
-    """``(2, trial)``: standard exponential excesses of X, and uniform numbers that pick rows."""
+    """Draw ``(2, trial)`` numbers: standard exponential ones, and uniform ones that pick events."""
     draws = uniform_rows(stream_key(seed, "joint trials"), 0, 2, trials)
     draws[0] = -np.log(draws[0])
     return draws
@@ -40,7 +39,7 @@ class Exceedance:
 
 
 def exceed_together(model: SiteModel, combination: Combination, draws: Floats) -> Exceedance:
-    """How rarely an event has all of a combination's values."""
+    """Compute the return period of an event that meets all bounds of a combination."""
     tail, settings = model.tail, model.settings
     names = [name for name in combination if name != settings.variable]
     status = Status(earliest(tail.status, *(model.statuses[name] for name in names)).item())
@@ -51,16 +50,18 @@ def exceed_together(model: SiteModel, combination: Combination, draws: Floats) -
         return Exceedance(Status.OUT_OF_RANGE)
     (hazard,) = families.hazards_at(tail.family, tail.fit, np.array([level - tail.origin]))
     share, error, warnings = math.exp(-hazard), 0.0, 0
-    if names and model.given and share:
+    if names and model.fitted is not None and share:
         bounds = {name: _bounds(combination[name]) for name in names}
         rows = np.flatnonzero(~np.isnan(sum(model.fits[name].residuals for name in names)))
         if not len(rows):
             return Exceedance(Status.GAPS_AT_EVENTS)
-        modelled = min(share, 1 - settings.dependence_quantile)
-        hits = _simulate(model, bounds, rows, float(laplace_exceeded(modelled)), draws)
-        seen, events = _count_below(model, model.given, bounds, share - modelled)
+        share *= model.event_ratio  # of the events to which the joint model is fitted
+        modelled = min(share, 1 - model.unfitted_share)
+        hits = _simulate(model, bounds, rows, modelled, draws)
+        seen, events = _count_below(model, ~model.fitted, bounds, share - modelled)
         met = hits.sum() / draws.shape[1]
         share, error = modelled * met + seen, modelled * math.sqrt(met * (1 - met) / draws.shape[1])
+        share, error = share / model.event_ratio, error / model.event_ratio
         warnings = WarningFlag.BEYOND_SAMPLE if np.count_nonzero(hits) + events < _FEW_ROWS else 0
     with np.errstate(divide="ignore"):
         rate = -np.log1p(-min(share, 1.0)) if settings.annual else tail.events.rate * share
@@ -71,22 +72,29 @@ def exceed_together(model: SiteModel, combination: Combination, draws: Floats) -
 
 
 def _bounds(sides: dict[str, float]) -> Floats:
-    """The values between which a variable must lie. One that equals a bound is below it."""
+    """Give the values between which a variable must lie. A value at a bound is below it."""
     bounds = np.array([sides.get("above", -math.inf), sides.get("below", math.inf)])
     return np.asarray(bounds * (1 + TOLERANCE * np.sign(bounds)))
 
 
 def _simulate(
-    model: SiteModel, bounds: dict[str, Floats], rows: Array, least: float, draws: Floats
+    model: SiteModel, bounds: dict[str, Floats], rows: Array, share: float, draws: Floats
 ) -> Array:
-    """For each of these rows of residuals, its trials with X > ``least`` that meet all bounds."""
-    limits = {name: model.fits[name].margin.to_laplace(bounds[name]) for name in bounds}
+    """Simulate the largest ``share`` of the events, each with the residuals of one of ``rows``.
+
+    Returns, for each row, the number of its trials that meet all bounds.
+    """
+    limits = {name: model.fits[name].transform(bounds[name]) for name in bounds}
     hits = np.zeros(len(rows), np.int64)
     for first in range(0, draws.shape[1], _BATCH):
         excesses, picks = draws[:, first : first + _BATCH]
-        x, picked = least + excesses, (picks * len(rows)).astype(np.int64)
+        picked = (picks * len(rows)).astype(np.int64)
+        if model.settings.power_law:
+            x = model.covariates(excesses + max(math.log(model.event_ratio) - math.log(share), 0.0))
+        else:
+            x = float(laplace_exceeded(share)) + excesses
         for name, (low, high) in limits.items():
-            y = model.fits[name].laplace(x, model.fits[name].residuals[rows][picked])
+            y = model.fits[name].predict(x, model.fits[name].residuals[rows][picked])
             met = np.flatnonzero((y > low) & (y <= high))
             x, picked = x[met], picked[met]
         hits += np.bincount(picked, minlength=len(rows))
@@ -94,19 +102,19 @@ def _simulate(
 
 
 def _count_below(
-    model: SiteModel, given: Conditioning, bounds: dict[str, Floats], share: float
+    model: SiteModel, below: Array, bounds: dict[str, Floats], share: float
 ) -> tuple[float, float]:
-    """The share of all events, and the number, that meet the bounds below the dependence threshold.
+    """Count the events ``below`` the dependence threshold that meet all bounds.
 
     The events there stand for equal parts of the distribution, from the largest down, and count
-    until their parts add up to ``share``.
+    until their parts add up to ``share``. Returns their share of all events, and their number.
     """
-    values = np.array([model.associated[name].values[~given.extreme] for name in bounds]).T
+    values = np.array([model.associated[name].values[below] for name in bounds]).T
     values = values[~np.isnan(values).any(axis=1)]
     if share <= 0 or not len(values):
         return 0.0, 0.0
     low, high = np.array(list(bounds.values())).T
     running = np.r_[0, ((values > low) & (values <= high)).all(axis=1).cumsum()]
-    part = model.settings.dependence_quantile / len(values)
+    part = model.unfitted_share / len(values)
     events = float(np.interp(share / part, np.arange(len(running)), running))
     return events * part, events
