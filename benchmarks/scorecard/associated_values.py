@@ -76,6 +76,14 @@ def estimate(data: xr.Dataset, **keys: Any) -> xr.Dataset:
     return found.squeeze(["associated", "return_period"]).transpose("node", ...)
 
 
+def with_intervals(data: xr.Dataset, **keys: Any) -> xr.Dataset:
+    """Run `estimate` with resamples. Sites share their random numbers, so each gets a seed."""
+    nodes = range(min(data.sizes["node"], MOST_INTERVALS))
+    each = [estimate(data.isel(node=[n]), resamples=RESAMPLES, seed=n, **keys) for n in nodes]
+    names = [f"associated_value{side}" for side in ("", "_lower", "_upper")]
+    return xr.concat([one[names] for one in each], "node")
+
+
 def scores_of(found: xr.Dataset, true: np.ndarray) -> Scores:
     """Score all percentiles together. Without resamples, only the bias and the RMSE hold."""
     values = found["associated_value"]
@@ -95,8 +103,7 @@ def score(records: int) -> Section:
             data, true = records_of(name, years, records), truth(name)
             for model in ("heffernan_tawn",) if signed else ("heffernan_tawn", "power_law"):
                 found = estimate(data, dependence=model)
-                some = data.isel(node=slice(MOST_INTERVALS))
-                bounded = estimate(some, dependence=model, resamples=RESAMPLES)
+                bounded = with_intervals(data, dependence=model)
                 cells = scores_of(found, true).cells()[:2] + scores_of(bounded, true).cells()[2:]
                 falls = percent(flagged(found["warnings"], md.WarningFlag.FALLS_WITH_LEVEL))
                 shares = f"{percent(flagged(found['warnings'])):.0f} ({falls:.0f})"

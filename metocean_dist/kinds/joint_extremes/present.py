@@ -56,6 +56,11 @@ _MORE_FLAGS = {
     "many_gaps": "Or the associated variable is missing at some events, which were left out.",
     "few_events": "The warning is also given if the dependence was fitted to under 20 pairs.",
     "extrapolated": "The same limit applies to a joint return period.",
+    "poor_fit": (
+        "With a power law, the warning is also given if the variable grows faster in the largest "
+        "storms than any power law allows, as wind does where the depth limits Hs. The associated "
+        "values are then too low: use heffernan_tawn."
+    ),
     "unusual_shape": (
         "The warning is also given for such a shape in an associated variable's tail, and if "
         "dependence_b is under -0.5. The spread then shrinks fast, which makes high associated "

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import stdtrit
 
 from metocean_dist.core.flags import Status, WarningFlag
 from metocean_dist.kernels.compiler import Floats
@@ -17,6 +18,7 @@ from metocean_dist.methods.constants import FEW_EVENTS
 _FEWEST_VALUES = 3
 _PRIOR_MEAN, _PRIOR_STD = 0.5, 0.2  # of b. At 0.5, waves keep their steepness as they grow
 _SPREAD_EXPONENTS = np.linspace(0, -1, 41)  # the values of c that are tried
+_SIGNIFICANCE, _ROUNDING = 0.05, 1e-5
 
 
 class PowerLaw:
@@ -28,6 +30,7 @@ class PowerLaw:
     Attributes:
         status: ``out_of_range`` if a level or a value is not positive, and ``too_few_events`` with
             under ``fewest`` pairs. Unless it is ok, only ``count`` and ``warnings`` may be used.
+        warnings: ``poor_fit`` if ln y bends upwards against ln x, so that the law falls short.
         count: The number of pairs.
         mean_log_level, mean_log_value: The means of ln x and of ln y.
         residuals: Z for each of ``levels``, NaN where the value is missing.
@@ -58,6 +61,8 @@ class PowerLaw:
         self.ordered: Floats = np.sort(self.residuals[paired])
         self.status = Status.OK
         self.warnings = WarningFlag.FEW_EVENTS if self.count < FEW_EVENTS else 0
+        if _bends_upwards(d, centred, self.c):
+            self.warnings |= WarningFlag.POOR_FIT
 
     def transform(self, values: ArrayLike) -> Floats:
         """Convert values to the scale of `predict`: their logs, or -infinity if not positive."""
@@ -89,3 +94,15 @@ def _exponent(d: Floats, centred: Floats, given_waves: bool) -> float:
     variance = ((centred - slope * d) ** 2).sum() / (len(d) - 2) / spread
     prior_weight = variance / (variance + _PRIOR_STD**2)
     return float(np.clip(slope + prior_weight * (_PRIOR_MEAN - slope), 0, 1))
+
+
+def _bends_upwards(d: Floats, centred: Floats, c: float) -> bool:
+    """Test whether a weighted parabola in d has a positive curvature, by a one-sided t-test."""
+    freedom, weights = len(d) - 3, np.exp(-c * d)
+    if freedom < 1:
+        return False
+    basis, triangle = np.linalg.qr(weights[:, None] * np.vander(d, 3, increasing=True))
+    projections = basis.T @ (weights * centred)
+    error = np.linalg.norm(weights * centred - basis @ projections) / math.sqrt(freedom)
+    curvature = projections[2] * np.sign(triangle[2, 2])  # scaled to have that standard error
+    return bool(curvature > max(stdtrit(freedom, 1 - _SIGNIFICANCE) * error, _ROUNDING))

@@ -218,7 +218,7 @@ def test_values_that_the_sample_cannot_resolve_are_flagged(days):
 @pytest.mark.parametrize(
     ("hs", "expected"), [(5.0, "too_few_events"), (np.nan, "no_data"), (np.inf, "too_few_events")]
 )
-def test_a_hopeless_conditioning_variable(days, hs, expected):
+def test_a_conditioning_variable_without_events(days, hs, expected):
     found = of_days(days.assign(hs=hs), combinations={"hs": 6, "water_level": 1}, resamples=20)
     assert flags(found, "water_level")[0] == expected
     assert found["joint_status"] == found["curve_status"] == md.Status[expected.upper()]
