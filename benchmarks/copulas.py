@@ -42,7 +42,7 @@ COPULAS: dict[str, Callable[[Any, Any], Any]] = {
 
 
 def quantile_given(copula: str, u: ArrayLike, share: np.ndarray) -> np.ndarray:
-    """The v below which this share lies, by bisection."""
+    """Find, by bisection, the v below which this share of V lies given U = u."""
     v = np.full(share.shape, 0.5)
     for halving in range(2, 42):
         v += np.where(COPULAS[copula](u, v) < share, 1, -1) * 0.5**halving
@@ -50,7 +50,7 @@ def quantile_given(copula: str, u: ArrayLike, share: np.ndarray) -> np.ndarray:
 
 
 def simulate(copula: str, events: int, sites: int, seed: int = 0) -> xr.Dataset:
-    """Independent records along ``node``."""
+    """Simulate independent records along ``node``."""
     u, share = np.random.default_rng(seed).random((2, sites, events))
     series = {"hs": HS.ppf(u), "water_level": LEVEL.ppf(quantile_given(copula, u, share))}
     time = pd.date_range("1950", periods=events, freq="24h")
@@ -58,14 +58,14 @@ def simulate(copula: str, events: int, sites: int, seed: int = 0) -> xr.Dataset:
 
 
 def truth(copula: str) -> tuple[np.ndarray, float]:
-    """The associated water levels, and the combination's return period."""
+    """Give the true associated water levels, and the combination's return period."""
     values = LEVEL.ppf(quantile_given(copula, 1 - 1 / ONE_IN, PERCENTILES / 100))
     share, _ = integrate.quad(lambda u: 1 - COPULAS[copula](u, TOGETHER[1]), TOGETHER[0], 1)
     return values, 1 / (DAYS * share)
 
 
 def estimate(records: xr.Dataset, **keys: Any) -> xr.Dataset:
-    """What `truth` gives, from the product."""
+    """Estimate with ``joint_extremes`` what `truth` gives."""
     together = {"hs": HS.ppf(TOGETHER[0]), "water_level": LEVEL.ppf(TOGETHER[1])}
     keys |= {"return_periods": ONE_IN / DAYS, "combinations": together, "curve_points": 0}
     found = md.joint_extremes(records, variable="hs", associated="water_level", **EVERY_ROW, **keys)

@@ -12,11 +12,12 @@ COMBINATION = {"hs": 6, "wind_speed": 22, "water_level": 0.5}
 TABLES = {
     "defaults": DEFAULTS,
     "a 3 h average and a combination": DEFAULTS | {"averaging": 3, "combinations": [COMBINATION]},
+    "a power law": DEFAULTS | {"associated": ["wind_speed"], "dependence": "power_law"},
 }
 
 
 def main() -> bool:
-    """Measure, print, and say whether every target is met."""
+    """Measure, print, and tell whether every target is met."""
     FOLDER.mkdir(parents=True, exist_ok=True)
     print(f"Joint extremes: {SITES:,} sites, {WORKERS} workers ({describe_machine()})")
     path, met = make_input("time last", ASSOCIATED), []

@@ -11,7 +11,7 @@ _MOST_VALUES = 100_000
 
 
 def bounded_list(value: Any) -> list[Any]:
-    """`as_list`, but a list that is too long is refused before it is spelt out."""
+    """Turn a value or a sequence into a list, and refuse a very long one before it is built."""
     if isinstance(value, list | tuple | range):
         count = len(value[: _MOST_VALUES + 1])  # a whole range may be too long for `len`
     else:
@@ -22,12 +22,13 @@ def bounded_list(value: Any) -> list[Any]:
 
 
 Name = Annotated[str, Field(min_length=1)]
+"""The name of a variable, or any other text that must not be empty."""
 
 Choice = Name | StrictBool
-"""A variable; true for the usual one if there is any, and false for none."""
+"""A variable's name, or true for the usual variable if the hindcast has it, or false for none."""
 
 _Item = TypeVar("_Item")
 Listed = Annotated[
     tuple[_Item, ...], Field(min_length=1), BeforeValidator(bounded_list), AfterValidator(distinct)
 ]
-"""One value or several, each once and in their order."""
+"""A key that takes one value or a list. Repeated values are dropped, and the order is kept."""
