@@ -55,6 +55,7 @@ def _resample(model: SiteModel, seed: int, number: int) -> SiteModel:
 
     The tails of the level and of the margins are drawn as for the calibrated interval instead.
     Tails that are refitted to such a resample are too short, and put upper bounds far too low.
+    The level's tail of a Bayesian fit is a draw from its posterior.
     """
     tail, count = copy.copy(model.tail), len(model.events.values)
 
@@ -68,7 +69,10 @@ def _resample(model: SiteModel, seed: int, number: int) -> SiteModel:
 
     rows = np.sort((uniforms("rows", count)[0] * count).astype(np.int64))
     events = replace(model.events, values=model.events.values[rows])
-    if tail.status == Status.OK:
+    if (posterior := tail.posterior) is not None:
+        draw = int(uniforms("level", 1)[0, 0] * len(posterior.scales))
+        tail.fit, tail.posterior = (0.0, posterior.scales[draw], posterior.shapes[draw]), None
+    elif tail.status == Status.OK:
         tail.fit = calibrated(tail.estimator, tail.fit, "level", len(tail.sample))
         tail.status = Status.NOT_CONVERGED if math.isnan(tail.fit[1]) else Status.OK
     associated = {

@@ -28,11 +28,10 @@ def density_curves(model: SiteModel, hazards: Floats) -> dict[str, Any]:
         # From the tip down, and closest near the tip, where the curve bends most.
         steps = np.linspace(0, 1, points // 2 + 1) ** 2
         own = hazards[period] - (hazards[period] - model.least_hazard) * steps
-        adjusted, x = tail.levels(own), model.covariates(own)
+        adjusted, x = model.levels(own), model.covariates(own)
         levels[period] = model.settings.sign * np.concatenate([adjusted[:0:-1], adjusted])
-        logs = [
-            families.hazard_and_density(tail.family, tail.fit, v)[1] for v in adjusted - tail.origin
-        ]
+        excesses = tail.levels(own) - tail.origin
+        logs = [families.hazard_and_density(tail.family, tail.fit, v)[1] for v in excesses]
         factors = np.exp(logs)
         for at, name in enumerate(model.associated):
             if fit := model.fits.get(name):

@@ -9,7 +9,6 @@ from metocean_dist.core.flags import Status, WarningFlag, earliest
 from metocean_dist.core.layout import Array
 from metocean_dist.kernels.compiler import Floats
 from metocean_dist.kernels.constants import TOLERANCE
-from metocean_dist.kernels.extremes import families
 from metocean_dist.kernels.extremes.resampling import uniform_rows
 from metocean_dist.kernels.random import stream_key
 from metocean_dist.kinds.joint_extremes.combinations import SIDES, Combination
@@ -48,8 +47,7 @@ def exceed_together(model: SiteModel, combination: Combination, draws: Floats) -
     level = settings.sign * combination[settings.variable][SIDES[settings.sign]]
     if level < (tail.events.values[-1] if settings.annual else tail.events.threshold):
         return Exceedance(Status.OUT_OF_RANGE)
-    (hazard,) = families.hazards_at(tail.family, tail.fit, np.array([level - tail.origin]))
-    share, error, warnings = math.exp(-hazard), 0.0, 0
+    share, error, warnings = math.exp(-model.hazard_of(level)), 0.0, 0
     if names and model.fitted is not None and share:
         bounds = {name: _bounds(combination[name]) for name in names}
         rows = np.flatnonzero(~np.isnan(sum(model.fits[name].residuals for name in names)))

@@ -28,6 +28,7 @@ from metocean_dist.methods.extremes.return_levels import (
     describe_tail,
     fit_coordinates,
     fit_memory,
+    fit_notes,
     fit_outputs,
     warm_up_fit,
 )
@@ -58,7 +59,7 @@ class JointExtremes(JointSettings, Kind):
                 "Those were too few: associated periods and winds could fall as Hs rose. It now "
                 "rests on 20, and the return levels are unchanged."
             ),
-            former_defaults={"dependence_events_per_year": None},
+            former_defaults={"events_per_year": 5.0},
             affects=lambda keys: keys.dependence_events_per_year is not None,
         ),
     )
@@ -86,7 +87,7 @@ class JointExtremes(JointSettings, Kind):
             steps=searches,
             compute=partial(_compute, self, searches),
             memory=_memory(self, layout, searches),
-            notes=_notes(self),
+            notes=fit_notes(self) | _notes(self),
             warm_up=partial(_warm_up, self),
         )
 

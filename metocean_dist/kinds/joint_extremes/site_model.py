@@ -3,13 +3,16 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+from scipy.optimize import brentq
 
 from metocean_dist.core.flags import Status, WarningFlag, earliest
 from metocean_dist.core.layout import Array, TimeAxis
 from metocean_dist.core.variable_names import is_never_negative
 from metocean_dist.kernels.compiler import Floats, Ints
+from metocean_dist.kernels.extremes import families
 from metocean_dist.kinds.joint_extremes.outputs import PARAMETERS
 from metocean_dist.kinds.joint_extremes.settings import (
     JointSettings,
@@ -25,6 +28,7 @@ from metocean_dist.methods.joint.power_law import PowerLaw
 
 _MISSING_SHARE = 0.1
 _TINY = 1e-6
+_MEDIAN_HAZARDS = np.array([0.0, 2, 4, 6, 8, 11, 15, 20, 30])
 
 
 @dataclass(frozen=True)
@@ -150,6 +154,39 @@ class SiteModel:
         hazards = self.tail.hazards(rates)
         return np.where(hazards > self.least_hazard - 1e-9, hazards, np.nan)
 
+    def levels(self, hazards: Floats) -> Floats:
+        """Give the sign-adjusted levels at any hazards, on a curve through the return levels."""
+        levels = self.tail.levels(hazards)
+        if self._posterior_offsets is None:
+            return levels
+        return np.asarray(levels + np.interp(hazards, *self._posterior_offsets))
+
+    def hazard_of(self, level: float) -> float:
+        """Invert `levels`. The hazard is infinite beyond the end of the tail."""
+        tail, highest = self.tail, _MEDIAN_HAZARDS[-1]
+        if tail.posterior is None:
+            return float(
+                families.hazards_at(tail.family, tail.fit, np.array([level - tail.origin]))[0]
+            )
+
+        def shortfall(hazard: float) -> float:
+            return float(level - self.levels(np.array([hazard]))[0])
+
+        if shortfall(highest) > 0:
+            return math.inf
+        return float(brentq(shortfall, 0, highest)) if shortfall(0) > 0 else 0.0
+
+    @cached_property
+    def _posterior_offsets(self) -> tuple[Floats, Floats] | None:
+        """For a Bayesian fit: hazards, and how far its median levels lie above ``tail.levels``."""
+        tail = self.tail
+        if tail.posterior is None:
+            return None
+        asked = tail.hazards(exceedance_rates(self.settings))
+        hazards = np.union1d(_MEDIAN_HAZARDS, asked[~np.isnan(asked)])
+        _, medians, _ = tail.posterior.quantiles(hazards, self.settings.confidence)
+        return hazards, tail.origin + medians - tail.levels(hazards)
+
     def covariates(self, hazards: Floats) -> Floats:
         """Give the levels at these hazards as the ``fits`` take them.
 
@@ -158,7 +195,7 @@ class SiteModel:
         if not self.settings.power_law:
             return laplace_exceeded(np.exp(-hazards) * self.event_ratio)
         # The fit of annual maxima has no lower end, and may reach below zero.
-        return np.maximum(self.tail.levels(hazards), _TINY)
+        return np.maximum(self.levels(hazards), _TINY)
 
     def percentiles(self, hazards: Floats) -> Floats:
         """Compute the values ``(associated, hazard, percentile)`` that go with the levels."""

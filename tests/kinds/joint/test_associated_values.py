@@ -193,6 +193,26 @@ def test_a_power_law_that_falls_short_is_flagged():
 
 
 @pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("fit", ["ml", "bayes"])
+def test_the_warnings_of_the_level_reach_the_associated_values(site, model, fit):
+    hs = site["hs"].copy()
+    hs[[3000, 9000, 20_000]] = [15.0, 16.0, 24.0]
+    keys = {"dependence": model, "fit": fit, "return_periods": 25, "combinations": {"hs": 9}}
+    found = md.joint_extremes(site.assign(hs=hs), **TP | keys).squeeze()
+    assert {"mixed_population", "below_record"} <= warned(found)
+    assert flagged(found["joint_warnings"], md.WarningFlag.MIXED_POPULATION)
+
+
+def test_a_power_law_is_read_at_the_bayesian_level(site):
+    keys = TP | POWER_LAW | {"return_periods": 1000, "resamples": 39, "percentiles": 50}
+    ml, bayes = (md.joint_extremes(site, fit=fit, **keys).squeeze() for fit in ("ml", "bayes"))
+    growth = (bayes["return_level"] / ml["return_level"]) ** bayes["power_law_exponent"]
+    np.testing.assert_allclose(bayes["associated_value"] / ml["associated_value"], growth, 1e-3)
+    widths = [one["associated_value_upper"] - one["associated_value_lower"] for one in (bayes, ml)]
+    assert 0 < widths[0] < widths[1]
+
+
+@pytest.mark.parametrize("model", MODELS)
 def test_a_part_of_the_scorecard(model):
     """Twelve records give the bias to about 2.5 points, and the coverage to about 8."""
     data = scorecard.records_of("wind sea", 10, 12)

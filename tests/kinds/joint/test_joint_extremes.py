@@ -79,6 +79,7 @@ def test_the_copulas_truth_by_closed_forms():
     "keys",
     [
         {"resamples": 20},
+        {"resamples": 20, "fit": "bayes"},
         {"distribution": "weibull", "fit": "least_squares", "threshold": 4.0},
         {"distribution": "truncated_weibull", "convention": "annual", "declustering": "runs"},
         {"sampling": "annual_maxima", "distribution": "gumbel", "min_events": 5},
