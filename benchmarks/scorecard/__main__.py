@@ -12,6 +12,7 @@ from benchmarks.measuring import verdict
 
 SECTIONS = [
     "return_levels",
+    "associated_values",
     "contours",
     "waits",
 ]

@@ -110,7 +110,8 @@ PRESENTATION = Presentation(
         "The associated variables are read at the storm peaks of the conditioning variable. "
         "Heffernan and Tawn's conditional model or a power law, as the setting dependence says, "
         "gives their distribution at each return level. The percentiles are the spread between "
-        "storms, not a confidence interval."
+        "storms, not a confidence interval. Any interval leaves out the error of the model itself: "
+        "in simulated climates, a 90% interval held the truth in about 80% of 30-year records."
     ),
     main_outputs=("associated_value", "return_level", "joint_return_period"),
     figures=figures,
