@@ -39,7 +39,7 @@ def text_lines(content: bytes) -> list[str]:
         # Fixed-width exports pad a text with a few. A longer run is a lost piece of the file.
         if re.search(r"\0{64}|[\d.,]\0+[\d.]|[\x01-\x08]", text):
             raise InputError(
-                "this is no text, or it is damaged. Export it again as CSV, xlsx, Parquet or "
+                "this file is no text, or it is damaged. Export it again as CSV, xlsx, Parquet or "
                 "NetCDF."
             )
         text = text.replace("\0", "")

@@ -44,6 +44,7 @@ _LONGEST_PREAMBLE = 10_000  # in lines
 _CONVINCING_RUN = 30  # this many rows of data in succession are taken for the table
 _TALLEST_HEADER = 8  # in rows, with those of units and heights
 _WORD = re.compile(r'[^\s,;|"~^!$&@]+')
+_BEGINS_WITH_DATE = re.compile(r'"?(?:19|20)\d\d([-/. ,;\t]) *\d\d?\1 *\d')
 _NUMBERED = re.compile(r"(?i)\W*(?:(?:col(?:umn)?|field)\W*(\d+)\W+|(\d+)\s*[:=.)-]\s+)([^\W\d].*)")
 _LISTED = re.compile(r"(?i)\W*(?:columns?|column names|fields|format|variables)\s*[:=]\s*(\S.*)")
 _SOLE = re.compile(r"(?i)\W*(?:parameter|variable|quantity|unit)\s*[:=]\s*(\S.*)")
@@ -142,6 +143,8 @@ def text_around(lines: Sequence[str], header: Header, footer: Iterable[str]) -> 
 
 def looks_like_data(line: str) -> bool:
     """Tell whether a line begins with a date, or holds several numbers and few words."""
+    if _BEGINS_WITH_DATE.match(line):
+        return True
     if re.match(r"\D*[:=]", line):  # a label, as in "Position: 55.5, 7.8"
         return False
     cells = [cell for cell in _WORD.findall(line[:400]) if cell.lower() not in NO_VALUE]
@@ -178,7 +181,8 @@ def _shape(line: str) -> tuple[str, int, bool]:
     """Return a line's likeliest delimiter, its number of cells, and whether it holds prose."""
     delimiter = next((mark for mark in "\t;|," if mark in line), None)
     is_prose = bool(re.search(r"[a-z]{4} (?:\d+ )?[a-z]{4}", line))
-    return delimiter or BLANKS, len(line.split(delimiter)), is_prose
+    # A wide table may gain a column on the way, as NDBC's of the year 2000 do.
+    return delimiter or BLANKS, min(len(line.split(delimiter)), 16), is_prose
 
 
 def _holds_time(line: str) -> bool:

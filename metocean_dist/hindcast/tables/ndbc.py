@@ -2,11 +2,12 @@
 
 from dataclasses import replace
 
+from metocean_dist.core.corrections import Correction
 from metocean_dist.hindcast.options import HindcastOptions
 from metocean_dist.hindcast.tables.columns import Cells, Sheet, Table
 from metocean_dist.hindcast.tables.timestamps import read_times
 from metocean_dist.hindcast.variables.conversions import CODES
-from metocean_dist.hindcast.variables.names import HEIGHT_NOTE
+from metocean_dist.hindcast.variables.names import HEIGHT_NOTE, canonical_name
 
 # For each column: its variable, its unit (older files state none) and its missing-value code.
 # MWD is the direction at the dominant period. TIDE is a water level above chart datum.
@@ -28,7 +29,9 @@ _COLUMNS = {
     "PTDY": ("PTDY", "hPa", 99),
     "TIDE": ("water_level", "ft", 99),
 }
-_EARLIER = {"WD": "WDIR", "BAR": "PRES", "DIR": "WDIR", "SPD": "WSPD", "GSP": "GST"}
+_EARLIER = {"WD": "WDIR", "BAR": "PRES"}
+# These columns of the older continuous-wind files keep their own names too.
+_CONTINUOUS = {"DIR": "WDIR", "SPD": "WSPD", "GSP": "GST"}
 _APD = "APD is taken as t02, as NDBC computes it; for Scripps (CDIP) buoys it is t01"
 _HEIGHT = (
     "as measured at the anemometer, not at 10 m. The file lacks its height; if the station's page "
@@ -57,17 +60,24 @@ def read(sheet: Sheet, options: HindcastOptions) -> Table:
     )
     in_utc = options.model_copy(update={"timezone": None, "time_format": None, "variables": {}})
     table = read_times(replace(sheet, columns=[year, *others], titles="times in UTC"), in_utc)
-    notes = (_APD,) if any(column.name.upper() == "APD" for column in others) else ()
+    notes = [_APD] if any(column.name.upper() == "APD" for column in others) else []
+    if any(column.name.upper() == "SPD" for column in others):
+        note = "NDBC's codes for missing values are removed from SPD, DIR and GSP"
+        notes.append(Correction(note, code="ndbc_continuous_winds"))
     columns = [_described(column) for column in table.columns]
-    return replace(table, columns=columns, format="NDBC", notes=table.notes + notes, measured=True)
+    return replace(
+        table, columns=columns, format="NDBC", notes=(*table.notes, *notes), measured=True
+    )
 
 
 def _described(column: Cells) -> Cells:
-    key = _EARLIER.get(column.name.upper(), column.name.upper())
+    key = (_EARLIER | _CONTINUOUS).get(column.name.upper(), column.name.upper())
     if key not in _COLUMNS:
         return column
     name, units, code = _COLUMNS[key]
     # One spelling of each unit lets the years combine.
     stated = units if column.units in ("", "sec", "deg", "degT", "mi") else column.units
     attrs = {CODES: (float(code),), HEIGHT_NOTE: _HEIGHT}
+    if column.name.upper() in _CONTINUOUS:
+        return replace(column, units=stated, attrs=attrs).giving(canonical_name(name))
     return replace(column, name=name, units=stated, attrs=attrs)

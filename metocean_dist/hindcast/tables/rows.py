@@ -179,9 +179,17 @@ def _data_rows(header: Header, body: Body) -> tuple[Array, list[str]]:
     # A row of bare heights repeats as it was written, without the unit that it has been given.
     repeats |= {tuple(cell.removesuffix(" m") for cell in cells) for cells in repeats}
     keys = {"", *(cells[at] for cells in repeats if at < len(cells))}
-    times = body.column(at, np.arange(len(body.lines))).str.lower()
+    times = body.column(at, np.arange(len(body.lines)))
     keep = np.ones(len(times), bool)
-    for index in np.flatnonzero(times.isin(keys) | times.str.fullmatch(r"[-=_\s]*")):
+    # Only a cell that begins with no digit can be a repeated heading, a rule or empty.
+    starts = pc.utf8_slice_codeunits(pa.array(times, pa.large_string()), 0, 1)
+    suspects = np.flatnonzero(~np.array(pc.ascii_is_decimal(starts), bool))
+    if any(key[:1].isdigit() for key in keys):
+        suspects = np.arange(len(times))
+    if len(suspects):
+        words = times.iloc[suspects].str.lower()
+        suspects = suspects[(words.isin(keys) | words.str.fullmatch(r"[-=_\s]*")).to_numpy(bool)]
+    for index in suspects:
         cells = _spelling(body.row(int(index)))
         keep[index] = cells not in repeats and bool("".join(cells).strip("-=_ "))
     kept = np.flatnonzero(keep)

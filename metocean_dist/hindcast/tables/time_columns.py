@@ -111,10 +111,10 @@ def _chosen(columns: Sequence[Cells], chosen: str) -> dict[str, Cells]:
         if clock and _is_spelled(
             clock[0], _WITH_COLON
         ):  # perhaps with AM or PM in a further column
-            text = [_as_text(column).cells for column in found[len(roles) :]]
-            joined = replace(
-                clock[0], cells=text[0].str.cat(text[1:], sep=" ") if text[1:] else text[0]
-            )
+            text = clock[0].cells
+            for column in found[len(roles) + 1 :]:
+                text = text + " " + _as_text(column).cells
+            joined = replace(clock[0], cells=text)
             return dict(zip([*roles, "time"], [*found[: len(roles)], joined], strict=True))
         roles += _CLOCK_PARTS
     if len(found) > len(roles):

@@ -23,24 +23,23 @@ from metocean_dist.hindcast.variables.names import plain_name
 _HOUR = datetime.timedelta(hours=1)
 # The hours ahead of UTC, and a region that uses the name. CST, AST, BST and IST are absent because
 # each is the name of several zones.
+_REGIONS: dict[str, dict[str, float]] = {
+    "Europe/Lisbon": {"WET": 0, "WEST": 1},
+    "Europe/Berlin": {"CET": 1, "CEST": 2, "MEZ": 1, "MESZ": 2},
+    "Europe/Helsinki": {"EET": 2, "EEST": 3},
+    "America/Halifax": {"ADT": -3},
+    "America/New_York": {"EST": -5, "EDT": -4},
+    "America/Chicago": {"CDT": -5},
+    "America/Denver": {"MST": -7, "MDT": -6},
+    "America/Los_Angeles": {"PST": -8, "PDT": -7},
+    "America/Anchorage": {"AKST": -9, "AKDT": -8},
+    "Australia/Adelaide": {"ACST": 9.5, "ACDT": 10.5},
+    "Australia/Sydney": {"AEST": 10, "AEDT": 11},
+    "Pacific/Auckland": {"NZST": 12, "NZDT": 13},
+    "": {"HST": -10, "JST": 9, "KST": 9, "SGT": 8, "HKT": 8, "AWST": 8},  # no summer time
+}
 _ABBREVIATIONS = {
-    name: (hours, region)
-    for region, names in {
-        "Europe/Lisbon": {"WET": 0, "WEST": 1},
-        "Europe/Berlin": {"CET": 1, "CEST": 2, "MEZ": 1, "MESZ": 2},
-        "Europe/Helsinki": {"EET": 2, "EEST": 3},
-        "America/Halifax": {"ADT": -3},
-        "America/New_York": {"EST": -5, "EDT": -4},
-        "America/Chicago": {"CDT": -5},
-        "America/Denver": {"MST": -7, "MDT": -6},
-        "America/Los_Angeles": {"PST": -8, "PDT": -7},
-        "America/Anchorage": {"AKST": -9, "AKDT": -8},
-        "Australia/Adelaide": {"ACST": 9.5, "ACDT": 10.5},
-        "Australia/Sydney": {"AEST": 10, "AEDT": 11},
-        "Pacific/Auckland": {"NZST": 12, "NZDT": 13},
-        "": {"HST": -10, "JST": 9, "KST": 9, "SGT": 8, "HKT": 8, "AWST": 8},  # no summer time
-    }.items()
-    for name, hours in names.items()
+    name: (hours, region) for region, names in _REGIONS.items() for name, hours in names.items()
 }
 _MARK = re.compile(
     r"Etc/GMT[+-][1-9]\d?"  # whose sign is the other way round

@@ -1,11 +1,13 @@
 """Reading the times of a table from the columns that hold them."""
 
+import contextlib
 import datetime
 import re
 from dataclasses import replace
 from functools import partial
 
 import pandas as pd
+import pyarrow as pa
 
 from metocean_dist.core.errors import InputError
 from metocean_dist.hindcast.options import HindcastOptions
@@ -80,8 +82,14 @@ def _joined(columns: list[Cells]) -> Cells:
 
 def _iso(text: "pd.Series[str]") -> pd.DatetimeIndex | None:
     """Read times quickly if all are in ISO 8601. Otherwise return None."""
-    if text.str.fullmatch(r"\d{4}-\d\d-\d\d-\d\d").all():
+    hourly = r"\d{4}-\d\d-\d\d-\d\d"
+    if re.fullmatch(hourly, text.iloc[0]) and text.str.fullmatch(hourly).all():
         text = text.str.slice_replace(10, 11, "T")
+    if usual := re.fullmatch(r"\d{4}-\d\d-\d\d(?:[T ]\d\d(?::\d\d){0,2}(Z)?)?", text.iloc[0]):
+        # Arrow is the quickest, and refuses a mixture of times with and without an offset.
+        with contextlib.suppress(pa.ArrowInvalid):
+            kind = pa.timestamp("us", "UTC" if usual[1] else None)
+            return pd.DatetimeIndex(pa.array(text, pa.large_string()).cast(kind).to_pandas())
     if not text.str.match(r"\d{4}[-/. ]\d\d?[-/. ]\d\d?(?:$|[T ])|\d{8}(?:$|[T ])").all():
         return None
     zoned = text.str.contains(_ISO_OFFSET)

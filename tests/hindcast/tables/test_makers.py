@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import metocean_dist as md
+from tests.hindcast.conventions import corrections
 from tests.tables import as_workbook
 
 TIMES = pd.date_range("2021-03-13 20:00", periods=40, freq="h")
@@ -387,6 +388,27 @@ def test_a_zone_in_a_footer_or_on_a_sheet_of_notes(read):
     book.create_sheet("About").append(["Time zone", "UTC+2"])
     book.save(saved := io.BytesIO())
     assert_series(read(saved.getvalue()), BOTH)
+
+
+@pytest.mark.parametrize(
+    ("head", "row", "expected"),
+    [
+        ("time,hs", "", []),
+        ("Times in UTC\ntime,hs", "", []),
+        ("Time zone: UTC+2\ntime,hs", "", []),
+        ("Timezone,-3\ntime,hs", "", []),
+        ("UTC offset: 1\ntime,hs", "", []),
+        ("time (UTC+1),hs", "", []),
+        ("time,hs,unit", ",m", []),
+        ("Site,7,Data Timezone,-8\ntime,hs", "", ["zone_in_table"]),
+        ("Period: March (GMT+3)\ntime,hs", "", ["zone_in_table"]),
+        ("time,hs,unit", ",ft", ["unit_in_table"]),
+        ("Unit: ft\ntime,hs", "", ["unit_in_table"]),
+    ],
+)
+def test_only_what_the_first_release_misread_outdates_its_results(tmp_path, head, row, expected):
+    (tmp_path / "a.csv").write_text(f"{head}\n" + rows(ISO + ",{hs}" + row))
+    assert corrections(tmp_path / "a.csv") == expected
 
 
 def test_a_region_follows_summer_time(read):
