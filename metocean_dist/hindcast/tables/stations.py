@@ -38,10 +38,12 @@ def with_chosen_rows(sheet: Sheet, options: HindcastOptions) -> Sheet:
     if options.station:
         keep = _rows_of_stations(_station_column(columns, options.station), options.station)
         columns = [replace(column, cells=column.cells[keep]) for column in columns]
-    for column in columns:
-        if _names_stations(column) and not _may_vary(column, options):
-            _check_one_station(column)
-    return replace(sheet, columns=columns)
+    named = [c for c in columns if _names_stations(c) and not _may_vary(c, options)]
+    for column in named:
+        _check_one_station(column)
+    # Among several files, these notes show that they are of different stations.
+    notes = [f"the rows are of the station '{x}'" for c in named[:1] for x in _labels(c)[:1]]
+    return replace(sheet, columns=columns, notes=(*sheet.notes, *notes))
 
 
 def check_one_series(table: Table, options: HindcastOptions) -> None:

@@ -166,6 +166,7 @@ def test_what_is_assumed_or_left_out_is_noted(table):
         "the footer, from line 7 on, is left out",
         "line 2 is left out: Avg Avg",
         "column 5 has no heading, and is left out",
+        "the rows are of the station 'Ekofisk'",
         "the times state no zone, and are taken as UTC",
         "1 error cell(s) under 'hs' are taken as missing",
         "'site' holds text, and is left out",
