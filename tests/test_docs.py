@@ -6,9 +6,12 @@ import shlex
 import subprocess
 import sys
 import tomllib
+import zlib
 from pathlib import Path
 
+import numpy as np
 import pytest
+import xarray as xr
 
 import metocean_dist as md
 from metocean_dist.job import Job
@@ -126,3 +129,38 @@ def test_a_users_script_adds_an_analysis(tmp_path):
     hs = md.open_hindcast(synthetic={"rows": 4, "columns": 4, "years": 2})["hs"]
     share = md.open_results(tmp_path / "rough.zarr")["rough"]["share"]
     assert share.equals((hs > 2.5).mean("time").where(hs.notnull().any("time")))
+
+
+def test_the_page_on_architecture_adds_a_kind(tmp_path):
+    """Its blocks are saved under the names in their first lines, and its script is run."""
+    *files, step, _ = blocks("docs/architecture.md", "python")
+    (tmp_path / "exceedance").mkdir()
+    (tmp_path / "exceedance" / "__init__.py").touch()
+    for block in files:
+        (tmp_path / block.split()[1]).write_text(block)
+    subprocess.run([sys.executable, "study.py"], cwd=tmp_path, check=True)
+    basin = md.open_hindcast(synthetic={"rows": 4, "columns": 4, "years": 2})
+    hs = basin["hs"].compute()
+    share = md.open_results(tmp_path / "rough.zarr")["rough"]["share"].sel(level=2, drop=True)
+    expected = 100 * (hs > 2).mean("time").where(hs.notnull().any("time"))
+    xr.testing.assert_allclose(share, expected)
+    page = (tmp_path / "rough.html").read_text()
+    assert "The valid samples above each level are counted" in page
+    assert "Time above each level" in page
+
+    # In this process the kind is unknown, as it is to whoever is only sent the store.
+    md.write_report(tmp_path / "rough.zarr", tmp_path / "plain.html", sites="54,3")
+    plain = (tmp_path / "plain.html").read_text()
+    assert "share of the time above the level" in plain.lower()
+    assert "Time above each level" not in plain
+
+    names = {"__name__": __name__}
+    exec(step, names)
+    tile = md.Tile(None, 1, {"hs": np.array([[3.0, 1.0]])})
+    assert tile.prepared(names["SortedValues"]("hs")).tolist() == [[1, 3]]
+
+
+def test_the_released_example_with_hooks_stands_unchanged():
+    """The digest is that of the example in release 1.0.0, which users have copied."""
+    example = blocks("docs/architecture.md", "python")[-1]
+    assert zlib.crc32(example.encode()) == 1731249441
