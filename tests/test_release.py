@@ -60,9 +60,9 @@ CORRECTED = {"directional_extremes_0", "monthly_extremes_0", "joint_defaults_0"}
 
 def lose_first_chunks(path, names):
     """Make groups look as if their run had been stopped."""
+    results, groups = md.open_results(path), ResultStore(path).groups
     for name in names:
-        group = ResultStore(path).groups[name]
-        outputs = md.open_results(path)[name].data_vars
+        group, outputs = groups[name], results[name].data_vars
         for file in (flag_file((0, 0)), *group.files(outputs, 0, 0).values()):
             (group.path / file).unlink(missing_ok=True)
 
