@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-faults test-cluster test-lowest lint benchmark coverage-study generated reference figures
+.PHONY: demo test test-quick test-faults test-cluster test-lowest lint benchmark coverage-study generated reference figures
 
 demo: $(VENV)/installed
 	$(BIN)/metocean-dist run jobs/demo.toml --overwrite
@@ -12,6 +12,10 @@ demo: $(VENV)/installed
 
 test: $(VENV)/installed-dev
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
+
+# The tests that start no workers and are not marked as slow.
+test-quick: $(VENV)/installed-dev
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal --quick
 
 test-faults: $(VENV)/installed-dev
 	$(BIN)/pytest -m faults

@@ -23,6 +23,19 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_addoption(parser):
+    parser.addoption("--quick", action="store_true", help="leave out the slow tests")
+
+
+def pytest_collection_modifyitems(config, items):
+    """The quick tier starts no workers or browser, reads no real files, and has no slow test."""
+    if config.getoption("--quick"):
+        heavy = {"client", "browser", "real_data"}
+        slow = {i for i in items if i.get_closest_marker("slow") or heavy & {*i.fixturenames}}
+        config.hook.pytest_deselected(items=list(slow))
+        items[:] = [item for item in items if item not in slow]
+
+
 @pytest.fixture(scope="session")
 def real_data():
     folder = Path(__file__).parents[2] / "shared" / "data"

@@ -25,6 +25,11 @@ from metocean_dist.report.screening.criteria import Criteria
 
 PINNED = Path(__file__).parent / "reference" / "interface.txt"
 FOR_THE_ENGINE = r"python (Block\.check_room|Tile\.(of|select|counts|warnings))\b"
+CORRECTED_DEFAULTS = {
+    'analysis directional_extremes.fit = "ml"',
+    'analysis monthly_extremes.fit = "ml"',
+}
+"""Pinned defaults that gave wrong results. Each has a `Correction`, and is still a choice."""
 
 
 def _text(value):

@@ -53,7 +53,8 @@ class Correction:
     Attributes:
         revision: The kind's first revision with the correction.
         text: One or two sentences on what was wrong.
-        former_defaults: For each key whose default has changed, the value that older stores hold.
+        former_defaults: For each key whose default has changed, or whose absence now decides
+            another default: the value that older stores hold if their job left the key out.
         affects: Whether a job with these keys gets other numbers. By default every job does.
     """
 

@@ -61,7 +61,7 @@ SHARED_SHAPE = Correction(
         "The default design sets came from a separate fit to each sector or period, and were "
         "exceeded about ten times as often as their return period said. Do not design for them."
     ),
-    former_defaults={"fit": "ml"},
+    former_defaults={"fit": "ml", "distribution": "gpd"},
     affects=lambda keys: keys.fit == "bayes",
 )
 
