@@ -83,7 +83,7 @@ def choose_wind(keys: _Keys, layout: Layout, power_law: bool = True) -> _Keys:
     if keys.hub_height:
         require_height(name, layout)
     if direction:
-        require_direction(layout, direction)
+        require_direction(layout, str(direction))
     return keys.model_copy(update={"variable": name, "direction": direction, "heights": heights})
 
 
