@@ -1,4 +1,4 @@
-"""Where the smoothed density of a sample has a given height."""
+"""Curves of constant joint density, from kernel density estimates of samples."""
 
 import math
 
@@ -12,8 +12,9 @@ _REACH = 8 * _STEPS
 
 @kernel
 def density_edges(samples: Floats, factors: Floats) -> tuple[float, Floats, Floats]:
-    """A curve of constant joint density through slices, closing at the mode of the first.
+    """Trace a curve of constant joint density through slices, with its tip at the first's mode.
 
+    A slice is the distribution of the associated variable at one level of the conditioning one.
     The joint density of a slice is its factor times the density of its row of ``samples``. Returns
     the curve's density, and for each slice the lowest and highest value that has it; NaN if none.
     """
@@ -44,7 +45,7 @@ def density_edges(samples: Floats, factors: Floats) -> tuple[float, Floats, Floa
 
 @kernel
 def _crossing(grid: Floats, height: float, index: int, way: int) -> float:
-    """Where a grid first reaches a height, coming from one of its ends."""
+    """Find where a grid first reaches a height, going from ``index`` in steps of ``way``."""
     while grid[index + way] < height:
         index += way
     inner = grid[index + way]
@@ -53,10 +54,11 @@ def _crossing(grid: Floats, height: float, index: int, way: int) -> float:
 
 @kernel
 def _smooth(sample: Floats) -> tuple[float, float, Floats]:
-    """The start, step and values of a grid of a normal kernel density; a step of 0 if it has none.
+    """Estimate a sample's density with a normal kernel, on an even grid.
 
-    The bandwidth is 1.06 n^(-1/5) standard deviations. All is then shrunk towards the mean, so
-    that the variance stays the sample's.
+    Returns the grid's start, step and values. The step is 0 if the sample has no spread. The
+    bandwidth is 1.06 n^(-1/5) standard deviations. The density is then shrunk towards the mean, so
+    that it has the variance of the sample.
     """
     count, mean, deviation = len(sample), sample.mean(), sample.std()
     if not 1e-7 * abs(mean) < deviation < math.inf:

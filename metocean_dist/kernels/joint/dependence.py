@@ -20,13 +20,13 @@ _EXACT = 1e-16  # a variance of Z that is only rounding
 
 @kernel
 def fit_dependence(x: Floats, y: Floats, constrained: bool) -> tuple[float, float]:
-    """The a and b of finite pairs with x > 0, by a normal working likelihood; NaN if that fails."""
+    """Fit a and b to finite pairs with x > 0, by a normal working likelihood; NaN on failure."""
     logs, v = np.log(x), max(_FROM, x.max()) if constrained else 0.0
     best, best_a = _profile(0.0, x, y, logs, v)
     best_b = 0.0
     if best == -math.inf:
         return best_a, best_b
-    costs = np.full(_B_COUNT + 1, math.inf)  # the last stands before the first, too
+    costs = np.full(_B_COUNT + 1, math.inf)  # the last also serves as index -1
     for index in range(_B_COUNT - 1):
         costs[index] = _profile(_LOWEST_B + index * _B_STEP, x, y, logs, v)[0]
     for index in range(_B_COUNT - 1):
@@ -44,7 +44,10 @@ def fit_dependence(x: Floats, y: Floats, constrained: bool) -> tuple[float, floa
 
 @kernel
 def _profile(b: float, x: Floats, y: Floats, logs: Floats, v: float) -> tuple[float, float]:
-    """Minus the mean log-likelihood at the best a that is allowed, and that a. v = 0 allows all."""
+    """Find the best a for a given b. Returns minus the mean log-likelihood, and that a.
+
+    Keef's constraints are applied for X beyond ``v``, and not at all if ``v`` is 0.
+    """
     count = len(x)
     weights = np.empty(count)
     mean_x = mean_y = mean_log = xx = xy = variance = 0.0
@@ -82,7 +85,7 @@ def _profile(b: float, x: Floats, y: Floats, logs: Floats, v: float) -> tuple[fl
 def _allowed(
     sign: float, a: float, b: float, x: Floats, y: Floats, weights: Floats, v: float
 ) -> bool:
-    """Whether the extreme quantiles of sign x Y stay, beyond v, under those of full dependence."""
+    """Test that, for X beyond v, the extremes of sign x Y stay under those of full dependence."""
     least_z = least_w = math.inf
     most_z = most_w = -math.inf
     for index in range(len(x)):

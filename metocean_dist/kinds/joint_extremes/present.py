@@ -25,10 +25,7 @@ def figures(data: xr.Dataset) -> Iterator[Exhibit]:
         percentiles = list(plot_primitives.each_of(part, "percentile"))[::-1]
         for (text, each), style in zip(percentiles, plot_primitives.styles(), strict=False):
             axes.plot(each["return_level"], each["associated_value"], label=text, **style)
-        levels = zip(
-            labels.axis(part, "return_period").cells, part["return_level"].values, strict=True
-        )
-        known = {f"{period:g}": level for period, level in levels if np.isfinite(level)}
+        known = _period_ticks(part, float(np.ptp(axes.get_xlim())))
         top = axes.secondary_xaxis("top")
         top.set_xticks([*known.values()], [*known], size=7.5)
         top.set_xlabel("Return period (years)", size=8)
@@ -43,6 +40,17 @@ def figures(data: xr.Dataset) -> Iterator[Exhibit]:
         )
         keep, part = ["return_period", "percentile"], data.isel(associated=at)
         yield from chart(part, f"associated_{name}", title, ["associated_value"], keep, draw)
+
+
+def _period_ticks(part: xr.Dataset, axis_length: float) -> dict[str, float]:
+    """Map return periods to their levels. Of two labels that would overlap, keep the rarer."""
+    ticks: dict[str, float] = {}
+    periods, levels = labels.axis(part, "return_period").cells, part["return_level"].values
+    for period, level in reversed(list(zip(periods, levels, strict=True))):
+        crowded = any(abs(level - other) < 0.05 * axis_length for other in ticks.values())
+        if np.isfinite(level) and not crowded:
+            ticks[f"{period:g}"] = level
+    return ticks
 
 
 _MORE_FLAGS = {

@@ -19,7 +19,8 @@ from metocean_dist.methods.constants import FAILED_SHARE, FARTHEST
 from metocean_dist.methods.joint.dependence import Conditional
 from metocean_dist.methods.joint.margins import sorted_quantile
 
-_FALL_STEP, _FALL_TOLERANCE = 0.25, 1e-6
+_FALL_STEP = 0.25  # in ln(return period), between the levels that are compared
+_FALL_TOLERANCE = 1e-6
 
 
 def describe_model(model: SiteModel, alone: Mapping[str, Any], draws: Floats, seed: int) -> Arrays:
@@ -104,8 +105,8 @@ def _falls(model: SiteModel, name: str, hazards: Floats) -> Array:
     first = np.fmax(model.tail.hazards(np.ones(1))[0], model.least_hazard)
     ladder = np.union1d(np.arange(first, hazards[exists].max(), _FALL_STEP), hazards[exists])
     values = model.fits[name].percentiles(model.covariates(ladder), model.settings.percentiles)
-    fallen = (values < np.maximum.accumulate(values) * (1 - _FALL_TOLERANCE)).any(axis=1)
-    falls[exists] = fallen[np.searchsorted(ladder, hazards[exists])]
+    fallen = values < np.maximum.accumulate(values) * (1 - _FALL_TOLERANCE)
+    falls[exists] = fallen[np.searchsorted(ladder, hazards[exists])].any(axis=1)
     return falls
 
 
