@@ -172,7 +172,8 @@ def test_a_users_copy_of_an_ingested_store_may_leave_out_empty_chunks(ingest, tm
     data = xr.open_zarr(tmp_path / "in.zarr").compute().drop_encoding()
     data["hs"][0] = np.nan
     copy = tmp_path / "copy.zarr"
-    data.to_zarr(copy, consolidated=False, encoding={"hs": {"chunks": (1, 3, 10**4)}})
+    encoding = {"hs": {"chunks": (1, 3, 10**4), "fill_value": np.nan}}
+    data.to_zarr(copy, consolidated=False, encoding=encoding, write_empty_chunks=False)
     assert not (copy / "hs/c/0/0/0").exists()
     assert md.open_hindcast(copy)["hs"].count() == data["hs"].count()
 
