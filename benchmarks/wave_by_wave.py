@@ -36,7 +36,7 @@ def main() -> bool:
     seconds = median_seconds(contenders, 3)
     binned = seconds.pop("binned")
     print(f"Wave by wave: {YEARS} hourly years ({describe_machine()})")
-    print(f"  the library of waves, once for each process and seed: {first:.1f} s")
+    print(f"  the unit seas, once for each process and seed: {first:.1f} s")
     for name, taken in seconds.items():
         print(f"  {name}: {taken * site.sizes['time'] / SHORT:.0f} s a site, from {SHORT:,} hours")
     return verdict("binned, seconds a site", f"{binned:.2f} s", binned < 10)

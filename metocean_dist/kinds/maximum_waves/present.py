@@ -61,6 +61,10 @@ PRESENTATION = Presentation(
             "The return level of Hs is physically impossible, so the waves of that return period "
             "are too. Check the largest storms for faulty values, and try another distribution."
         ),
+        "below_record": (
+            f"{TAIL_FLAGS['below_record']} For waves and crests, the most probable maximum of the "
+            "largest storm is compared with return_mode."
+        ),
         "breaking": (
             "The highest wave would break, since it lies above breaking_height. Neither it nor its "
             "crest has been capped. To cap the height, take the lower of the two."

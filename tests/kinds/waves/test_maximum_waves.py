@@ -8,6 +8,13 @@ import xarray as xr
 
 import metocean_dist as md
 from metocean_dist import Status, WarningFlag
+from metocean_dist.framework.evaluate import Evaluation
+from metocean_dist.framework.registry import find_kind
+from metocean_dist.framework.schema import Schema
+from metocean_dist.framework.steps import SharedSteps
+from metocean_dist.framework.tile import Tile
+from metocean_dist.hindcast.dimensions.structure import layout_of
+from metocean_dist.methods.extremes import events
 from tests import maximum_oracles as oracles
 
 PERIODS = [1, 10, 100]
@@ -286,3 +293,58 @@ def test_nora3_keeps_the_ratios_of_practice(real_data):
     assert statuses(result) == ["ok"] * 3
     assert levels(result, "hmax") / levels(result, "hs") == pytest.approx(1.9, abs=0.15)
     assert levels(result, "crest") / levels(result, "hmax") == pytest.approx(0.62, abs=0.05)
+
+
+def test_the_bayesian_fit_gives_every_quantity_a_level_with_an_interval(site, plain):
+    found = md.maximum_waves(site, fit="bayes", resamples=200)
+    assert statuses(found) == ["ok"] * 4
+    alone = md.extremes(site, variable="hs", fit="bayes", resamples=200)
+    lower, level, upper = (found[f"return_level{side}"] for side in ("_lower", "", "_upper"))
+    for side in ("_lower", "", "_upper"):
+        np.testing.assert_array_equal(found[f"return_level{side}"][0], alone[f"return_level{side}"])
+    assert ((lower < level) & (level < upper)).all()
+    # The highest wave follows its storm, so its interval is about as wide as that of Hs.
+    widths = ((upper - lower) / level).sel(return_period=100)
+    np.testing.assert_allclose(widths[1:3], widths[0].item(), rtol=0.35)
+    # Within the record, the prior has next to no say.
+    np.testing.assert_allclose(level[:, 0], plain["return_level"][:, 0], rtol=0.02)
+
+
+def test_the_prior_reaches_the_heights_and_the_crests(site):
+    light, heavy = (
+        md.maximum_waves(site, fit="bayes", shape_prior={"mean": mean, "std": 0.001})
+        for mean in (-0.2, 0.2)
+    )
+    np.testing.assert_allclose(light["shape"], -0.2, atol=0.005)
+    np.testing.assert_allclose(heavy["shape"], 0.2, atol=0.005)
+    assert (heavy["return_level"][:, -1] > 1.1 * light["return_level"][:, -1]).all()
+
+
+@pytest.mark.parametrize("fit", ["ml", "bayes"])
+def test_rare_storms_of_another_kind_warn_for_every_quantity(site, plain, fit):
+    cyclones, peak = site.copy(deep=True), int(site["hs"].argmax("time"))
+    around = slice(max(peak - 24, 0), peak + 24)
+    for name in ("hs", "t01", "t02"):
+        cyclones[name].values[around] *= 2.5 if name == "hs" else np.sqrt(2.5)
+    found = md.maximum_waves(cyclones, depth="deep", fit=fit, return_periods=[10, 30])
+    assert warned(found, WarningFlag.MIXED_POPULATION).all()
+    assert warned(found, WarningFlag.BELOW_RECORD).tolist() == [[False, True]] * 4
+    assert not warned(plain, WarningFlag.MIXED_POPULATION).any()
+
+
+def test_one_search_for_storms_serves_extremes_too(site, monkeypatch):
+    searches, decluster = [], events.decluster
+    monkeypatch.setattr(events, "decluster", lambda *args: searches.append(1) or decluster(*args))
+    site = site[["hs", "t01", "t02"]]
+    layout = layout_of(site)
+    tile = Tile(layout, 1, {name: site[name].to_numpy()[None] for name in site})
+    tables = {
+        "maximum_waves": {"depth": 40},
+        "extremes": {"variable": "hs", "events_per_year": 50, "resamples": 0},
+    }
+    schemas = [Schema.bind(find_kind(k).parse(table), layout, 0) for k, table in tables.items()]
+    shared = SharedSteps([schema.steps for schema in schemas])
+    together = [Evaluation(s, tile, shared=shared).result(s.block()) for s in schemas]
+    assert len(searches) == 1
+    for schema, result in zip(schemas, together, strict=True):
+        np.testing.assert_equal(result, Evaluation(schema, tile).result(schema.block()))
