@@ -114,8 +114,9 @@ class FindProjectedPeaks(PreparationStep[list[ProjectedPeaks | Status]]):
 
     def run(self, tile: Tile) -> list[ProjectedPeaks | Status]:
         calendar = Calendar(tile.time, ["year"])
-        series = (tile.series[name] for name in (self.search.settings.variable, self.associated))
-        return [self._project(*site, tile.time, calendar) for site in zip(*series, strict=True)]
+        main, associated = tile.series[self.search.settings.variable], tile.series[self.associated]
+        sites = zip(main, associated, strict=True)
+        return [self._project(x, y, tile.time, calendar) for x, y in sites]
 
     def site_bytes(self, layout: Layout) -> int:
         # Equal peaks add events, but only along the axes, where rounded values stay equal.
@@ -217,10 +218,10 @@ def describe_site(
         return {"record_years": record.years, "status": projected}
     tail = _own_tail(fits[0], tile, site)
     second = None if period_type_of(keys) else _own_tail(fits[1], tile, site)
-    series = (tile.series[fit.variable][site] for fit in fits)
-    states, own = _ObservedStates(*series, projected, tile.time), describe_tail(fits[0], tail, seed)
-    found = states.describe() | {"record_years": record.years}
-    found["event_count"] = len(tail.events.values)
+    main, associated = (tile.series[fit.variable][site] for fit in fits)
+    states = _ObservedStates(main, associated, projected, tile.time)
+    found, own = states.describe(), describe_tail(fits[0], tail, seed)
+    found |= {"record_years": record.years, "event_count": len(tail.events.values)}
     if not (own["status"] == Status.OK).any():
         return found | {"status": own["status"]}
 

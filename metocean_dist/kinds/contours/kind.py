@@ -156,10 +156,6 @@ class Contours(Kind, ContourKeys):
                 "a direct contour has no fit by moments. Choose bayes, ml, least_squares or "
                 "l_moments."
             )
-        elif self.shape_prior is not None and self.fit != "bayes":
-            raise ValueError(
-                f'the fit {self.fit} takes no shape_prior. Remove it, or set fit = "bayes".'
-            )
         return self
 
     def bind(self, layout: Layout) -> Bound:
