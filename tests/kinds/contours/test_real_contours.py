@@ -81,12 +81,16 @@ def test_calm_winds_bring_no_spike_of_waves(coastdat):
     assert found["variable_at_associated_max"] > 20
 
 
-def test_the_pages_examples(real_data, run, tmp_path):
+def test_the_pages_examples(series, real_data, run, tmp_path):
     job = tomllib.loads(blocks("docs/contours.md", "toml")[0])
     run(job | {"hindcast": {"paths": [real_data / "series" / "nora10.txt"]}})
     results = md.open_results(tmp_path / "results.zarr")
-    assert results["waves"]["variable_max"].round(1).values.tolist() == [10.2, 13.5]
-    assert results["wind"]["associated_max"].round(1).values.tolist() == [10.0, 13.3]
+    assert results["waves"]["variable_max"].round(1).values.tolist() == [9.2, 12.7]
+    assert results["wind"]["variable_max"].round(1).values.tolist() == [28.4, 33.5]
+    site, keys = series("nora10.txt"), {"return_periods": [1, 50]}
+    assert md.contours(site, **keys)["variable_max"].round(1).values.tolist() == [10.2, 13.5]
+    wind = md.contours(site, variable="wind_speed_100m", **keys)
+    assert wind["associated_max"].round(1).values.tolist() == [10.0, 13.3]
     names = {}
     exec(blocks("docs/contours.md", "python")[-1], names)
     assert names["known"]["variable_max"].round(2) == 15.23
