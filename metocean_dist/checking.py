@@ -231,7 +231,7 @@ def _recorded_table(schema: Schema) -> dict[str, Any]:
 
 
 def _check_parameters(schema: Schema) -> None:
-    """A resumed run compares the stored parameters with the job's."""
+    """Check that the recorded parameters give the same analysis, which resuming relies on."""
     try:
         again = _bind(schema.kind, _recorded_table(schema), schema.layout)
     except InputError as error:

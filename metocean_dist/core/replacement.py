@@ -25,7 +25,7 @@ class Replacement:
 
     @property
     def folder(self) -> Location:
-        """The hidden folder."""
+        """The hidden folder inside the store, in which its replacement is written."""
         return self.store / REPLACEMENT
 
     @property

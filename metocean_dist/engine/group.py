@@ -131,7 +131,7 @@ class ResultGroup:
 
     @property
     def is_laid_out(self) -> bool:
-        """Whether the metadata is complete. It is not if creating or deleting was stopped."""
+        """Whether the group's metadata is complete. An interruption can leave only a part."""
         return self.damaged or storage.exists(self.path / DONE_FILE)
 
     @cached_property

@@ -81,7 +81,7 @@ class Schema:
 
     @cached_property
     def inputs(self) -> Inputs:
-        """What any of the variants reads."""
+        """The variables, spectra and references that any variant of the sweep reads."""
         each = [variant.bound.inputs for variant in self.variants]
         if len(each) == 1:
             return each[0]
@@ -135,7 +135,7 @@ class Schema:
 
     @cached_property
     def forms(self) -> list[Form]:
-        """The distinct forms of the variants."""
+        """The distinct sets of outputs and coordinates among the variants of the sweep."""
         return list({id(variant.form): variant.form for variant in self.variants}.values())
 
     def block(self, slices: Mapping[str, slice] | None = None) -> Block:

@@ -93,7 +93,7 @@ class BatchFile(_Secured):
     jobs: _Count = Field(description="The largest number of batch jobs at one time.")
     min_jobs: _Count | None = Field(
         None,
-        description="If set, batch jobs are given up as the work runs out, down to this number.",
+        description="If set, batch jobs are ended as the work runs out, down to this number.",
     )
     cores: _Count = Field(description="The number of cores in one batch job. Each runs one worker.")
     memory: Memory = Field(description="The memory of one batch job.")
@@ -113,8 +113,8 @@ class BatchFile(_Secured):
     dashboard: Annotated[str, AfterValidator(_host_and_port)] = Field(
         "127.0.0.1:0", description="The host and port of Dask's dashboard."
     )
-    queue: _Word | None = Field(None, description="The partition or queue.")
-    account: _Word | None = Field(None, description="The account to charge.")
+    queue: _Word | None = Field(None, description="The SLURM partition or PBS queue of the jobs.")
+    account: _Word | None = Field(None, description="The account that pays for the batch jobs.")
     directives: _Lines = Field((), description="Further options for the batch system.")
     setup: _Lines = Field((), description="Shell commands that run before the workers.")
     python: PathText | None = Field(
@@ -135,7 +135,7 @@ class BatchFile(_Secured):
 
     @property
     def retirement(self) -> float:
-        """The age in seconds at which a worker retires."""
+        """The time in seconds after which a worker stops, so that it ends before its batch job."""
         return self.lifetime or self.walltime - min(300, self.walltime / 5)
 
 
@@ -147,7 +147,9 @@ class KubernetesFile(_Secured):
     workers: _Count = Field(description="The number of worker pods. Each has one core.")
     memory: Memory = Field(description="The memory of one worker.")
     scheduler_memory: Memory = Field(cast(Any, "2 GiB"), description="The memory of the scheduler.")
-    context: _Word | None = Field(None, description="The context of the kubeconfig.")
+    context: _Word | None = Field(
+        None, description="The kubeconfig context that selects the cluster."
+    )
     namespace: _Word | None = Field(
         None, description="The namespace of the pods. By default, that of the context."
     )
@@ -161,7 +163,9 @@ class KubernetesFile(_Secured):
     environment: dict[str, str] = Field(
         {}, description="Further environment variables of the workers."
     )
-    service_account: _Word | None = Field(None, description="The workers' service account.")
+    service_account: _Word | None = Field(
+        None, description="The Kubernetes service account under which the workers run."
+    )
     node_selector: dict[str, str] = Field(
         {}, description="The labels that a node must have to run a worker."
     )

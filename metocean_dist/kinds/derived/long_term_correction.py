@@ -46,7 +46,7 @@ class LongTermCorrected(CorrelationKeys, DerivedKind):
         None,
         description=(
             "The wind direction of the long-term series, which gives the sectors. By default it is "
-            "the one nearest in height."
+            "the direction whose height is nearest to that of the long-term wind speed."
         ),
     )
     regression: Literal["variance_ratio", "linear_regression"] = Field(

@@ -117,20 +117,22 @@ class FarmKeys(Settings):
             "speed (m/s) and power (kW)."
         ),
     )
-    hub_height: Annotated[Height, Unit("m")] = Field(description="The turbines' hub height.")
+    hub_height: Annotated[Height, Unit("m")] = Field(
+        description="The height of the turbines' hubs above sea level."
+    )
     wind: Name | None = Field(
         None,
         description="The wind speed variable for the energy. By default the one nearest the hub.",
     )
     exponent: Exponent = Field(
-        0.11, description="The power-law shear exponent that takes that wind speed to the hub."
+        0.11, description="The power-law shear exponent that takes the wind speed to hub height."
     )
     losses: Number = Field(
         0, ge=0, lt=1, description="The fraction of the energy that is lost to wakes and in cables."
     )
-    salary: _YearlyCost = Field(0, description="The cost of one technician.")
+    salary: _YearlyCost = Field(0, description="The yearly cost of employing one technician.")
     fixed_cost: _YearlyCost = Field(
-        0, description="The farm's costs other than vessels, technicians and parts."
+        0, description="The farm's yearly costs other than vessels, technicians and parts."
     )
     price: Annotated[Amount | None, Unit("{currency} MWh-1")] = Field(
         None, description="The price of electricity. If it is given, the lost revenue is computed."
@@ -159,7 +161,7 @@ class FarmKeys(Settings):
 
     @property
     def tasks(self) -> dict[str, _Task]:
-        """The failures, and then any service."""
+        """The classes of failures by name, followed by the yearly service if there is one."""
         return {**self.failures, **({_SERVICE: self.service} if self.service else {})}
 
 

@@ -33,8 +33,12 @@ _PERIODS = np.arange(0.5, 30, 0.05)
 class SpeedTable(Settings):
     """A vessel's speed against Hs. It is linear between the rows, and constant outside them."""
 
-    hs: Annotated[_Column, Unit("m")] = Field(description="Wave heights, in ascending order.")
-    speed: Annotated[_Column, Unit("knot")] = Field(description="The speed at each wave height.")
+    hs: Annotated[_Column, Unit("m")] = Field(
+        description="The significant wave heights at which the vessel's speed is given, ascending."
+    )
+    speed: Annotated[_Column, Unit("knot")] = Field(
+        description="The vessel's transit speed at each significant wave height in hs."
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -71,8 +71,9 @@ class Turbulence(BoundaryLayerKeys, WindTableKeys):
     detrend: StrictBool | None = Field(
         None,
         description=(
-            "Whether to replace a measured intensity by the one before it, where it exceeds 8% and "
-            "1.4 times that one. By default this is done if the time step is at most 30 minutes."
+            "Whether to remove sudden rises of the measured turbulence intensity. A value above 8% "
+            "that is over 1.4 times the previous value is replaced by the previous value. By "
+            "default this is done if the time step is at most 30 minutes."
         ),
     )
     bins: SpeedBins = (0, *even_edges(1.5, 1, 33.5))

@@ -23,7 +23,7 @@ _POLYNOMIALS = {"wait_mean": "mean wait", "wait_std": "standard deviation of the
 
 
 def keep_warnings_that_apply(out: Arrays) -> None:
-    """Where there is no wait, keep only the warning that may be the reason: too many gaps."""
+    """Clear the warnings of cases without a waiting time, except many_gaps, a possible cause."""
     out["warnings"][out["status"] != Status.OK] &= WARNING_TYPE(WarningFlag.MANY_GAPS)
 
 

@@ -76,8 +76,9 @@ class WaveByWave(Kind, SeaStateKeys):
     spectrum: Choice = Field(
         True,
         description=(
-            "The variable that holds the wave spectra. With true, a spectrum is looked for if "
-            "variable is hs. With false, every sea state is given a JONSWAP spectrum."
+            "The variable that holds the wave spectra. With true, the hindcast's spectra are used "
+            "if it has any and the key variable is hs. With false, every sea state is given a "
+            "JONSWAP spectrum."
         ),
     )
     frequency_units: FrequencyUnits | None = Field(

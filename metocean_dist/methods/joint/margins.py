@@ -150,7 +150,7 @@ class Margin:
 
     @property
     def floor(self) -> float:
-        """The smallest value if the distribution is cut off there, and else minus infinity."""
+        """The distribution's lower bound, or minus infinity if it has a fitted lower tail."""
         return -math.inf if -1 in self.tails else float(self._back[0][0])
 
 

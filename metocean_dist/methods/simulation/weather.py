@@ -85,7 +85,8 @@ class WeatherKeys(Settings):
         ),
     )
     first_year: Whole | None = Field(
-        None, description="The first calendar year of the hindcast to use. By default its first."
+        None,
+        description="The first calendar year of the hindcast to use. By default, the earliest.",
     )
     year_count: Annotated[Whole | None, Unit("year")] = Field(
         None,
