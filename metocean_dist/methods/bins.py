@@ -47,8 +47,8 @@ def _expand(value: Any) -> list[Any]:
 def _ascending(edges: tuple[float, ...]) -> tuple[float, ...]:
     if len(edges) < 2 or (np.diff(edges) <= 0).any():
         raise ValueError(
-            "these are no bins. Give ascending edges, as in [0, 1, 2, 5], or a table such as "
-            "{ step = 0.5, last = 20 }."
+            "bins need two or more ascending edges. Give them as in [0, 1, 2, 5], or as a table "
+            "such as { step = 0.5, last = 20 }."
         )
     if len(edges) > _MOST_BINS + 1:
         raise ValueError(_TOO_MANY)

@@ -131,7 +131,9 @@ class Campaign(Kind, WeatherKeys):
             raise ValueError("no step has limits. Add some, as in limits = { hs = 1.5 }.")
         for name in self.alpha if isinstance(self.alpha, dict) else ():
             if name not in limited:
-                raise ValueError(f"alpha: no step limits '{name}'. {suggest(name, limited)}")
+                raise ValueError(
+                    f"alpha: no step has a limit on '{name}'. {suggest(name, limited)}"
+                )
         if self.weather == "record" and (self.first_year or self.year_count):
             raise ValueError(
                 'with weather = "record", first_year and year_count do not apply. Remove them, and '

@@ -88,9 +88,12 @@ class ExtremeWind(SingleFitKeys, Kind):
     @model_validator(mode="after")
     def _check_scaling(self) -> Self:
         if self.tail != "upper":
-            raise ValueError("a design wind is an upper tail. Remove tail.")
+            raise ValueError("design winds are fitted to the upper tail only. Remove the key tail.")
         if self.factor != 1 and not self.averaging_time:
-            raise ValueError('say what the factor gives, as in averaging_time = "10 min".')
+            raise ValueError(
+                "factor needs the averaging time that it converts to. Add one, as in "
+                'averaging_time = "10 min".'
+            )
         if self.averaging_time and "factor" not in self.model_fields_set:
             raise ValueError(
                 "averaging_time alone converts nothing. Give the factor, or factor = 1."

@@ -146,7 +146,9 @@ class Vessel(Settings):
         if self.hull and not self.speed:
             raise ValueError("a hull needs the speed in calm water. Add that, or remove the hull.")
         if not self.charter_days and (self.mobilisation_days or self.mobilisation_cost):
-            raise ValueError("only a chartered vessel is mobilised. Give charter_days.")
+            raise ValueError(
+                "the mobilisation keys apply only to a chartered vessel. Give charter_days."
+            )
         return self
 
     @property

@@ -90,7 +90,9 @@ class PowerCurve(Settings):
             raise ValueError("give as many powers as speeds, and at least two.")
         for before, after in zip(self.speed, self.speed[1:], strict=False):
             if after <= before:
-                raise ValueError(f"the speed {after:g} follows {before:g}. Let the speeds ascend.")
+                raise ValueError(
+                    f"the speed {after:g} follows {before:g}. List the speeds in ascending order."
+                )
         _check_power_unit(self.rated)
         for before, after in zip(self.power, self.power[1:], strict=False):
             if 0 < after < before / 100:

@@ -25,7 +25,7 @@ def test_a_design_wind(basin):
     np.testing.assert_allclose(result["anchored_speed"], 38 * levels / levels.sel(return_period=50))
     assert result["eurocode_speed"].max().round(1) == 48.1
     assert result["design_speed"].attrs["averaging_time"] == "10 min"
-    with pytest.raises(md.InputError, match="say what the factor gives"):
+    with pytest.raises(md.InputError, match="factor needs the averaging time"):
         md.extreme_wind(basin, factor=1.06, **keys)
 
 
