@@ -256,7 +256,8 @@ def campaign(
         weather (default 'record'): The weather of the simulation. record uses the hindcast's years
             in their order. resampled draws whole years of it at random. synthetic draws years from
             an autoregressive model that is fitted to the hindcast.
-        first_year (optional): The first calendar year of the hindcast to use. By default its first.
+        first_year (optional): The first calendar year of the hindcast to use. By default, the
+            earliest.
         year_count (in year; optional): How many of the hindcast's years to use, counted from
             first_year. If the hindcast ends before that, its earliest years make up the number. By
             default all that follow.
@@ -316,12 +317,16 @@ def contours(
     associated: str | None = ...,
     period_type: Literal['tp', 't01', 't02', 'te'] | None = ...,
     conditional: Literal['lognormal', 'weibull', 'exponentiated_weibull'] | None = ...,
-    method: Literal['iform', 'isorm'] = ...,
+    method: Literal['iform', 'isorm', 'direct'] = ...,
     return_periods: float | Iterable[float] = ...,
     state_duration: float | None = ...,
     curve_points: int = ...,
     model: Mapping[str, Any] | None = ...,
-    fit: Literal['least_squares', 'moments', 'ml'] = ...,
+    fit: Literal['least_squares', 'moments', 'ml', 'bayes', 'l_moments'] = ...,
+    shape_prior: Mapping[str, Any] | None = ...,
+    events_per_year: float | None = ...,
+    separation: float | None = ...,
+    confidence: float | None = ...,
     bin_width: float | None = ...,
     bin_reference: Literal['mean', 'middle'] = ...,
     min_samples: int = ...,
@@ -333,9 +338,12 @@ def contours(
 ) -> xr.Dataset:
     """Compute environmental contours of two variables, such as Hs with a period or wind with Hs.
 
-    The variable has a three-parameter Weibull distribution, and the associated one a distribution
-    that depends on it. Both are fitted to all sea states, which count as independent. The observed
-    sea states outside each contour are counted, beside the number that the model expects.
+    The method direct, which is recommended, fits the storm peaks of the record in 36 directions of
+    the plane of the two variables. Its largest values are the return levels of `extremes`, and it
+    has a band of uncertainty. The methods iform and isorm fit a joint distribution to all sea
+    states, which count as independent: a three-parameter Weibull distribution of the main variable,
+    and a distribution of the associated one that depends on it. With every method, the observed
+    sea states outside each contour are counted.
 
     Args:
         hindcast: A Dataset, such as `open_hindcast` gives, or a DataFrame with a time index.
@@ -347,9 +355,11 @@ def contours(
         conditional (optional): For iform and isorm, the distribution of associated at a given value
             of variable. The default is lognormal for a period, exponentiated_weibull for Hs, and
             else weibull.
-        method (default 'iform'): With iform, the sea states beyond any one tangent of the contour
-            occur once in the return period. With isorm, all sea states outside the contour together
-            do.
+        method (default 'iform'): How the contour is found. direct (recommended) fits storm peaks,
+            so that storms cross any one tangent of the contour once in the return period, and gives
+            a band of uncertainty. iform and isorm fit a joint distribution to all sea states. With
+            iform, the sea states beyond any one tangent occur once in the return period. With
+            isorm, all sea states outside the contour together do.
         return_periods (in year; default [1.0, 10.0, 50.0, 100.0]): The return periods of the
             levels.
         state_duration (in h; optional): For iform and isorm, the duration of one sea state, which
@@ -371,9 +381,22 @@ def contours(
                 x). For the Weibull distributions, the shape is b0 + b1 x^b2.
             location (in the unit of variable; default 0.0): The location (lower end) of the Weibull
                 distribution of variable.
-        fit (default 'least_squares'): How the Weibull distribution of variable is fitted: by
-            least_squares, weighted to the tail; by moments; or by ml (maximum likelihood), whose
-            tail of Hs is often too low.
+        fit (default 'least_squares'): The method of fitting. For direct, the storm peaks are fitted
+            as in extremes: by bayes (its default), ml, least_squares or l_moments. For iform and
+            isorm, the Weibull distribution of variable is fitted by least_squares (weighted to the
+            tail), by moments, or by ml (maximum likelihood, whose tail of Hs is often too low).
+        shape_prior (optional): For direct with bayes, the normal prior of the shape of the tail in
+            every direction, as in { mean = -0.1, std = 0.15 }. By default it changes with the
+            direction, from the prior that extremes takes for variable to the one that it takes for
+            associated.
+            mean (optional): The expected shape. It is positive for a heavy tail.
+            std (optional): The standard deviation of the shape about that mean.
+        events_per_year (in year-1; optional): For direct, how many of the largest storms a year are
+            fitted in each direction. The default is 5.
+        separation (in h; optional): For direct, the shortest time between two storms. The default
+            is 36.
+        confidence (optional): For direct, the probability that the band holds the true level in any
+            one direction. The default is 0.9.
         bin_width (in the unit of variable; optional): For iform and isorm, the width of the bins of
             variable in which associated is fitted. The default is a fifteenth of the site's 99.9th
             percentile.
@@ -796,7 +819,10 @@ def joint_extremes(
     interval: Literal['calibrated', 'percentile', 'profile'] = ...,
     resamples: int = ...,
     confidence: float = ...,
+    stored_events: int | None = ...,
     associated: str | Iterable[str],
+    dependence: Literal['heffernan_tawn', 'power_law'] = ...,
+    dependence_events_per_year: float | None = ...,
     percentiles: float | Iterable[float] = ...,
     averaging: float | Mapping[str, Any] = ...,
     both_tails: str | Iterable[str] | None = ...,
@@ -806,21 +832,23 @@ def joint_extremes(
     combinations: Iterable[Mapping[str, Any]] | None = ...,
     trials: int = ...,
     curve_points: int = ...,
-    stored_events: int | None = ...,
     sweep: Mapping[str, Any] | None = ...,
     seed: int = ...,
     references: Mapping[str, xr.Dataset | pd.DataFrame] | None = ...,
 ) -> xr.Dataset:
-    """The values that go with a variable's return levels, by Heffernan and Tawn's model.
+    """Estimate the values of other variables that go with a variable's return levels.
 
-    The events and return levels are those of `extremes` with the same keys. The associated
-    variables are read at the events' peaks. Joint return periods and curves of constant density
-    have statuses of their own.
+    An example is the peak period and the wind speed at the 50-year Hs. The associated variables
+    are read at the peaks of the events, and described by Heffernan and Tawn's conditional model or
+    by a power law. The return levels and the stored events are those of `extremes` with the same
+    keys. Joint return periods and curves of constant density have statuses of their own.
 
     Args:
         hindcast: A Dataset, such as `open_hindcast` gives, or a DataFrame with a time index.
-        variable (required): The conditioning variable, whose events are taken.
-        associated (required): The variables that are read at the peaks of those events.
+        variable (required): The conditioning variable: the one whose events and return levels are
+            found.
+        associated (required): The variables whose values at the return levels of variable are
+            wanted.
         tail (default 'upper'): Whether the highest (upper) or the lowest values are the extremes.
         sampling (default 'peaks'): The events to fit: independent peaks over a threshold (peaks),
             or the most extreme value of each year (annual_maxima).
@@ -865,23 +893,38 @@ def joint_extremes(
             bootstrap that keeps its stated coverage), percentile (the plain bootstrap, whose upper
             bound is too low) or profile (the profile likelihood). With bayes, the interval always
             comes from the posterior.
-        resamples (default 0): Resamples of a bootstrap; 0 for no intervals.
+        resamples (default 0): The number of bootstrap resamples. With 0, no intervals are computed.
         confidence (default 0.9): The probability that the interval holds the true value.
+        stored_events (optional): The most events that are stored for one fit. If there are more,
+            all are fitted and the largest are stored. The default is twice the number that is asked
+            for, or with a threshold 50 a year and at least 1,000.
+        dependence (default 'heffernan_tawn'): The model of the associated variables. heffernan_tawn
+            suits any variable. power_law needs positive variables, and is meant for wave periods
+            and wind speeds given Hs.
+        dependence_events_per_year (in year-1; optional): The number of peaks a year from which the
+            joint model is built. It does not affect the return levels. The default is 20 for
+            heffernan_tawn and 10 for power_law. If threshold or events_per_year is given, or for
+            annual maxima, the default is to use the events of the return levels.
         percentiles (in %; default [10.0, 50.0, 90.0]): The percentiles to give. 90 is the value
             that 90% of cases do not exceed.
-        averaging (default 0.0): Hours, centred on the peak, over which the associated variables are
-            averaged: one number, or a table such as { water_level = 3 }.
-        both_tails (optional): The associated variables whose lower tail is fitted too. By default
-            the signed ones, such as water_level.
-        margin_quantile (default 0.7): The share of the events below a margin's upper tail.
-        dependence_quantile (default 0.7): The dependence is fitted to the events above this share.
-        constrained (default True): Whether Keef's constraints are applied.
-        combinations (optional): Values whose return period of being exceeded together is wanted,
-            such as [{ hs = 8, water_level = 1.5 }, { hs = 8, water_level = { below = -1 } }]. Lists
-            in a table give every combination.
-        trials (default 100000): Events simulated for each combination.
-        curve_points (default 41): Points on a curve of constant density: odd, or 0 for none.
-        stored_events (optional): Room for the events, as in extremes. The largest are kept.
+        averaging (in h; default 0.0): The time, centred on each peak, over which the associated
+            variables are averaged. Give one number, or a table such as { water_level = 3 }.
+        both_tails (optional): For heffernan_tawn, the associated variables whose distribution gets
+            a GPD in its lower tail too. The default is those that can be negative, such as
+            water_level.
+        margin_quantile (default 0.7): For heffernan_tawn, the quantile above which a variable's
+            distribution over the events is a fitted GPD. Below it, the distribution is empirical.
+        dependence_quantile (default 0.7): For heffernan_tawn, the dependence is fitted to the
+            events in which the conditioning variable lies above this quantile.
+        constrained (default True): For heffernan_tawn, whether to apply Keef's constraints, which
+            keep the model between full negative and full positive dependence.
+        combinations (optional): Sets of values for which to compute the return period of exceeding
+            all of them in one event, such as [{ hs = 8, water_level = 1.5 }, { hs = 8, water_level
+            = { below = -1 } }]. A list in a table gives one combination for each of its values.
+        trials (default 100000): The number of events that are simulated for each joint return
+            period.
+        curve_points (default 41): The number of points on each curve of constant density. It must
+            be odd, or 0 to leave the curves out.
         sweep (optional): Lists of values by key. Each swept key becomes a dimension of the result.
         seed (default 0): The seed of any random numbers.
         references (optional): Single series by name, for the kinds that read reference series.
@@ -1059,14 +1102,17 @@ def maintenance(
                 gyradius (default 0.25): The radius of gyration in pitch, divided by the length.
             speed_table (optional): The transit speed as a function of Hs, in place of speed and
                 hull.
-                hs (in m; required): Wave heights, in ascending order.
-                speed (in knot; required): The speed at each wave height.
+                hs (in m; required): The significant wave heights at which the vessel's speed is
+                    given, ascending.
+                speed (in knot; required): The vessel's transit speed at each significant wave
+                    height in hs.
         technicians (required): The number of technicians on duty each day.
-        hub_height (in m; required): The turbines' hub height.
+        hub_height (in m; required): The height of the turbines' hubs above sea level.
         weather (default 'record'): The weather of the simulation. record uses the hindcast's years
             in their order. resampled draws whole years of it at random. synthetic draws years from
             an autoregressive model that is fitted to the hindcast.
-        first_year (optional): The first calendar year of the hindcast to use. By default its first.
+        first_year (optional): The first calendar year of the hindcast to use. By default, the
+            earliest.
         year_count (in year; optional): How many of the hindcast's years to use, counted from
             first_year. If the hindcast ends before that, its earliest years make up the number. By
             default all that follow.
@@ -1102,11 +1148,12 @@ def maintenance(
             speed_unit (default 'm/s'): The unit in which the list speed is given.
             power_unit (default 'kW'): The unit in which the list power is given.
         wind (optional): The wind speed variable for the energy. By default the one nearest the hub.
-        exponent (default 0.11): The power-law shear exponent that takes that wind speed to the hub.
+        exponent (default 0.11): The power-law shear exponent that takes the wind speed to hub
+            height.
         losses (default 0): The fraction of the energy that is lost to wakes and in cables.
-        salary (in currency year-1; default 0): The cost of one technician.
-        fixed_cost (in currency year-1; default 0): The farm's costs other than vessels, technicians
-            and parts.
+        salary (in currency year-1; default 0): The yearly cost of employing one technician.
+        fixed_cost (in currency year-1; default 0): The farm's yearly costs other than vessels,
+            technicians and parts.
         price (in currency MWh-1; optional): The price of electricity. If it is given, the lost
             revenue is computed.
         currency (default 'EUR'): The currency in which all costs are given.
@@ -1779,9 +1826,9 @@ def turbulence(
             for the open sea.
         std (optional): The variable with the measured standard deviation of the wind speed. By
             default it is the one at the height of the wind speed.
-        detrend (optional): Whether to replace a measured intensity by the one before it, where it
-            exceeds 8% and 1.4 times that one. By default this is done if the time step is at most
-            30 minutes.
+        detrend (optional): Whether to remove sudden rises of the measured turbulence intensity. A
+            value above 8% that is over 1.4 times the previous value is replaced by the previous
+            value. By default this is done if the time step is at most 30 minutes.
         speed_range (in m s-1; default [7, 25]): The lowest and highest centre of the speed bins
             that decide the turbulence category. Each sector's overall intensity also comes from
             these bins alone.
@@ -1956,8 +2003,9 @@ def wave_by_wave(
             spectrum.
         gamma (optional): The peak enhancement factor of the JONSWAP spectrum. By default, each sea
             state has its own, which follows from Tp / sqrt(Hs).
-        spectrum (default True): The variable that holds the wave spectra. With true, a spectrum is
-            looked for if variable is hs. With false, every sea state is given a JONSWAP spectrum.
+        spectrum (default True): The variable that holds the wave spectra. With true, the hindcast's
+            spectra are used if it has any and the key variable is hs. With false, every sea state
+            is given a JONSWAP spectrum.
         frequency_units (optional): The unit of the spectrum's frequencies, if the file's is missing
             or wrong.
         spectral_tail (default True): With true, the hindcast's spectra are continued above their
