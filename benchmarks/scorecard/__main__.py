@@ -15,6 +15,8 @@ SECTIONS = [
     "associated_values",
     "contours",
     "waits",
+    "design_sets",
+    "other_levels",
 ]
 RECORDS = 200
 

@@ -53,7 +53,7 @@ class Scores:
     Attributes:
         bias, rmse: of the estimate, relative to the truth.
         coverage, above: the shares of intervals that hold the truth, and that lie below it.
-        width: the median width of the interval, relative to the truth.
+        width: the median width of the interval, relative to the truth; NaN without intervals.
         missing: the share of records without an estimate. The other scores leave them out.
     """
 
@@ -74,20 +74,21 @@ class Scores:
         arrays = np.array(np.broadcast_arrays(estimate, lower, upper, truth), float).reshape(4, -1)
         given = np.isfinite(arrays[0])
         estimate, lower, upper, truth = arrays[:, given]
-        errors = estimate / truth - 1
+        errors, bounded = estimate / truth - 1, not np.isnan(upper).all()
         return cls(
             bias=100 * errors.mean(),
             rmse=100 * np.sqrt((errors**2).mean()),
             coverage=percent((lower <= truth) & (truth <= upper)),
             above=percent(truth > upper),
-            width=100 * np.nanmedian((upper - lower) / truth),
+            width=100 * np.nanmedian((upper - lower) / truth) if bounded else np.nan,
             missing=percent(~given),
         )
 
     def cells(self) -> list[str]:
         """Format the scores as the cells under `HEADINGS`."""
-        coverage = f"{self.coverage:.0f} ({self.above:.0f})"
-        return [f"{self.bias:+.1f}", f"{self.rmse:.1f}", coverage, f"{self.width:.0f}"]
+        interval = [f"{self.coverage:.0f} ({self.above:.0f})", f"{self.width:.0f}"]
+        errors = [f"{self.bias:+.1f}", f"{self.rmse:.1f}"]
+        return errors + (["", ""] if np.isnan(self.width) else interval)
 
 
 def percent(condition: ArrayLike) -> float:

@@ -374,4 +374,4 @@ def _peaks_above(
 
 
 def _largest_first(series: Array, samples: Ints) -> Ints:
-    return np.argsort(-series[samples], kind="stable")
+    return (-series[samples]).argsort(kind="stable")

@@ -153,17 +153,18 @@ def describe_events(
     settings: FitSettings, events: Events, time: TimeAxis, room: int
 ) -> dict[str, Any]:
     """Give the outputs that need no fit. The ``room`` largest events are listed by time."""
-    order = np.argsort(events.samples[:room])
-    values, seconds = np.full((2, room), np.nan)
-    values[: len(order)] = settings.sign * events.values[order]
+    order = events.samples[:room].argsort()
+    stored = np.empty((2, room))
+    stored[0, : len(order)] = settings.sign * events.values[order]
     since_start = events.samples[order] * time.step.total_seconds()
-    seconds[: len(order)] = time.start.timestamp() + since_start
+    stored[1, : len(order)] = time.start.timestamp() + since_start
+    stored[:, len(order) :] = np.nan
     return {
         "event_count": len(events.values),
         "event_rate": events.rate,
         "event_threshold": settings.sign * events.threshold,
-        "event_value": values,
-        "event_time": seconds,
+        "event_value": stored[0],
+        "event_time": stored[1],
         "record_years": events.record.years,
     }
 

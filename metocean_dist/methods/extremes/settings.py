@@ -280,9 +280,10 @@ def prior_of(settings: FitSettings, mixed: bool = False) -> Prior:
 def exceedance_rates(settings: FitSettings) -> Floats:
     """Give how often a year each return level is exceeded; infinity if it has no such level."""
     rates = 1 / np.array(settings.return_periods)
+    if settings.convention == "recurrence":
+        return rates
     with np.errstate(divide="ignore"):
-        annual = -np.log1p(-np.minimum(rates, 1))
-    return np.asarray(annual if settings.convention == "annual" else rates)
+        return np.asarray(-np.log1p(-np.minimum(rates, 1)))
 
 
 def return_periods_of(settings: FitSettings, rates: Floats) -> Floats:

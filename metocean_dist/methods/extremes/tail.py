@@ -1,7 +1,7 @@
 """A distribution fitted to events: its levels, and how well it describes them."""
 
 import math
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from metocean_dist.core.flags import Status, WarningFlag
 from metocean_dist.kernels.compiler import Floats
 from metocean_dist.kernels.extremes import families, fitting, rate_curves
 from metocean_dist.kernels.extremes.families import NO_FIT, Fit
+from metocean_dist.kernels.extremes.goodness import measure_fit
 from metocean_dist.methods.constants import FEW_EVENTS
 from metocean_dist.methods.extremes.bayes import FEW_DRAWS, MANY_DRAWS, Posterior, Prior, is_mixed
 from metocean_dist.methods.extremes.events import Events, PeakRecord
@@ -18,6 +19,8 @@ _FEWEST_VALUES = 3
 _KS_BOUND = 1.36  # over sqrt(count): the 5% bound of a distribution that was not fitted
 _IMPROBABLE = 0.01
 _RAREST_SHARE = 1e-4  # of the rate of the longest return period: where a rate curve ends
+
+_plotting_variates = lru_cache(maxsize=16)(fitting.plotting_variates)
 
 
 def sample_status(events: Events, settings: FitSettings) -> Status:
@@ -85,7 +88,7 @@ class Tail:
         if self.settings.fit == "bayes":
             return fitting.GPD_BY_LIKELIHOOD
         offset, threshold = self.settings.plotting_position, self.origin - self.events.record.base
-        variates = fitting.plotting_variates(self.family, len(self.sample), offset)
+        variates = _plotting_variates(self.family, len(self.sample), offset)
         return self.family, getattr(fitting, self.settings.fit.upper()), threshold, variates
 
     @cached_property
@@ -120,8 +123,7 @@ class Tail:
     def hazards(self, rates: Floats) -> Floats:
         """Give the hazards of the levels exceeded so often a year; NaN where there is none."""
         per_year = -np.expm1(-rates) if self.settings.annual else rates
-        with np.errstate(divide="ignore"):
-            hazards = np.log(self.events.rate / per_year)
+        hazards = np.log(np.maximum(self.events.rate / per_year, 1e-300))
         exists = hazards > -1e-9 if self._on_excesses else hazards > 0
         return np.where(exists, np.maximum(hazards, 0.0), np.nan)
 
@@ -137,45 +139,33 @@ class Tail:
 
     def expected_above(self, record: PeakRecord) -> float:
         """Give how many events above a record's largest value the fit expects in its years."""
-        largest = np.array([record.largest - self.origin])
-        (hazard,) = families.hazards_at(self.family, self.fit, largest)
+        hazard, _ = families.hazard_and_density(self.family, self.fit, record.largest - self.origin)
         return self.events.rate * record.years * math.exp(-hazard)
 
     @cached_property
-    def _sample_hazards(self) -> Floats:
-        return families.hazards_at(self.family, self.fit, self.sample)
+    def _measures(self) -> tuple[float, float, float, float, float]:
+        variates = _plotting_variates(
+            self.family, len(self.sample), self.settings.plotting_position
+        )
+        return measure_fit(self.family, self.fit, self.sample, variates)
 
     def goodness(self) -> dict[str, float]:
         """Measure how well the fit describes the events."""
-        count, hazards = len(self.sample), self._sample_hazards
-        shares, ranks = -np.expm1(-hazards), np.arange(count)
-        offset = self.settings.plotting_position
-        positions = -np.log((count - ranks - offset) / (count + 1 - 2 * offset))
-        errors = self.levels(positions) - self.origin - self.sample
-        with np.errstate(divide="ignore"):
-            weighed = ((2 * ranks + 1) * (np.log(shares) - hazards[::-1])).mean()
-        return {
-            "log_likelihood": families.log_likelihood(self.family, self.fit, self.sample),
-            "ks_distance": np.abs(shares - (ranks + 0.5) / count).max() + 0.5 / count,
-            "anderson_darling": -count - weighed,
-            "quantile_error": math.sqrt((errors**2).mean()),
-        }
+        names = ("log_likelihood", "ks_distance", "anderson_darling", "quantile_error")
+        return dict(zip(names, self._measures, strict=False))
 
     def warnings(self) -> int:
         """Give the warnings that apply to every level. The status must be ok."""
-        count, record = len(self.sample), self.events.record
-        # Rounded values tie. Each is compared with the middle of the step that the ties make.
-        middles = sum(np.searchsorted(self.sample, self.sample, side) for side in ("left", "right"))
-        distance = np.abs(-np.expm1(-self._sample_hazards) - middles / (2 * count)).max()
+        count, record, distance = len(self.sample), self.events.record, self._measures[-1]
         poor = (
             distance * math.sqrt(count) > _KS_BOUND
             or self.expected_above(record) < _IMPROBABLE
             or not (self._on_excesses or self.settings.annual)
         )
-        return (
-            self.events.warnings
-            | (WarningFlag.FEW_EVENTS if count < FEW_EVENTS else 0)
-            | (WarningFlag.POOR_FIT if poor else 0)
-            | (WarningFlag.MIXED_POPULATION if self.mixed else 0)
-            | (0 if self._shape_within(-0.5, 0.5, 0.5, 5.0) else WarningFlag.UNUSUAL_SHAPE)
-        )
+        raised = {
+            WarningFlag.FEW_EVENTS: count < FEW_EVENTS,
+            WarningFlag.POOR_FIT: poor,
+            WarningFlag.MIXED_POPULATION: self.mixed,
+            WarningFlag.UNUSUAL_SHAPE: not self._shape_within(-0.5, 0.5, 0.5, 5.0),
+        }
+        return int(self.events.warnings) | sum(flag for flag, holds in raised.items() if holds)
