@@ -84,9 +84,7 @@ class Tail:
 
     @cached_property
     def estimator(self) -> fitting.Estimator:
-        """What the kernels need to repeat the fit on other samples; for bayes, by likelihood."""
-        if self.settings.fit == "bayes":
-            return fitting.GPD_BY_LIKELIHOOD
+        """What the kernels need to repeat the fit on other samples. A Bayesian fit has none."""
         offset, threshold = self.settings.plotting_position, self.origin - self.events.record.base
         variates = _plotting_variates(self.family, len(self.sample), offset)
         return self.family, getattr(fitting, self.settings.fit.upper()), threshold, variates

@@ -14,7 +14,9 @@ SET_METHOD = (
     "The single levels are together exceeded more often than once in the return period, so design "
     "for the optimised set, which has the lowest sum of levels that together keep to it. With the "
     "fit bayes, the fits share what they say about the shape, and their rates of exceedance allow "
-    "for their own uncertainty. Any other fit gives sets that are exceeded far too often."
+    "for their own uncertainty. That makes overall_return_period_optimised a cautious figure, "
+    "often half of the return period or less. Any other fit gives sets that are exceeded far too "
+    "often."
 )
 """The same for the design sets."""
 
