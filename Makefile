@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-quick test-faults test-cluster test-lowest lint benchmark coverage-study generated reference figures
+.PHONY: demo test test-quick test-faults test-cluster test-lowest lint benchmark coverage-study scorecard generated reference figures
 
 demo: $(VENV)/installed
 	$(BIN)/metocean-dist run jobs/demo.toml --overwrite
@@ -55,6 +55,9 @@ benchmark: $(VENV)/installed-dev
 
 coverage-study: $(VENV)/installed
 	$(BIN)/python -m benchmarks.coverage
+
+scorecard: $(VENV)/installed
+	$(BIN)/python -m benchmarks.scorecard
 
 # The reference, the type stubs and the pinned interface, which tests hold to the code.
 generated: $(VENV)/installed-dev

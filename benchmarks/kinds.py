@@ -12,16 +12,17 @@ from distributed import Client
 import metocean_dist as md
 from benchmarks.basin import BASIN, WORKERS, jobs_and_reads, make_input
 from benchmarks.maintenance import example
-from benchmarks.measuring import FOLDER, describe_machine, median_seconds
+from benchmarks.measuring import FOLDER, describe_machine, median_seconds, verdict
 from metocean_dist.engine.cluster import LocalWorkers
 from metocean_dist.framework.registry import built_in_kinds
 from metocean_dist.framework.schema import Schema
 from metocean_dist.hindcast.in_memory import canonical_with_references
 
 SITES, ROUNDS = 120, 2
-_SLOW = ("directional_extremes", "monthly_extremes", "maximum_waves", "statistics", "misalignment")
+_SLOW = ("maximum_waves", "statistics", "misalignment")
 FEWER_SITES = dict.fromkeys((*_SLOW, "air", "long_term_correction", "campaign"), 40)
 FEWER_SITES |= {"wave_by_wave": 20, "maintenance": 10}
+MOST_READS = {"directional_extremes": 4, "monthly_extremes": 4}
 _WINDOWS = {"limits": {"hs": [1.5, 2, 2.5], "wind_speed": 12}}
 _MISSIONS = _WINDOWS | {"durations": [6, 12, 24, 48]}
 KEYS: dict[str, dict[str, Any]] = {
@@ -62,8 +63,8 @@ def measure(client: Client, kind: str, names: tuple[str, ...], sites: int) -> tu
     return seconds["job"] / sites, seconds["bare"] / sites
 
 
-def main(most: int, kinds: list[str]) -> None:
-    """Measure, and print a table from the highest ratio down."""
+def main(most: int, kinds: list[str]) -> bool:
+    """Measure, print a table from the highest ratio down, and tell whether the targets are met."""
     FOLDER.mkdir(parents=True, exist_ok=True)
     print(f"Every kind: processor time a site on {WORKERS} workers ({describe_machine()})")
     inputs = inputs_of(kinds)
@@ -77,10 +78,14 @@ def main(most: int, kinds: list[str]) -> None:
         figures = f"{1e3 * job:>10.1f}{1e3 * read:>10.1f}{job / read:>8.1f}"
         print(f"{kind:<22}{sites[kind]:>6}{len(inputs[kind]):>8}{figures}")
     print("The slowest kinds get fewer sites. Reading, computing and writing count; planning not.")
+    ratios = {kind: seconds[kind][0] / seconds[kind][1] for kind in MOST_READS if kind in seconds}
+    met = [
+        verdict(f"{kind} costs at most {MOST_READS[kind]} reads", f"{r:.1f}", r <= MOST_READS[kind])
+        for kind, r in ratios.items()
+    ]
+    return all(met)
 
 
 if __name__ == "__main__":
-    main(
-        int((sys.argv[1:] or [SITES])[0]),
-        sys.argv[2:] or [record.kind for record in built_in_kinds()],
-    )
+    chosen = sys.argv[2:] or [record.kind for record in built_in_kinds()]
+    sys.exit(not main(int((sys.argv[1:] or [SITES])[0]), chosen))
