@@ -5,12 +5,13 @@ import itertools
 import json
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, get_origin
+from types import NoneType, UnionType
+from typing import Any, Literal, get_args, get_origin
 
 import numpy as np
 
 from metocean_dist.core.errors import InputError, suggest
-from metocean_dist.core.settings import distinct
+from metocean_dist.core.settings import Settings, distinct
 from metocean_dist.framework.kind import Keys
 from metocean_dist.framework.sweep_table import Scalar, as_json, read_sweep, with_values
 
@@ -81,7 +82,17 @@ def parse_analysis(record: type[Keys], table: Mapping[str, Any], where: str) -> 
             raise InputError(f"{where}: unknown key '{key}'. {suggest(str(key), known)}")
     given = read_sweep(record, record.with_present_keys(table.get(SWEEP)), f"{where}.{SWEEP}")
     rest = {key: value for key, value in table.items() if key != SWEEP and key not in given}
+    for root in (key.partition(".")[0] for key in given if "." in key):
+        if rest.get(root) is None and _is_optional_table(record.model_fields[root].annotation):
+            rest[root] = {}  # so that shape_prior.mean can be swept without a shape_prior
     return _expand(record, rest, given, where) if given else record.parse(rest, where)
+
+
+def _is_optional_table(annotation: Any) -> bool:
+    """Tell whether a key takes either nothing or one table of settings."""
+    members = [member for member in get_args(annotation) if member is not NoneType]
+    single = get_origin(annotation) is UnionType and len(members) == 1
+    return single and isinstance(members[0], type) and issubclass(members[0], Settings)
 
 
 def table_of(analysis: Keys | Sweep) -> dict[str, Any]:

@@ -67,9 +67,9 @@ def test_the_level_depends_on_neither_the_seed_nor_the_interval(site):
 
 def test_the_prior_can_be_swept(site):
     means = [-0.2, 0.0, 0.2]
-    swept = md.extremes(site, shape_prior={"std": 0.1}, sweep={"shape_prior.mean": means}, **BAYES)
+    swept = md.extremes(site, sweep={"shape_prior.mean": means}, **BAYES)
     assert (swept["return_level"].sel(return_period=100).diff("shape_prior.mean") > 0).all()
-    single = md.extremes(site, shape_prior={"mean": 0.2, "std": 0.1}, **BAYES)
+    single = md.extremes(site, shape_prior={"mean": 0.2, "std": 0.15}, **BAYES)
     last = swept.sel({"shape_prior.mean": 0.2})
     np.testing.assert_array_equal(last[LEVELS].to_array(), single[LEVELS].to_array())
 
