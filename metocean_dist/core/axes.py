@@ -13,7 +13,10 @@ _UNITS = {"latitude": "n(orth)?", "longitude": "e(ast)?"}
 
 
 def axis_of(name: Hashable, variable: xr.Variable) -> str | None:
-    """``latitude`` or ``longitude``, if a variable is one. Those of a rotated pole are not."""
+    """Tell whether a variable is a ``latitude``, a ``longitude`` or neither (None).
+
+    The coordinates of a rotated-pole grid are neither.
+    """
     stated, units = variable.attrs.get("standard_name"), str(variable.attrs.get("units", ""))
     if variable.dtype.kind not in "fiu" or stated:
         return stated if stated in _NAMES else None

@@ -1,4 +1,4 @@
-"""Cutting dimensions into pieces."""
+"""Cutting an array's dimensions into rectangular pieces, such as tiles of sites."""
 
 import itertools
 import math
@@ -10,7 +10,12 @@ import numpy as np
 
 @dataclass(frozen=True)
 class Cut:
-    """Dimensions of these ``sizes``, cut into pieces of these ``sides`` and numbered in C order."""
+    """A division of dimensions into rectangular pieces, which are numbered in C order.
+
+    Attributes:
+        sizes: The length of each dimension.
+        sides: The length of a piece along each dimension. The last piece may be shorter.
+    """
 
     sizes: Mapping[str, int]
     sides: Mapping[str, int]
@@ -30,7 +35,7 @@ class Cut:
         return math.prod(self.sides.values())
 
     def cells(self) -> Iterator[int]:
-        """The number of cells in each piece, in their order."""
+        """Yield the number of cells in each piece, in the pieces' order."""
         lengths = (
             [min(self.sides[dim], size - start) for start in range(0, size, self.sides[dim])]
             for dim, size in self.sizes.items()
@@ -38,7 +43,7 @@ class Cut:
         return map(math.prod, itertools.product(*lengths))
 
     def slices(self, piece: int) -> dict[str, slice]:
-        """Where a piece lies along each dimension."""
+        """Give the slice of each dimension that a piece covers."""
         position = map(int, np.unravel_index(piece, self._shape))
         return {
             dim: slice(at * self.sides[dim], min((at + 1) * self.sides[dim], size))
@@ -47,9 +52,10 @@ class Cut:
 
 
 def cut_to(sizes: Mapping[str, int], cells: int, stored: Sequence[int] | None = None) -> Cut:
-    """Cut into pieces of at most ``cells``, on the edges of the ``stored`` chunks if possible.
+    """Cut dimensions into pieces of at most ``cells`` cells each.
 
-    The last dimension, along which neighbours lie together in memory, is cut last.
+    If possible, the pieces end on the edges of the input's chunks, whose shape is ``stored``. The
+    last dimension is cut last, because neighbours along it lie together in memory.
     """
     units = dict(zip(sizes, stored or [1] * len(sizes), strict=True))
     whole_chunks = cells >= math.prod(units.values())
@@ -67,11 +73,11 @@ def cut_to(sizes: Mapping[str, int], cells: int, stored: Sequence[int] | None = 
 
 
 def _evenly(size: int, most: int) -> int:
-    """The side of the fewest equal pieces of at most ``most`` that cover ``size``."""
+    """Give the length of the fewest equal pieces, each at most ``most``, that cover ``size``."""
     return math.ceil(size / math.ceil(size / most))
 
 
 def _within(unit: int, most: int) -> int:
-    """A side of at most ``most`` that divides ``unit``, unless that wastes over half of it."""
+    """Give the largest divisor of ``unit`` up to ``most``, or ``most`` if that is twice as long."""
     divisor = next(side for side in range(min(unit, most), 0, -1) if unit % side == 0)
     return divisor if 2 * divisor >= min(unit, most) else most

@@ -1,4 +1,4 @@
-"""The polygons and the points of a GeoJSON file."""
+"""Reading the polygons and the points of a GeoJSON file."""
 
 import json
 from pathlib import Path
@@ -12,16 +12,16 @@ from metocean_dist.core.errors import InputError
 from metocean_dist.core.layout import Array
 from metocean_dist.core.sphere import Point
 
-_EDGE = 1e-5  # in degrees: what single precision does to a site that lies on an edge
+_EDGE = 1e-5  # in degrees; single precision can move a site on an edge by this much
 
 
 def read_area(path: Path) -> Any:
-    """All polygons of a file, as one shapely geometry."""
+    """Read all polygons of a file as one shapely geometry."""
     return shapely.union_all(list(read_areas(path).values()))
 
 
 def read_areas(path: Path) -> dict[str, Any]:
-    """A file's polygons by their feature's property ``name``, or else by its number from 1."""
+    """Read a file's polygons by each feature's property ``name``, or else its number from 1."""
     named: dict[str, list[Any]] = {}
     for number, properties, part in _parts(path):
         if part.geom_type == "Polygon":
@@ -33,17 +33,23 @@ def read_areas(path: Path) -> dict[str, Any]:
         east = shapely.get_coordinates(polygon.exterior)[:, 0]
         if ((np.abs(np.diff(east)) > 180) & (np.abs(np.diff(east)) < 360)).any():
             raise InputError(
-                f"{path} has an edge that spans over 180 degrees, and could go either way round. "
-                "Across 180 degrees, let the longitudes run on (170 to 190) or cut the polygon."
+                f"{path} has an edge that spans over 180 degrees of longitude, so it could go "
+                "either way round the globe. To cross the 180th meridian, continue the longitudes "
+                "(170 to 190), or cut the polygon in two."
             )
         if not polygon.is_valid:
             reason = shapely.is_valid_reason(polygon)
-            raise InputError(f"{path} has a polygon that is not valid ({reason}). Mend it.")
+            raise InputError(
+                f"{path} has a polygon that is not valid ({reason}). Repair it in a GIS program."
+            )
     return {name: shapely.union_all(parts) for name, parts in named.items()}
 
 
 def is_within(area: Any, latitude: Array, longitude: Array) -> Array:
-    """Which places lie in an area or on its edge, whichever way their longitudes count."""
+    """Tell whether each position lies in an area or on its edge.
+
+    Longitudes may run from -180 to 180 or from 0 to 360, in the area and in the positions alike.
+    """
     wider = area.buffer(_EDGE, join_style="mitre")
     shapely.prepare(wider)
     turns = [shapely.intersects_xy(wider, longitude + turn, latitude) for turn in (-360, 0, 360)]
@@ -51,7 +57,7 @@ def is_within(area: Any, latitude: Array, longitude: Array) -> Array:
 
 
 def read_points(path: Path) -> dict[str, Point]:
-    """A file's points by their property ``name``, or else by their number from 1."""
+    """Read a file's points by their property ``name``, or else by their number from 1."""
     points: dict[str, Point] = {}
     for _, properties, part in _parts(path):
         if part.geom_type == "Point":
@@ -70,7 +76,7 @@ def _name(properties: dict[str, Any], number: int) -> str:
 
 
 def _parts(path: Path) -> list[tuple[int, dict[str, Any], Any]]:
-    """Each simple geometry, with the number and the properties of its feature."""
+    """List each single geometry of a file, with the number and the properties of its feature."""
     try:
         content = json.loads(path.read_bytes())
         features = content.get("features", [content])
@@ -96,7 +102,7 @@ def _parts(path: Path) -> list[tuple[int, dict[str, Any], Any]]:
         west, south, east, north = part.bounds
         if not (west >= -180 and east <= 360 and south >= -90 and north <= 90):
             raise InputError(
-                f"{path} has coordinates that are no [longitude, latitude] in degrees. Export it "
+                f"{path} has coordinates that are not [longitude, latitude] in degrees. Export it "
                 "in WGS 84 (EPSG:4326)."
             )
     return parts

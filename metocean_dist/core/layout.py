@@ -1,4 +1,4 @@
-"""The shape of a hindcast without its values: all that planning needs to know."""
+"""The dimensions, variables and time axis of a hindcast, which are all that planning needs."""
 
 import math
 from collections.abc import Mapping
@@ -21,7 +21,7 @@ MONTHLY = "monthly_values"
 """The attribute of a variable that has one value a month, which no analysis can use."""
 
 DERIVED, HEIGHT, WARNINGS = "derived", "height_m", "derived_warnings"
-"""The attributes of a derived variable: its table as JSON, a wind's height, and warnings' bits."""
+"""The attributes of a derived variable: its settings as JSON, its height in m, and its warnings."""
 
 AVERAGING = "averaging_time"
 
@@ -31,7 +31,7 @@ SITE_DIMS = "site_dimensions"
 
 @dataclass(frozen=True)
 class TimeAxis:
-    """``size`` samples in UTC, ``step`` apart. Each stands for one step."""
+    """A regular time axis in UTC, with ``size`` samples. Each sample stands for one ``step``."""
 
     start: pd.Timestamp
     step: pd.Timedelta
@@ -48,18 +48,23 @@ class TimeAxis:
         return self.start + (self.size - 1) * self.step
 
     def index(self) -> pd.DatetimeIndex:
-        """The time of every sample."""
+        """Build the index that holds the time of every sample."""
         return pd.date_range(self.start, periods=self.size, freq=self.step, unit="ns", name="time")
 
     def samples(self, hours: Any) -> NDArray[np.int64]:
-        """The consecutive samples that durations need: hours / step, rounded up."""
+        """Convert durations in hours into numbers of consecutive samples, rounded up."""
         needed = np.ceil(np.asarray(hours) / self.step_hours * (1 - 1e-12))
         return np.asarray(np.clip(needed, 1, self.size + 1), np.int64)
 
 
 @dataclass(frozen=True)
 class Field:
-    """One variable: a series or a static field, with any dimensions besides sites and time."""
+    """The description of one variable of a hindcast.
+
+    Attributes:
+        timed: True for a time series, and False for a static field such as the depth.
+        extra: The sizes of any dimensions besides the sites and time, such as frequency.
+    """
 
     timed: bool
     dtype: np.dtype[Any]
@@ -69,9 +74,14 @@ class Field:
 
 @dataclass(frozen=True)
 class Layout:
-    """The time axis, site dimensions, variables and coordinates (all but time) of a hindcast.
+    """The description of a hindcast without its values.
 
-    The layout to which an analysis is bound has those of the ``references`` too.
+    Attributes:
+        sites: The size of each site dimension.
+        fields: The variables by name.
+        coords: All coordinates except time.
+        references: The layouts of the job's reference series, such as a buoy's record, by name.
+            They are present in the layout that an analysis is bound to.
     """
 
     time: TimeAxis
@@ -93,41 +103,42 @@ class Layout:
         return {name: coord for name, coord in self.coords.items() if set(coord.dims) <= sites}
 
     def with_references(self, references: Mapping[str, "Layout"]) -> "Layout":
-        """This layout with those of some single series."""
+        """Add the layouts of reference series, each of which must have a single site."""
         for name, reference in references.items():
             if (sites := reference.site_count) > 1:
                 raise InputError(
-                    f"references.{name}: this has {sites:,} sites. Give a single series."
+                    f"references.{name}: this input has {sites:,} sites, but a reference must be a "
+                    "single series. Select one site with its region."
                 )
         return replace(self, references=dict(references))
 
     def trailing(self, name: str) -> dict[str, int]:
-        """A variable's dimensions after the sites: time if it has it, then any others."""
+        """Give the sizes of a variable's dimensions after the sites: time, then any others."""
         variable = self.fields[name]
         return ({"time": self.time.size} if variable.timed else {}) | dict(variable.extra)
 
     def site_bytes(self, name: str) -> int:
-        """The size of one site of a variable."""
+        """Give the number of bytes that a variable takes at one site."""
         return math.prod(self.trailing(name).values()) * self.fields[name].dtype.itemsize
 
 
 def describe_step(step: pd.Timedelta) -> str:
-    """A step in hours, or in minutes if it is shorter than one."""
+    """Format a time step in hours, or in minutes if it is shorter than an hour."""
     minutes = step.total_seconds() / 60
     return f"{minutes / 60:g} h" if minutes >= 60 else f"{minutes:g} min"
 
 
 def window_shape(window: Window) -> tuple[int, ...]:
-    """The number of sites along each side of a window."""
+    """Count the sites along each side of a window."""
     return tuple(side.stop - side.start for side in window)
 
 
 def whole_window(sites: Mapping[str, int]) -> Window:
-    """The window that holds every site."""
+    """Build the window that holds every site."""
     return tuple(slice(0, size) for size in sites.values())
 
 
 def synthetic_mark(*sources: Mapping[Any, Any]) -> dict[str, Any]:
-    """The ``synthetic`` attribute, if any of these sets of attributes has it."""
+    """Give the attribute ``synthetic`` as a dictionary, which is empty if no source has it."""
     marks = [attrs["synthetic"] for attrs in sources if "synthetic" in attrs]
     return {"synthetic": marks[0]} if marks else {}

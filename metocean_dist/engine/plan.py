@@ -1,4 +1,4 @@
-"""How a job is cut into tasks that fit the workers' memory and keep all of them busy."""
+"""Cutting a job into tasks that fit the workers' memory and keep all workers busy."""
 
 import bisect
 import heapq
@@ -30,7 +30,12 @@ _MANY_ROUNDS = 20  # with this many tasks for each worker, the last ones hardly 
 
 @dataclass(frozen=True)
 class Plan:
-    """The grids of all analyses that have work left, the tasks, and the most memory of one."""
+    """The work that a run has to do.
+
+    Attributes:
+        grids: The tiles and blocks of each analysis that has work left.
+        task_bytes: The predicted peak memory of the largest task.
+    """
 
     grids: Mapping[str, Grid]
     tasks: Tasks
@@ -38,14 +43,14 @@ class Plan:
 
     @property
     def calls(self) -> int:
-        """How many workers the tasks could keep busy."""
+        """The number of workers that the tasks could keep busy at once."""
         return sum(batch.calls for batch in self.tasks.batches)
 
 
 def make_plan(
     study: Study, begun: Mapping[str, Remainder], resources: Resources, tile_sites: int | None
 ) -> Plan:
-    """Plan what is missing of the analyses that were ``begun``, and all of the others."""
+    """Plan the missing chunks of the analyses that were ``begun``, and all of the others."""
     left = {name: remainder for name, remainder in begun.items() if remainder.missing.any()}
     if new := [name for name in study.schemas if name not in begun]:
         tiles = _choose_tiles(study, new, resources, tile_sites)
@@ -64,7 +69,7 @@ def make_plan(
 
 
 def task_bytes(study: Study, blocks: Mapping[str, Cut], sites: int) -> int:
-    """The most memory that a task takes for these analyses on this many sites."""
+    """Predict the peak memory, in bytes, of a task with these blocks and this many sites."""
     layout, variables = study.source.layout, study.variables(blocks)
     decoded = max(sites, math.prod(study.source.site_chunks))
     cached = min(decoded * max(map(layout.site_bytes, variables), default=0), _CACHE_BYTES)
@@ -93,7 +98,10 @@ def _needed(study: Study, together: Mapping[str, Remainder]) -> int:
 def _read_together(
     study: Study, left: Mapping[str, Remainder], resources: Resources
 ) -> Iterator[dict[str, Remainder]]:
-    """Analyses with the same tiles share their tasks, unless they fit only one at a time."""
+    """Group the analyses that have the same tiles, so that each tile is read only once.
+
+    Analyses that do not fit into a worker's memory together each get a group of their own.
+    """
     by_tiling: dict[tuple[int, ...], dict[str, Remainder]] = {}
     for name, remainder in left.items():
         by_tiling.setdefault(tuple(remainder.grid.tiles.sides.values()), {})[name] = remainder
@@ -105,13 +113,14 @@ def _read_together(
 
 
 def _wanted_tasks(resources: Resources) -> int:
-    """Enough that no worker waits long for the last one, and that a resume keeps something."""
+    """Give a number of tasks that keeps all workers busy, and that limits what a stop loses."""
     return max(8, 4 * resources.threads)
 
 
 def _choose_tiles(
     study: Study, names: list[str], resources: Resources, tile_sites: int | None
 ) -> Cut:
+    """Choose the largest useful tiles that fit the memory and give every worker some tasks."""
     layout, stored = study.source.layout, study.source.site_chunks
     if tile_sites:
         return cut_to(layout.sites, tile_sites, stored)
@@ -135,10 +144,10 @@ def _choose_tiles(
 
 
 def _balanced(tiles: Cut, stored: Sequence[int], threads: int) -> Cut:
-    """These tiles, or ones down to a third of their size that leave fewer workers idle at the end.
+    """Shrink the tiles, to a third at most, if that leaves fewer workers idle at the end.
 
-    A tile that cuts a stored chunk is taken to cost half as much for the sites that it only
-    decodes as for its own.
+    A tile that cuts a chunk of the input must decode all of that chunk. A site that is only decoded
+    is assumed to cost half as much as a site that is analysed.
     """
     if not threads < tiles.count < _MANY_ROUNDS * threads:
         return tiles
@@ -160,13 +169,14 @@ def _balanced(tiles: Cut, stored: Sequence[int], threads: int) -> Cut:
 
 
 def _ways(tiles: Cut, left: int, resources: Resources) -> int:
-    """Over how many tasks each of the tiles that are ``left`` should be spread."""
+    """Decide among how many tasks each tile's work is divided, when ``left`` tiles remain."""
     if left >= resources.threads and tiles.largest > 1:
         return 1
     return math.ceil(_wanted_tasks(resources) / left)
 
 
 def _choose_blocks(schema: Schema, ways: int) -> Cut:
+    """Cut an analysis's parameters into ``ways`` blocks, or more if its outputs are large."""
     sizes = {dim: schema.sizes[dim] for dim in schema.split_dims}
     count = max(ways, math.ceil(schema.site_bytes() / _BLOCK_BYTES))
     return cut_to(sizes, max(math.prod(sizes.values()) // count, 1))
@@ -180,6 +190,7 @@ def _blocks_for(study: Study, names: list[str], tiles: Cut, resources: Resources
 def _too_large(
     study: Study, name: str, grid: Grid, resources: Resources, resumed: bool
 ) -> InputError:
+    """Build the error for a task that exceeds a worker's memory, with the best remedy."""
     schema, sites = study.schemas[name], grid.tiles.largest
     needed, alone = (task_bytes(study, {name: grid.blocks}, count) for count in (sites, 1))
     if alone <= resources.task_bytes:

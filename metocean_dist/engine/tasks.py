@@ -1,4 +1,4 @@
-"""The tasks of a plan. Each is made when it is asked for, so that a basin takes no memory."""
+"""The tasks of a plan. Each is built on demand, so a large basin's plan needs little memory."""
 
 import itertools
 import math
@@ -24,12 +24,12 @@ class Remainder:
 
     @classmethod
     def whole(cls, grid: Grid) -> "Remainder":
-        """All chunks, without a flag in memory for each."""
+        """Mark all chunks as missing, without storing a flag for each of them."""
         return cls(grid, np.broadcast_to(True, (grid.tiles.count, grid.blocks.count)))
 
 
 def unfinished_tiles(left: Mapping[str, Remainder]) -> Sequence[int]:
-    """The tiles in which any of these analyses, which share their tiles, lacks a chunk."""
+    """List the tiles in which any of these analyses lacks a chunk. They share their tiles."""
     for missing in (remainder.missing for remainder in left.values()):
         if not any(missing.strides) and missing[0, 0]:  # one flag stands for all
             return range(len(missing))
@@ -38,9 +38,10 @@ def unfinished_tiles(left: Mapping[str, Remainder]) -> Sequence[int]:
 
 
 class Batch:
-    """The tasks of analyses that share their tiles, with each tile spread over ``ways`` calls.
+    """The tasks of analyses that share their tiles.
 
-    Tiles are spread only if they are fewer than a few for each worker, so those tasks are kept.
+    Each tile's work is divided among ``ways`` calls. That is more than one only if there are few
+    tiles for each worker, so such tasks are few, and are built in advance.
     """
 
     def __init__(
@@ -51,17 +52,18 @@ class Batch:
         ways: int,
     ) -> None:
         self._schemas, self._left, self._tiles = schemas, left, tiles
-        self._spread = [t for tile in tiles for t in self._deal(tile, ways)] if ways > 1 else []
+        self._spread = [t for tile in tiles for t in self._divide(tile, ways)] if ways > 1 else []
         self.count = len(self._spread) or len(tiles)
         self.calls = sum(task.shares for task in self._spread) or len(tiles)
 
     def task(self, index: int) -> Task:
-        """One of the ``count`` tasks."""
-        return self._spread[index] if self._spread else next(self._deal(self._tiles[index], 1))
+        """Build the task with this index, from 0 to ``count - 1``."""
+        return self._spread[index] if self._spread else next(self._divide(self._tiles[index], 1))
 
-    def _deal(self, tile: int, ways: int) -> Iterator[Task]:
-        hands: list[dict[str, list[int]]] = [{} for _ in range(ways)]
-        turns = itertools.cycle(hands)  # goes on from one analysis to the next
+    def _divide(self, tile: int, ways: int) -> Iterator[Task]:
+        """Divide a tile's missing blocks, or else their replicates, among about ``ways`` calls."""
+        assignments: list[dict[str, list[int]]] = [{} for _ in range(ways)]
+        turns = itertools.cycle(assignments)  # goes on from one analysis to the next
         for name, remainder in self._left.items():
             blocks = np.flatnonzero(remainder.missing[tile]).tolist()
             for block in blocks:
@@ -73,18 +75,22 @@ class Batch:
                     yield Task(tile, {name: [block]}, shares)
                 else:
                     next(turns).setdefault(name, []).append(block)
-        yield from (Task(tile, hand) for hand in hands if hand)
+        yield from (Task(tile, assigned) for assigned in assignments if assigned)
 
 
 def _replicates(schema: Schema, blocks: Cut, index: int) -> int:
-    """The blocks of replicates that calls can share. Those of many variants might not fit."""
+    """Count the groups of replicates that separate calls can compute for one block.
+
+    A block with several variants of a sweep gives 0, since their replicates might not fit in
+    memory.
+    """
     first, *others = schema.variants_in(schema.block(blocks.slices(index))).values()
     return 0 if others else len(first.bound.replicates)
 
 
 @dataclass(frozen=True)
 class Tasks(Sequence[Task]):
-    """The tasks of some batches, one batch after the other."""
+    """The tasks of several batches, as one sequence."""
 
     batches: Sequence[Batch]
 

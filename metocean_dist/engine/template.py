@@ -30,7 +30,10 @@ def warning_count(record: Mapping[str, Any]) -> int:
 
 
 def template(schema: Schema, grid: Grid, record: Mapping[str, Any]) -> dict[str, bytes]:
-    """The files of an empty result. The attributes of ``done`` hold the others' checksums."""
+    """Build the files of an empty result group, by their paths within the group.
+
+    The attributes of the array ``progress/done`` hold the checksums of all the other files.
+    """
     memory: dict[str, Any] = {}
     store = MemoryStore(memory)
     xr.Dataset(coords=schema.coords).to_zarr(store, zarr_format=3, consolidated=False)
@@ -76,14 +79,14 @@ def template(schema: Schema, grid: Grid, record: Mapping[str, Any]) -> dict[str,
 
 
 def root_file(attrs: Mapping[str, Any]) -> bytes:
-    """The metadata of a store's root, without the consolidated metadata of its groups."""
+    """Build the metadata file of a store's root, without its groups' consolidated metadata."""
     memory: dict[str, Any] = {}
     zarr.create_group(MemoryStore(memory), zarr_format=3, attributes=dict(attrs))
     return bytes(memory[METADATA].to_bytes())
 
 
 def parse(content: bytes | None) -> dict[str, Any]:
-    """The metadata of a Zarr node; nothing if the content is no such thing."""
+    """Parse the metadata of a Zarr array or group. Missing or corrupt content gives ``{}``."""
     try:
         node = json.loads(content or b"")
         return dict(node) if isinstance(node["attributes"], dict) else {}
@@ -92,13 +95,13 @@ def parse(content: bytes | None) -> dict[str, Any]:
 
 
 def node_checksum(node: Mapping[str, Any]) -> int | None:
-    """A checksum of metadata that does not depend on how it is spelt, or on consolidation."""
+    """Compute a checksum of metadata that ignores key order, spacing and consolidation."""
     own = {key: value for key, value in node.items() if key != "consolidated_metadata"}
     return checksum(json.dumps(own, sort_keys=True).encode())
 
 
 def file_checksum(name: str, content: bytes | None) -> int | None:
-    """The checksum of one of a template's files."""
+    """Compute the checksum of one of the files that `template` builds."""
     return node_checksum(parse(content)) if name.endswith(METADATA) else checksum(content)
 
 

@@ -25,12 +25,19 @@ from metocean_dist.framework.tile import Tile
 from metocean_dist.hindcast.source import Source, with_counts
 
 Share = tuple[list[Part], Counts]
-"""Some of the replicates of a block, and the counts of their input."""
+"""The results of some replicates of a block, and the counts of removed and filled input values."""
 
 
 @dataclass(frozen=True)
 class Study:
-    """A job's input and its analyses, looked over and found fit."""
+    """A job's inputs and analyses, after their metadata has been read and checked.
+
+    Attributes:
+        source: The hindcast.
+        references: The further single series, such as a buoy's record, by name.
+        schemas: The inputs, dimensions and outputs of each analysis, by its name.
+        derived: The job's derived variables.
+    """
 
     source: Source
     references: Mapping[str, Source]
@@ -38,12 +45,12 @@ class Study:
     derived: Derivations
 
     def wanted(self, analyses: Iterable[str]) -> list[str]:
-        """The variables that these analyses take, of which some may be derived."""
+        """List the variables that these analyses use, including derived ones."""
         inputs = (self.schemas[name].inputs for name in analyses)
         return list(dict.fromkeys(variable for each in inputs for variable in each.names))
 
     def variables(self, analyses: Iterable[str]) -> list[str]:
-        """What is read of the hindcast for these analyses."""
+        """List the variables that must be read from the hindcast for these analyses."""
         return list(self.derived.read_for(Inputs(tuple(self.wanted(analyses)))).names)
 
     def shared_steps(self, analyses: Iterable[str]) -> SharedSteps:
@@ -51,41 +58,48 @@ class Study:
         return SharedSteps([self.schemas[name].steps for name in analyses])
 
     def references_of(self, name: str) -> tuple[str, ...]:
-        """The references that are read for an analysis."""
+        """List the reference series that must be read for an analysis."""
         return self.derived.read_for(self.schemas[name].inputs).references
 
     def tables_of(self, name: str) -> list[str]:
-        """The parts of the `identity` that decide an analysis's input."""
+        """List the entries of `identity` on which an analysis's input depends."""
         references = [f"references.{each}" for each in self.references_of(name)]
         return ["hindcast", *references, *self.derived.identity(self.wanted([name]))]
 
     def identity(self) -> dict[str, Any]:
-        """What decides the input's values: the hindcast, each reference and derived variable."""
+        """Describe all that decides the input's values, so that a changed input is noticed.
+
+        There is an entry for the hindcast, for each reference series and for each derived variable.
+        """
         references = {f"references.{name}": s.identity() for name, s in self.references.items()}
         derived = self.derived.identity(self.derived.tables)
         return {"hindcast": self.source.identity()} | references | derived
 
     def check_readable(self) -> None:
-        """Raise if this process cannot read the hindcast or a reference."""
+        """Raise an error if this process cannot read the hindcast or a reference series."""
         for source in (self.source, *self.references.values()):
             source.check_readable()
 
     def notes(self) -> dict[str, list[str]]:
-        """What was assumed and changed in reading the hindcast and each reference."""
+        """Collect the notes on what was assumed and changed in reading each input."""
         references = {f"references.{name}": s for name, s in self.references.items()}
         sources = {"hindcast": self.source} | references
         return {name: notes for name, source in sources.items() if (notes := source.all_notes())}
 
     def reference_counts(self) -> dict[str, Counts]:
-        """What is removed from each reference and added to it."""
+        """Count the values that were removed from each reference series or filled in."""
         return {f"references.{name}": s.all_counts() for name, s in self.references.items()}
 
 
 @dataclass(frozen=True)
 class Task:
-    """Some ``blocks`` of one or more analyses on one tile, which is read once for all of them.
+    """The work on one tile of sites, whose input is read once for all of its analyses.
 
-    If ``shares`` is above 1, that many calls share the replicates of one block of one variant.
+    Attributes:
+        tile: The number of the tile.
+        blocks: For each analysis, the numbers of the blocks of parameters to compute.
+        shares: The number of calls among which the replicates of a simulation are divided. If it is
+            above 1, the task has only one block of one variant.
     """
 
     tile: int
@@ -95,7 +109,7 @@ class Task:
 
 @dataclass(frozen=True)
 class Work:
-    """All that tasks need. It is sent to each worker once, and holds no bulk data until then."""
+    """Everything that tasks need. It is sent to each worker once, without any bulk data."""
 
     study: Study
     groups: Mapping[str, ResultGroup]
@@ -113,11 +127,11 @@ class Work:
         }
 
     def sites(self, task: Task) -> dict[str, slice]:
-        """Where a task's tile lies."""
+        """Give the slice of each site dimension that a task's tile covers."""
         return self.groups[next(iter(task.blocks))].grid.tiles.slices(task.tile)
 
     def describe(self, task: Task) -> str:
-        """A task's analyses, and its sites by their coordinates and their indices."""
+        """Name a task's analyses and its sites' coordinates and indices, for an error message."""
         sites = self.sites(task)
         spans = self.study.source.coordinates(tuple(sites.values())).items()
         places = [f"{name} {_span(values)}" for name, values in spans]
@@ -126,7 +140,7 @@ class Work:
         return ", ".join(task.blocks) + where + (f" (indices: {indices})" if indices else "")
 
     def read(self, task: Task) -> Tile:
-        """The input of a task."""
+        """Read the input of a task, and add the derived variables that it needs."""
         source, window = self.study.source, tuple(self.sites(task).values())
         reading = source.counted(self.study.variables(task.blocks), window)
         arrays = source.coordinates(window) | reading.values
@@ -135,11 +149,12 @@ class Work:
         return self.study.derived.added_to(tile, self.study.wanted(task.blocks))
 
     def input_counts(self, name: str, task: Task, tile: Tile) -> Counts:
-        """What was removed from an analysis's variables in a tile, and added to them."""
+        """Count the removed, filled and suspect values of an analysis's variables in a tile."""
         study = self.study
         variables = [*study.variables([name]), *study.derived.needed(study.wanted([name]))]
         counts = {each: found for each in variables if (found := totals(tile.counts[each]))}
-        # A group without receipts was begun when only listed codes were removed and gaps filled.
+        # A group without receipts was begun by a release whose quality control only removed the
+        # listed missing-value codes and filled gaps. Any other change would mix two inputs.
         codes = ["missing_code"] if self.study.source.options.missing_values else []
         new = {kind for found in counts.values() for kind in found}
         new -= {"filled", "looks_stuck", *codes}
@@ -153,12 +168,12 @@ class Work:
         return counts | {FINDINGS + key: ranked for key, ranked in findings.items()}
 
     def block(self, name: str, index: int) -> Block:
-        """One block of an analysis."""
+        """Give the range of parameters that one block of an analysis covers."""
         return self.study.schemas[name].block(self.groups[name].grid.blocks.slices(index))
 
 
 def compute_tile(work: Work, task: Task) -> None:
-    """Do a whole task."""
+    """Read a task's tile, and compute and write each of its blocks."""
     tile = work.read(task)
     shared = work.study.shared_steps(task.blocks)
     for position, (name, blocks) in enumerate(task.blocks.items()):
@@ -173,13 +188,11 @@ def compute_tile(work: Work, task: Task) -> None:
 
 
 def compute_replicates(work: Work, task: Task, share: int) -> Share:
-    """Do one share of a task's replicates."""
+    """Compute one share of a task's replicates, for `combine_replicates` to summarise."""
     ((name, (index,)),) = task.blocks.items()
     tile = work.read(task)
-    evaluation, counts = (
-        Evaluation(work.study.schemas[name], tile),
-        work.input_counts(name, task, tile),
-    )
+    evaluation = Evaluation(work.study.schemas[name], tile)
+    counts = work.input_counts(name, task, tile)
     return evaluation.parts(work.block(name, index), share, task.shares), counts
 
 
@@ -192,6 +205,7 @@ def combine_replicates(work: Work, task: Task, *shares: Share) -> None:
 
 
 def _span(values: Array) -> str:
+    """Format the range of a coordinate, such as "53 to 54.5"."""
     if values.dtype.kind in "fiu":
         values = np.sort(values[np.isfinite(values)]) if np.isfinite(values).any() else values
     shown = "{:.7g}" if values.dtype.kind == "f" else "{}"

@@ -1,4 +1,7 @@
-"""Tables of bounds on variables, in which lists stand for every combination of their values."""
+"""Reading tables of bounds on variables, such as the limits ``{ hs = [1.5, 2], tp = 9 }``.
+
+A table with lists stands for every combination of their values.
+"""
 
 import itertools
 import math
@@ -19,21 +22,22 @@ Bounds = dict[str, dict[str, float]]
 """One number for each variable and side, such as ``{"tp": {"min": 4.0, "max": 9.0}}``."""
 
 Choices = dict[tuple[str, str], list[float]]
-"""The numbers that one table offers for each variable and side."""
+"""The list of numbers that one table gives for each variable and side."""
 
 
 @dataclass(frozen=True)
 class Spelling:
-    """How a key of a job file and its result speak of bounds.
+    """The words with which one key of a job file, and its result, describe sets of bounds.
 
     Attributes:
-        dim: the dimension that counts the sets of bounds.
-        sides: the keys of a variable's table, each with a long name that has {} for the variable.
-        bound: what a message calls one number, before the variable's name.
-        sets: what it calls several sets.
-        most: how many sets there may be.
-        long_name: of the dimension.
-        comment: on the coordinates of the bounds.
+        dim: The name of the dimension that counts the sets of bounds, such as ``limit``.
+        sides: The keys that a variable's table may have, such as ``min`` and ``max``. Each has the
+            long name of its coordinate, with ``{}`` in place of the variable.
+        bound: What an error message calls one number, before the variable's name.
+        sets: What an error message calls several sets of bounds.
+        most: The largest number of sets that is allowed.
+        long_name: The long name of the dimension.
+        comment: The comment on the coordinates that hold the bounds.
     """
 
     dim: str
@@ -45,7 +49,7 @@ class Spelling:
     comment: str
 
     def choices(self, table: Mapping[Any, Any], usual: Callable[[Any], str]) -> Choices:
-        """Read a table, in which a bare number lies on the ``usual`` side for its variable."""
+        """Read one table of bounds. ``usual`` gives the side of a number that names no side."""
         choices = {}
         for name, entry in table.items():
             sides = entry if isinstance(entry, Mapping) and entry else {usual(name): entry}
@@ -64,7 +68,7 @@ class Spelling:
         return choices
 
     def spell_out(self, tables: Iterable[Choices]) -> Iterator[Bounds]:
-        """Every combination of each table in turn, the last list changing fastest."""
+        """Yield every combination of each table's values. The last list changes fastest."""
         count = 0
         for choices in tables:
             count += math.prod(map(len, choices.values()))
@@ -79,7 +83,7 @@ class Spelling:
     def coordinates(
         self, sets: Sequence[Bounds], pairs: Iterable[tuple[str, str]], layout: Layout
     ) -> dict[str, xr.Variable]:
-        """The dimension, and a coordinate for each of these variables and sides that is used."""
+        """Build the dimension, and a coordinate such as ``hs_max`` for each bound in use."""
         dim = self.dim
         coords = {dim: count_coordinate(dim, len(sets), self.long_name)}
         for name, side in dict.fromkeys(pairs):

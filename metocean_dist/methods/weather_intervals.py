@@ -1,4 +1,8 @@
-"""The low and high intervals of one case, and their four Weibull distributions."""
+"""The workable (low) and unworkable (high) intervals of one limit, and their Weibull fits.
+
+Each of the two states has two Weibull distributions of the intervals' lengths: one that weights the
+intervals by number, and one that weights them by duration.
+"""
 
 from dataclasses import dataclass
 from typing import Annotated, Literal
@@ -21,8 +25,9 @@ Fit = Annotated[
     Literal["ml", "least_squares"],
     Field(
         description=(
-            "How the Weibull distributions are fitted: ml (maximum likelihood), or least_squares "
-            "on the tabulated distribution function, as ECN did."
+            "The method of fitting Weibull distributions to the lengths of the workable and "
+            "unworkable intervals: ml (maximum likelihood), or least_squares on the tabulated "
+            "distribution function, as ECN did."
         )
     ),
 ]
@@ -32,7 +37,16 @@ _SHARE_AT_GAPS = 0.02
 
 @dataclass(frozen=True)
 class Intervals:
-    """Arrays ``(period[, state[, weighting]])``, with lengths in hours."""
+    """The statistics of the intervals in each period. The states are low and then high.
+
+    Attributes:
+        p_low: The fraction of the valid time that is workable, ``(period,)``.
+        count: The number of intervals, ``(period, state)``.
+        mean: The mean length of the intervals in hours, ``(period, state)``.
+        longest: The length of the longest interval in hours, ``(period, state)``.
+        shape: The Weibull shape, ``(period, state, weighting)``.
+        scale: The Weibull scale in hours, ``(period, state, weighting)``.
+    """
 
     p_low: Floats
     count: Floats

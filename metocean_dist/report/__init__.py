@@ -1,1 +1,1 @@
-"""What is made of a result store: its summary, screening, figures, report and exports."""
+"""Summaries, screenings, figures, reports and exports of a result store."""

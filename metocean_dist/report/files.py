@@ -1,4 +1,4 @@
-"""Writing one file, whole or not at all, and never over somebody's own."""
+"""Writing an output file atomically, without replacing a file that the user made."""
 
 import contextlib
 import os
@@ -12,30 +12,34 @@ from metocean_dist.core import storage
 from metocean_dist.core.errors import InputError, suggest
 
 GENERATOR = f"metocean-dist {__version__}"
-"""Stands at the start of what we write."""
+"""The mark near the start of a written file, by which `is_ours` recognises it."""
 
 CSV_STARTS = ('"analysis","output","site",', '"site","rank",')
 
 
 def target(path: Path, suffixes: Collection[str], overwrite: bool) -> Path:
-    """Check that a file has a known ending, and does not replace a user's own file unasked."""
+    """Check that an output path has a known extension and may be written, and return it.
+
+    An existing file may be replaced only if metocean-dist wrote it, or with ``overwrite``.
+    """
     if path.suffix.lower() not in suffixes:
         raise InputError(
-            f"{path} has no ending that names a format. {suggest(path.suffix, suffixes)}"
+            f"the extension of {path} is not that of a format that can be written here. "
+            f"{suggest(path.suffix, suffixes)}"
         )
     if os.path.isdir(path):
-        raise InputError(f"{path} is a folder. Name a file.")
+        raise InputError(f"{path} is a folder. Give the name of a file as the output.")
     if os.path.exists(path) and not overwrite and not is_ours(path):
         raise InputError(
-            f"{path} exists and was not written like this by metocean-dist. Choose another name, "
-            "or replace it with --overwrite."
+            f"{path} exists, and was not written by metocean-dist or has been edited since. "
+            "Choose another name, or replace it with --overwrite."
         )
     return path
 
 
 @contextlib.contextmanager
 def writing(path: Path) -> Iterator[Path]:
-    """A file beside this one, which takes its place if all goes well."""
+    """Yield a temporary file beside ``path``, and rename it to ``path`` if no error occurs."""
     partial = path.with_name(f".{uuid.uuid4().hex}.partial{path.suffix}")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -52,7 +56,10 @@ def writing(path: Path) -> Iterator[Path]:
 
 
 def is_ours(path: Path) -> bool:
-    """Whether a file is empty or an earlier product, and not a workbook that was saved since."""
+    """Tell whether a file is empty, or is a report or an export that metocean-dist wrote.
+
+    A workbook that a spreadsheet program has saved since then counts as the user's file.
+    """
     try:
         with path.open("rb") as file:
             start = file.read(400)

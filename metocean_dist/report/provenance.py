@@ -1,4 +1,4 @@
-"""Where results come from and how they were computed, in words."""
+"""The texts that say where results come from and how they were computed."""
 
 import json
 from collections.abc import Mapping
@@ -16,18 +16,18 @@ from metocean_dist.report.reading.selection import fixed_in_words, flatten
 
 _FILES_NAMED = 6
 _VALUES_NAMED = 40
-_TOLD_OTHERWISE = {"Conventions", "kind", "parameters", "synthetic", "source", SITE_DIMS}
+_SHOWN_ELSEWHERE = {"Conventions", "kind", "parameters", "synthetic", "source", SITE_DIMS}
 
 
 def record(data: xr.Dataset) -> str:
-    """The span and the step of an analysis's input."""
+    """Describe the first day, the last day and the time step of an analysis's input."""
     start, end = (str(data.attrs[f"time_coverage_{side}"])[:10] for side in ("start", "end"))
     hours = data.attrs["time_step_hours"]
     return f"{start} to {end}, every {f'{hours:g} h' if hours >= 1 else f'{60 * hours:.3g} min'}"
 
 
 def of_store(results: Results) -> dict[str, str]:
-    """The input, what was assumed in reading it, and the software."""
+    """List, by heading, a store's input files, the notes on reading them, and the software."""
     facts = {"Store": results.path.name} if results.path else {}
     facts["Record"] = "; ".join(dict.fromkeys(map(record, results.analyses.values())))
     facts["Sites"] = f"{results.sea.sum():,} with data, of {results.places.count:,}"
@@ -42,10 +42,13 @@ def of_store(results: Results) -> dict[str, str]:
         ]
         facts[f"Input: {name}"] = "; ".join(filter(None, parts))
         if name in notes:
-            facts[f"Reading: {name}"] = " ".join(f"{note.rstrip('.')}." for note in notes[name])
+            facts[f"Notes on reading: {name}"] = " ".join(
+                f"{note.rstrip('.')}." for note in notes[name]
+            )
     for name, counts in results.stated(COUNTED).items():
-        for variable, own in counts.items() if name.startswith("references.") else ():
-            facts[f"Values of {variable} in {name}"] = _counts(own)
+        if name.startswith("references."):
+            for variable, own in counts.items():
+                facts[f"Values of {variable} in {name}"] = _counts(own)
     if software := results.stated("software"):
         facts["Computed with"] = ", ".join(
             f"{name} {version}" for name, version in software.items()
@@ -54,13 +57,13 @@ def of_store(results: Results) -> dict[str, str]:
 
 
 def of_analysis(data: xr.Dataset) -> dict[str, str]:
-    """An analysis's method, assumptions and settings."""
+    """List, by heading, an analysis's method, assumptions and settings."""
     settings = "; ".join(f"{key} = {text}" for key, text in parameters_of(data).items())
     return {"Method": presentation_for(data).method, **assumptions(data), "Settings": settings}
 
 
 def assumptions(data: xr.Dataset) -> dict[str, str]:
-    """What an analysis says that it took its input to be, and what was removed from that."""
+    """List, by heading, what an analysis assumed about its input, and the values removed."""
     facts = {"Record": record(data)}
     if selection := fixed_in_words(data):
         facts["Values"] = selection
@@ -73,13 +76,13 @@ def assumptions(data: xr.Dataset) -> dict[str, str]:
             facts[f"Averaging time of {symbol(key.removesuffix(f'_{AVERAGING}'))}"] = str(value)
         elif key.endswith(f"_{DERIVED}"):
             facts[f"Derived: {key.removesuffix(f'_{DERIVED}')}"] = _text(json.loads(value))
-        elif key not in _TOLD_OTHERWISE and not key.startswith("time_"):
+        elif key not in _SHOWN_ELSEWHERE and not key.startswith("time_"):
             facts[capital(key.replace("_", " "))] = str(value)
     return facts
 
 
 def parameters_of(data: xr.Dataset) -> dict[str, str]:
-    """An analysis's job table, with dotted keys."""
+    """Give an analysis's settings as text, by dotted keys such as ``shape_prior.mean``."""
     table = flatten(json.loads(data.attrs.get("parameters", "{}")))
     return {key: _text(value) for key, value in table.items() if value is not None}
 

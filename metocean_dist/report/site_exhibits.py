@@ -1,4 +1,4 @@
-"""The figures of an analysis at one site, and whether what is left of a result can be drawn."""
+"""Collecting the charts and shaded tables (the exhibits) of an analysis at one site."""
 
 from collections.abc import Iterator
 
@@ -11,7 +11,7 @@ from metocean_dist.report.presentation import main_outputs, presentation_for
 from metocean_dist.report.reading import labels
 from metocean_dist.report.reading.selection import fixed, swept_dims, usual_case
 
-# Figures take these for dimensions, even where they have one value.
+# Figures need these as dimensions, even if they have only one value.
 _AXES = (
     *("limit", "duration", "period", "month", "percentile", "return_period", "variable"),
     *("associated", "quantity", "part", "step", "task", "cause", "category", "reference"),
@@ -20,11 +20,15 @@ _AXES = (
 
 
 def check_drawable(name: str, whole: xr.Dataset, shown: xr.Dataset) -> None:
-    """Refuse an analysis that has lost so much that its figures would fail, or would mislead."""
+    """Refuse a selection from an analysis whose figures would fail or mislead.
+
+    ``whole`` is the result as the user gave it, and ``shown`` is what ``at`` left of it.
+    """
     for dim in presentation_for(whole).whole_dims:
         if shown.sizes.get(dim) != whole.sizes.get(dim):
             raise InputError(
-                f"the figures of '{name}' need every {dim}. Leave it out of 'at', or export."
+                f"the figures of '{name}' need every {dim}. Leave {dim} out of 'at', or use an "
+                "export for a selection of them."
             )
     if lost := sorted(fixed(shown).keys() & {*presentation_for(whole).whole_dims, *_AXES}):
         raise InputError(
@@ -34,13 +38,13 @@ def check_drawable(name: str, whole: xr.Dataset, shown: xr.Dataset) -> None:
 
 
 def base_case(data: xr.Dataset) -> tuple[xr.Dataset, str]:
-    """An analysis at the first value of each swept key, and those values in words."""
+    """Select the default value of each swept key, and describe that selection in words."""
     case = usual_case(data, swept_dims(data))
     return data.isel(case), labels.selected(data.isel(case), case)
 
 
 def exhibits(data: xr.Dataset) -> Iterator[tuple[Exhibit, str]]:
-    """An analysis's charts and shaded tables at one site, each with the swept values it is of."""
+    """Yield an analysis's charts and shaded tables, each with the swept values that it shows."""
     presentation, (base, words) = presentation_for(data), base_case(data)
     for exhibit in presentation.figures(base):
         yield exhibit, words

@@ -1,4 +1,4 @@
-"""How far a store has come, and how many of its results have each status and warning."""
+"""The progress of a result store, and how many of its results have each status and warning."""
 
 import dataclasses
 from collections.abc import Mapping
@@ -16,7 +16,10 @@ from metocean_dist.engine.verify import Findings, examine, mark
 
 
 def summarise(store: ResultStore, damage: Mapping[str, Findings] | None = None) -> dict[str, Any]:
-    """What ``metocean-dist status --json`` prints. Chunks with ``damage`` count as not done."""
+    """Summarise a store's progress and flags, as ``metocean-dist status --json`` prints them.
+
+    Chunks that ``damage`` lists count as not done.
+    """
     found = damage or {}
     analyses = {n: _summarise(g, found.get(n, Findings())) for n, g in store.groups.items()}
     replacement = Replacement(store.path)
@@ -35,7 +38,10 @@ def summarise(store: ResultStore, damage: Mapping[str, Findings] | None = None) 
 
 
 def verify(store: ResultStore) -> dict[str, Any]:
-    """What ``status --verify --json`` prints. Damage is marked for the next run, if it can be."""
+    """Check a store's files, and summarise it as ``status --verify --json`` prints it.
+
+    Damaged chunks are marked for the next run to compute again, if the store can be written.
+    """
     found = {name: examine(store, name) for name in store.groups}
     damaged = {name: each for name, each in found.items() if each.chunks or each.template}
     files = {f"{n}/{file}": how for n, each in damaged.items() for file, how in each.files.items()}
@@ -62,7 +68,8 @@ def _summarise(group: ResultGroup, found: Findings) -> dict[str, Any]:
     further, inputs = {}, {}
     with group.reading():
         readable = group.is_laid_out and not group.damaged
-        for name, counts in count_flags(group, done).items() if readable else ():
+        counted = count_flags(group, done) if readable else {}
+        for name, counts in counted.items():
             if name.startswith(INPUT):
                 inputs[name.removeprefix(INPUT)] = counts
                 continue

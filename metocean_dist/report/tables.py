@@ -24,7 +24,16 @@ _WIDEST = 100
 
 @dataclass(frozen=True)
 class Table:
-    """Values ``(row, column)`` with their flags, and labels under ``row_titles`` for each row."""
+    """A table of values ``(row, column)``, each with its status and warnings.
+
+    Attributes:
+        name: The name of the output, or the names of several outputs, joined by commas.
+        row_titles: The headings of the columns of labels at the left.
+        rows: For each row, one label under each of the ``row_titles``.
+        column_title: The dimension that runs across. It is empty if each column is an output.
+        shaded: Whether the cells are coloured by their values.
+        folded: Whether the report shows the table collapsed at first.
+    """
 
     name: str
     title: str
@@ -40,7 +49,7 @@ class Table:
     folded: bool = False
 
     def keeping(self, rows: Any, columns: Any = slice(None)) -> "Table":
-        """Some of its rows and columns."""
+        """Select some rows and columns, by slices, positions or masks."""
         down, across = np.arange(len(self.rows))[rows], np.arange(len(self.columns))[columns]
         cells = np.ix_(down, across)
         return replace(
@@ -53,7 +62,7 @@ class Table:
         )
 
     def trimmed(self, floor: float = 0) -> "Table":
-        """Without the rows and columns at its edges that hold nothing above ``floor``."""
+        """Drop the outer rows and columns in which no value exceeds ``floor``."""
         if not len((used := np.nonzero(self.values.astype(float) > floor))[0]):
             return self
         return self.keeping(*(slice(each.min(), each.max() + 1) for each in used))
@@ -62,9 +71,10 @@ class Table:
 def tables(
     data: xr.Dataset, names: Sequence[str], sites: Mapping[str, Sequence[Any]] | None = None
 ) -> Iterator[Table]:
-    """Tables that hold all of some outputs. ``sites`` labels the dimension `SITE`, if it is there.
+    """Lay out some outputs as tables that hold all of their values.
 
-    Outputs along one dimension stand side by side. Any other has a table of its own.
+    Outputs that have at most one dimension share a table, with a column each. Any other output gets
+    its own table. If the data has the dimension `SITE`, ``sites`` gives its columns of labels.
     """
     alike: dict[tuple[str, ...], list[str]] = {}
     for name in names:
@@ -78,7 +88,7 @@ def tables(
 
 
 def pivot(data: xr.Dataset, name: str, sites: Mapping[str, Sequence[Any]] | None = None) -> Table:
-    """One output, with one of its dimensions across and the others down."""
+    """Lay out one output as a table, with one dimension across and the others down."""
     dims = own_dims(data, name)
     across = _across(data, dims)
     if across is None:
@@ -95,6 +105,7 @@ def pivot(data: xr.Dataset, name: str, sites: Mapping[str, Sequence[Any]] | None
 
 
 def _across(data: xr.Dataset, dims: Sequence[str]) -> str | None:
+    """Choose the dimension that runs across a table, or None if none is suitable."""
     fit = [dim for dim in dims if dim not in _DOWN and data.sizes[dim] <= _WIDEST]
     usual = [dim for dim in (*_ACROSS, *_ACROSS_NEXT) if dim in fit]
     ranked = sorted([*usual, *reversed(fit)], key=lambda dim: data.sizes[dim] == 1)
@@ -105,6 +116,7 @@ def _across(data: xr.Dataset, dims: Sequence[str]) -> str | None:
 def _side_by_side(
     data: xr.Dataset, names: list[str], dims: list[str], sites: Mapping[str, Sequence[Any]]
 ) -> Table:
+    """Lay out outputs that have the same dimensions as one table, with a column each."""
     order, titles, rows = _rows(data, dims, names, sites)
     parts = zip(*(_cells(data, name, order) for name in names), strict=True)
     values, status, warnings = (np.column_stack([each.ravel() for each in part]) for part in parts)
@@ -125,7 +137,7 @@ def _side_by_side(
 def _rows(
     data: xr.Dataset, dims: list[str], names: list[str], sites: Mapping[str, Sequence[Any]]
 ) -> tuple[list[str], list[str], list[tuple[Any, ...]]]:
-    """The dimensions down a table, the titles of its label columns, and each row's labels."""
+    """Give the dimensions down a table, the headings of its labels, and each row's labels."""
     titles, parts = list(sites), [list(zip(*sites.values(), strict=True))] if sites else []
     units = next(filter(None, (labels.unit_coordinate(data, name) for name in names)), None)
     for dim in dims:
@@ -140,7 +152,7 @@ def _rows(
 
 
 def _cells(data: xr.Dataset, name: str, dims: list[str]) -> tuple[Array, Array, Array]:
-    """An output's values as Python's numbers, dates or names of classes, with NaN for none."""
+    """Give an output's values (numbers, dates, class names or NaN), statuses and warnings."""
     found = read(data, name, dims)
     is_date = found.values.dtype.kind == "M"
     values = (found.values.astype("M8[s]") if is_date else found.values).astype(object)
@@ -150,6 +162,6 @@ def _cells(data: xr.Dataset, name: str, dims: list[str]) -> tuple[Array, Array, 
 
 
 def flags_in(table: Table) -> tuple[list[int], int]:
-    """The statuses of a table's missing values, and the bits of all its warnings."""
+    """Give the statuses of a table's missing values, and the bits of all its warnings."""
     causes = [int(code) for code in np.unique(table.status) if code != Status.OK]
     return causes, int(np.bitwise_or.reduce(table.warnings, axis=None))

@@ -149,7 +149,7 @@ def test_only_an_earlier_product_is_replaced(tmp_path, ending):
     [
         (["--output", "a.xls"], "Did you mean '.xlsx'"),
         (["--output", "a.csv", "--site", "1.1,53.5"], "the latitude comes first"),
-        (["--output", "a.csv", "--site", "Alpha"], "'Alpha' is no site"),
+        (["--output", "a.csv", "--site", "Alpha"], "'Alpha' is not a site"),
         (["--output", "a.csv", "--only", "wave"], "Did you mean 'waves'"),
         (["--output", "a.csv", "--at", "period=JJA"], "Choose from: year, DJF"),
         (["--output", "a.csv", "--at", "season=DJF"], "no 'season' to choose from"),

@@ -138,7 +138,7 @@ def test_ranges_and_representative_points_by_hand(tmp_path):
     north, south, far = found.to_dict()["representative"]
     assert (north["number"], north["overlap"], north["extreme_wind_max"]) == (6, 1, 44)
     assert (south["number"], south["overlap"], far["sites"]) == (None, 0, 0)
-    assert "The area 'south' has no representative point: its top quarters do not overlap." in str(
+    assert "The area 'south' has no representative point: no site is in the top quarter" in str(
         found
     )
 

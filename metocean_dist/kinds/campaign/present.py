@@ -25,7 +25,9 @@ def figures(data: xr.Dataset) -> Iterator[Exhibit]:
             }
         )
         plot_primitives.spread(axes, part, "duration_mean", "duration_percentile", "period")
-        axes.axhline(float(part["net_duration"]), color="black", linewidth=1, label="work alone")
+        axes.axhline(
+            float(part["net_duration"]), color="black", linewidth=1, label="without waiting"
+        )
         axes.set(xlabel="Period of the start", ylabel=f"Duration ({unit})")
         axes.set_ylim(bottom=0)
         plot_primitives.legend(axes)
@@ -45,10 +47,10 @@ def figures(data: xr.Dataset) -> Iterator[Exhibit]:
 PRESENTATION = Presentation(
     title="Campaign",
     method=(
-        "The steps are worked through in their order from every day on which the campaign could "
-        "start. Starts that a gap or the record's end cuts short enter through the "
-        "Kaplan-Meier estimate. The confidence interval of the mean duration follows from how much "
-        "the years differ."
+        "The campaign is simulated from every day on which it could start: its steps are done in "
+        "order, and each waits for its weather. Campaigns that a gap or the end of the record cuts "
+        "short are included through the Kaplan-Meier estimate. The confidence interval of the mean "
+        "duration follows from how much the years differ."
     ),
     main_outputs=(
         "duration_mean",
@@ -68,13 +70,14 @@ PRESENTATION = Presentation(
             "weather. Relax the limits, bridge gaps with fill_gaps, or use resampled weather."
         ),
         "too_few_years": (
-            "For resampled or synthetic weather, no year of the record has 90% of its samples. "
-            "As the interval_status: the record is under two years long, or under four times the "
-            "campaign's length, so the mean duration has no confidence interval."
+            "If only the confidence interval is missing, the record is shorter than two years, or "
+            "than four times the campaign. If the duration is missing too, no year of the record "
+            "has the 90% of its samples that resampled or synthetic weather needs. Give a longer "
+            "or more complete record."
         ),
         "censored_tail": (
-            "Over 1% of the campaigns outlast what the weather shows before a gap or its end, so "
-            "the true duration may be longer."
+            "Over 1% of the campaigns are estimated to last longer than any that could be followed "
+            "before a gap or the end of the weather, so the true duration may be longer."
         ),
         "many_gaps": (
             "Over 10% of the starts lie so close before a gap that even the work alone would not "

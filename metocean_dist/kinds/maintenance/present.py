@@ -13,7 +13,7 @@ from metocean_dist.report.reading import labels
 
 
 def figures(data: xr.Dataset) -> Iterator[Exhibit]:
-    """Availability through the year, and what makes up the cost and the downtime."""
+    """Draw the availability by month, the cost by category, and the downtime by cause."""
 
     def draw_months(axes: Any, part: xr.Dataset) -> None:
         plot_primitives.spread(axes, part, monthly, f"{monthly}_percentile", "month")
@@ -51,6 +51,7 @@ def figures(data: xr.Dataset) -> Iterator[Exhibit]:
 
 
 def _downwards(axes: Any) -> None:
+    """Style horizontal bars, with the first one at the top."""
     axes.invert_yaxis()
     axes.grid(False, axis="y")
     axes.margins(x=0.1)
@@ -60,8 +61,8 @@ PRESENTATION = Presentation(
     title="Maintenance",
     method=(
         "Failures, services, vessels and crews are simulated over many lifetimes of the farm. "
-        "Standard errors cover the chance of the simulation only: not the failure rates, the "
-        "costs or the rules of work, which are assumptions."
+        "The standard errors cover only the random scatter of the simulation. They do not cover "
+        "the failure rates, the costs or the rules of work, which are assumptions."
     ),
     main_outputs=(
         "time_availability",

@@ -15,18 +15,25 @@ _MEMORY_DAYS = 3
 
 _SCORES = np.linspace(-4.5, 4.5, 181)
 _SPIN_UP_DAYS = 60
-_NUGGET = 1e-6  # of the variance: it lets variables be constant or proportional
+_NUGGET = 1e-6  # added to the variances, so that constant or proportional variables can be fitted
 
 
 @dataclass(frozen=True)
 class Autoregressive:
-    """Normal scores within each calendar month, which follow from those of the last three days.
+    """A vector autoregressive model of weather, with a memory of three days.
+
+    The model describes normal scores: each variable is transformed to a standard normal
+    distribution within each calendar month. Each year also gets a random offset, because real years
+    differ by more than the autoregression alone would make them.
 
     Attributes:
-        months: the calendar month of each sample of a year.
-        quantiles: ``(variable, month, score)``, the values that the scores stand for.
-        yearly: the factor of the covariance of the offsets that each year adds.
-        scales: ``(variable,)``, which give the sum of both parts unit variance.
+        names: The names of the variables.
+        months: The calendar month, from 0, of each sample of a year.
+        quantiles: The value that each normal score stands for, ``(variable, month, score)``.
+        weights: The coefficients of the earlier scores, ``(variable, past)``.
+        mixing: The Cholesky factor of the covariance of the noise.
+        yearly: The square root of the covariance matrix of the yearly offsets.
+        scales: The factors ``(variable,)`` that give the sum of score and offset unit variance.
     """
 
     names: tuple[str, ...]
@@ -39,7 +46,7 @@ class Autoregressive:
 
     @classmethod
     def fit(cls, years: Mapping[str, Array], months: Array) -> "Autoregressive | None":
-        """From series ``(year, sample)``; None if a month has no data."""
+        """Fit the model to series ``(year, sample)``. Return None if a month has no data."""
         margins = [_normal_scores(values, months) for values in years.values()]
         if not all(margins):
             return None
@@ -49,7 +56,7 @@ class Autoregressive:
         covariances = _covariances((scores - means[..., None]).reshape(len(scores), -1), lags)
         covariances[0] += _NUGGET * np.eye(len(scores))
         weights, mixing = yule_walker(covariances)
-        # Years differ by more than the chance that the model already has.
+        # The yearly offsets get the variance of the yearly means that the autoregression lacks.
         lasting = weights.reshape(len(scores), lags, -1).sum(axis=1)
         own = np.linalg.solve(np.eye(len(scores)) - lasting, mixing)
         seen = np.atleast_2d(np.cov(means)) if means.shape[1] > 1 else 0
@@ -59,7 +66,7 @@ class Autoregressive:
         return cls(tuple(years), months, quantiles, weights, mixing, yearly, scales)
 
     def draw(self, count: int, random: np.random.Generator) -> Arrays:
-        """Series ``(year, sample)`` that run on from one year to the next."""
+        """Simulate ``count`` consecutive years of each variable, as arrays ``(year, sample)``."""
         size, width = len(self.months), len(self.names)
         spin_up = _SPIN_UP_DAYS * size // 365
         noise = random.standard_normal((spin_up + count * size, width))
@@ -77,7 +84,11 @@ class Autoregressive:
 
 
 def _normal_scores(values: Array, months: Array) -> tuple[Floats, Floats] | None:
-    """The scores, with gaps bridged, and each month's quantiles. Ties share their middle rank."""
+    """Transform values to normal scores by month, and give each month's quantiles.
+
+    Tied values share their middle rank, and the scores are interpolated across gaps. The result is
+    None if a month has no data.
+    """
     scores, quantiles = np.full(values.shape, np.nan), []
     for month in range(12):
         inside = (months == month) & np.isfinite(values)
@@ -94,7 +105,10 @@ def _normal_scores(values: Array, months: Array) -> tuple[Floats, Floats] | None
 
 
 def _covariances(series: Floats, lags: int) -> Floats:
-    """``(lag, i, j)`` of i now with j earlier. Dividing by the length keeps the model stable."""
+    """Compute the covariances ``(lag, i, j)`` of series i with series j, ``lag`` steps earlier.
+
+    Dividing by the whole length at every lag keeps the fitted model stable.
+    """
     size = fft.next_fast_len(series.shape[1] + lags, real=True)
     spectra = fft.rfft(series, size)
     pairs = [[fft.irfft(i * j.conj(), size)[: lags + 1].copy() for j in spectra] for i in spectra]
@@ -102,5 +116,5 @@ def _covariances(series: Floats, lags: int) -> Floats:
 
 
 def warm_up_model() -> None:
-    """Compile the model."""
+    """Compile the model's kernels by running them on a tiny input."""
     autoregress(*yule_walker(np.array([[[1.0]], [[0.5]]])), np.zeros((1, 1)))

@@ -1,4 +1,4 @@
-"""CSV with one value in each row."""
+"""Exporting results as CSV, with one value in each row."""
 
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
@@ -20,29 +20,37 @@ from metocean_dist.report.reading.values import PADDED, outputs, read, status_na
 
 _MOST_ROWS = 200_000_000  # about 30 GB
 _ROWS_AT_ONCE = 2**18
-_OURS = ("analysis", "output", "value", "date", "units", "status", "warnings", "remarks")
+_FIXED_COLUMNS = ("analysis", "output", "value", "date", "units", "status", "warnings", "remarks")
 
 
 def inert(text: str) -> str:
-    """Text that no spreadsheet takes for a formula."""
+    """Put an apostrophe before a text that a spreadsheet would otherwise run as a formula."""
     return f"'{text}" if text.lstrip()[:1] in tuple("=+-@") or text[:1] in ("\t", "\r") else text
 
 
 def write_csv(scope: Scope, path: Path) -> None:
-    """Every value with its site, its coordinates, its unit, its status and its warnings."""
+    """Write a row for each value, with its site, coordinates, unit, status and warnings."""
     scope.check_size(_MOST_ROWS, "a CSV file")
     analyses = scope.results.analyses
-    taken = {*_OURS, *scope.columns}
+    taken = {*_FIXED_COLUMNS, *scope.columns}
     coords = {
         name: f"{name}_coordinate" if name in taken else name
         for data in analyses.values()
         for name in (*selectors(data), *fixed(data))
         if not name.endswith("_units")
     }
-    sites = {name: _column(values) for name, values in scope.columns.items() if name not in _OURS}
+    sites = {
+        name: _column(values)
+        for name, values in scope.columns.items()
+        if name not in _FIXED_COLUMNS
+    }
     dated = any(v.dtype.kind == "M" for data in analyses.values() for v in data.data_vars.values())
-    names = ["analysis", "output", *sites, *coords.values(), "value", *["date"] * dated]
-    names += ["units", "status", "warnings", *["remarks"] * bool(scope.remarks)]
+    names = ["analysis", "output", *sites, *coords.values(), "value"]
+    if dated:
+        names.append("date")
+    names += ["units", "status", "warnings"]
+    if scope.remarks:
+        names.append("remarks")
     remark = " ".join(each.partition(":")[0] for each in scope.remarks)
     with path.open("wb") as file:
         _write(file, dict.fromkeys(names, pa.nulls(0)), header=True)
@@ -58,7 +66,7 @@ def write_csv(scope: Scope, path: Path) -> None:
 
 
 def write_frame(table: pd.DataFrame, path: Path) -> None:
-    """A table as it is."""
+    """Write a DataFrame's columns as a CSV file."""
     with path.open("wb") as file:
         _write(file, {str(name): _column(table[name].to_numpy()) for name in table}, header=True)
 
@@ -82,6 +90,7 @@ def _named(codes: Array, name: Callable[[int], str]) -> Any:
 def _rows(
     data: xr.Dataset, name: str, sites: Mapping[str, Any], coords: Mapping[str, str]
 ) -> Iterator[dict[str, Any]]:
+    """Yield the columns of one output, for a bounded number of rows at a time."""
     dims = [SITE, *own_dims(data, name)]
     found = read(data, name, dims)
     values, status, warnings = (

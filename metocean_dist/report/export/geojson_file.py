@@ -1,4 +1,4 @@
-"""GeoJSON with a point for each site."""
+"""Exporting results as GeoJSON, with a point for each site."""
 
 import itertools
 import json
@@ -22,9 +22,11 @@ _MOST_VALUES = 5_000_000  # a reader holds the whole file in memory
 
 
 def write_features(scope: Scope, path: Path) -> None:
-    """Each value is a property, such as ``access/wait_mean[limit=0,duration=24,period=DJF]``.
+    """Write a point for each site, with a property for each value.
 
-    One that is missing is null and has ``:status`` beside it. One with warnings has ``:warnings``.
+    A property has a name such as ``access/wait_mean[limit=0,duration=24,period=DJF]``. A missing
+    value is null, and a further property that ends in ``:status`` says why. A value with warnings
+    has a further property that ends in ``:warnings``.
     """
     scope.results.places.require_globe("GeoJSON")
     scope.check_size(_MOST_VALUES, "a GeoJSON file")
@@ -48,7 +50,7 @@ def write_features(scope: Scope, path: Path) -> None:
 
 
 def write_points(rows: Iterable[Mapping[str, Any]], path: Path, about: Mapping[str, Any]) -> None:
-    """A feature for each row, at its ``latitude`` and ``longitude``."""
+    """Write a point for each row. ``about`` holds further members of the collection."""
     head = {"type": "FeatureCollection", "generator": GENERATOR, **about}
     with path.open("w", encoding="utf-8") as file:
         file.write(json.dumps(head, default=str)[:-1] + ', "features": [')
@@ -58,11 +60,13 @@ def write_points(rows: Iterable[Mapping[str, Any]], path: Path, about: Mapping[s
                 east = east if -180 <= east <= 180 else round((east + 180) % 360 - 180, 10)
                 geometry = {"type": "Point", "coordinates": [east, north]}
             feature = {"type": "Feature", "geometry": geometry, "properties": row}
-            file.write(f"{',' * bool(at)}\n{json.dumps(feature, allow_nan=False, default=str)}")
+            file.write(",\n" if at else "\n")
+            file.write(json.dumps(feature, allow_nan=False, default=str))
         file.write("\n]}\n")
 
 
 def _properties(data: xr.Dataset, name: str, path: str) -> Iterator[tuple[int, str, Any]]:
+    """Yield the site, the name and the value of each of an output's properties."""
     dims = own_dims(data, name)
     found = read(data, name, [SITE, *dims])
     parts = [[f"{dim}={_text(value)}" for value in data[dim].values.tolist()] for dim in dims]

@@ -1,4 +1,4 @@
-"""CF NetCDF, with a group for each analysis."""
+"""Exporting results as CF NetCDF, with a group for each analysis."""
 
 import datetime as dt
 from collections.abc import Mapping
@@ -22,9 +22,9 @@ _PLACES = {
 
 
 def write_netcdf(scope: Scope, path: Path, flat: bool) -> None:
-    """The results on their own grid, land included, or at the chosen sites.
+    """Write the results on their own grid, land included, or else at the chosen sites.
 
-    If ``flat``, the one analysis is at the root, where programs that know no groups find it.
+    If ``flat``, the single analysis is written at the root, for programs that cannot read groups.
     """
     results = scope.results
     attrs = {name: value for name, value in results.root.attrs.items() if isinstance(value, str)}
@@ -52,6 +52,7 @@ def write_netcdf(scope: Scope, path: Path, flat: bool) -> None:
 
 
 def _at_chosen(scope: Scope, whole: xr.Dataset) -> xr.Dataset:
+    """Load an analysis at the chosen sites, with their names and positions as coordinates."""
     data, theirs = scope.whole(whole), scope.results.places.coords
     coords = {
         name: xr.Variable(SITE, values, _PLACES.get(name) or getattr(theirs.get(name), "attrs", {}))
@@ -63,9 +64,10 @@ def _at_chosen(scope: Scope, whole: xr.Dataset) -> xr.Dataset:
 
 
 def _in_slabs(scope: Scope, whole: xr.Dataset) -> xr.Dataset:
-    """The analysis as lazy slabs that end where the store's chunks do."""
+    """Cut an analysis into lazy slabs of about 64 MiB that end on the store's chunk edges."""
     data, sizes = whole.copy(), scope.results.places.sizes
-    for first, rows in list(sizes.items())[:1]:
+    if sizes:
+        first, rows = next(iter(sizes.items()))
         for name in list(data.data_vars):
             variable = data.variables[name]
             stored = variable.encoding.get("preferred_chunks", {}).get(first, 1)
@@ -75,7 +77,7 @@ def _in_slabs(scope: Scope, whole: xr.Dataset) -> xr.Dataset:
 
 
 def _encode(is_coordinate: bool, variable: xr.Variable) -> dict[str, Any]:
-    """Give a variable attributes that CF allows, and say how it is to be stored."""
+    """Give a variable attributes that CF allows, and return its NetCDF encoding."""
     variable.encoding, variable.attrs = {}, _attrs(variable.attrs)
     for key in {"flag_values", "flag_masks"} & variable.attrs.keys():
         variable.attrs[key] = np.asarray(variable.attrs[key], variable.dtype)

@@ -1,4 +1,4 @@
-"""What an export holds, and whether its format has room for that."""
+"""The results and sites that an export holds, and the check of its size."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -23,7 +23,7 @@ ADVICE = (
 
 @dataclass(frozen=True)
 class Scope:
-    """Some results at the ``chosen`` sites, or else at all sites with data."""
+    """The results to export, at the ``chosen`` sites, or else at all sites with data."""
 
     results: Results
     chosen: Sequence[Site] | None = None
@@ -31,37 +31,37 @@ class Scope:
 
     @cached_property
     def numbers(self) -> Array:
-        """The sites, in the order in which they are written."""
+        """The numbers of the sites, in the order in which they are written."""
         if self.chosen is None:
             return np.flatnonzero(self.results.sea)
         return np.array([site.number for site in self.chosen], int)
 
     @cached_property
     def names(self) -> list[str]:
-        """Their names."""
+        """The names of the sites."""
         if self.chosen is None:
             return self.results.places.names(self.numbers)
         return [site.name for site in self.chosen]
 
     @cached_property
     def columns(self) -> dict[str, Any]:
-        """Their names and coordinates."""
+        """The names and coordinates of the sites, as the columns of a table."""
         return {"site": np.array(self.names, object), **self.results.places.columns(self.numbers)}
 
     @property
     def remarks(self) -> list[str]:
-        """What nobody who gets the file may miss."""
+        """The notices, if they apply, that the input was synthetic or the store is unfinished."""
         marks = {"SYNTHETIC": self.results.synthetic, "NOT FINISHED": self.results.unfinished}
         return [f"{word}: {text}" for word, text in marks.items() if text]
 
     @property
     def size(self) -> int:
-        """The number of values."""
+        """The number of values in the export."""
         each = sum(site_size(data, outputs(data)) for data in self.results.analyses.values())
         return each * len(self.numbers)
 
     def check_size(self, most: int, what: str) -> None:
-        """Refuse more values than programs can handle in ``what``."""
+        """Refuse an export of over ``most`` values. ``what`` names the format in the error."""
         if self.size > most:
             raise InputError(
                 f"these results have {self.size:,} values at {len(self.numbers):,} site(s), and "
@@ -69,7 +69,7 @@ class Scope:
             )
 
     def parts(self, data: xr.Dataset) -> Iterator[tuple[slice, xr.Dataset]]:
-        """An analysis at the sites, in parts of bounded size, with which of the sites each has."""
+        """Load an analysis in batches of bounded size, each with its slice of the sites."""
         if self.chosen is not None:
             yield slice(None), self.results.at_sites(data, self.numbers)
             return
@@ -79,7 +79,7 @@ class Scope:
             start += len(numbers)
 
     def whole(self, data: xr.Dataset) -> xr.Dataset:
-        """An analysis at the sites, in memory."""
+        """Load an analysis at all exported sites."""
         parts = [part for _, part in self.parts(data)]
         if not parts:
             raise InputError(

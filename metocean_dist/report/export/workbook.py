@@ -1,4 +1,4 @@
-"""A workbook with a sheet of tables for each analysis."""
+"""Exporting results as an Excel workbook, with a sheet of tables for each analysis."""
 
 import datetime as dt
 import math
@@ -37,7 +37,7 @@ _WRAPPED = ("heading", "value heading", "text")
 _LINE_POINTS, _TALLEST_ROW = 15, 409
 
 Row = list[tuple[Any, str]]
-"""Values with the names of their styles."""
+"""The cells of one row, each a value and the name of its style."""
 
 
 class _Book:
@@ -67,7 +67,7 @@ class _Book:
             self._book.add_named_style(style)
 
     def add(self, name: str, widths: Sequence[float], rows: Iterable[Row]) -> None:
-        """A sheet, with the widths of its columns in characters."""
+        """Add a sheet with these rows. ``widths`` are those of its columns, in characters."""
         title = re.sub(r"[\[\]:*?/\\']", "_", name)[:31]
         taken, count = {each.lower() for each in (*self._book.sheetnames, "History")}, 1
         while title.lower() in taken:
@@ -98,7 +98,7 @@ class _Book:
 
 
 def _lines(row: Row, widths: Sequence[float]) -> int:
-    """The most lines that a wrapped text of this row takes."""
+    """Count the lines that the longest wrapped text of a row needs."""
     wrapped = (
         textwrap.wrap(str(value), int(width) - 2)
         for (value, style), width in zip(row, widths, strict=False)
@@ -108,7 +108,7 @@ def _lines(row: Row, widths: Sequence[float]) -> int:
 
 
 def write_workbook(scope: Scope, path: Path) -> None:
-    """Sheets on the source of the numbers, on the sites, on any screening, and on each analysis."""
+    """Write sheets for the provenance, the sites, any screening, and each analysis."""
     scope.check_size(_MOST_VALUES, "a workbook")
     results = scope.results
     seen: dict[str, tuple[str, set[str]]] = {}
@@ -148,7 +148,7 @@ def write_workbook(scope: Scope, path: Path) -> None:
 
 
 def _heading(scope: Scope, name: str) -> str:
-    """A column of the sites with its unit."""
+    """Write the heading of a column of the sheet of sites, with its unit."""
     coords = scope.results.places.coords
     stated = coords[name].attrs.get("units") if name in coords else None
     unit = _DEGREES.get(name.rpartition("_")[2]) or labels.unit(stated)
@@ -156,7 +156,7 @@ def _heading(scope: Scope, name: str) -> str:
 
 
 def write_screening(screening: Screening, path: Path) -> None:
-    """A workbook of a screening alone."""
+    """Write a workbook that holds only the tables of a screening."""
     book = _Book()
     _add_screening(book, screening)
     book.save(path)
@@ -169,10 +169,11 @@ def _add_screening(book: _Book, screening: Screening) -> None:
 
 
 def _about(scope: Scope, flags: dict[str, list[str]]) -> Iterator[Row]:
+    """Yield the rows of the first sheet: the source, the flags' meanings and the methods."""
     yield from ([(remark, "alert")] for remark in scope.remarks)
     key = {
-        "Amber cells": "The value has a warning, which the end of its row names.",
-        "Words in italics": "There is no value, and this status says why.",
+        "Amber cells": "The value has a warning. The last cell of its row names the warning.",
+        "Words in italics": "The value is missing. The word is its status, which says why.",
     }
     sections = {
         "Source": provenance.of_store(scope.results),
@@ -186,6 +187,7 @@ def _about(scope: Scope, flags: dict[str, list[str]]) -> Iterator[Row]:
 
 
 def _frames(frames: Mapping[str, pd.DataFrame], remarks: Iterable[str]) -> Iterator[Row]:
+    """Yield the rows of some DataFrames, each under its title."""
     yield from ([(remark, "alert")] for remark in remarks)
     for title, table in frames.items():
         yield [(title, "title")]
@@ -212,6 +214,7 @@ def _widths(own: list[Table]) -> list[float]:
 
 
 def _sheet(heading: str, remarks: Iterable[str], own: list[Table]) -> Iterator[Row]:
+    """Yield the rows of an analysis's sheet, with its tables one below the other."""
     yield [(heading, "title")]
     yield from ([(remark, "alert")] for remark in remarks)
     for table in own:
@@ -226,11 +229,11 @@ def _sheet(heading: str, remarks: Iterable[str], own: list[Table]) -> Iterator[R
             ]
         else:
             yield [*[(None, "label")] * lead, *((name, "name") for name in table.name.split(", "))]
-        yield [
-            *((text, "heading") for text in table.row_titles),
-            *((text, "value heading") for text in table.columns),
-            *[("Warnings", "heading")] * bool(table.warnings.any()),
-        ]
+        headings = [(text, "heading") for text in table.row_titles]
+        headings += [(text, "value heading") for text in table.columns]
+        if table.warnings.any():
+            headings.append(("Warnings", "heading"))
+        yield headings
         for row, *cells in zip(table.rows, table.values, table.status, table.warnings, strict=True):
             bits = 0
             line = [(label, "label") for label in row]
@@ -240,11 +243,13 @@ def _sheet(heading: str, remarks: Iterable[str], own: list[Table]) -> Iterator[R
                 line.append(
                     (value, style) if status == Status.OK else (status_name(status), "missing")
                 )
-            yield [*line, *[(", ".join(warning_names(bits)), "label")] * bool(bits)]
+            if bits:
+                line.append((", ".join(warning_names(bits)), "label"))
+            yield line
 
 
 def _format(value: Any) -> str:
-    """About four digits are shown. The cell holds them all."""
+    """Choose a number format that shows about four digits. The cell keeps all digits."""
     if isinstance(value, dt.datetime):
         return _FORMATS[-1]
     if isinstance(value, int):

@@ -21,7 +21,10 @@ MARKERS = "osD^v<>P"
 
 @dataclass(frozen=True)
 class Chart:
-    """How to draw some ``outputs`` of ``data``, in which the ``case`` is already selected."""
+    """The description of one chart, which `render` draws. See `chart` for its fields.
+
+    ``data`` is already cut to the values that the chart shows, and ``case`` names those in words.
+    """
 
     name: str
     title: str
@@ -33,7 +36,7 @@ class Chart:
     panels: int = 1
 
     def flags(self) -> tuple[list[int], int]:
-        """Why values of the first output are missing, and the bits of all warnings."""
+        """Give the statuses of the first output's missing values, and the bits of all warnings."""
         found = [read(self.data, name) for name in self.outputs]
         causes = [int(code) for code in np.unique(found[0].status) if code != Status.OK]
         bits = [np.bitwise_or.reduce(each.warnings, axis=None) for each in found]

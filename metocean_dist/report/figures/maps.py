@@ -1,4 +1,4 @@
-"""A map of one result."""
+"""Drawing a map of one output with matplotlib."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -36,30 +36,30 @@ _NAMED_POINTS = 30
 
 
 def _around_the_compass() -> ListedColormap:
-    """Twilight with yellow at north, where its own light grey would pass for land."""
+    """Build the cyclic colour map: twilight, with yellow at north so it differs from land."""
     along = np.linspace(0, 1, 256)
     yellow = np.clip(1 - np.minimum(along, 1 - along) / 0.16, 0, 1)[:, None]
     return ListedColormap((1 - yellow) * colormaps["twilight"](along) + yellow * to_rgba("#F0E442"))
 
 
 SCALES = {"viridis": colormaps["viridis"], "twilight": _around_the_compass()}
-"""Scales that all kinds of colour vision can read."""
+"""The colour maps. People with any kind of colour vision can read them."""
 
 
 def colour_scale(name: str, unit: str) -> str:
-    """The scale of an output. It closes on itself for directions, but not for their spread."""
+    """Name an output's colour map: a cyclic one for directions, but not for their spread."""
     is_direction = unit == "°" and "std" not in name and "absolute" not in name
     return "twilight" if is_direction else "viridis"
 
 
 def draw_map(results: Results, result: str, at: Mapping[str, Any], sites: Sequence[Site]) -> Figure:
-    """One output at one value of each dimension. What ``at`` leaves open is the usual case."""
+    """Draw a map of one output. A dimension that ``at`` leaves out takes its default value."""
     if reason := results.places.unmappable:
         raise InputError(reason)
     analysis, name = results.find(result)
     whole = results.analyses[analysis]
     if whole.variables[name].dtype.kind == "M":
-        raise InputError(f"{name} holds dates. Name an output of numbers.")
+        raise InputError(f"{name} holds dates, which cannot be mapped. Name a numeric output.")
     usual = usual_case(whole, set(own_dims(whole, name)) - positions(whole, at).keys())
     case = one_case(whole, name, {**{dim: whole[dim].values[i] for dim, i in usual.items()}, **at})
     data = with_flags(whole, [name]).isel(case)
@@ -67,7 +67,9 @@ def draw_map(results: Results, result: str, at: Mapping[str, Any], sites: Sequen
     warned = found.given & (found.warnings > 0)
     said = render.remarks(data, [], int(np.bitwise_or.reduce(found.warnings[warned])))
     if warned.any():
-        said.append(f"{warned.sum():,} of {found.given.sum():,} values have one, and a white dot.")
+        said.append(
+            f"{warned.sum():,} of {found.given.sum():,} values have a warning (white dots)."
+        )
     if results.unfinished:
         said.append("The store is NOT FINISHED.")
     variable = data[name].attrs.get("variable")
@@ -96,7 +98,7 @@ def draw_map(results: Results, result: str, at: Mapping[str, Any], sites: Sequen
 
 
 def _draw_gaps(axes: Any, paint: "_Painter", status: Array) -> None:
-    """Land, failed sites and those that are not computed, with their key."""
+    """Draw the land, the failed sites and the sites not yet computed, with a legend."""
     known = [status == each for each in (Status.OK, Status.NO_DATA, Status.NOT_COMPUTED)]
     kinds = np.select(known, [np.nan, 0, 2], 1)
     colours = [LAND, FAILED, PENDING]
@@ -110,7 +112,7 @@ def _draw_gaps(axes: Any, paint: "_Painter", status: Array) -> None:
 def _draw_values(
     figure: Figure, paint: "_Painter", data: xr.Dataset, name: str, values: Array
 ) -> None:
-    """The values, with their colour bar."""
+    """Draw the values and their colour bar."""
     scale = colour_scale(name, labels.unit_of(data, name))
     colours, norm = SCALES[scale], _norm(values, scale == "twilight")
     if named := classes(data, name):
@@ -125,13 +127,13 @@ def _draw_values(
 
 
 def _draw_sites(axes: Any, plane: Plane, sites: Sequence[Site]) -> None:
-    """Names, of which those at one place share a label."""
+    """Mark and name the sites. Names at the same position share one label."""
     names: dict[tuple[float, float], list[str]] = {}
     for site in sites:
         names.setdefault((plane.x[site.number], plane.y[site.number]), []).append(site.name)
     box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "alpha": 0.8, "linewidth": 0}
     for place, own in names.items():
-        if plane.kind != "points":  # whose colours a mark would hide
+        if plane.kind != "points":  # a marker would hide the colour of a separate point
             axes.plot(*place, "o", color="white", markeredgecolor="black", markersize=4)
         axes.annotate(", ".join(own), place, (6, 5), textcoords="offset points", size=7.5, bbox=box)
 
@@ -145,7 +147,7 @@ def _norm(values: Array, is_cyclic: bool) -> Normalize:
 
 
 class _Painter:
-    """Draws a value for each site, and nothing where it is NaN."""
+    """A function that colours each site by its value, and leaves sites with NaN blank."""
 
     def __init__(self, axes: Any, plane: Plane, shape: Sequence[int]) -> None:
         self._axes, self._plane, self._shape = axes, plane, shape
@@ -175,7 +177,7 @@ def _corners(centres: Array) -> Array:
 
 
 def _nearest_nodes(plane: Plane) -> tuple[Array, tuple[float, ...]]:
-    """For each pixel the node that it shows, or -1, and the edges of the image."""
+    """Find the mesh node that each pixel shows (-1 for none), and the image's extent."""
     from scipy.spatial import KDTree
 
     numbers = np.flatnonzero(np.isfinite(plane.x + plane.y))

@@ -24,13 +24,13 @@ _LONGEST_TABLE = 40
 
 
 def label_of(data: xr.Dataset, name: str, text: str | None = None) -> str:
-    """The label of an axis that shows an output."""
+    """Write the label of an axis that shows an output, with the output's unit."""
     label = labels.with_unit(text or labels.long_name(data, name), labels.unit_of(data, name))
     return textwrap.fill(label, 42)
 
 
 def along(axes: Any, data: xr.Dataset, dim: str) -> Array:
-    """Label the horizontal axis as a dimension, and give the place of each of its values."""
+    """Label the horizontal axis with a dimension, and return the position of each of its values."""
     own = labels.axis(data, dim)
     if dim in data.coords and data[dim].dtype.kind in "fiu" and dim not in ("limit", "sector"):
         values = data[dim].to_numpy().astype(float)
@@ -61,12 +61,12 @@ def logarithmic(axes: Any, which: str, linear_up_to: float = 0) -> None:
 
 
 def styles() -> Iterator[dict[str, str]]:
-    """Colours with markers, so that lines differ in print too."""
+    """Cycle through pairs of a colour and a marker, so that lines also differ in grey print."""
     return itertools.cycle({"color": c, "marker": m} for c, m in zip(COLOURS, MARKERS, strict=True))
 
 
 def each_of(data: xr.Dataset, dim: str | None) -> Iterator[tuple[str | None, xr.Dataset]]:
-    """The data at each value of a dimension, or at as many of them as there are colours."""
+    """Yield the label and the data of each value of a dimension, or of eight spread over it."""
     if dim is None or dim not in data.dims:
         yield None, data
         return
@@ -76,7 +76,7 @@ def each_of(data: xr.Dataset, dim: str | None) -> Iterator[tuple[str | None, xr.
 
 
 def legend(axes: Any, data: xr.Dataset | None = None, dim: str | None = None) -> None:
-    """A legend beside the axes, which says so if it shows only some values of a dimension."""
+    """Put a legend beside the axes. Its title says if only some values of ``dim`` are drawn."""
     title = None
     if data is not None and dim in data.dims:
         title = labels.capital(labels.axis(data, str(dim)).name)
@@ -93,7 +93,10 @@ def legend(axes: Any, data: xr.Dataset | None = None, dim: str | None = None) ->
 
 
 def lines(axes: Any, data: xr.Dataset, name: str, x: str, by: str | None = None) -> None:
-    """An output along one dimension, with a line and any interval for each value of another."""
+    """Plot an output against the dimension ``x``, with a line for each value of ``by``.
+
+    Confidence intervals or standard errors are drawn as vertical bars, if the output has them.
+    """
     from matplotlib import transforms
 
     places, parts = along(axes, data, x), list(each_of(data, by))
@@ -101,7 +104,7 @@ def lines(axes: Any, data: xr.Dataset, name: str, x: str, by: str | None = None)
     for at, ((text, part), style) in enumerate(zip(parts, styles(), strict=False)):
         values, bounds = read(part, name).numbers()[order], _bounds(part, name)
         # Intervals that would hide each other stand a few points apart.
-        apart = (at - (len(parts) - 1) / 2) * (3 if is_numeric else 10) * (bounds is not None)
+        apart = 0.0 if bounds is None else (at - (len(parts) - 1) / 2) * (3 if is_numeric else 10)
         shift = transforms.offset_copy(axes.transData, axes.figure, apart, units="points")
         look = {"linestyle": "-" if is_numeric else "none", "clip_on": False, **style}
         axes.plot(places[order], values, label=text, transform=shift, **look)
@@ -126,13 +129,16 @@ def _bounds(data: xr.Dataset, name: str) -> tuple[xr.DataArray, xr.DataArray] | 
 
 
 def interval(data: xr.Dataset, name: str) -> str:
-    """What an output's bounds are."""
+    """Name an output's confidence interval for a legend, such as "90% interval"."""
     confidence = data[f"{name}_lower"].attrs.get("confidence")
     return f"{100 * confidence:g}% interval" if confidence else "interval"
 
 
 def spread(axes: Any, data: xr.Dataset, mean: str, percentile: str, x: str) -> None:
-    """A mean with its percentiles. The year and the seasons stand apart from the months."""
+    """Plot a mean, any confidence interval and the percentiles against the dimension ``x``.
+
+    Along ``period``, no line joins the year, the seasons and the months to each other.
+    """
     places = along(axes, data, x)
     kinds = [
         0 if x != "period" else 1 if p == "year" else 2 if p.isupper() else 3
@@ -152,12 +158,13 @@ def spread(axes: Any, data: xr.Dataset, mean: str, percentile: str, x: str) -> N
         bounds = data[f"{mean}_lower"], data[f"{mean}_upper"]
         text = f"{interval(data, mean)} of the mean"
         axes.vlines(places, *bounds, color=style["color"], alpha=0.35, linewidth=7, label=text)
-    for text, part in list(each_of(data, "percentile"))[::-1] if percentile in data else ():
-        plot(part[percentile], label=text, linestyle="--", linewidth=1, **next(others))
+    if percentile in data:
+        for label, part in reversed(list(each_of(data, "percentile"))):
+            plot(part[percentile], label=label, linestyle="--", linewidth=1, **next(others))
 
 
 def bars(axes: Any, data: xr.Dataset, name: str, x: str, by: str | None = None) -> None:
-    """An output as bars along one dimension, side by side for the values of another."""
+    """Draw an output as bars along the dimension ``x``, side by side for each value of ``by``."""
     places, parts = along(axes, data, x), list(each_of(data, by))
     width = 0.8 * (np.diff(places).min() if len(places) > 1 else 1) / len(parts)
     for at, ((text, part), colour) in enumerate(zip(parts, COLOURS, strict=False)):
@@ -171,7 +178,7 @@ def bars(axes: Any, data: xr.Dataset, name: str, x: str, by: str | None = None) 
 
 
 def compass(axes: Any, unit: str, largest: float) -> None:
-    """Make polar axes a compass, with the unit on its rings."""
+    """Set up polar axes as a compass, with rings up to ``largest``, labelled in ``unit``."""
     from matplotlib import ticker
 
     axes.set_theta_zero_location("N")
@@ -187,7 +194,7 @@ def compass(axes: Any, unit: str, largest: float) -> None:
 
 
 def rose(axes: Any, data: xr.Dataset, name: str, bins: str, sectors: str, calm: float) -> None:
-    """Shares of the time by direction, stacked in a few classes of the other variable."""
+    """Draw a rose of the percentage of time by direction, in up to six classes of ``bins``."""
     from matplotlib import colormaps
 
     shares = np.nan_to_num(data[name].transpose(bins, sectors).to_numpy())
@@ -208,9 +215,9 @@ def rose(axes: Any, data: xr.Dataset, name: str, bins: str, sectors: str, calm: 
 
 
 def shaded(data: xr.Dataset, name: str, title: str) -> Iterator[Table]:
-    """An output as a table whose cells are shaded by their values, if it has any.
+    """Yield an output as a table whose cells are shaded by value, unless it has no values.
 
-    One that would be long is cut into a table for each duration.
+    A table of over 40 rows is split into one table for each duration.
     """
     if name not in data or not read(data, name).given.any():
         return

@@ -57,14 +57,14 @@ class ShownFigure(Figure):
 
 @contextlib.contextmanager
 def styled() -> Iterator[None]:
-    """Hold this while making a figure."""
+    """Apply the matplotlib style that all figures share, for the duration of a ``with`` block."""
     with mpl.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")  # a browser has more of them
         yield
 
 
 def blank(title: str, remarks: Sequence[str], size: tuple[float, float] = (6.4, 4.0)) -> Figure:
-    """A figure with a title, and at its foot whatever qualifies it."""
+    """Create an empty figure with a title, and with ``remarks`` such as warnings at its foot."""
     figure = ShownFigure(figsize=size, layout="constrained")
     lines = [line for part in title.split("\n") for line in textwrap.wrap(part, int(12 * size[0]))]
     figure.suptitle("\n".join(lines), fontsize=10, x=0.012, ha="left")
@@ -74,7 +74,7 @@ def blank(title: str, remarks: Sequence[str], size: tuple[float, float] = (6.4, 
 
 
 def remarks(data: xr.Dataset, causes: Sequence[int], bits: int) -> list[str]:
-    """What a figure must say of itself wherever it is pasted."""
+    """List the notices for a figure's foot: synthetic input, warnings and missing values."""
     found = ["SYNTHETIC weather."] if "synthetic" in data.attrs else []
     if bits:
         found.append(f"Warnings: {', '.join(warning_names(bits))}.")
@@ -84,7 +84,7 @@ def remarks(data: xr.Dataset, causes: Sequence[int], bits: int) -> list[str]:
 
 
 def render(exhibit: Exhibit, data: xr.Dataset, context: str = "") -> Figure:
-    """Draw a chart, or a table as shaded cells. ``context`` is said under the title."""
+    """Draw a chart, or a table as shaded cells. ``context`` is written under the title."""
     with styled():
         if isinstance(exhibit, Table):
             return _cells(exhibit, context, remarks(data, *flags_in(exhibit)))
@@ -101,7 +101,7 @@ def render(exhibit: Exhibit, data: xr.Dataset, context: str = "") -> Figure:
 
 
 def as_svg(figure: Figure) -> str:
-    """A figure as an image that refers to nothing outside itself."""
+    """Convert a figure into SVG text that refers to no other file."""
     text = io.StringIO()
     with styled():
         # Unlike savefig, this does not draw everything a second time for the layout.
@@ -112,7 +112,7 @@ def as_svg(figure: Figure) -> str:
 
 
 def shades(table: Table) -> Any:
-    """Each cell's place from 0 to 1 on a scale that keeps small values in sight."""
+    """Give each cell a shade from 0 to 1, on a power scale that keeps small values visible."""
     values = table.values.astype(float)
     finite = values[np.isfinite(values)]
     if not len(finite) or finite.min() == finite.max():
@@ -123,7 +123,7 @@ def shades(table: Table) -> Any:
 
 
 def cell_text(value: Any, table: Table) -> str:
-    """A shaded table's value, with as many decimals as its largest deserves."""
+    """Format a value of a shaded table, with the decimals that suit the table's unit."""
     if not isinstance(value, float) or not np.isfinite(value) or value == 0:
         return labels.number(value)
     decimals = 1 if table.unit != "%" or "frequency" not in table.name else 2
@@ -138,16 +138,17 @@ def _cells(table: Table, context: str, said: Sequence[str]) -> Figure:
     rows = [", ".join(labels.number(each, 6) for each in row) for row in table.rows]
     texts = [[cell_text(value, table) or "n/a" for value in row] for row in table.values]
     if "frequency" in table.name or table.unit == "per year":
-        texts = [[text * (text != "0") for text in row] for row in texts]
+        texts = [["" if text == "0" else text for text in row] for row in texts]
     widest = max(len(text) for row in texts for text in row)
     width = 1 + 0.07 * max(map(len, rows)) + (0.1 + 0.065 * max(widest, 4)) * len(table.columns)
     size = (min(max(width, 6.4), 18), min(1.9 + 0.22 * len(rows), 40))
     figure = blank(f"{table.title}\n{context}", said, size)
     axes, shade = figure.subplots(), shades(table)
     axes.imshow(shade, cmap="Blues", vmin=0, vmax=1.15, aspect="auto")
-    for (row, column), level in np.ndenumerate(shade) if shade.size <= _MOST_NUMBERS else ():
-        colour = "white" if level > 0.7 else "black"
-        axes.text(column, row, texts[row][column], ha="center", va="center", size=7, color=colour)
+    if shade.size <= _MOST_NUMBERS:
+        for (row, column), level in np.ndenumerate(shade):
+            text, colour = texts[row][column], "white" if level > 0.7 else "black"
+            axes.text(column, row, text, ha="center", va="center", size=7, color=colour)
     columns = [labels.number(each, 6) for each in table.columns]
     turned = 90 if max(map(len, columns)) > 5 and len(columns) > 6 else 0
     axes.set_xticks(range(len(columns)), columns, rotation=turned, size=8)

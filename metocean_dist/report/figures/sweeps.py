@@ -1,4 +1,4 @@
-"""How results change along the keys of a sweep, the threshold of extremes among them."""
+"""Charts of results against the keys of a sweep, such as the threshold of extremes."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -20,7 +20,7 @@ _DIAGNOSTICS = {
 
 
 def sensitivity(data: xr.Dataset, outputs: Sequence[str]) -> Iterator[Exhibit]:
-    """Some outputs against each swept key, with a line for each value of another."""
+    """Chart some outputs against each swept key, with a line for each value of a second key."""
     keys = [key for key in swept_dims(data) if data.sizes[key] > 1]
     numeric = [key for key in keys if data[key].dtype.kind in "fiu"]
     for key in numeric or keys[:1]:
@@ -48,6 +48,7 @@ def sensitivity(data: xr.Dataset, outputs: Sequence[str]) -> Iterator[Exhibit]:
 
 
 def _diagnostics(panels: Any, data: xr.Dataset) -> None:
+    """Plot the mean excess, the GPD shape and the modified scale against the threshold."""
     order = np.argsort(thresholds := data["event_threshold"].to_numpy())
     for axes, (name, text) in zip(panels, _DIAGNOSTICS.items(), strict=True):
         values, errors = (data[each].to_numpy()[order] for each in (name, f"{name}_error"))

@@ -1,1 +1,1 @@
-"""The report: one page that needs no network."""
+"""The HTML report, which is one file that needs no network."""

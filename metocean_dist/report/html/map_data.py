@@ -1,8 +1,8 @@
-"""The values behind the report's maps, thinned where they would not fit.
+"""The data behind the report's maps, thinned if it would make the file too large.
 
-Each output gets a share of the room. If that is too little for every case at every site, its usual
-case is kept at as many sites as fit, and all cases at fewer. A site that is left out shows the
-value of a neighbour, and the page says so.
+Each output gets a share of the bytes that are available. If that is too little for every case at
+every site, the output's default case is kept at as many sites as fit, and all cases at fewer sites.
+A site that is left out shows the value of a neighbour, and the page says so.
 """
 
 import json
@@ -46,7 +46,7 @@ from metocean_dist.report.screening.screening_result import Screening
 _REMOVED = "#F3EEE2"
 _MOST_CORNERS = 20_000
 _MOST_NAMES = 2_000
-_BYTES_A_VALUE = 2.6  # of noise, once packed; smooth maps leave room for the outputs after them
+_BYTES_A_VALUE = 2.6  # for packed noise; a smooth map needs less, which later maps can use
 _MOST_VALUES = 6_000_000  # of one output, which a browser unpacks in a moment
 _FEWEST_SITES = 300
 _MAIN_WEIGHT, _FIRST_WEIGHT = 3, 12
@@ -54,7 +54,9 @@ _UNMAPPED = {PADDED, "vertex", "start"}
 
 
 @dataclass(frozen=True)
-class _Wish:
+class _MapRequest:
+    """An output to be mapped, its number of values at a site, and its weight in sharing bytes."""
+
     analysis: str
     output: str
     cases: int
@@ -62,11 +64,12 @@ class _Wish:
 
 
 class Layers:
-    """Packs maps into ``room`` bytes.
+    """A packer of map layers into ``room`` bytes.
 
     Attributes:
-        levels: for each degree of thinning, the sites that are kept and which one each site shows.
-        omitted: the outputs for which there was no room.
+        levels: For each degree of thinning, the sites that are kept, and which of them each site
+            shows.
+        omitted: The outputs that did not fit.
     """
 
     def __init__(self, results: Results, room: float) -> None:
@@ -78,14 +81,14 @@ class Layers:
         self.omitted: list[str] = []
 
     def of_screening(self, screening: Screening) -> list[dict[str, Any]]:
-        """The score, with the step that removed each other site."""
+        """Pack the map of the score, which also names the step that removed each other site."""
         level = self._level(self._side_for(self._room / 10 / _BYTES_A_VALUE))
         scores, steps, bits = (
             screening.sites[name].to_numpy().ravel()[self._kept[level]]
             for name in ("score", "removed_by", "warnings")
         )
         names, step = np.unique(steps, return_inverse=True)
-        # Below zero stand the steps that remove a site, and from there on the flags of a score.
+        # A negative code is the step that removed the site. Any other holds a score's flags.
         codes = np.where(steps == "", bits.astype(np.int64) << 8 | int(Status.OK), -1 - step)
         distinct, which = np.unique(codes, return_inverse=True)
         meanings = [
@@ -99,42 +102,43 @@ class Layers:
         return [about | {"dims": [], "classes": {}, "all": block}]
 
     def of_analyses(self) -> dict[str, list[dict[str, Any]]]:
-        """Every output that is a number for each site and case, the main ones first."""
-        wishes = [wish for name in self._results.analyses for wish in self._wishes(name)]
-        found, weights = {}, sum(wish.weight for wish in wishes)
-        for wish in sorted(wishes, key=lambda wish: wish.cases / wish.weight):
-            found[wish] = self._layer(wish, self._room * wish.weight / weights)
-            weights -= wish.weight
+        """Pack a map of each output that can have one, by analysis and with main outputs first."""
+        requests = [request for name in self._results.analyses for request in self._requests(name)]
+        found, weights = {}, sum(request.weight for request in requests)
+        for request in sorted(requests, key=lambda request: request.cases / request.weight):
+            found[request] = self._layer(request, self._room * request.weight / weights)
+            weights -= request.weight
         layers: dict[str, list[dict[str, Any]]] = {}
-        for wish in wishes:
-            if layer := found[wish]:
-                layers.setdefault(wish.analysis, []).append(layer)
+        for request in requests:
+            if layer := found[request]:
+                layers.setdefault(request.analysis, []).append(layer)
             else:
-                self.omitted.append(f"{wish.analysis}/{wish.output}")
+                self.omitted.append(f"{request.analysis}/{request.output}")
         return layers
 
-    def _wishes(self, analysis: str) -> list[_Wish]:
+    def _requests(self, analysis: str) -> list[_MapRequest]:
         data = self._results.analyses[analysis]
         main = main_outputs(data)
         weights = dict.fromkeys(main, _MAIN_WEIGHT) | {main[0]: _FIRST_WEIGHT}
         return [
-            _Wish(analysis, name, cases, weights.get(name, 1))
+            _MapRequest(analysis, name, cases, weights.get(name, 1))
             for name in dict.fromkeys([*main, *outputs(data)])
             if (cases := site_size(data, [name])) and not _UNMAPPED & set(own_dims(data, name))
         ]
 
-    def _layer(self, wish: _Wish, share: float) -> dict[str, Any] | None:
-        data = with_flags(self._results.analyses[wish.analysis], [wish.output])
-        name, values = wish.output, min(share / _BYTES_A_VALUE, _MOST_VALUES)
+    def _layer(self, request: _MapRequest, share: float) -> dict[str, Any] | None:
+        """Pack one output into about ``share`` bytes, or return None if it does not fit."""
+        data = with_flags(self._results.analyses[request.analysis], [request.output])
+        name, values = request.output, min(share / _BYTES_A_VALUE, _MOST_VALUES)
         dims, fewest = own_dims(data, name), min(_FEWEST_SITES, len(self._sea))
         usual, blocks = usual_case(data, dims), {}
-        if wish.cases * len(self._sea) > values and wish.cases > 1:
+        if request.cases * len(self._sea) > values and request.cases > 1:
             if values / 2 < fewest:
                 return None
             blocks["usual"] = self._block(data.isel(usual), name, [], values / 2)
             values -= len(self._kept[blocks["usual"]["level"]])
-        if values / wish.cases >= fewest:
-            blocks["all"] = self._block(data, name, dims, values / wish.cases)
+        if values / request.cases >= fewest:
+            blocks["all"] = self._block(data, name, dims, values / request.cases)
         if not blocks:
             return None
         selectors = [self._selector(data, name, dim) | {"usual": usual[dim]} for dim in dims]
@@ -164,7 +168,7 @@ class Layers:
     def _block(
         self, data: xr.Dataset, name: str, dims: Sequence[str], sites: float
     ) -> dict[str, Any]:
-        """Values ``(*dims, site)`` at no more than so many sites."""
+        """Pack an output's values ``(*dims, site)``, thinned to at most ``sites`` sites."""
         level = self._level(self._side_for(sites))
         wanted = np.zeros(self._results.places.count, bool)
         wanted[self._kept[level]] = True
@@ -179,13 +183,17 @@ class Layers:
         return {"level": level, "meanings": [_meaning(int(each)) for each in distinct], **packed}
 
     def _side_for(self, sites: float) -> int:
-        """The smallest side of the boxes, each of which keeps one site, that leaves so many."""
+        """Find the least thinning that keeps at most ``sites`` sites.
+
+        Thinning keeps one site in each square box. The result is the side of the boxes, in cells.
+        """
         side = 1
         while len(self._thin(side)[0]) > max(sites, 1):
             side = math.ceil(side * 1.4)
         return side
 
     def _level(self, side: int) -> int:
+        """Record the sites that a thinning keeps, and deduct their bytes when it is first used."""
         if side not in self.levels:
             self._kept[side], shown = self._thin(side)
             self.levels[side] = {"sites": pack(self._kept[side]), "shown": pack(shown)}
@@ -193,7 +201,7 @@ class Layers:
         return side
 
     def _thin(self, side: int) -> tuple[Array, Array]:
-        """The sites that are kept, and for every site which of them it shows, or -1 for land."""
+        """Give the sites that a thinning keeps, and which of them each site shows (-1 for land)."""
         if side not in self._thinned:
             kept, which = self._sea, np.arange(len(self._sea))
             if side > 1:
@@ -209,7 +217,7 @@ class Layers:
         return self._thinned[side]
 
     def _in_cells(self) -> tuple[Array, Array]:
-        """Where the sites with data lie, in units of about one cell."""
+        """Give the positions of the sites with data, in units of about one grid cell."""
         places = self._results.places
         if places.plane.kind == "grid":
             row, column = np.divmod(self._sea, [n for n in places.sizes.values() if n > 1][-1])
@@ -223,6 +231,7 @@ class Layers:
 
 
 def _meaning(flags: int) -> dict[str, str]:
+    """Describe a packed flag, which has the status in its low byte and the warnings above it."""
     status, bits = flags & 255, flags >> 8
     if status == Status.OK:
         return {"kind": "warned" if bits else "ok", "text": ", ".join(warning_names(bits))}
@@ -233,7 +242,11 @@ def _meaning(flags: int) -> dict[str, str]:
 def atlas(
     results: Results, sites: Sequence[Site], screening: Screening | None, room: float
 ) -> tuple[dict[str, Any], list[str]]:
-    """The maps' data in about ``room`` bytes of JSON, and the outputs that did not fit."""
+    """Pack the data of all maps into about ``room`` bytes of JSON.
+
+    Returns:
+        The data for the page's script, and the names of the outputs that did not fit.
+    """
     places = results.places
     ground = _ground(places) | {"marks": [{"name": s.name, "site": s.number} for s in sites]}
     ground |= _overlays(places, screening)
@@ -249,6 +262,7 @@ def atlas(
 
 
 def _ground(places: Places) -> dict[str, Any]:
+    """Pack the positions of the sites, and the colours that all maps share."""
     plane, shades = places.plane, np.linspace(0, 1, 64)
     named = places.labels is not None and places.count <= _MOST_NAMES
     ground = {
@@ -272,6 +286,7 @@ def _ground(places: Places) -> dict[str, Any]:
 
 
 def _overlays(places: Places, screening: Screening | None) -> dict[str, Any]:
+    """Give the outlines of a screening's areas, and its ports, in the map's coordinates."""
     if screening is None or not places.plane.is_globe:
         return {"outlines": [], "ports": []}
     plane, outlines = places.plane, []

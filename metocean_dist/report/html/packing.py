@@ -1,4 +1,4 @@
-"""Arrays as text for the page. ``unpacking.js`` undoes each of these steps."""
+"""Packing arrays into compact text for the report. ``unpacking.js`` reverses each step."""
 
 import base64
 import zlib
@@ -13,7 +13,7 @@ INFINITE = (_HIGHEST_POWER - _LOWEST_POWER + 2) * _DIGITS
 
 
 def pack(numbers: Array) -> str:
-    """Whole numbers as their differences, byte by byte, deflated and in base64."""
+    """Pack integers as their differences, grouped byte by byte, deflated and in base64."""
     steps = np.diff(np.ravel(numbers), prepend=0).astype(np.int32)
     folded = ((steps << 1) ^ (steps >> 31)).astype("<u4")  # small ones of either sign stay small
     return base64.b64encode(
@@ -22,7 +22,10 @@ def pack(numbers: Array) -> str:
 
 
 def four_digits(values: Array) -> Array:
-    """Values to four significant digits, as whole numbers in order. NaN is 0 and zero is 1."""
+    """Encode values to four significant digits as integers that keep their order.
+
+    NaN becomes 0, and zero becomes 1.
+    """
     size = np.abs(values)
     usual = (size >= 10.0**_LOWEST_POWER) & (size < 10.0**_HIGHEST_POWER)
     safe = np.where(usual, size, 1.0)
@@ -33,7 +36,10 @@ def four_digits(values: Array) -> Array:
 
 
 def pack_coordinate(values: Array) -> dict[str, object]:
-    """A coordinate in ten million steps or more of a round size. NaN is the step -1."""
+    """Pack a coordinate as multiples of a power of ten, at least 1e7 over its range.
+
+    NaN becomes the multiple -1.
+    """
     start, span = np.nanmin(values), np.nanmax(values) - np.nanmin(values)
     step = 10 ** np.floor(np.log10(span or 1) - 7)
     steps = np.nan_to_num(np.rint((values - start) / step), nan=-1)

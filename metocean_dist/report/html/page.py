@@ -1,4 +1,4 @@
-"""Putting the page together."""
+"""Assembling the HTML report from its templates, maps and sections."""
 
 import base64
 import datetime as dt
@@ -35,7 +35,7 @@ _PACKAGE = "metocean_dist.report.html"
 def page(
     results: Results, sites: Sequence[Site], screening: Screening | None, title: str, remark: str
 ) -> str:
-    """The report on some results. ``remark`` says how the sites were chosen."""
+    """Render the report as HTML. ``remark`` tells the reader how the sites were chosen."""
     templates = jinja2.Environment(
         loader=jinja2.PackageLoader(_PACKAGE, "assets"),
         autoescape=True,
@@ -101,6 +101,7 @@ def _asset(name: str) -> str:
 
 
 def _site_sections(results: Results, sites: Sequence[Site]) -> Iterator[dict[str, Any]]:
+    """Yield the name, the position and the figures and tables of each site."""
     numbers = [site.number for site in sites]
     loaded = {
         name: results.at_sites(data, numbers) for name, data in results.analyses.items() if numbers
@@ -121,13 +122,14 @@ def _site_sections(results: Results, sites: Sequence[Site]) -> Iterator[dict[str
 
 
 def _distance(places: Places, site: Site) -> float | None:
-    """From where a site was asked for, here or as one of the points of the job, in km."""
+    """Give the distance in km from the position that the user or the job asked for, if any."""
     if site.distance is None and {"distance", "point_latitude"} <= places.coords.keys():
         return float(places.flat("distance")[site.number])
     return site.distance
 
 
 def _screening(screening: Screening) -> dict[str, Any]:
+    """Prepare a screening's notes and tables for the template, with the shortlist first."""
     tables = [
         {
             "title": title,

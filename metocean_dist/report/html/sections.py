@@ -1,4 +1,4 @@
-"""The parts of the page that show one site, and the flags of all sites."""
+"""The report's sections on single sites, and its shares of statuses and warnings."""
 
 import base64
 from collections import Counter
@@ -12,7 +12,7 @@ from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
 from metocean_dist.core.flags import Status, flag_kind
-from metocean_dist.report.figures import render
+from metocean_dist.report.figures import plot_primitives, render
 from metocean_dist.report.presentation import main_outputs, presentation_for
 from metocean_dist.report.reading import labels
 from metocean_dist.report.reading.result_reader import Results
@@ -25,7 +25,7 @@ _FOLDED_FROM = 40  # rows
 
 
 def analysis_at_site(name: str, data: xr.Dataset) -> dict[str, Any]:
-    """The figures and the main tables of an analysis at one site."""
+    """Prepare the figures and the main tables of an analysis at one site for the template."""
     pictures, shown = [], []
     for exhibit, case in exhibits(data):
         if isinstance(exhibit, Table):
@@ -35,6 +35,12 @@ def analysis_at_site(name: str, data: xr.Dataset) -> dict[str, Any]:
             pictures.append({"title": exhibit.title, "svg": base64.b64encode(svg).decode()})
     base, case = base_case(data)
     rest = [name for name in main_outputs(data) if not any(t.name.startswith(name) for t in shown)]
+    for bound in [name for name in rest if _is_bound_of(name, shown)]:
+        # The bounds of a shaded table get its layout and its digits, to be read beside it.
+        title = labels.capital(labels.long_name(base, bound))
+        if alike := list(plot_primitives.shaded(base, bound, title)):
+            shown += alike
+            rest.remove(bound)
     causes = [status_name(code) for code in np.unique(data["status"]) if code != Status.OK]
     return {
         "name": name,
@@ -45,6 +51,12 @@ def analysis_at_site(name: str, data: xr.Dataset) -> dict[str, Any]:
         "missing": causes,
         "warnings": warning_names(np.bitwise_or.reduce(data["warnings"].to_numpy(), axis=None)),
     }
+
+
+def _is_bound_of(name: str, shown: list[Table]) -> bool:
+    """Tell whether an output is a confidence bound of an output that has one of these tables."""
+    stem, _, side = name.rpartition("_")
+    return side in ("lower", "upper") and any(table.name.startswith(stem) for table in shown)
 
 
 def _table(table: Table) -> dict[str, Any]:
@@ -92,7 +104,11 @@ def _rows(table: Table) -> Iterator[dict[str, Any]]:
 
 
 def flag_shares(results: Results, data: xr.Dataset) -> dict[str, dict[str, float]]:
-    """For each variable of flags, each flag's share of the cases at the sites with data."""
+    """Compute the fraction of cases with each status and warning, at the sites with data.
+
+    The result has an entry for each variable of flags. A further status, such as
+    ``interval_status``, is left out if its shares are the same as those of ``status``.
+    """
     names = [str(name) for name in data.data_vars if flag_kind(data.variables[name].attrs)]
     counts: dict[str, Counter[str]] = {name: Counter() for name in names}
     cases: Counter[str] = Counter()
@@ -105,6 +121,9 @@ def flag_shares(results: Results, data: xr.Dataset) -> dict[str, dict[str, float
             for code, count in zip(*np.unique(unusual, return_counts=True), strict=True):
                 flags = [status_name(code)] if is_status else warning_names(code)
                 counts[name].update(dict.fromkeys(flags, int(count)))
-    return {
+    shares = {
         name: {flag: n / cases[name] for flag, n in own.items()} for name, own in counts.items()
+    }
+    return {
+        name: own for name, own in shares.items() if name == "status" or own != shares["status"]
     }

@@ -1,1 +1,1 @@
-"""A store as screening, figures and exports see it: sites, selections, values and labels."""
+"""Reading results for screenings, figures and exports: sites, selections, values and labels."""

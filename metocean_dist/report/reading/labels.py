@@ -1,4 +1,4 @@
-"""Units, numbers and coordinates as people read them."""
+"""Formatting units, numbers and coordinates for tables and figures."""
 
 import math
 import re
@@ -19,7 +19,7 @@ _NAMED_DIMS = ("variable", "associated", "quantity")
 
 
 def unit(stated: Any) -> str:
-    """A CF unit as it is usually written. A pure number has none."""
+    """Format a CF unit for a reader, such as m/s for ``m s-1``. The unit 1 gives no text."""
     text = "" if stated is None else str(stated)
     return _UNITS.get(text, re.sub(r" ([A-Za-z]+)-([123])", _divided, text))
 
@@ -29,38 +29,43 @@ def _divided(match: re.Match[str]) -> str:
 
 
 def unit_of(data: xr.Dataset, name: str) -> str:
-    """The unit of a variable, also where a coordinate such as ``variable_units`` gives it."""
+    """Format the unit of a variable, also if a coordinate such as ``variable_units`` holds it."""
     if (units := unit_coordinate(data, name)) and len(set(data[units].values.flat)) == 1:
         return unit(data[units].values.flat[0])
     return unit(data.variables[name].attrs.get("units"))
 
 
 def unit_coordinate(data: xr.Dataset, name: str) -> str | None:
-    """The coordinate that an output of several variables names for its units."""
+    """Name the coordinate that holds an output's units, if they differ along a dimension."""
     attrs = data.variables[name].attrs
     said = "" if "units" in attrs else f"{attrs.get('long_name')} {attrs.get('comment')}"
     return next((each for each in re.findall(r"\w+_units", said) if each in data.coords), None)
 
 
 def with_unit(text: str, shown_unit: str) -> str:
-    """The label of an axis or a column."""
+    """Write the label of an axis or a column, with the unit in brackets."""
     return f"{capital(text)} ({shown_unit or '-'})"
 
 
 def capital(text: str) -> str:
-    """A text that begins with a capital, unless it begins with a symbol or a key."""
+    """Capitalise a text, unless its first word is a symbol or a key."""
     first = text.partition(" ")[0]
     return text if len(first) < 3 or "_" in first or "." in first else text[:1].upper() + text[1:]
 
 
 def long_name(data: xr.Dataset, name: str) -> str:
-    """What an output or a coordinate holds."""
-    stated = str(data.variables[name].attrs.get("long_name", name.replace("_", " ")))
+    """Give the description of an output or a coordinate, with any bound's confidence level."""
+    attrs = data.variables[name].attrs
+    stated = str(attrs.get("long_name", name.replace("_", " ")))
+    if level := attrs.get("confidence"):
+        stated = stated.replace(
+            "the confidence interval", f"the {100 * level:g}% confidence interval"
+        )
     return re.sub(r", in \w+_units", "", stated)
 
 
 def symbol(variable: str) -> str:
-    """A variable of the hindcast in a few letters or words."""
+    """Give the short label of a hindcast variable, such as Hs or "wind speed at 100 m"."""
     if match := re.fullmatch(r"(\w+?)_(sea|swell)", variable):
         return f"{symbol(match[1])} of the {match[2]}"
     if match := re.fullmatch(r"(wind_\w+)_([\d.]+)m", variable):
@@ -70,7 +75,7 @@ def symbol(variable: str) -> str:
 
 
 def number(value: Any, digits: int = 4) -> str:
-    """A value to some significant digits, but with all of those before the decimal point."""
+    """Format a value to some significant digits, but keep all digits before the decimal point."""
     if isinstance(value, np.datetime64):
         return "" if np.isnat(value) else str(value.astype("M8[m]")).replace("T", " ")
     if isinstance(value, bool | np.bool_):
@@ -85,7 +90,7 @@ def number(value: Any, digits: int = 4) -> str:
 
 
 def column(values: Iterable[Any]) -> list[str]:
-    """Values to about four digits, with as many decimals each if they are alike in size."""
+    """Format a column to about four digits, with equal decimals if the values are alike in size."""
     values = list(values)
     sizes = [abs(v) for v in values if isinstance(v, float) and math.isfinite(v) and v]
     if not sizes or max(sizes) > 100 * min(sizes) or max(sizes) < 0.001:
@@ -96,14 +101,21 @@ def column(values: Iterable[Any]) -> list[str]:
 
 
 def amount(value: Any, shown_unit: str, digits: int = 4) -> str:
-    """A value with its unit."""
+    """Format a value with its unit, such as "24 h"."""
     shown_unit = "year" if shown_unit == "years" and value == 1 else shown_unit
     return f"{number(value, digits)}{'' if shown_unit in ('', '°', '%') else ' '}{shown_unit}"
 
 
 @dataclass(frozen=True)
 class Axis:
-    """A dimension: ``cells`` stand under its ``title``, and ``texts`` can stand alone."""
+    """The labels of one dimension.
+
+    Attributes:
+        name: The dimension in words.
+        title: The heading of a column or an axis, with the unit.
+        cells: Each value as it stands under that heading, such as 24.
+        texts: Each value as it stands alone, such as "24 h".
+    """
 
     name: str
     title: str
@@ -112,7 +124,7 @@ class Axis:
 
 
 def axis(data: xr.Dataset, dim: str) -> Axis:
-    """The labels of a dimension, or of the one value that was selected from it."""
+    """Build the labels of a dimension, or of the one value that was selected from it."""
     name = _key_words(dim)
     if dim not in data.variables:
         positions = list(range(data.sizes[dim]))
@@ -140,7 +152,7 @@ def axis(data: xr.Dataset, dim: str) -> Axis:
 
 
 def selected(data: xr.Dataset, dims: Any) -> str:
-    """What was selected along some dimensions, in words."""
+    """Describe the values that were selected along some dimensions, such as "duration: 24 h"."""
     parts = []
     for each in (axis(data, dim) for dim in dims if dim in data.variables):
         plain = each.name in ("limit", "combination", "percentile", "period", *_NAMED_DIMS)
@@ -150,9 +162,10 @@ def selected(data: xr.Dataset, dims: Any) -> str:
 
 
 def _key_words(dim: str) -> str:
-    """A dimension in words, also one like ``vessels.crew.limits.hs`` that a sweep made."""
+    """Put a dimension's name into words, also a swept key such as ``vessels.crew.limits.hs``."""
     if match := re.fullmatch(r"(?:\w+\.(.+)\.)?limits\.(\w+)(?:\.(min|max))?", dim):
-        limit = f"{symbol(match[2])}{' lower' * (match[3] == 'min')} limit"
+        side = "lower limit" if match[3] == "min" else "limit"
+        limit = f"{symbol(match[2])} {side}"
         return f"{match[1]} {limit}" if match[1] else limit
     parts = dim.replace("_", " ").split(".")
     return " ".join(parts[1:] if len(parts) > 2 else parts)
@@ -165,7 +178,7 @@ def _interval(lower: float, upper: float) -> str:
 
 
 def _bounds(data: xr.Dataset, dim: str) -> list[str]:
-    """Sets of limits in words, from coordinates such as ``hs_max``."""
+    """Describe each set of limits, such as "Hs ≤ 2 m", from coordinates such as ``hs_max``."""
     parts: list[list[str]] = [[] for _ in range(data.variables[dim].size)]
     for name, coord in data.coords.variables.items():
         variable, _, side = str(name).rpartition("_")
@@ -180,10 +193,10 @@ def _bounds(data: xr.Dataset, dim: str) -> list[str]:
 
 
 def percent(share: float) -> str:
-    """A share that never rounds to none or to all."""
+    """Format a fraction as a percentage, without rounding it to 0% or to 100%."""
     return "<0.1%" if share < 0.001 else ">99.9%" if 0.999 < share < 1 else f"{share:.1%}"
 
 
 def sense(direction: str) -> str:
-    """Which way a variable of directions is meant."""
+    """Give a direction's convention: "going to" for currents, and otherwise "coming from"."""
     return "going to" if "current" in direction else "coming from"

@@ -1,4 +1,4 @@
-"""The sites that a user names: by name, by position, or in a GeoJSON file."""
+"""Finding the sites that a user gives by name, by position, or in a GeoJSON file."""
 
 import os
 import re
@@ -15,17 +15,23 @@ from metocean_dist.core.paths import PathLike, local_path
 from metocean_dist.core.sphere import Point
 from metocean_dist.report.reading.result_reader import Results
 
-AnySites: TypeAlias = PathLike | Sequence[Any] | Mapping[str, Any]
-"""Sites as `choose` takes them."""
+AnySites: TypeAlias = PathLike | int | Sequence[Any] | Mapping[str, Any]
+"""One or more sites, in any of the forms that `choose` describes."""
 
-_REACH = 100.0  # in km, as for the points of a job
+_MAX_DISTANCE = 100.0  # in km, as for the points of a job
 _NUMBER = r"\s*([-+]?(?:\d+\.?\d*|\.\d+))\s*"
 _POSITION = re.compile(rf"(?:(.+)=)?{_NUMBER},{_NUMBER}")
 
 
 @dataclass(frozen=True)
 class Site:
-    """A chosen site. ``distance`` is in km from the position that was asked for, if one was."""
+    """A site that the user chose.
+
+    Attributes:
+        name: The name under which the site is shown.
+        number: The site's position in the order of the store, counted from 0.
+        distance: The distance in km from the position that the user gave, if one was given.
+    """
 
     name: str
     number: int
@@ -33,10 +39,11 @@ class Site:
 
 
 def choose(results: Results, sites: AnySites) -> list[Site]:
-    """The sites that some entries name. A position moves to the nearest site with data.
+    """Find the sites that the user names. A position gives the nearest site with data.
 
-    An entry is a site's own name, ``"54.2,3.1"``, ``"Name=54.2,3.1"``, a pair of latitude and
-    longitude, a table of those two, or a GeoJSON file of points. A mapping gives positions names.
+    An entry is a site's name in the hindcast, ``"54.2,3.1"``, ``"Name=54.2,3.1"``, a pair of
+    latitude and longitude, a table with those two keys, or a GeoJSON file of points. ``sites`` is
+    one entry, a list of entries, or a dictionary of positions by name.
     """
     if isinstance(sites, Mapping) and "latitude" not in sites:
         chosen = [_nearest(results, str(name), _point(at)) for name, at in sites.items()]
@@ -45,10 +52,10 @@ def choose(results: Results, sites: AnySites) -> list[Site]:
         entries: Any = [sites] if is_one else sites
         chosen = [site for entry in entries for site in _entry(results, entry)]
     if not chosen:
-        raise InputError("no site is named. Give at least one, or leave the sites out.")
+        raise InputError("the list of sites is empty. Give at least one, or leave it out.")
     names = [site.name for site in chosen]
-    for name in (name for name in names if names.count(name) > 1):
-        raise InputError(f"two sites are named '{name}'. Rename one, or name it only once.")
+    if repeated := [name for name in names if names.count(name) > 1]:
+        raise InputError(f"two sites are named '{repeated[0]}'. Rename one, or give it only once.")
     return chosen
 
 
@@ -73,8 +80,8 @@ def _entry(results: Results, entry: Any) -> list[Site]:
         return [Site(text, int(text))]
     hint = "" if labels is None else f" {suggest(text, labels[:50])}"
     raise InputError(
-        f"'{text}' is no site. Give a latitude and a longitude such as 54.2,3.1, a site's name or "
-        f"number, or a GeoJSON file of points.{hint}"
+        f"'{text}' is not a site of these results. Give a latitude and a longitude such as "
+        f"54.2,3.1, a site's name or number, or a GeoJSON file of points.{hint}"
     )
 
 
@@ -85,22 +92,24 @@ def _point(entry: Any) -> Point:
 
 
 def _nearest(results: Results, name: str | None, point: Point) -> Site:
+    """Find the nearest site with data, which must lie within 100 km of the point."""
     places = results.places
     places.require_globe("choosing a site by its position")
     vector = sphere.on_sphere(point.latitude, point.longitude)
     chords = np.linalg.norm(places.vectors - vector, axis=1)
     number = int(np.argmin(np.where(results.sea, chords, np.inf)))
     distance = float(sphere.kilometres(chords[number]))
-    if distance > _REACH or not results.sea[number]:
+    if distance > _MAX_DISTANCE or not results.sea[number]:
         raise InputError(
-            f"no site with data lies within {_REACH:g} km of latitude {point.latitude:g}, "
+            f"no site with data lies within {_MAX_DISTANCE:g} km of latitude {point.latitude:g}, "
             f"longitude {point.longitude:g}. The nearest is at {places.describe(number)}. Check "
             "the position: the latitude comes first."
         )
     if places.stacked:
         raise InputError(
-            f"several sites lie at each place, along {', '.join(places.stacked)}. Give a site's "
-            f"number: {number} is at {places.describe(number)}."
+            f"several sites share each position, along {', '.join(places.stacked)}, so a position "
+            f"does not identify one. Give a site's number: {number} is at "
+            f"{places.describe(number)}."
         )
     position = f"{point.latitude:g},{point.longitude:g}"
     own = position if places.labels is None else places.labels[number]
@@ -108,7 +117,7 @@ def _nearest(results: Results, name: str | None, point: Point) -> Site:
 
 
 def middle_site(results: Results) -> Site:
-    """The site with data that lies nearest to the middle of all such sites."""
+    """Find the site with data that lies nearest to the centre of all sites with data."""
     plane, numbers = results.places.plane, np.flatnonzero(results.sea)
     if not len(numbers):
         raise InputError("no site has any data. Check the hindcast with 'metocean-dist inspect'.")

@@ -1,4 +1,4 @@
-"""The sites of some results: where they lie, what they are called, and how a map shows them."""
+"""The positions and names of a result's sites, and their layout on a map."""
 
 import json
 import math
@@ -20,12 +20,12 @@ _NEIGHBOURS = 6
 
 
 def site_dims(data: xr.Dataset) -> tuple[str, ...]:
-    """The site dimensions that a result still has."""
+    """List the site dimensions that a result has, without those that were selected away."""
     return tuple(dim for dim in json.loads(data.attrs[SITE_DIMS]) if dim in data.dims)
 
 
 def site_coords(data: xr.Dataset) -> list[str]:
-    """The coordinates that describe a result's sites."""
+    """List the coordinates that describe a result's sites."""
     dims = set(site_dims(data))
     return [
         str(name)
@@ -37,9 +37,11 @@ def site_coords(data: xr.Dataset) -> list[str]:
 
 @dataclass(frozen=True)
 class Plane:
-    """The sites on a map: cells of a ``grid``, nodes of a ``mesh``, or separate ``points``.
+    """The positions of the sites on a map.
 
-    One unit of ``y`` is drawn ``aspect`` times as long as one of ``x``.
+    The sites are the cells of a ``grid``, the nodes of a ``mesh``, or separate ``points``. One unit
+    of ``y`` is drawn ``aspect`` times as long as one unit of ``x``. If ``is_globe``, then ``x`` and
+    ``y`` are longitude and latitude.
     """
 
     kind: Literal["grid", "mesh", "points"]
@@ -51,13 +53,13 @@ class Plane:
     is_globe: bool = False
 
     def east(self, longitude: Any) -> Array:
-        """Longitudes as this map counts them."""
+        """Shift longitudes by whole turns into the range that this map uses."""
         middle = (np.nanmin(self.x) + np.nanmax(self.x)) / 2
         return np.asarray(longitude + 360 * np.round((middle - longitude) / 360))
 
     @cached_property
     def reach(self) -> Array:
-        """How far around each node of a mesh its value is drawn, in units of ``x``."""
+        """The radius around each mesh node that takes the node's colour, in units of ``x``."""
         from scipy.spatial import KDTree
 
         known = np.isfinite(self.x + self.y)
@@ -69,7 +71,7 @@ class Plane:
 
 
 class Places:
-    """The sites of a result, numbered in the order of the store."""
+    """The sites of a result, numbered from 0 in the order of the store."""
 
     def __init__(self, data: xr.Dataset) -> None:
         self.sizes = {dim: data.sizes[dim] for dim in site_dims(data)}
@@ -85,11 +87,11 @@ class Places:
         )
 
     def flat(self, name: str) -> Array:
-        """A coordinate's value at each site."""
+        """Give a coordinate's value at each site, as a one-dimensional array."""
         return np.asarray(self.coords[name].set_dims(self.sizes)).ravel()
 
     def require_globe(self, what: str) -> None:
-        """Refuse something that needs to know where the sites are."""
+        """Raise an error that names ``what`` if the sites have no latitude and longitude."""
         if not self.on_globe:
             raise InputError(
                 f"{what} needs the sites' latitude and longitude, which these results lack. Leave "
@@ -98,7 +100,7 @@ class Places:
 
     @cached_property
     def stacked(self) -> list[str]:
-        """The dimensions along which sites lie at one place, such as the members of an ensemble."""
+        """The site dimensions that do not change the position, such as an ensemble's members."""
         if not self.on_globe:
             return []
         axes = [self.coords[self._axes[axis]] for axis in ("latitude", "longitude")]
@@ -106,7 +108,7 @@ class Places:
         return [dim for dim, size in self.sizes.items() if size > 1 and dim not in spatial]
 
     def along_stacked(self, numbers: Sequence[int] | Array) -> dict[str, Array]:
-        """What tells some sites from the others at their places: a coordinate, or else an index."""
+        """Give some sites' coordinates, or else indices, along the `stacked` dimensions."""
         indices = np.unravel_index(np.asarray(numbers, int), tuple(self.sizes.values()) or (1,))
         return {
             dim: self.coords[dim].to_numpy()[index] if dim in self.coords else index
@@ -116,17 +118,17 @@ class Places:
 
     @property
     def unmappable(self) -> str | None:
-        """Why no map can show all of the sites, if that is so."""
+        """The reason why the sites cannot be drawn on one map, or None if they can."""
         if not self.stacked:
             return None
         return (
-            f"Several sites lie at each place, along {', '.join(self.stacked)}. For maps, select "
-            "one value of that from what open_results gives."
+            f"Several sites share each position, along {', '.join(self.stacked)}. To get maps, "
+            "open the store with open_results and select one value along that dimension."
         )
 
     @cached_property
     def located(self) -> Array:
-        """Which sites have a latitude and a longitude."""
+        """Whether each site has a latitude and a longitude."""
         return np.asarray(np.isfinite(self.latitude + self.longitude))
 
     @cached_property
@@ -136,7 +138,7 @@ class Places:
 
     @cached_property
     def labels(self) -> Array | None:
-        """The sites' names, if the hindcast gave each its own."""
+        """The sites' names, or None unless the hindcast gives each site a different name."""
         texts = [name for name, coord in self.coords.items() if coord.dtype.kind in "OUT"]
         for name in sorted(texts, key=lambda name: name not in self.sizes):
             if len(set(labels := self.flat(name).tolist())) == self.count:
@@ -144,13 +146,13 @@ class Places:
         return None
 
     def names(self, numbers: Sequence[int] | Array) -> list[str]:
-        """What sites are called: by their own names, or else by their numbers from 0."""
+        """Give some sites' names from the hindcast, or else their numbers as text."""
         if self.labels is None:
             return [str(number) for number in numbers]
         return list(self.labels[np.asarray(numbers, int)])
 
     def columns(self, numbers: Sequence[int] | Array) -> dict[str, Array]:
-        """The latitude and longitude of some sites, and their other coordinates."""
+        """Give the latitude, the longitude and the other coordinates of some sites."""
         at = np.asarray(numbers, int)
         found = {"latitude": self.latitude[at], "longitude": self.longitude[at]}
         taken = {self._axes["latitude"], self._axes["longitude"]} if self.on_globe else set()
@@ -166,7 +168,7 @@ class Places:
         return (found if self.on_globe else {}) | self.along_stacked(at) | others
 
     def describe(self, number: int) -> str:
-        """Where a site lies, in words."""
+        """Describe a site's position, such as "54.200°N 3.100°E"."""
         north, east = self.latitude[number], (self.longitude[number] + 180) % 360 - 180
         if np.isfinite(north + east):
             place = f"{abs(north):.3f}°{'NS'[int(north < 0)]} {abs(east):.3f}°{'EW'[int(east < 0)]}"
@@ -176,7 +178,7 @@ class Places:
 
     @cached_property
     def plane(self) -> Plane:
-        """The sites on a map: by latitude and longitude, by x and y, or else by their indices."""
+        """The map's layout: by latitude and longitude, by x and y, or else by indices."""
         shape = [size for size in self.sizes.values() if size > 1]
         by_name = {name.lower(): name for name, c in self.coords.items() if c.dtype.kind in "fiu"}
         pairs = [p for p in (("x", "y"), ("easting", "northing")) if set(p) <= set(by_name)]
@@ -200,7 +202,7 @@ class Places:
 
 
 def _decimal(values: Array) -> Array:
-    """Degrees in double precision, without the tail that single precision leaves on 54.1."""
+    """Convert degrees to double precision, so that a single-precision 54.1 stays 54.1."""
     return np.round(values.astype(float), 5) if values.dtype == np.float32 else values.astype(float)
 
 
@@ -209,7 +211,7 @@ def _span(values: Array) -> float:
 
 
 def _unbroken(longitude: Array) -> Array:
-    """Longitudes that do not jump within the region, wherever its file put the seam."""
+    """Shift longitudes so that they do not jump by 360 degrees within the region."""
     turns = [(longitude + 180) % 360 - 180, longitude % 360]
     spans = [_span(each) for each in turns]
     if _span(longitude) <= min(spans) + 10 and np.nanmin(longitude) <= 180:
@@ -218,7 +220,7 @@ def _unbroken(longitude: Array) -> Array:
 
 
 def _is_grid(x: Array, y: Array, shape: Sequence[int], is_globe: bool) -> bool:
-    """Whether neighbours in the arrays are neighbours on the map, and span cells with an area."""
+    """Tell whether neighbours in the arrays are neighbours on the map, and form proper cells."""
     (xa, xb), (ya, yb) = (
         [np.diff(each.reshape(shape), axis=0)[:, :-1], np.diff(each.reshape(shape), axis=1)[:-1]]
         for each in (x, y)

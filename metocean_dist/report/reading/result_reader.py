@@ -1,4 +1,4 @@
-"""The results of a job, or of a function, ready to be read a part at a time."""
+"""Opening the results of a job or a function, and reading them a few sites at a time."""
 
 import contextlib
 import json
@@ -30,17 +30,23 @@ from metocean_dist.report.reading.values import Values, outputs, read, with_flag
 from metocean_dist.report.results import UNFINISHED, read_store, unfinished_message
 
 AnyResults: TypeAlias = PathLike | xr.DataTree | xr.Dataset | Mapping[str, xr.Dataset]
-"""A store, what `open_results` or an analysis's function gives, or several of those by name."""
+"""A store's path, what `open_results` or an analysis's function returns, or several by name."""
 
 SITE = "site"
-"""The one site dimension of what `Results.at_sites` and `Results.batches` give."""
+"""The single site dimension of the data that `Results.at_sites` and `Results.batches` load."""
 
 _BATCH_VALUES = 2**22
 
 
 @dataclass(frozen=True)
 class Results:
-    """Analyses on the same sites, and the root of the ``store`` that they come from, if any."""
+    """Several analyses of the same sites.
+
+    Attributes:
+        analyses: The lazy results by the analysis's name.
+        root: The attributes and the depth that the analyses share.
+        store: The result store that they come from, if they were opened by its path.
+    """
 
     analyses: Mapping[str, xr.Dataset]
     root: xr.Dataset = field(default_factory=xr.Dataset)
@@ -48,7 +54,7 @@ class Results:
 
     @classmethod
     def of(cls, results: AnyResults) -> "Results":
-        """Open and check them, and warn if they are not finished. No values are read."""
+        """Open and check results, and warn if their store is unfinished. No values are read."""
         root, store = xr.Dataset(), None
         analyses: Mapping[Any, Any]
         if isinstance(results, xr.DataTree):
@@ -69,8 +75,11 @@ class Results:
         return found
 
     def _check(self) -> None:
+        """Refuse results that are empty, or whose analyses have different sites."""
         if not self.analyses:
-            raise InputError(self.unfinished or "there are no results. Give a store of a job.")
+            raise InputError(
+                self.unfinished or "there are no results. Give the result store that a job wrote."
+            )
         for name, data in self.analyses.items():
             own, first = Places(data), self.places
             same = list(own.sizes.items()) == list(first.sizes.items()) and all(
@@ -78,38 +87,41 @@ class Results:
                 for axis in ("latitude", "longitude")
             )
             if not same:
-                raise InputError(f"'{name}' has other sites than the rest. Give it by itself.")
+                raise InputError(
+                    f"the analysis '{name}' has different sites from the first analysis. "
+                    "Results that are given together must share their sites. Give it separately."
+                )
 
     @cached_property
     def places(self) -> Places:
-        """The sites."""
+        """The positions and names of the sites."""
         return Places(next(iter(self.analyses.values())))
 
     @property
     def path(self) -> Location | None:
-        """Where the store is."""
+        """The path or URL of the store, if there is one."""
         return self.store.path if self.store else None
 
     @property
     def synthetic(self) -> str | None:
-        """The mark of made-up input."""
+        """The notice that the input was synthetic, or None for real input."""
         marks = synthetic_mark(self.root.attrs, *(data.attrs for data in self.analyses.values()))
         return marks.get("synthetic")
 
     @property
     def unfinished(self) -> str | None:
-        """What to say if the store is not finished."""
+        """The warning that the store is unfinished, or None if it is finished."""
         names = json.loads(self.root.attrs.get(UNFINISHED, "[]"))
         store = self.path.name if self.path else "The store"
         return unfinished_message(store, names) if names else None
 
     def stated(self, key: str) -> Any:
-        """One of the root's attributes of JSON, such as ``job``."""
+        """Parse a JSON attribute of the store's root, such as ``job``. A missing one is empty."""
         return json.loads(self.root.attrs.get(key, "{}"))
 
     @cached_property
     def depth(self) -> Array | None:
-        """The water depth at each site, if the store has it."""
+        """The water depth in m at each site, or None if the store has no depth."""
         depth = self.root.variables.get("depth")
         if depth is None or depth.sizes != self.places.sizes:
             return None
@@ -117,13 +129,14 @@ class Results:
 
     @cached_property
     def sea(self) -> Array:
-        """Which sites have data for any analysis, or may have once they are computed."""
+        """Whether each site has data in any analysis, or has not been computed yet."""
         return self.has_data(self.analyses)
 
     def has_data(self, names: Iterable[str], pending: bool = True) -> Array:
-        """`sea`, judged by some of the analyses, with or without the sites that are ``pending``.
+        """Tell whether each site has data in any of the named analyses.
 
-        Of each analysis, only the sites that are still in doubt are read whole.
+        If ``pending``, a site that has not been computed counts as having data. The first case of
+        each site is read first, and the other cases only at the sites that are still undecided.
         """
         found = np.zeros(self.places.count, bool)
         empty = [Status.NO_DATA] if pending else [Status.NO_DATA, Status.NOT_COMPUTED]
@@ -137,7 +150,7 @@ class Results:
         return found
 
     def find(self, result: str) -> tuple[str, str]:
-        """The analysis and the output that ``analysis/output``, or an output alone, names."""
+        """Resolve ``analysis/output``, or an output's name alone, into the two names."""
         analysis, _, output = result.rpartition("/")
         if analysis:
             names = outputs(self.analysis(analysis))
@@ -153,19 +166,19 @@ class Results:
             for each in outputs(self.analyses[name])
         ]
         paths = [path for path in paths if not having or path.endswith(f"/{output}")]
-        problem = "is in several analyses" if having else "is no result here"
+        problem = "is in several analyses" if having else "is not an output of these results"
         hint = suggest(result.replace(".", "/"), paths)
         raise InputError(f"'{result}' {problem}. Name it as analysis/output. {hint}")
 
     def analysis(self, name: str) -> xr.Dataset:
-        """One analysis."""
+        """Look up an analysis by its name, or raise an error that lists the names."""
         if name not in self.analyses:
             hint = f" {self.unfinished}" if self.unfinished else ""
             raise InputError(f"there is no analysis '{name}'. {suggest(name, self.analyses)}{hint}")
         return self.analyses[name]
 
     def narrowed(self, only: str | Sequence[str] | None, at: Mapping[str, Any] | None) -> "Results":
-        """Some analyses or outputs, at some values of whichever dimensions they have."""
+        """Keep the analyses or outputs in ``only``, at the values in ``at`` that apply to each."""
         wanted: dict[str, list[str]] = {}
         known_outputs = {name for data in self.analyses.values() for name in outputs(data)}
         for each in as_list(only) if only else self.analyses:
@@ -175,10 +188,9 @@ class Results:
         analyses = {name: with_flags(self.analyses[name], own) for name, own in wanted.items()}
         known = {key for data in analyses.values() for key in selectors(data)}
         keys = {k if k in known else selector(k): v for k, v in flatten(at or {}).items()}
-        for key in keys.keys() - known:
-            raise InputError(
-                f"at: there is no '{key}' to choose from. {suggest(key, sorted(known))}"
-            )
+        if unknown := sorted(keys.keys() - known):
+            hint = suggest(unknown[0], sorted(known))
+            raise InputError(f"at: there is no '{unknown[0]}' to choose from. {hint}")
         for name, data in analyses.items():
             own = {key: value for key, value in keys.items() if key in selectors(data)}
             try:
@@ -188,7 +200,7 @@ class Results:
         return replace(self, analyses=analyses)
 
     def field(self, data: xr.Dataset, name: str) -> Values:
-        """An output that has one value for each site, at all of them."""
+        """Read, at all sites, an output that has one value for each site."""
         parts = [read(batch, name, [SITE]) for _, batch in self.batches(data)]
         return Values(
             np.concatenate([part.numbers() for part in parts]),
@@ -197,7 +209,7 @@ class Results:
         )
 
     def at_sites(self, data: xr.Dataset, numbers: Sequence[int] | Array) -> xr.Dataset:
-        """An analysis at some sites, in memory, with them along the last dimension `SITE`."""
+        """Load an analysis at some sites, which then lie along the last dimension, `SITE`."""
         indices = np.unravel_index(np.asarray(numbers, int), [*self.places.sizes.values()] or [1])
         sites = zip(self.places.sizes, indices, strict=False)
         where = {dim: xr.Variable(SITE, index) for dim, index in sites}
@@ -212,7 +224,10 @@ class Results:
     def batches(
         self, data: xr.Dataset, wanted: Array | None = None
     ) -> Iterator[tuple[Array, xr.Dataset]]:
-        """An analysis at all ``wanted`` sites, as `at_sites` gives it, in parts of bounded size."""
+        """Load an analysis at the ``wanted`` sites, in batches of bounded size.
+
+        Each batch is the numbers of its sites, and their results in the form that `at_sites` gives.
+        """
         sizes, count = self.places.sizes, self.places.count
         wanted = np.ones(count, bool) if wanted is None else wanted
         first, rows = next(iter(sizes.items()), (None, 1))
@@ -243,21 +258,25 @@ class Results:
         return xr.Dataset(variables, coords, data.attrs | {SITE_DIMS: json.dumps([SITE])})
 
     def reading(self) -> contextlib.AbstractContextManager[None]:
-        """Hold this while reading values, to have damage in a store named."""
+        """Give a context in which a failed read becomes an error that names the damaged store."""
         if self.store is None:
             return contextlib.nullcontext()
         return replace(next(iter(self.store.groups.values())), path=self.store.path).reading()
 
 
 def site_size(data: xr.Dataset, names: Iterable[str]) -> int:
-    """How many values some outputs have at one site."""
+    """Count the values that some outputs have at one site."""
     sites = site_dims(data)
     shapes = [data.variables[name].sizes for name in names]
     return sum(math.prod(n for dim, n in sizes.items() if dim not in sites) for sizes in shapes)
 
 
 def restored(name: str, data: object) -> xr.Dataset:
-    """A result with its sites, flags and swept keys in the form that a store gives them."""
+    """Check a result that the user may have cut, masked or stacked with xarray.
+
+    Returns:
+        The result with its sites, flags and swept keys in the form that a store gives them.
+    """
     if not (
         isinstance(data, xr.Dataset)
         and {"status", "warnings"} <= data.variables.keys()
@@ -278,7 +297,7 @@ def restored(name: str, data: object) -> xr.Dataset:
 
 
 def _with_its_sites(data: xr.Dataset) -> xr.Dataset:
-    """Selecting points or stacking moves the sites to a dimension of the user's."""
+    """Record the new site dimension that pointwise selection or ``stack`` has created."""
     stated = json.loads(data.attrs[SITE_DIMS])
     moved = [name for name in stated if name in data.coords and name not in data.dims]
     dims = [str(dim) for name in moved for dim in data[name].dims]
@@ -291,7 +310,7 @@ def _with_its_sites(data: xr.Dataset) -> xr.Dataset:
 
 
 def _with_whole_flags(name: str, data: xr.Dataset) -> xr.Dataset:
-    """``where`` turns flags into floats, with NaN at what it masks. That counts as no data."""
+    """Turn flags that ``where`` made into floats back into integers. Masked means no data."""
     for key, flags in data.data_vars.items():
         if flags.dtype.kind == "f" and (kind := flag_kind(flags.attrs)):
             masked, dtype = (int(Status.NO_DATA), "u1") if kind == "status" else (0, "i8")

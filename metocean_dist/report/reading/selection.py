@@ -1,4 +1,4 @@
-"""Choosing among an analysis's limits, durations, periods and swept values."""
+"""Selecting among an analysis's limits, durations, periods and swept values."""
 
 import json
 import re
@@ -25,7 +25,7 @@ _LISTED = 12
 
 
 def flatten(table: Mapping[str, Any]) -> dict[str, Any]:
-    """A table of tables with dotted keys, which is how a swept path names its dimension."""
+    """Flatten nested tables into one with dotted keys, such as ``limits.hs``."""
     flat: dict[str, Any] = {}
     for key, value in table.items():
         inner = flatten(value) if isinstance(value, Mapping) else None
@@ -34,38 +34,38 @@ def flatten(table: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def own_dims(data: xr.Dataset, name: str) -> list[str]:
-    """An output's dimensions besides the sites'."""
+    """List an output's dimensions, without the site dimensions."""
     sites = site_dims(data)
     return [str(dim) for dim in data.variables[name].dims if dim not in sites]
 
 
 def parameters(data: xr.Dataset) -> dict[str, Any]:
-    """An analysis's job table. Swept keys of which one value is selected have that value."""
+    """Give an analysis's settings. A swept key that was cut to one value has that value."""
     table = dict(json.loads(data.attrs.get("parameters", "{}")))
     swept = [key for key in table.get("sweep") or () if key in data.coords]
     return table | {key: data[key].item() for key in swept if data[key].size == 1}
 
 
 def swept_dims(data: xr.Dataset) -> list[str]:
-    """The dimensions of an analysis's sweep."""
+    """List the dimensions that an analysis's sweep added."""
     return [key for key in parameters(data).get("sweep") or () if key in data.dims]
 
 
 def selectors(data: xr.Dataset) -> dict[str, str]:
-    """The coordinates by which one can select, with the dimension of each."""
+    """Map each coordinate that ``at`` can name to its dimension."""
     sites = site_coords(data)
     found = data.coords.variables.items()
     return {str(n): str(c.dims[0]) for n, c in found if c.ndim == 1 and n not in sites}
 
 
 def fixed(data: xr.Dataset) -> dict[str, Any]:
-    """The coordinates that ``sel`` or ``squeeze`` left with one value and without a dimension."""
+    """Give the coordinates that ``sel`` or ``squeeze`` reduced to one value without a dimension."""
     sites, found = site_coords(data), data.coords.variables.items()
     return {str(n): c.to_numpy()[()] for n, c in found if not c.ndim and n not in sites}
 
 
 def fixed_in_words(data: xr.Dataset) -> str:
-    """What the user selected before, which no dimension shows any more."""
+    """Describe the values that the user selected with xarray before passing the result."""
     pairs = [
         f"{name} = {amount(value, unit(data[name].attrs.get('units')), 6)}"
         for name, value in fixed(data).items()
@@ -75,13 +75,13 @@ def fixed_in_words(data: xr.Dataset) -> str:
 
 
 def selector(key: str) -> str:
-    """The coordinate that a key means: ``limit.hs`` is ``hs_max``, as in a job's limits."""
+    """Translate a key of ``at`` into a coordinate's name, such as ``limit.hs`` into ``hs_max``."""
     match = re.fullmatch(r"limits?\.(.+?)(?:\.(min|max))?", key)
     return f"{match[1]}_{match[2] or 'max'}" if match else key
 
 
 def positions(data: xr.Dataset, at: Mapping[str, Any]) -> dict[str, Array]:
-    """Where along its dimensions a result has these values, or any of these lists of values."""
+    """Find, for each dimension, the indices of the values or lists of values in ``at``."""
     known = selectors(data)
     chosen: dict[str, Array] = {}
     for given, wanted in flatten(at).items():
@@ -98,15 +98,17 @@ def positions(data: xr.Dataset, at: Mapping[str, Any]) -> dict[str, Array]:
             )
         chosen[dim] = chosen.get(dim, True) & np.any(hits, axis=0)
         if not chosen[dim].any():
-            raise InputError(f"no {dim} has all of these values. {_choices(data, dim)}")
+            raise InputError(
+                f"no {dim} has all of the values in 'at' together. {_choices(data, dim)}"
+            )
     return {dim: np.flatnonzero(hit) for dim, hit in chosen.items()}
 
 
 def one_case(data: xr.Dataset, name: str, at: Mapping[str, Any]) -> dict[str, int]:
-    """The one position along each dimension of an output that ``at`` leaves."""
+    """Find the single index that ``at`` selects along each of an output's dimensions."""
     found, dims = positions(data, at), own_dims(data, name)
-    for dim in found.keys() - set(dims):
-        raise InputError(f"{name} does not depend on {dim}. Remove that from 'at'.")
+    if unused := sorted(found.keys() - set(dims)):
+        raise InputError(f"{name} does not depend on {unused[0]}. Remove {unused[0]} from 'at'.")
     for dim in dims:
         if len(left := found.setdefault(dim, np.arange(data.sizes[dim]))) != 1:
             raise InputError(
@@ -117,7 +119,11 @@ def one_case(data: xr.Dataset, name: str, at: Mapping[str, Any]) -> dict[str, in
 
 
 def usual_case(data: xr.Dataset, dims: Iterable[str]) -> dict[str, int]:
-    """What is shown unless something else is asked for, such as the year and 50 years."""
+    """Choose the index that is shown by default along each of these dimensions.
+
+    The defaults are the whole year, Hmax, and the values nearest to 50 years, 24 h and P50. Any
+    other dimension takes its first value.
+    """
     case = dict.fromkeys(dims, 0)
     for dim in case.keys() & _USUAL.keys() & data.variables.keys():
         values, usual = data.variables[dim].to_numpy(), _USUAL[dim]

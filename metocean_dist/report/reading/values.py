@@ -9,34 +9,35 @@ from metocean_dist.core.flags import Status, WarningFlag, flag_kind
 from metocean_dist.core.layout import Array
 
 PADDED = "event"
-"""The dimension that is filled up with NaN."""
+"""The dimension of lists of events. A site's list is padded with NaN to the common length."""
 
 _NONE = 255
 
 
 def outputs(data: xr.Dataset) -> list[str]:
-    """The variables of a result that are no flags."""
+    """List the variables of a result, without its statuses and warnings."""
     return [str(name) for name in data.data_vars if not flag_kind(data.variables[name].attrs)]
 
 
 def flags_of(data: xr.Dataset, name: str) -> dict[str, str]:
-    """The variables that hold an output's ``status`` and ``warnings``."""
+    """Name the variables that hold an output's ``status`` and its ``warnings``."""
     stated = str(data.variables[name].attrs.get("ancillary_variables", "")).split()
     found = [each for each in ("status", "warnings", *stated) if each in data.variables]
     return {kind: each for each in found if (kind := flag_kind(data.variables[each].attrs))}
 
 
 def with_flags(data: xr.Dataset, names: list[str]) -> xr.Dataset:
-    """Some outputs, and the flags that go with them."""
+    """Select some outputs together with their statuses and warnings."""
     flags = [flag for name in names for flag in flags_of(data, name).values()]
     return data[list(dict.fromkeys([*names, *flags, "warnings", "status"]))]
 
 
 @dataclass(frozen=True)
 class Values:
-    """Arrays of one shape. ``status`` is ok where, and only where, a value is given.
+    """An output's values, statuses and warnings, as arrays of one shape.
 
-    The exception is padding, which is missing and ok.
+    The status is ok exactly where a value is given. The exception is the unused end of a list of
+    events, which has no values and the status ok.
     """
 
     values: Array
@@ -45,16 +46,19 @@ class Values:
 
     @property
     def given(self) -> Array:
-        """Where there is a value."""
+        """Whether each value is present."""
         return np.asarray((self.status == Status.OK) & ~_is_missing(self.values))
 
     def numbers(self) -> Array:
-        """The values in double precision, with NaN where there is none."""
+        """Give the values in double precision, with NaN where a value is missing."""
         return np.where(self.given, self.values.astype(float), np.nan)
 
 
 def read(data: xr.Dataset, name: str, dims: list[str] | None = None) -> Values:
-    """An output with its dimensions in this order. Flags are merged along any further ones."""
+    """Read an output and its flags, with the dimensions in the order of ``dims``.
+
+    If the flags have dimensions that the output lacks, they are merged along those.
+    """
     variable = data.variables[name].to_base_variable()
     variable = variable.compute().transpose(*(variable.dims if dims is None else dims))
     values, flags = variable.to_numpy(), flags_of(data, name)
@@ -80,19 +84,19 @@ def read(data: xr.Dataset, name: str, dims: list[str] | None = None) -> Values:
 
 
 def classes(data: xr.Dataset, name: str) -> dict[int, str]:
-    """The names of an output's codes, if it holds classes."""
+    """Map an output's codes to their class names. An output of plain numbers has none."""
     attrs = data.variables[name].attrs
     codes = np.asarray(attrs.get("flag_values", ())).tolist()
     return dict(zip(codes, str(attrs.get("flag_meanings", "")).split(), strict=False))
 
 
 def status_name(code: int) -> str:
-    """A status by its name. A later release may have more."""
+    """Name a status code. An unknown code from a later release gives ``status_N``."""
     return Status(code).name.lower() if code < len(Status) else f"status_{code}"
 
 
 def warning_names(bits: int) -> list[str]:
-    """The warnings of some bits."""
+    """List the names of the warnings whose bits are set."""
     known = {int(flag): name.lower() for name, flag in WarningFlag.__members__.items()}
     return [known.get(1 << at, f"warning_{1 << at}") for at in range(63) if int(bits) >> at & 1]
 

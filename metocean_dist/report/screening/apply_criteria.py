@@ -24,8 +24,8 @@ from metocean_dist.report.screening.measures import Measure, Measurer
 from metocean_dist.report.screening.screening_result import Screening
 
 
-def sift(results: Results, criteria: Criteria, folder: Path) -> Screening:
-    """Screen the sites. The criteria's files are looked for from ``folder``."""
+def apply_criteria(results: Results, criteria: Criteria, folder: Path) -> Screening:
+    """Screen and rank the sites. Relative paths in the criteria begin at ``folder``."""
     ports = criteria.ports
     ports = geojson.read_points(folder / local_path(ports)) if isinstance(ports, str) else ports
     zones = {
@@ -41,28 +41,32 @@ def sift(results: Results, criteria: Criteria, folder: Path) -> Screening:
             winds[name] = measurer.measure(getattr(chosen, name), name, f"representative.{name}")
         named = areas.read_areas(chosen.areas, folder) or named
     used = dict.fromkeys(m.analysis for m in [*measures.values(), *winds.values()] if m.analysis)
-    # A site that is not computed lacks its outputs. By depth and ports alone it could be land.
+    # A site that is not computed yet fails for lack of its outputs. If the criteria read only the
+    # depth and the ports, it would pass although it may be land, so it counts as having no data.
     sea = results.has_data(used) if used else results.has_data(results.analyses, pending=False)
-    sieve = _Sieve(results, criteria, measures, zones, sea)
+    screener = _Screener(results, criteria, measures, zones, sea)
 
     places = results.places
-    members = {n: sieve.sea & areas.within({n: area}, places) for n, area in named.items()}
-    members = members or ({"all sites": sieve.sea} if winds else {})
-    points = areas.representatives(members, list(winds.values()), places)
-    notes = sieve.notes()
+    members = {n: screener.sea & areas.within({n: area}, places) for n, area in named.items()}
+    members = members or ({"all sites": screener.sea} if winds else {})
+    points = areas.representatives(members if winds else {}, list(winds.values()), places)
+    notes = screener.notes()
     for area, sites in points.loc[points["overlap"] == 0, ["area", "sites"]].to_numpy():
-        why = "its top quarters do not overlap" if sites else "no site in it has both winds"
+        if sites:
+            why = "no site is in the top quarter by both the mean and the extreme wind"
+        else:
+            why = "no site in it has values of both the mean and the extreme wind"
         notes.append(f"The area '{area}' has no representative point: {why}.")
     # A criterion may share a wind's name without being the same thing.
     winds = {n if n not in measures else f"representative.{n}": wind for n, wind in winds.items()}
     return Screening(
-        shortlist=sieve.shortlist(),
-        removed=sieve.removed(),
-        pareto=sieve.table(sieve.order[sieve.is_pareto[sieve.order]], None),
-        nearest_misses=sieve.nearest_misses(),
+        shortlist=screener.shortlist(),
+        removed=screener.removed(),
+        pareto=screener.table(screener.order[screener.is_pareto[screener.order]], None),
+        nearest_misses=screener.nearest_misses(),
         ranges=areas.ranges(members, winds | measures),
         representative=points,
-        sites=sieve.on_the_sites(),
+        sites=screener.on_the_sites(),
         criteria=_describe(criteria, measures | winds),
         notes=notes,
         _outlines={
@@ -74,6 +78,7 @@ def sift(results: Results, criteria: Criteria, folder: Path) -> Screening:
 
 
 def _describe(criteria: Criteria, measures: Mapping[str, Measure]) -> pd.DataFrame:
+    """Tabulate what each criterion reads, with its unit, limits, preference and weight."""
     preferred, rows = criteria.preferences(), {}
     for name, measure in measures.items():
         own = criteria.criteria.get(name)
@@ -85,7 +90,15 @@ def _describe(criteria: Criteria, measures: Mapping[str, Measure]) -> pd.DataFra
 
 
 @dataclass(frozen=True)
-class _Sieve:
+class _Screener:
+    """The steps of one screening, which are computed when they are first needed.
+
+    Attributes:
+        measures: Each criterion's value at every site.
+        zones: The areas to ``include`` and to ``exclude``, each by name.
+        sea: Whether each site has data.
+    """
+
     results: Results
     criteria: Criteria
     measures: Mapping[str, Measure]
@@ -94,12 +107,13 @@ class _Sieve:
 
     @cached_property
     def excesses(self) -> dict[str, Array]:
+        """For each criterion, how far each site lies above (+) or below (-) its limits."""
         limits = self.criteria.criteria.items()
         return {n: ranking.excess(self.measures[n].values, c.min, c.max) for n, c in limits}
 
     @cached_property
     def fails(self) -> dict[str, Array]:
-        """The sites that each step would remove, in the order of the steps."""
+        """For each step in order, whether each site fails it."""
         places, fails = self.results.places, {"no_data": ~self.sea}
         for key, zone in self.zones.items():
             if zone:
@@ -110,12 +124,13 @@ class _Sieve:
 
     @cached_property
     def removed_by(self) -> Array:
-        """The number from 1 of the first step that removes each site, or 0."""
+        """The first step that each site fails, counted from 1, or 0 if it passes all steps."""
         fails = np.array([*self.fails.values()])
         return np.asarray(np.where(fails.any(axis=0), fails.argmax(axis=0) + 1, 0))
 
     @cached_property
     def _gains(self) -> Array:
+        """The passing sites' ranking values ``(criterion, site)``, signed so more is better."""
         passed = self.removed_by == 0
         sides = {name: side for name, (side, _) in self.criteria.preferences().items()}
         rows = [
@@ -139,12 +154,13 @@ class _Sieve:
 
     @cached_property
     def order(self) -> Array:
-        """The sites that are left, best first. Equals keep the order of the store."""
+        """The numbers of the passing sites, best first. Ties keep the order of the store."""
         numbers = np.flatnonzero((self.removed_by == 0) & bool(self.measures))
         return numbers[np.lexsort((~self.is_pareto[numbers], -self.score[numbers]))]
 
     @cached_property
     def taken(self) -> Array:
+        """The numbers of the shortlisted sites, best first."""
         return self._spread_out(self.order)
 
     def _spread_out(self, order: Array) -> Array:
@@ -153,7 +169,7 @@ class _Sieve:
         return ranking.spread_out(order, places.vectors, criteria.spacing, criteria.count)
 
     def table(self, numbers: Array, prefix: str | None) -> pd.DataFrame:
-        """Some sites with their values. Unless they have names, they get ``prefix`` and a count."""
+        """Tabulate some sites with their values. Unnamed sites get ``prefix`` and a number."""
         places = self.results.places
         names = places.names(numbers)
         if places.labels is None and prefix:
@@ -174,7 +190,7 @@ class _Sieve:
         return pd.DataFrame(columns, pd.Index(np.array(names, object), name="site"))
 
     def _warnings(self, numbers: Array) -> Array:
-        """Each site's warnings in words, criterion by criterion."""
+        """List the warnings of some sites as text, criterion by criterion."""
         bits = np.array([m.warnings[numbers] for m in self.measures.values()], WARNING_TYPE)
         bits = bits.reshape(len(self.measures), len(numbers))
         cases, which = np.unique(bits.T, axis=0, return_inverse=True)
@@ -190,6 +206,7 @@ class _Sieve:
         return table
 
     def removed(self) -> pd.DataFrame:
+        """Count the sites that each step removes."""
         failures, rows, left = np.sum([*self.fails.values()], axis=0), {}, len(self.sea)
         for at, (name, fails) in enumerate(self.fails.items(), 1):
             gone = self.removed_by == at
@@ -203,7 +220,11 @@ class _Sieve:
         return pd.DataFrame.from_dict(rows, orient="index", columns=columns).rename_axis("step")
 
     def nearest_misses(self) -> pd.DataFrame:
-        """Sites in the right areas first, and then by the sum of their shares beyond the limits."""
+        """Tabulate the sites that come nearest to the criteria, if no site meets them.
+
+        They are sorted by their distance from the allowed areas, and then by the sum of their
+        excesses, each as a fraction of its limit.
+        """
         whole = self.sea & ~np.any([np.isnan(m.values) for m in self.measures.values()], axis=0)
         places = self.results.places
         outside = {key: np.zeros(len(self.sea)) for key in self.zones if key in self.fails}
@@ -225,6 +246,7 @@ class _Sieve:
         return table
 
     def _misses(self, number: int, outside: Mapping[str, Array]) -> list[str]:
+        """Describe by how much a site misses each area and limit."""
         where = {"include": "outside the areas to include", "exclude": "inside an area to exclude"}
         found = [
             f"{d[number]:.1f} km {where[k]}" for k, d in outside.items() if self.fails[k][number]
@@ -236,9 +258,13 @@ class _Sieve:
         return found
 
     def on_the_sites(self) -> xr.Dataset:
+        """Put the criteria, the score and the removing step on the store's own grid or mesh."""
         places, results = self.results.places, self.results
-        for name in self.measures.keys() & {*places.coords, *places.sizes}:
-            raise InputError(f"criteria.{name}: a coordinate has this name. Choose another.")
+        if taken := sorted(self.measures.keys() & {*places.coords, *places.sizes}):
+            raise InputError(
+                f"criteria.{taken[0]}: a coordinate of the sites has this name. Rename the "
+                "criterion."
+            )
 
         def variable(values: Array, **attrs: Any) -> xr.Variable:
             return xr.Variable([*places.sizes], values.reshape([*places.sizes.values()]), attrs)
@@ -259,6 +285,7 @@ class _Sieve:
         return xr.Dataset(variables, places.coords, {k: v for k, v in marks.items() if v})
 
     def notes(self) -> list[str]:
+        """List what the user should know before relying on the shortlist."""
         results, criteria, notes = self.results, self.criteria, []
         if results.synthetic:
             notes.append(f"SYNTHETIC: {results.synthetic}")

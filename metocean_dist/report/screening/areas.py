@@ -1,4 +1,4 @@
-"""Areas: which sites lie in them, how much they vary, and the point that stands for each.
+"""The sites within areas, the range of their values, and each area's representative point.
 
 The range and the representative point follow chapter 5 of C2Wind's wind assessment for Kriegers
 Flak II.
@@ -24,7 +24,7 @@ _EDGE_STEP = 0.01  # in degrees
 
 
 def read_areas(files: Sequence[str], folder: Path) -> dict[str, Any]:
-    """The areas of some files by name. With several files, the name begins with the file's."""
+    """Read the areas of GeoJSON files by name. With several files, each name has its file's too."""
     areas: dict[str, Any] = {}
     for file in files:
         for name, area in geojson.read_areas(folder / local_path(file)).items():
@@ -33,7 +33,7 @@ def read_areas(files: Sequence[str], folder: Path) -> dict[str, Any]:
 
 
 def within(areas: Mapping[str, Any], places: Places) -> Array:
-    """Which sites lie in any of the areas."""
+    """Tell whether each site lies in any of the areas."""
     places.require_globe("an area")
     return geojson.is_within(
         shapely.union_all([*areas.values()]), places.latitude, places.longitude
@@ -41,7 +41,7 @@ def within(areas: Mapping[str, Any], places: Places) -> Array:
 
 
 def distance_to_edge(areas: Mapping[str, Any], vectors: Array) -> Array:
-    """From some sites to the nearest edge of the areas, in km."""
+    """Compute the distance in km from each site to the nearest edge of the areas."""
     from scipy.spatial import KDTree
 
     edge = shapely.union_all([*areas.values()]).boundary
@@ -50,7 +50,7 @@ def distance_to_edge(areas: Mapping[str, Any], vectors: Array) -> Array:
 
 
 def ranges(members: Mapping[str, Array], measures: Mapping[str, Measure]) -> pd.DataFrame:
-    """Each measure's lowest, mean and highest value in each area, and (max - min) / mean in %."""
+    """Tabulate each criterion's minimum, mean, maximum and (max - min) / mean, in %, by area."""
     rows = []
     for area, inside in members.items():
         for name, measure in measures.items():
@@ -67,12 +67,13 @@ def ranges(members: Mapping[str, Array], measures: Mapping[str, Measure]) -> pd.
 def representatives(
     members: Mapping[str, Array], both: Sequence[Measure], places: Places
 ) -> pd.DataFrame:
-    """For each area, a site that is in the top quarter by ``both`` the mean and the extreme wind.
+    """Find a site in each area that is in the top quarter by both mean and extreme wind.
 
-    Of such sites it is the one whose worse rank is the best, and then the windiest.
+    ``both`` holds the mean wind and then the extreme wind. Of the sites that qualify, the one whose
+    worse rank is the best is taken. A tie goes to the site with the higher mean wind.
     """
     rows = []
-    for area, inside in members.items() if both else ():
+    for area, inside in members.items():
         mean, extreme = both
         numbers = np.flatnonzero(inside & np.isfinite(mean.values + extreme.values))
         winds = [measure.values[numbers] for measure in (mean, extreme)]

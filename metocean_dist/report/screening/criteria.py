@@ -1,15 +1,15 @@
-"""The criteria file."""
+"""The keys of a criteria file, which says how sites are screened."""
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, TypeAlias
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from metocean_dist.core.errors import InputError, suggest
 from metocean_dist.core.flags import WarningFlag
 from metocean_dist.core.paths import PathLike, local_path
-from metocean_dist.core.settings import Number, PathText, Settings, Whole, as_list
+from metocean_dist.core.settings import Number, PathText, Settings, Unit, Whole, as_list
 from metocean_dist.core.sphere import Point
 from metocean_dist.core.toml import read_toml
 
@@ -27,34 +27,61 @@ COLUMNS = (
 )
 STEPS = ("no_data", "include", "exclude", "removed_by", "remarks")
 
+AnyCriteria: TypeAlias = PathLike | Mapping[str, Any]
+"""The path of a criteria file, or a dictionary with the keys of `Criteria`."""
+
 Files = Annotated[tuple[PathText, ...], BeforeValidator(as_list)]
 
 
 class Choice(Settings):
-    """One value for each site."""
+    """The selection of one value for each site from the results."""
 
     result: str | None = Field(
         None,
-        description='An output, as in "design_waves/return_level_upper"; or depth (m); or '
-        "port_distance (km). By default, the table's own name.",
+        description=(
+            "The value to read at each site: an analysis and its output, as in "
+            '"design_waves/return_level_upper", or "depth" (m), or "port_distance" (km). By '
+            "default, it is the name of this table."
+        ),
     )
     at: dict[str, Any] = Field(
         {},
-        description='One value of each of its dimensions, as in { duration = 24, period = "DJF" }. '
-        "A limit is named by its number, or as in hs_max = 1.5.",
+        description=(
+            'One value for each dimension of that output, as in { duration = 24, period = "DJF" '
+            "}. Choose a set of limits by its number, as in limit = 0, or by its value, as in "
+            "hs_max = 1.5."
+        ),
     )
 
 
 class Criterion(Choice):
-    """A value that must lie within limits, or counts in the ranking, or is only shown."""
+    """One value for each site, which may have limits and may count in the ranking.
 
-    min: Number | None = Field(None, description="A site with less is removed.")
-    max: Number | None = Field(None, description="A site with more is removed.")
+    A criterion without limits or a preference is only shown in the tables.
+    """
+
+    min: Annotated[Number | None, Unit(of_key="result")] = Field(
+        None,
+        description=("The lowest acceptable value. A site with a lower value is removed."),
+    )
+    max: Annotated[Number | None, Unit(of_key="result")] = Field(
+        None,
+        description=("The highest acceptable value. A site with a higher value is removed."),
+    )
     prefer: Literal["low", "high"] | None = Field(
-        None, description="low or high, to count in the ranking and the Pareto front."
+        None,
+        description=(
+            'Whether "low" or "high" values are better. The criterion then counts in the ranking '
+            "and in the Pareto front."
+        ),
     )
     weight: Number | None = Field(
-        None, gt=0, description="Its weight in the ranking, 1 by default."
+        None,
+        gt=0,
+        description=(
+            "The weight of this criterion in the score by which sites are ranked. A criterion "
+            "that has prefer but no weight has the weight 1."
+        ),
     )
 
     @model_validator(mode="after")
@@ -62,47 +89,97 @@ class Criterion(Choice):
         if self.min is not None and self.max is not None and self.min > self.max:
             raise ValueError(f"min ({self.min:g}) is above max ({self.max:g}). Swap them.")
         if self.weight is not None and not (self.prefer or self.safe_side):
-            raise ValueError('a weight needs to know what is better. Add prefer = "low" or "high".')
+            raise ValueError(
+                "the criterion has a weight, but does not say which values are better. Add "
+                'prefer = "low" or "high".'
+            )
         return self
 
     @property
     def safe_side(self) -> Literal["low", "high"] | None:
-        """The side away from its limit, if it has just one."""
+        """The direction away from the criterion's limit, or None unless it has exactly one."""
         if (self.min is None) == (self.max is None):
             return None
         return "low" if self.min is None else "high"
 
 
 class Representative(Settings):
-    """The point that stands for each area, after C2Wind."""
+    """The winds by which each area's representative point is chosen, as C2Wind does."""
 
     areas: Files = Field(
-        (), description="GeoJSON files with one feature an area. By default those of include."
+        (),
+        description=(
+            "GeoJSON files in which each feature is an area that gets a representative point. By "
+            "default, the areas of include are used."
+        ),
     )
-    mean_wind: Choice = Field(description="A table with result and at.")
-    extreme_wind: Choice = Field(description="A table with result and at.")
+    mean_wind: Choice = Field(
+        description=(
+            "The output that holds each site's mean wind speed: a table with result and at, as in "
+            "a criterion."
+        ),
+    )
+    extreme_wind: Choice = Field(
+        description=(
+            "The output that holds each site's extreme wind speed, such as the 50-year value: a "
+            "table with result and at, as in a criterion."
+        ),
+    )
 
 
 class Criteria(Settings):
-    """What makes a site good."""
+    """The limits that a site must meet, and how the sites that meet them are ranked."""
 
     criteria: dict[str, Criterion] = Field(
-        {}, description="Tables by name. They remove sites in this order."
+        {},
+        description=(
+            "The criteria, each a table with a name of your choice. They remove sites in the "
+            "order in which they are written."
+        ),
     )
-    count: Whole = Field(10, ge=1, description="The length of the shortlist.")
-    spacing: Number = Field(0, ge=0, description="The least distance between its sites, in km.")
-    include: Files = Field((), description="GeoJSON files. A site must lie in one of their areas.")
-    exclude: Files = Field((), description="GeoJSON files. A site must lie in none of their areas.")
+    count: Whole = Field(
+        10,
+        ge=1,
+        description=("The largest number of sites on the shortlist."),
+    )
+    spacing: Annotated[Number, Unit("km")] = Field(
+        0,
+        ge=0,
+        description=("The smallest distance between two sites on the shortlist."),
+    )
+    include: Files = Field(
+        (),
+        description=(
+            "GeoJSON files of allowed areas. A site is removed unless it lies in one of them."
+        ),
+    )
+    exclude: Files = Field(
+        (),
+        description=(
+            "GeoJSON files of forbidden areas. A site is removed if it lies in any of them."
+        ),
+    )
     ports: dict[str, Point] | PathText = Field(
         {},
-        description="For port_distance, the great circle to the nearest: latitudes and longitudes "
-        "by name, or a GeoJSON file of points.",
+        description=(
+            "The ports for the criterion port_distance, which is the great-circle distance to the "
+            "nearest one. Give a latitude and a longitude for each port's name, or a GeoJSON file "
+            "of points."
+        ),
     )
     refuse_warnings: Annotated[tuple[str, ...], BeforeValidator(as_list)] = Field(
-        (), description="A value with one of these warnings counts as missing."
+        (),
+        description=(
+            'The names of warnings, such as "poor_fit". A value with one of them counts as '
+            "missing, so its site is removed."
+        ),
     )
     representative: Representative | None = Field(
-        None, description="To find the point that stands for each area."
+        None,
+        description=(
+            "Add this table to find a representative point for each area: a site in the top "
+            "quarter by both the mean and the extreme wind."
+        ),
     )
 
     @field_validator("ports", mode="before")
@@ -118,34 +195,38 @@ class Criteria(Settings):
     @classmethod
     def _check_warnings(cls, names: tuple[str, ...]) -> tuple[str, ...]:
         known = [name.lower() for name in WarningFlag.__members__]
-        for name in set(names) - set(known):
-            raise ValueError(f"'{name}' is no warning. {suggest(name, known)}")
+        if unknown := [name for name in names if name not in known]:
+            raise ValueError(f"'{unknown[0]}' is not a warning. {suggest(unknown[0], known)}")
         return names
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         if not self.criteria and not self.representative:
             raise ValueError("there are no criteria. Add a table such as [criteria.design_wave].")
-        for name in self.criteria.keys() & {*COLUMNS, *STEPS}:
-            raise ValueError(f"criteria.{name}: the shortlist uses this name. Choose another.")
+        if reserved := sorted(self.criteria.keys() & {*COLUMNS, *STEPS}):
+            raise ValueError(
+                f"criteria.{reserved[0]}: the screening's own tables use this name. Rename the "
+                "criterion."
+            )
         return self
 
     def preferences(self) -> dict[str, tuple[str, float]]:
-        """The side and the weight of each criterion that ranks.
+        """Give the preferred side and the weight of each criterion that counts in the ranking.
 
-        If none says what it prefers, all those with one limit do, by their distance from it.
+        If no criterion has ``prefer`` or ``weight``, all criteria with exactly one limit count
+        equally, and a value further from the limit is better.
         """
         stated = {n: c for n, c in self.criteria.items() if c.prefer or c.weight is not None}
         sides = {name: c.prefer or c.safe_side for name, c in (stated or self.criteria).items()}
         return {n: (side, self.criteria[n].weight or 1.0) for n, side in sides.items() if side}
 
 
-def read_criteria(criteria: PathLike | Mapping[str, Any]) -> tuple[Criteria, Path]:
-    """Validated criteria, and the folder at which their paths begin."""
+def read_criteria(criteria: AnyCriteria) -> tuple[Criteria, Path]:
+    """Read and validate criteria. Return them with the folder at which their paths begin."""
     if isinstance(criteria, Mapping):
         return Criteria.parse(criteria), Path()
     path = local_path(criteria)
     table = read_toml(path, "criteria")
     if "analyses" in table:
-        raise InputError(f"{path} is a job. Give a file of criteria.")
+        raise InputError(f"{path} is a job file. Give a criteria file instead.")
     return Criteria.parse(table), path.parent

@@ -1,4 +1,4 @@
-"""The one value for each site that a criterion names."""
+"""Reading the value that a criterion names at every site."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -21,7 +21,13 @@ _UNEXPLAINED = "no stated cause (if the output applies to them, run 'status --ve
 
 @dataclass(frozen=True)
 class Measure:
-    """Values ``(site,)``, which are NaN where a site lacks one, with their flags."""
+    """One criterion's value at every site, with its status and warnings.
+
+    Attributes:
+        values: The values ``(site,)``, with NaN where a site lacks one.
+        analysis: The analysis that they come from. Depth and port distance have none.
+        refused: Whether each value was set to NaN because of ``refuse_warnings``.
+    """
 
     description: str
     unit: str
@@ -32,7 +38,7 @@ class Measure:
     refused: Array | bool = False
 
     def lacking(self, among: Array) -> dict[str, int]:
-        """How many of some sites lack the value, for each cause."""
+        """Count, by cause, the sites of the mask ``among`` that lack the value."""
         missing = among & np.isnan(self.values)
         counts = {"a refused warning": int((missing & self.refused).sum())}
         codes = self.status[missing & ~np.asarray(self.refused)]
@@ -43,14 +49,14 @@ class Measure:
 
 @dataclass(frozen=True)
 class Measurer:
-    """Reads what criteria name. A value with one of the ``refused`` warnings counts as missing."""
+    """A reader of criteria's values. A value with a ``refused`` warning counts as missing."""
 
     results: Results
     ports: Mapping[str, Point]
     refused: tuple[str, ...]
 
     def measure(self, choice: Choice, name: str, where: str) -> Measure:
-        """The measure of the table ``name``, whose dotted name is ``where``."""
+        """Read the values of the criterion ``name``. Error messages begin with ``where``."""
         result = choice.result or name
         is_output = any(result in outputs(data) for data in self.results.analyses.values())
         try:
@@ -66,7 +72,9 @@ class Measurer:
         analysis, output = self.results.find(result)
         data = self.results.analyses[analysis]
         if data.variables[output].dtype.kind == "M":
-            raise InputError(f"{output} holds dates. Name an output of numbers.")
+            raise InputError(
+                f"{output} holds dates, which cannot be screened. Name a numeric output."
+            )
         case = one_case(data, output, choice.at)
         data = with_flags(data, [output]).isel(case)
         found = self.results.field(data, output)

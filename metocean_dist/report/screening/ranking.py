@@ -11,7 +11,10 @@ _EQUAL = 1e-6  # as for the limits of a weather window
 
 
 def excess(values: Array, lowest: float | None, highest: float | None) -> Array:
-    """How far values lie above ``highest`` (positive) or below ``lowest`` (negative); else 0."""
+    """Compute how far values lie above ``highest`` (positive) or below ``lowest`` (negative).
+
+    A value within the limits gives 0.
+    """
     beyond = np.zeros(len(values))
     if highest is not None:
         beyond = np.where(values > highest + _EQUAL * abs(highest), values - highest, beyond)
@@ -21,7 +24,10 @@ def excess(values: Array, lowest: float | None, highest: float | None) -> Array:
 
 
 def scores(gains: Array, weights: Sequence[float]) -> Array:
-    """The weighted mean of gains ``(criterion, site)``, each scaled from 0 (worst) to 1 (best)."""
+    """Compute each site's weighted mean of ``gains``, each scaled from 0 (worst) to 1 (best).
+
+    ``gains`` has the shape ``(criterion, site)``, and a larger gain is better.
+    """
     total = np.zeros(gains.shape[1])
     for gain, weight in zip(gains, weights, strict=True):
         finite = gain[np.isfinite(gain)]
@@ -33,7 +39,10 @@ def scores(gains: Array, weights: Sequence[float]) -> Array:
 
 
 def pareto_front(gains: Array) -> Array:
-    """The sites that no other one beats in a gain ``(criterion, site)`` and equals in the rest."""
+    """Tell whether each site is on the Pareto front of ``gains`` ``(criterion, site)``.
+
+    A site is on it unless another site is better in one gain and at least as good in all others.
+    """
     if len(gains) < 2 or not gains.size:
         return np.asarray((gains == gains.max(axis=1, keepdims=True, initial=-np.inf)).all(axis=0))
     import moocore
@@ -45,7 +54,7 @@ def pareto_front(gains: Array) -> Array:
 
 
 def spread_out(order: Array, vectors: Array, spacing: float, count: int) -> Array:
-    """The first sites in this order that lie at least ``spacing`` km from all taken before."""
+    """Take up to ``count`` sites in order, skipping any within ``spacing`` km of one taken."""
     if not spacing:
         return order[:count]
     taken: list[int] = []

@@ -1,4 +1,4 @@
-"""What a screening found."""
+"""The result of a screening, and its tables as text and as JSON."""
 
 import math
 from collections.abc import Mapping
@@ -22,21 +22,26 @@ _STEP_HEADINGS = {
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Screening:
-    """What `screen` found. Tables of sites give each one's ``number`` in the order of the store.
+    """The result of `screen`.
+
+    In each table of sites, the column ``number`` is the site's position in the order of the store.
 
     Attributes:
-        shortlist: the chosen sites by name, best first, with each criterion's value and warnings.
-        removed: for each step in turn, the sites that it ``removed``, how many of them are
-            ``lacking`` its value, and how many are ``left``; then the sites with data that
-            ``fail`` it, and those that fail it ``alone``.
-        pareto: the sites on the Pareto front, best first.
-        nearest_misses: if no site is left, those that come nearest, and what each ``misses``.
-        ranges: each criterion's spread in each area, with ``range`` = (max - min) / mean in %.
-        representative: each area's representative point.
-        sites: on the store's own sites, each criterion, ``score``, ``pareto``, ``removed_by``
-            and the bits of the criteria's ``warnings``.
-        criteria: what each criterion reads, with its unit, limits and weight.
-        notes: what to know before using it.
+        shortlist: The chosen sites by name, best first, with each criterion's value and warnings.
+        removed: One row for each step of the screening. ``removed`` counts the sites that the step
+            removed, ``lacking`` those of them that had no value, and ``left`` the sites that
+            remain. ``fail`` counts all sites with data that fail the step, and ``alone`` those that
+            fail no other step.
+        pareto: The sites on the Pareto front, best first. No other site is better than one of these
+            in a ranking criterion and at least as good in the others.
+        nearest_misses: If no site meets the criteria, the sites that come nearest. The column
+            ``misses`` says by how much.
+        ranges: Each criterion's spread in each area, with ``range`` = (max - min) / mean in %.
+        representative: Each area's representative point.
+        sites: Each criterion, ``score``, ``pareto``, ``removed_by`` and the bits of the criteria's
+            ``warnings``, on the store's own grid or mesh.
+        criteria: What each criterion reads, with its unit, limits and weight.
+        notes: What to know before relying on the shortlist.
     """
 
     shortlist: pd.DataFrame
@@ -53,12 +58,12 @@ class Screening:
 
     @property
     def points(self) -> dict[str, dict[str, float]]:
-        """The shortlisted sites that have a position, as the ``points`` of a job's region."""
+        """The shortlisted sites that have a position, in the form of a job's ``region.points``."""
         positions = self.shortlist[["latitude", "longitude"]].dropna().iterrows()
         return {str(name): {str(k): float(v) for k, v in row.items()} for name, row in positions}
 
     def to_dict(self) -> dict[str, Any]:
-        """What ``metocean-dist screen --json`` prints."""
+        """Give the notes and the tables as ``metocean-dist screen --json`` prints them."""
         tables = {name: records(table) for name, table in self._tables().items()}
         attrs = self.sites.attrs
         marks = {"synthetic": "synthetic" in attrs, "complete": "unfinished" not in attrs}
@@ -78,7 +83,7 @@ class Screening:
 
 
 def chosen_sites(screening: Screening) -> list[Site]:
-    """The shortlist, and then the representative points."""
+    """List the shortlisted sites, and then the representative points."""
     sites = [Site(str(name), int(at)) for name, at in screening.shortlist["number"].items()]
     found = screening.representative.dropna(subset="number")
     pairs = zip(found["area"], found["number"], strict=True)
@@ -86,14 +91,14 @@ def chosen_sites(screening: Screening) -> list[Site]:
 
 
 def records(table: pd.DataFrame) -> list[dict[str, Any]]:
-    """A table's rows as JSON can hold them."""
+    """Convert a table's rows into dictionaries that JSON can hold."""
     table = table.reset_index() if table.index.name else table
     rows = table.astype(object).to_dict("records")
     return [{str(name): plain(value) for name, value in row.items()} for row in rows]
 
 
 def plain(value: Any) -> Any:
-    """A value as JSON can hold it: None for a missing one, and text for an infinite one."""
+    """Convert a value for JSON: a missing value becomes None, and an infinite one becomes text."""
     value = value.item() if hasattr(value, "item") else value
     if value is None or value is pd.NA or (isinstance(value, float) and math.isnan(value)):
         return None
@@ -101,7 +106,7 @@ def plain(value: Any) -> Any:
 
 
 def titled_tables(screening: Screening, as_text: bool = True) -> dict[str, pd.DataFrame]:
-    """The tables that have rows, with units in their headings, for people to read."""
+    """Give the tables that have rows by their titles, with units in their headings."""
     front = f"Pareto front: {len(screening.pareto):,} site(s) that no other beats on all counts"
     titles = {
         "criteria": "Criteria",
@@ -118,7 +123,8 @@ def titled_tables(screening: Screening, as_text: bool = True) -> dict[str, pd.Da
         table = table.reset_index() if table.index.name else table
         if name == "pareto":
             table = table.drop(columns="pareto").head(10 if as_text else len(table))
-            title += ", of which these score highest" * (len(table) < len(screening.pareto))
+            if len(table) < len(screening.pareto):
+                title += ", of which these score highest"
         if as_text:
             table = pd.DataFrame({key: _texts(key, table[key], name) for key in table})
         own = _units(screening, name)
@@ -130,7 +136,7 @@ def titled_tables(screening: Screening, as_text: bool = True) -> dict[str, pd.Da
 
 
 def _units(screening: Screening, table: str) -> dict[str, str]:
-    """The units of a table's columns. A criterion may be named like a column of another table."""
+    """Give the units of a table's columns. A criterion may share its name with another column."""
     criteria = {str(name): unit for name, unit in screening.criteria["unit"].items()}
     position = {"latitude": "°N", "longitude": "°E"}
     if table == "representative":
