@@ -62,7 +62,10 @@ def describe_store(summary: Mapping[str, Any]) -> str:
         flags = {
             kind: {"cases": cases, "counts": analysis[kind]} for kind in ("status", "warnings")
         }
-        for kind, found in (flags | analysis.get("further_flags", {})).items():
+        for kind, found in analysis.get("further_flags", {}).items():
+            if found["counts"] != analysis["status"]:  # or it would only repeat that line
+                flags[kind] = found
+        for kind, found in flags.items():
             counts = found["counts"]
             shares = [f"{flag} {percent(n / found['cases'])}" for flag, n in counts.items()]
             lines.append(f"  {kind + ':':<9} {', '.join(shares) or 'none'}")

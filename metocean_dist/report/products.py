@@ -345,7 +345,7 @@ def _checked_output(
         check_output(path, [store.path], "the store")
         found, names = find_job_files(store)
         check_output(path, found, "the job's input")
-        # Of the files that metocean-dist writes, only a shortlist in GeoJSON can be the input of a job.
+        # Of the files that metocean-dist writes, only a GeoJSON shortlist can be a job's input.
         has_name = path.name.casefold() in map(str.casefold, names) and os.path.isfile(path)
         if has_name and (path.suffix.lower() == ".geojson" or not files.is_ours(path)):
             raise InputError(
@@ -373,7 +373,7 @@ def _whole_analyses(
         if "/" in name:
             analysis = name.partition("/")[0]
             raise InputError(
-                f"figures are drawn for whole analyses, not for single outputs. Give "
+                "figures are drawn for whole analyses, not for single outputs. Give "
                 f"'{analysis}' in place of '{name}'."
             )
         results.analysis(name)
