@@ -38,7 +38,7 @@ def texts(client, command, tmp_path):
 
 
 def test_a_warning_is_explained_in_each_analysiss_own_words(texts):
-    access = {"kind": "waiting_time", "method": "renewal", "limits": {"hs": 1.5}, "durations": 1500}
+    access = {"kind": "waiting_time", "method": "renewal", "limits": {"hs": 1.5}, "durations": 1000}
     waves = {"kind": "extremes", "variable": "hs", "return_periods": 100, "resamples": 0}
     for where, text in texts({"access": access, "waves": waves}).items():
         assert re.search("In access: [^.]* longer than any workable interval", text), where
