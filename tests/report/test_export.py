@@ -106,7 +106,7 @@ def test_names_stay_text(tmp_path):
         ]
         assert "f" not in {cell.data_type for cell in cells}
         assert HOSTILE[0] in [cell.value for cell in cells]
-    assert table["'=x"].tolist() == list(range(-3, 3))
+    assert table["'=x (m)"].tolist() == list(range(-3, 3))
 
 
 def test_longitudes_of_geojson_run_from_minus_180_to_180(tmp_path):
