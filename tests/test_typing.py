@@ -21,6 +21,8 @@ RIGHT = [
     'md.waiting_time(data, limits="ecn", durations=range(1, 9), periods="seasons")',
     'md.open_hindcast("era5/*.nc", start="2001", fill_gaps=3, region={"bounds": [1, 2, 3, 4]})',
     'md.run("job.toml", overwrite=True)["complete"]',
+    'md.screen("a.zarr", criteria={"criteria": {"depth": {"max": 50}}}).shortlist.index',
+    'md.export("a.zarr", "a.csv", criteria="best.toml", sites=[(54.2, 3.1)])["sites"] + 1',
 ]
 WRONG = {
     'md.extremes(data, variable="hs", retrun_periods=[1])': "retrun_periods",
@@ -29,6 +31,9 @@ WRONG = {
     'md.persistence(data, limits="ecn")': '"durations"',
     'md.persistence(data, limits="ecn", durations=[6], overlapping="no")': '"overlapping"',
     'md.open_hindcast("a.nc", fill_gap=3)': "fill_gap",
+    'md.screen("a.zarr", criteria=3)': '"criteria"',
+    'md.screen("a.zarr", "best.toml").short_list': "short_list",
+    'md.export("a.zarr", "a.csv")["site"]': '"site"',
 }
 
 
