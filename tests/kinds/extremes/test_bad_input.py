@@ -298,3 +298,21 @@ def tables(draw):
 @given(frame=records(), table=tables())
 def test_no_nan_goes_unexplained(kind, keys, frame, table):
     assert_explained(analyse(frame, kind, **keys, **table))
+
+
+@pytest.mark.parametrize(
+    ("kind", "keys"),
+    [
+        (md.extremes, {}),
+        (md.directional_extremes, {"sectors": 4}),
+        (md.monthly_extremes, {"periods": "seasons"}),
+    ],
+)
+@given(
+    frame=records(),
+    table=tables(),
+    prior=st.sampled_from([None, None, {"mean": -0.9, "std": 1e-9}, {"mean": 0.9, "std": 100}]),
+)
+def test_no_nan_of_a_bayesian_fit_goes_unexplained(kind, keys, frame, table, prior):
+    table |= {"sampling": "peaks", "distribution": "gpd", "fit": "bayes", "shape_prior": prior}
+    assert_explained(analyse(frame, kind, **keys, **table))
