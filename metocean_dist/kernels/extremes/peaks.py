@@ -147,7 +147,7 @@ def subset_storm_peaks(
         for sample in range(maxima[index - 1] + 1, maxima[index]):
             value = np.float64(values[unsigned(sample)])
             if len(labels) and labels[sample] != labels[maxima[0]] and not math.isnan(value):
-                value = -math.inf
+                value = np.float64(-math.inf)
             if value < lowest:
                 lowest = value
                 if lowest < deep:

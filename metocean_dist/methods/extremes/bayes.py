@@ -109,7 +109,7 @@ class Posterior:
 
         A hazard is ln(events a year in the record x return period).
         """
-        found = hazards[:, None] + self.log_rate_ratios
+        found: Floats = hazards[:, None] + self.log_rate_ratios
         found *= self.shapes
         with np.errstate(over="ignore"):
             np.expm1(found, out=found)

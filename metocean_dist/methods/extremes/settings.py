@@ -279,7 +279,7 @@ def prior_of(settings: FitSettings, mixed: bool = False) -> Prior:
 
 def exceedance_rates(settings: FitSettings) -> Floats:
     """Give how often a year each return level is exceeded; infinity if it has no such level."""
-    rates = 1 / np.array(settings.return_periods)
+    rates: Floats = 1 / np.array(settings.return_periods)
     if settings.convention == "recurrence":
         return rates
     with np.errstate(divide="ignore"):
