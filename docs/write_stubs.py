@@ -24,6 +24,7 @@ import pandas as pd
 import xarray as xr
 
 from metocean_dist.core.paths import PathLike
+from metocean_dist.inspect_and_ingest import Paths
 """
 HINDCAST = "xr.Dataset | pd.DataFrame"
 

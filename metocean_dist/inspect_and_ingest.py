@@ -8,6 +8,7 @@ from typing import Any
 
 from metocean_dist.core import storage
 from metocean_dist.core.errors import InputError, suggest
+from metocean_dist.core.key_docs import takes_keys
 from metocean_dist.core.output_overlap import check_output, check_patterns, files_named_in
 from metocean_dist.core.paths import PathLike, local_path, locate
 from metocean_dist.core.settings import as_list
@@ -29,6 +30,7 @@ Paths = PathLike | Sequence[PathLike]
 _RESUME_HINT = "What was finished is kept: ingest again to do the rest."
 
 
+@takes_keys(HindcastOptions)
 def inspect(paths: Paths, *, progress: bool = False, **options: Any) -> dict[str, Any]:
     """Describe how a hindcast is read: its variables, units, coverage and any assumptions.
 
@@ -47,6 +49,7 @@ def inspect(paths: Paths, *, progress: bool = False, **options: Any) -> dict[str
     return found | {"job": starting_job(keys, found)}
 
 
+@takes_keys(HindcastOptions)
 def ingest(
     paths: Paths,
     output: PathLike,

@@ -12,6 +12,7 @@ import pandas as pd
 import xarray as xr
 
 from metocean_dist.core.errors import InputError, suggest
+from metocean_dist.core.key_docs import takes_keys
 from metocean_dist.framework.schema import Schema
 from metocean_dist.framework.tile import Tile
 from metocean_dist.hindcast.dimensions.structure import layout_of
@@ -24,6 +25,7 @@ _YEAR = pd.Timedelta(days=365.2425)
 _NOTABLE_GAPS = 0.01
 
 
+@takes_keys(Extremes)
 def to_pyextremes(
     hindcast: xr.Dataset | pd.DataFrame,
     result: xr.Dataset | xr.DataTree | None = None,

@@ -9,6 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from metocean_dist.core.errors import InputError
+from metocean_dist.core.key_docs import takes_keys
 from metocean_dist.core.paths import Location, PathLike
 from metocean_dist.hindcast.in_memory import make_canonical
 from metocean_dist.hindcast.joining.assembly import assemble, finish
@@ -59,6 +60,7 @@ def watch_for_changes(source: Source) -> None:
                 input_file.watch_for_changes()
 
 
+@takes_keys(HindcastOptions)
 def open_hindcast(
     paths: PathLike | Sequence[PathLike] | xr.Dataset | pd.DataFrame = (), **options: Any
 ) -> xr.Dataset:

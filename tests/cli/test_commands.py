@@ -45,7 +45,9 @@ def test_run_starts_its_own_cluster_and_status_agrees(job, command):
     status = json.loads(command("status", job.parent / "out.zarr", "--json").stdout)
     assert status.items() <= json.loads(done.stdout).items()
     text = command("status", job.parent / "out.zarr").stdout
-    assert all(word in text for word in ("complete", "SYNTHETIC", "no_window: The limits"))
+    assert all(
+        word in text for word in ("complete", "SYNTHETIC", "no_window: The weather never stays")
+    )
 
 
 def test_a_dry_run_writes_nothing_and_foretells_the_run(job, command, client):

@@ -413,7 +413,7 @@ def _log_width(
             np.bincount(block, delays * used),
             np.bincount(block[used], None, block[-1] + 1),
         )
-        error = max(error, relative_ratio_error(sums, starts, mean))
+        error = max(error, relative_ratio_error(sums.astype(float), starts, mean))
         count = min(count, float(effective_years(starts)))
     if drawn_from:
         # The record's years are themselves a sample of the climate, however many are drawn.

@@ -6,6 +6,7 @@ from typing import Any, Literal
 import xarray as xr
 from pydantic import Field
 
+from metocean_dist.core.key_docs import takes_keys
 from metocean_dist.core.settings import Number
 from metocean_dist.core.variables import quantity
 from metocean_dist.framework.outputs import flag_outputs, output_attrs
@@ -21,6 +22,7 @@ class _FromParameters(ContourKeys):
     model: GivenModel
 
 
+@takes_keys(_FromParameters)
 def contours_from_parameters(**parameters: Any) -> xr.Dataset:
     """Draw the IFORM or ISORM contours of a given joint distribution, without a hindcast.
 
