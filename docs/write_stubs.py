@@ -36,7 +36,7 @@ def keywords(
     former = getattr(model, "former_keys", {})
     parameters = []
     for name, key in ({key: key for key in model.model_fields} | former).items():
-        if name not in skip:
+        if name not in skip and key in model.model_fields:
             field = model.model_fields[key]
             required = field.is_required() and not optional(key) and key not in former.values()
             parameters.append(f"{name}: {input_type(field)}" + ("" if required else " = ..."))

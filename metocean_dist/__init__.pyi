@@ -8,6 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from metocean_dist.core.paths import PathLike
+from metocean_dist.inspect_and_ingest import Paths
 from metocean_dist.checking import check_kind as check_kind
 from metocean_dist.core.errors import InputError as InputError
 from metocean_dist.core.errors import RunError as RunError
@@ -32,15 +33,10 @@ from metocean_dist.framework.tile import PreparationStep as PreparationStep
 from metocean_dist.framework.tile import Tile as Tile
 from metocean_dist.functions import as_function as as_function
 from metocean_dist.functions import derive as derive
-from metocean_dist.hindcast.opening import open_hindcast as open_hindcast
-from metocean_dist.inspect_and_ingest import ingest as ingest
-from metocean_dist.inspect_and_ingest import inspect as inspect
-from metocean_dist.kinds.contours.from_parameters import contours_from_parameters as contours_from_parameters
 from metocean_dist.kinds.maintenance.record_length import record_length_error as record_length_error
 from metocean_dist.methods.extremes.wind_scaling import eurocode_wind as eurocode_wind
 from metocean_dist.methods.extremes.wind_scaling import scale_by_ratio as scale_by_ratio
 from metocean_dist.methods.extremes.wind_scaling import scale_to_height as scale_to_height
-from metocean_dist.pyextremes_bridge import to_pyextremes as to_pyextremes
 from metocean_dist.report.figures.chart import chart as chart
 from metocean_dist.report.presentation import Presentation as Presentation
 from metocean_dist.report.products import export as export
@@ -424,6 +420,58 @@ def contours(
         True
     """
 
+def contours_from_parameters(
+    *,
+    variable: str = ...,
+    associated: str = ...,
+    period_type: Literal['tp', 't01', 't02', 'te'] | None = ...,
+    conditional: Literal['lognormal', 'weibull', 'exponentiated_weibull'] | None = ...,
+    method: Literal['iform', 'isorm'] = ...,
+    return_periods: float | Iterable[float] = ...,
+    state_duration: float = ...,
+    curve_points: int = ...,
+    model: Mapping[str, Any] = ...,
+    points: int = ...,
+) -> xr.Dataset:
+    """Draw the IFORM or ISORM contours of a given joint distribution, without a hindcast.
+
+    Args:
+        **parameters: ``model`` (``scale``, ``shape``, ``location``, ``a`` and ``b``),
+            ``associated`` and ``state_duration`` (hours), and optionally ``variable``,
+            ``period_type``, ``conditional``, ``method``, ``return_periods`` and
+            ``curve_points``, all as for ``contours``.
+
+    Returns:
+        Those outputs of ``contours`` that need no record.
+
+    Keyword Args:
+        associated (required):
+        state_duration (required):
+        model (required):
+            scale (in the unit of variable; required): The scale of the Weibull distribution of
+                variable.
+            shape (required): The shape of the Weibull distribution of variable.
+            a (required): The coefficients [a0, a1, a2] of a0 + a1 x^a2, where x is variable. This
+                is the mean of the logarithm of associated (lognormal), its scale (weibull) or its
+                median (exponentiated_weibull).
+            b (required): The coefficients [b0, b1, b2] of the spread of associated, where x is
+                variable. For lognormal, the standard deviation of its logarithm is b0 + b1 exp(b2
+                x). For the Weibull distributions, the shape is b0 + b1 x^b2.
+            location (in the unit of variable; default 0.0): The location (lower end) of the Weibull
+                distribution of variable.
+        variable (default 'hs'): The main variable: a significant wave height or a wind speed.
+        period_type (optional): The type of wave period that associated is, if its name is not one
+            of the usual ones.
+        conditional (optional): For iform and isorm, the distribution of associated at a given value
+            of variable. The default is lognormal for a period, exponentiated_weibull for Hs, and
+            else weibull.
+        method (default 'iform'):
+        return_periods (in year; default [1.0, 10.0, 50.0, 100.0]): The return periods of the
+            levels.
+        curve_points (default 361): The number of points that are stored along each contour. The
+            last point repeats the first. This key may also be written as points.
+    """
+
 def directional_extremes(
     hindcast: xr.Dataset | pd.DataFrame,
     *,
@@ -795,6 +843,326 @@ def extremes(
         True
     """
 
+def ingest(
+    paths: Paths,
+    output: PathLike,
+    *,
+    only: Sequence[str] = ...,
+    workers: int | None = ...,
+    cluster: PathLike | None = ...,
+    scheduler: str | None = ...,
+    memory_limit: str | None = ...,
+    overwrite: bool = ...,
+    delete_first: bool = ...,
+    progress: bool = ...,
+    start: Any = ...,
+    end: Any = ...,
+    synthetic: Mapping[str, Any] | None = ...,
+    variables: Any = ...,
+    units: Mapping[str, Any] = ...,
+    missing_values: Any = ...,
+    timezone: str | None = ...,
+    time_format: str | None = ...,
+    day_first: bool | None = ...,
+    decimal: Literal['.', ','] | None = ...,
+    sheet: str | None = ...,
+    delimiter: str | None = ...,
+    column_widths: int | Iterable[int] = ...,
+    header_row: int | None = ...,
+    skip_rows: Any = ...,
+    column_names: str | Iterable[str] = ...,
+    station: Any = ...,
+    select_rows: Mapping[str, Any] = ...,
+    missing_text: Any = ...,
+    number_flags: Mapping[str, Any] = ...,
+    directions: Mapping[str, Any] = ...,
+    north: Mapping[str, Any] = ...,
+    step: float | None = ...,
+    region: Mapping[str, Any] | None = ...,
+    quality: Mapping[str, Any] | None = ...,
+    exclude: Mapping[str, Any] | Iterable[Mapping[str, Any]] = ...,
+    fill_gaps: float = ...,
+) -> dict[str, Any]:
+    """Copy a hindcast into a Zarr store that keeps each site's whole record together.
+
+    Args:
+        paths: files, Zarr stores, URLs or patterns; or one job file, whose ``[hindcast]`` is read.
+        output: the store to write, a folder or a URL. An interrupted ingest resumes in it.
+        only: the variables to ingest, by names such as ``hs``. By default, all.
+        workers, cluster, scheduler: which workers to use, as for `run`.
+        memory_limit: the memory of one worker, such as ``"2 GiB"``.
+        overwrite: replace an ingested store that was made from other input, or that is damaged.
+            The old store stays readable until the new one is complete.
+        delete_first: with ``overwrite``, delete the old store before writing the new one. Use it
+            if the disk has no room for both.
+        progress: whether to print progress on standard error.
+        **options: further keys of ``[hindcast]``.
+
+    Returns:
+        What ``metocean-dist ingest --json`` prints.
+
+    Raises:
+        InputError: before any work, if the input or the output is unusable.
+        RunError: if the work began and did not finish.
+
+    Keyword Args:
+        start (optional): Start of the period, in UTC, such as "2010-06-30". By default, the start
+            of the record.
+        end (optional): End of the period, in UTC. "2010" includes all of that year. By default, the
+            end of the record.
+        synthetic (optional): Generate a synthetic basin to try things out, instead of reading
+            paths.
+            rows (default 24): Number of grid cells from south to north.
+            columns (default 24): Number of grid cells from west to east.
+            years (in year; default 10): Length of the record in calendar years, starting in 1990.
+            step (in h; default 1): Time step of the record, in hours.
+            coast (default True): If true, about a sixth of the cells are land.
+            seed (default 0): Seed of the random weather. The job's own seed does not affect it.
+        variables (optional): The name that a variable has in the files, where it is not recognised,
+            such as { hs = "Hsig", time = "when" }. A column of a table may be given by its number,
+            counted from 1, as in { hs = 3 }. A time in several columns is a list, as in { time =
+            [1, 2] }. For any other variable, a list gives the names that it has in different files,
+            as in { hs = ["Hsig", "Hm0"] }.
+        units (optional): The unit that a variable has in the files, where they state none or a
+            wrong one, such as { hs = "cm" }.
+        missing_values (optional): Numbers that the files write for a missing value: [-999] for all
+            variables, or { hs = [99] } by variable.
+        timezone (optional): Time zone of the times in the files, such as "Europe/Oslo" or "+01:00".
+            It overrides a title or a heading, but not an offset in the times themselves. Times
+            without any zone are taken as UTC.
+        time_format (optional): How a table writes its times: in the codes of strptime, such as
+            "%d/%m/%Y %H:%M", or as a count, such as "days since 1899-12-30".
+        day_first (optional): True if 01/02/2020 in a table is 1 February, false if it is 2 January.
+            Needed only where no day is over 12.
+        decimal (optional): The decimal mark of a table. Needed only where all its numbers look like
+            1,234, which can be read in two ways.
+        sheet (optional): Name of the sheet to read, in a workbook that holds several tables.
+        delimiter (optional): The character between the cells of a text table, such as ";". A space
+            stands for any run of blanks. By default it is detected.
+        column_widths (optional): Width of each column of a fixed-width text table, in characters.
+            Needed only where cells are blank or run together.
+        header_row (optional): Number of the line or row that holds a table's headings, counted from
+            1 as in an editor or a spreadsheet. 0 means that there are no headings. By default the
+            header is detected.
+        skip_rows (optional): Lines or rows of a table to leave out. A list names them, counted from
+            1, as in [2, "10-20"]; -1 is the last. A single number leaves out that many at the top.
+        column_names (optional): A name for every column of a table, from left to right, such as
+            ["time", "hs (cm)", ""]. The names replace any headings. An empty name leaves its column
+            out.
+        station (optional): The station to read from a table that has rows of several stations. A
+            list joins the rows of those stations into one series.
+        select_rows (optional): Read only the rows of a table that have these values in these
+            columns, such as { depth = 5 } or { sensor = ["A", "B"] }.
+        missing_text (optional): Text that a table writes for a missing value, such as ["***"].
+            Empty cells and usual words such as NaN need no key.
+        number_flags (optional): What to do with the numbers of a table that end in a quality flag,
+            as 1.25M does, such as { M = "remove", T = "keep" }.
+        directions (optional): The convention of a direction in the files, such as { wave_direction
+            = "to" }. "from" (coming-from) and "to" (going-to) are clockwise from north. "cartesian"
+            (going-to) and "cartesian_from" (coming-from) are anticlockwise from east.
+        north (in degree; optional): Whether a direction on a rotated or projected grid, or the
+            components that give it, refer to true north or to the grid's y axis, such as {
+            wind_direction = "grid" }. It overrides the files.
+        step (in h; optional): Time step of the series, in hours. By default, the shortest step in
+            the files.
+        region (optional): The sites to use. By default, all sites of the input.
+            west (in degree; optional): Western edge of the box, in degrees east. The box runs
+                eastwards from it.
+            east (in degree; optional): Eastern edge of the box, in degrees east.
+            south (in degree; optional): Southern edge of the box, in degrees north.
+            north (in degree; optional): Northern edge of the box, in degrees north.
+            polygon (optional): Path of a GeoJSON file of polygons. The sites inside them are used.
+            points (optional): Named points, such as { alpha = { latitude = 55.5, longitude = 7.8 }
+                }, or the path of a GeoJSON file of points. Each point takes the data of the nearest
+                sea cell.
+                latitude (in degree; required): The latitude, positive north, from -90 to 90.
+                longitude (in degree; required): The longitude, positive east, from -180 to 360.
+            max_distance (in km; default 100): Largest distance allowed from a point to its sea
+                cell, in km.
+        quality (optional): The checks that remove faulty values.
+            ranges (default 'physical'): The range outside which values are removed. "physical"
+                removes impossible values, "c2wind" applies the ranges of C2Wind, and "none" keeps
+                all values. A table such as { hs = [0, 20] } sets narrower ranges by variable.
+            stuck_hours (in h; optional): Remove values that stay constant for this many hours, as
+                those of a stuck sensor do. Give one number, or a table by variable; 0 turns the
+                check off. The default is 24 for files that are recognised as a buoy's or a lidar's,
+                and 0 for others.
+            flags (default True): If true, remove values that the file's own quality flags mark as
+                bad, or that lie outside the valid range that it states.
+            spikes (default 'warn'): What to do with isolated spikes of wave height, wind, current,
+                temperature or water level: "warn" uses them with a warning, "remove" makes them
+                gaps, and "keep" uses them without a warning.
+            long_zeros (default 'warn'): What to do where Hs is zero for days or longer, as under
+                ice: "warn", "remove" or "keep", as for spikes. "ice" keeps the zeros and adds the
+                variable ice_bound, which is 1 during them and 0 otherwise, for use in limits.
+            stuck_values (default 'warn'): What to do where Hs, a wave period or a wind keeps one
+                value for longer than its rounding explains: "warn", "remove" or "keep", as for
+                spikes.
+        exclude (optional): Periods and direction sectors whose samples are left out.
+            start (optional): Start of the period, in UTC, such as "2010-06-30". By default, the
+                start of the record.
+            end (optional): End of the period, in UTC. "2010" includes all of that year. By default,
+                the end of the record.
+            sector (in degree; optional): Directions to leave out, in degrees, clockwise from the
+                first to the second, such as [350, 20].
+            direction (default 'wind_direction'): The direction variable that is compared with the
+                sector.
+            variables (optional): The variables from which the samples are removed. By default, all
+                variables.
+        fill_gaps (in h; default 0): Fill gaps of up to this many hours by linear interpolation. 0
+            fills none.
+    """
+
+def inspect(
+    paths: Paths,
+    *,
+    progress: bool = ...,
+    start: Any = ...,
+    end: Any = ...,
+    synthetic: Mapping[str, Any] | None = ...,
+    variables: Any = ...,
+    units: Mapping[str, Any] = ...,
+    missing_values: Any = ...,
+    timezone: str | None = ...,
+    time_format: str | None = ...,
+    day_first: bool | None = ...,
+    decimal: Literal['.', ','] | None = ...,
+    sheet: str | None = ...,
+    delimiter: str | None = ...,
+    column_widths: int | Iterable[int] = ...,
+    header_row: int | None = ...,
+    skip_rows: Any = ...,
+    column_names: str | Iterable[str] = ...,
+    station: Any = ...,
+    select_rows: Mapping[str, Any] = ...,
+    missing_text: Any = ...,
+    number_flags: Mapping[str, Any] = ...,
+    directions: Mapping[str, Any] = ...,
+    north: Mapping[str, Any] = ...,
+    step: float | None = ...,
+    region: Mapping[str, Any] | None = ...,
+    quality: Mapping[str, Any] | None = ...,
+    exclude: Mapping[str, Any] | Iterable[Mapping[str, Any]] = ...,
+    fill_gaps: float = ...,
+) -> dict[str, Any]:
+    """Describe how a hindcast is read: its variables, units, coverage and any assumptions.
+
+    Args:
+        paths: files, Zarr stores, URLs or patterns; or one job file, whose ``[hindcast]`` is read.
+        progress: whether to report on standard error if opening the files takes long.
+        **options: further keys of ``[hindcast]``.
+
+    Returns:
+        What ``metocean-dist inspect --json`` prints. Its ``job`` is a job file to start from.
+
+    Keyword Args:
+        start (optional): Start of the period, in UTC, such as "2010-06-30". By default, the start
+            of the record.
+        end (optional): End of the period, in UTC. "2010" includes all of that year. By default, the
+            end of the record.
+        synthetic (optional): Generate a synthetic basin to try things out, instead of reading
+            paths.
+            rows (default 24): Number of grid cells from south to north.
+            columns (default 24): Number of grid cells from west to east.
+            years (in year; default 10): Length of the record in calendar years, starting in 1990.
+            step (in h; default 1): Time step of the record, in hours.
+            coast (default True): If true, about a sixth of the cells are land.
+            seed (default 0): Seed of the random weather. The job's own seed does not affect it.
+        variables (optional): The name that a variable has in the files, where it is not recognised,
+            such as { hs = "Hsig", time = "when" }. A column of a table may be given by its number,
+            counted from 1, as in { hs = 3 }. A time in several columns is a list, as in { time =
+            [1, 2] }. For any other variable, a list gives the names that it has in different files,
+            as in { hs = ["Hsig", "Hm0"] }.
+        units (optional): The unit that a variable has in the files, where they state none or a
+            wrong one, such as { hs = "cm" }.
+        missing_values (optional): Numbers that the files write for a missing value: [-999] for all
+            variables, or { hs = [99] } by variable.
+        timezone (optional): Time zone of the times in the files, such as "Europe/Oslo" or "+01:00".
+            It overrides a title or a heading, but not an offset in the times themselves. Times
+            without any zone are taken as UTC.
+        time_format (optional): How a table writes its times: in the codes of strptime, such as
+            "%d/%m/%Y %H:%M", or as a count, such as "days since 1899-12-30".
+        day_first (optional): True if 01/02/2020 in a table is 1 February, false if it is 2 January.
+            Needed only where no day is over 12.
+        decimal (optional): The decimal mark of a table. Needed only where all its numbers look like
+            1,234, which can be read in two ways.
+        sheet (optional): Name of the sheet to read, in a workbook that holds several tables.
+        delimiter (optional): The character between the cells of a text table, such as ";". A space
+            stands for any run of blanks. By default it is detected.
+        column_widths (optional): Width of each column of a fixed-width text table, in characters.
+            Needed only where cells are blank or run together.
+        header_row (optional): Number of the line or row that holds a table's headings, counted from
+            1 as in an editor or a spreadsheet. 0 means that there are no headings. By default the
+            header is detected.
+        skip_rows (optional): Lines or rows of a table to leave out. A list names them, counted from
+            1, as in [2, "10-20"]; -1 is the last. A single number leaves out that many at the top.
+        column_names (optional): A name for every column of a table, from left to right, such as
+            ["time", "hs (cm)", ""]. The names replace any headings. An empty name leaves its column
+            out.
+        station (optional): The station to read from a table that has rows of several stations. A
+            list joins the rows of those stations into one series.
+        select_rows (optional): Read only the rows of a table that have these values in these
+            columns, such as { depth = 5 } or { sensor = ["A", "B"] }.
+        missing_text (optional): Text that a table writes for a missing value, such as ["***"].
+            Empty cells and usual words such as NaN need no key.
+        number_flags (optional): What to do with the numbers of a table that end in a quality flag,
+            as 1.25M does, such as { M = "remove", T = "keep" }.
+        directions (optional): The convention of a direction in the files, such as { wave_direction
+            = "to" }. "from" (coming-from) and "to" (going-to) are clockwise from north. "cartesian"
+            (going-to) and "cartesian_from" (coming-from) are anticlockwise from east.
+        north (in degree; optional): Whether a direction on a rotated or projected grid, or the
+            components that give it, refer to true north or to the grid's y axis, such as {
+            wind_direction = "grid" }. It overrides the files.
+        step (in h; optional): Time step of the series, in hours. By default, the shortest step in
+            the files.
+        region (optional): The sites to use. By default, all sites of the input.
+            west (in degree; optional): Western edge of the box, in degrees east. The box runs
+                eastwards from it.
+            east (in degree; optional): Eastern edge of the box, in degrees east.
+            south (in degree; optional): Southern edge of the box, in degrees north.
+            north (in degree; optional): Northern edge of the box, in degrees north.
+            polygon (optional): Path of a GeoJSON file of polygons. The sites inside them are used.
+            points (optional): Named points, such as { alpha = { latitude = 55.5, longitude = 7.8 }
+                }, or the path of a GeoJSON file of points. Each point takes the data of the nearest
+                sea cell.
+                latitude (in degree; required): The latitude, positive north, from -90 to 90.
+                longitude (in degree; required): The longitude, positive east, from -180 to 360.
+            max_distance (in km; default 100): Largest distance allowed from a point to its sea
+                cell, in km.
+        quality (optional): The checks that remove faulty values.
+            ranges (default 'physical'): The range outside which values are removed. "physical"
+                removes impossible values, "c2wind" applies the ranges of C2Wind, and "none" keeps
+                all values. A table such as { hs = [0, 20] } sets narrower ranges by variable.
+            stuck_hours (in h; optional): Remove values that stay constant for this many hours, as
+                those of a stuck sensor do. Give one number, or a table by variable; 0 turns the
+                check off. The default is 24 for files that are recognised as a buoy's or a lidar's,
+                and 0 for others.
+            flags (default True): If true, remove values that the file's own quality flags mark as
+                bad, or that lie outside the valid range that it states.
+            spikes (default 'warn'): What to do with isolated spikes of wave height, wind, current,
+                temperature or water level: "warn" uses them with a warning, "remove" makes them
+                gaps, and "keep" uses them without a warning.
+            long_zeros (default 'warn'): What to do where Hs is zero for days or longer, as under
+                ice: "warn", "remove" or "keep", as for spikes. "ice" keeps the zeros and adds the
+                variable ice_bound, which is 1 during them and 0 otherwise, for use in limits.
+            stuck_values (default 'warn'): What to do where Hs, a wave period or a wind keeps one
+                value for longer than its rounding explains: "warn", "remove" or "keep", as for
+                spikes.
+        exclude (optional): Periods and direction sectors whose samples are left out.
+            start (optional): Start of the period, in UTC, such as "2010-06-30". By default, the
+                start of the record.
+            end (optional): End of the period, in UTC. "2010" includes all of that year. By default,
+                the end of the record.
+            sector (in degree; optional): Directions to leave out, in degrees, clockwise from the
+                first to the second, such as [350, 20].
+            direction (default 'wind_direction'): The direction variable that is compared with the
+                sector.
+            variables (optional): The variables from which the samples are removed. By default, all
+                variables.
+        fill_gaps (in h; default 0): Fill gaps of up to this many hours by linear interpolation. 0
+            fills none.
+    """
+
 def joint_extremes(
     hindcast: xr.Dataset | pd.DataFrame,
     *,
@@ -1136,8 +1504,8 @@ def maintenance(
         distance (in km; optional): The sailing distance from port to the farm. Give this or ports.
         ports (optional): Ports by name, each with a latitude and a longitude. Each site is served
             from the nearest. Give this or distance.
-            latitude (required):
-            longitude (required):
+            latitude (in degree; required): The latitude, positive north, from -90 to 90.
+            longitude (in degree; required): The longitude, positive east, from -180 to 360.
         detour (default 1): The sailing distance divided by the great circle to the nearest port.
         power_curve (default 'nrel_5mw'): The power curve of one turbine: "nrel_5mw", a CSV file, or
             a table with the lists speed (m/s) and power (kW).
@@ -1492,6 +1860,163 @@ def monthly_extremes(
         True
     """
 
+def open_hindcast(
+    paths: PathLike | Sequence[PathLike] | xr.Dataset | pd.DataFrame = ...,
+    *,
+    start: Any = ...,
+    end: Any = ...,
+    synthetic: Mapping[str, Any] | None = ...,
+    variables: Any = ...,
+    units: Mapping[str, Any] = ...,
+    missing_values: Any = ...,
+    timezone: str | None = ...,
+    time_format: str | None = ...,
+    day_first: bool | None = ...,
+    decimal: Literal['.', ','] | None = ...,
+    sheet: str | None = ...,
+    delimiter: str | None = ...,
+    column_widths: int | Iterable[int] = ...,
+    header_row: int | None = ...,
+    skip_rows: Any = ...,
+    column_names: str | Iterable[str] = ...,
+    station: Any = ...,
+    select_rows: Mapping[str, Any] = ...,
+    missing_text: Any = ...,
+    number_flags: Mapping[str, Any] = ...,
+    directions: Mapping[str, Any] = ...,
+    north: Mapping[str, Any] = ...,
+    step: float | None = ...,
+    region: Mapping[str, Any] | None = ...,
+    quality: Mapping[str, Any] | None = ...,
+    exclude: Mapping[str, Any] | Iterable[Mapping[str, Any]] = ...,
+    fill_gaps: float = ...,
+) -> xr.Dataset:
+    """Open a hindcast as a canonical Dataset, without reading its grid.
+
+    The time axis is regular, increasing and in UTC, with NaN at absent steps. Variables have
+    their canonical names and units; any that are not recognised keep theirs.
+
+    Args:
+        paths: files, Zarr stores or URLs, or patterns such as ``"era5/*.nc"``. A Dataset, or a
+            DataFrame with a time index, is made canonical in the same way, but its values are
+            checked only if ``quality`` is given.
+        **options: the other keys of a job's ``[hindcast]`` table, such as ``variables``,
+            ``region``, ``start``, ``end``, ``fill_gaps`` or ``synthetic``.
+
+    Raises:
+        InputError: if a file cannot be read, or could be read in more than one way.
+
+    >>> open_hindcast(synthetic={"rows": 2, "columns": 3, "years": 1})["hs"].shape
+    (8760, 2, 3)
+
+    Keyword Args:
+        start (optional): Start of the period, in UTC, such as "2010-06-30". By default, the start
+            of the record.
+        end (optional): End of the period, in UTC. "2010" includes all of that year. By default, the
+            end of the record.
+        synthetic (optional): Generate a synthetic basin to try things out, instead of reading
+            paths.
+            rows (default 24): Number of grid cells from south to north.
+            columns (default 24): Number of grid cells from west to east.
+            years (in year; default 10): Length of the record in calendar years, starting in 1990.
+            step (in h; default 1): Time step of the record, in hours.
+            coast (default True): If true, about a sixth of the cells are land.
+            seed (default 0): Seed of the random weather. The job's own seed does not affect it.
+        variables (optional): The name that a variable has in the files, where it is not recognised,
+            such as { hs = "Hsig", time = "when" }. A column of a table may be given by its number,
+            counted from 1, as in { hs = 3 }. A time in several columns is a list, as in { time =
+            [1, 2] }. For any other variable, a list gives the names that it has in different files,
+            as in { hs = ["Hsig", "Hm0"] }.
+        units (optional): The unit that a variable has in the files, where they state none or a
+            wrong one, such as { hs = "cm" }.
+        missing_values (optional): Numbers that the files write for a missing value: [-999] for all
+            variables, or { hs = [99] } by variable.
+        timezone (optional): Time zone of the times in the files, such as "Europe/Oslo" or "+01:00".
+            It overrides a title or a heading, but not an offset in the times themselves. Times
+            without any zone are taken as UTC.
+        time_format (optional): How a table writes its times: in the codes of strptime, such as
+            "%d/%m/%Y %H:%M", or as a count, such as "days since 1899-12-30".
+        day_first (optional): True if 01/02/2020 in a table is 1 February, false if it is 2 January.
+            Needed only where no day is over 12.
+        decimal (optional): The decimal mark of a table. Needed only where all its numbers look like
+            1,234, which can be read in two ways.
+        sheet (optional): Name of the sheet to read, in a workbook that holds several tables.
+        delimiter (optional): The character between the cells of a text table, such as ";". A space
+            stands for any run of blanks. By default it is detected.
+        column_widths (optional): Width of each column of a fixed-width text table, in characters.
+            Needed only where cells are blank or run together.
+        header_row (optional): Number of the line or row that holds a table's headings, counted from
+            1 as in an editor or a spreadsheet. 0 means that there are no headings. By default the
+            header is detected.
+        skip_rows (optional): Lines or rows of a table to leave out. A list names them, counted from
+            1, as in [2, "10-20"]; -1 is the last. A single number leaves out that many at the top.
+        column_names (optional): A name for every column of a table, from left to right, such as
+            ["time", "hs (cm)", ""]. The names replace any headings. An empty name leaves its column
+            out.
+        station (optional): The station to read from a table that has rows of several stations. A
+            list joins the rows of those stations into one series.
+        select_rows (optional): Read only the rows of a table that have these values in these
+            columns, such as { depth = 5 } or { sensor = ["A", "B"] }.
+        missing_text (optional): Text that a table writes for a missing value, such as ["***"].
+            Empty cells and usual words such as NaN need no key.
+        number_flags (optional): What to do with the numbers of a table that end in a quality flag,
+            as 1.25M does, such as { M = "remove", T = "keep" }.
+        directions (optional): The convention of a direction in the files, such as { wave_direction
+            = "to" }. "from" (coming-from) and "to" (going-to) are clockwise from north. "cartesian"
+            (going-to) and "cartesian_from" (coming-from) are anticlockwise from east.
+        north (in degree; optional): Whether a direction on a rotated or projected grid, or the
+            components that give it, refer to true north or to the grid's y axis, such as {
+            wind_direction = "grid" }. It overrides the files.
+        step (in h; optional): Time step of the series, in hours. By default, the shortest step in
+            the files.
+        region (optional): The sites to use. By default, all sites of the input.
+            west (in degree; optional): Western edge of the box, in degrees east. The box runs
+                eastwards from it.
+            east (in degree; optional): Eastern edge of the box, in degrees east.
+            south (in degree; optional): Southern edge of the box, in degrees north.
+            north (in degree; optional): Northern edge of the box, in degrees north.
+            polygon (optional): Path of a GeoJSON file of polygons. The sites inside them are used.
+            points (optional): Named points, such as { alpha = { latitude = 55.5, longitude = 7.8 }
+                }, or the path of a GeoJSON file of points. Each point takes the data of the nearest
+                sea cell.
+                latitude (in degree; required): The latitude, positive north, from -90 to 90.
+                longitude (in degree; required): The longitude, positive east, from -180 to 360.
+            max_distance (in km; default 100): Largest distance allowed from a point to its sea
+                cell, in km.
+        quality (optional): The checks that remove faulty values.
+            ranges (default 'physical'): The range outside which values are removed. "physical"
+                removes impossible values, "c2wind" applies the ranges of C2Wind, and "none" keeps
+                all values. A table such as { hs = [0, 20] } sets narrower ranges by variable.
+            stuck_hours (in h; optional): Remove values that stay constant for this many hours, as
+                those of a stuck sensor do. Give one number, or a table by variable; 0 turns the
+                check off. The default is 24 for files that are recognised as a buoy's or a lidar's,
+                and 0 for others.
+            flags (default True): If true, remove values that the file's own quality flags mark as
+                bad, or that lie outside the valid range that it states.
+            spikes (default 'warn'): What to do with isolated spikes of wave height, wind, current,
+                temperature or water level: "warn" uses them with a warning, "remove" makes them
+                gaps, and "keep" uses them without a warning.
+            long_zeros (default 'warn'): What to do where Hs is zero for days or longer, as under
+                ice: "warn", "remove" or "keep", as for spikes. "ice" keeps the zeros and adds the
+                variable ice_bound, which is 1 during them and 0 otherwise, for use in limits.
+            stuck_values (default 'warn'): What to do where Hs, a wave period or a wind keeps one
+                value for longer than its rounding explains: "warn", "remove" or "keep", as for
+                spikes.
+        exclude (optional): Periods and direction sectors whose samples are left out.
+            start (optional): Start of the period, in UTC, such as "2010-06-30". By default, the
+                start of the record.
+            end (optional): End of the period, in UTC. "2010" includes all of that year. By default,
+                the end of the record.
+            sector (in degree; optional): Directions to leave out, in degrees, clockwise from the
+                first to the second, such as [350, 20].
+            direction (default 'wind_direction'): The direction variable that is compared with the
+                sector.
+            variables (optional): The variables from which the samples are removed. By default, all
+                variables.
+        fill_gaps (in h; default 0): Fill gaps of up to this many hours by linear interpolation. 0
+            fills none.
+    """
+
 def persistence(
     hindcast: xr.Dataset | pd.DataFrame,
     *,
@@ -1750,6 +2275,101 @@ def statistics(
         True
     """
 
+def to_pyextremes(
+    hindcast: xr.Dataset | pd.DataFrame,
+    result: xr.Dataset | xr.DataTree | None = ...,
+    *,
+    site: Mapping[str, Any] | None = ...,
+    variable: str = ...,
+    tail: Literal['upper', 'lower'] = ...,
+    sampling: Literal['peaks', 'annual_maxima'] = ...,
+    threshold: float | None = ...,
+    events_per_year: float | None = ...,
+    declustering: Literal['storms', 'runs'] = ...,
+    separation: float = ...,
+    level: float = ...,
+    heights_from: Literal['zero', 'median'] | None = ...,
+    first_month: int = ...,
+    min_coverage: float = ...,
+    distribution: Literal['gpd', 'exponential', 'weibull', 'truncated_weibull', 'gev', 'gumbel'] | None = ...,
+    fit: Literal['ml', 'least_squares', 'l_moments', 'bayes'] = ...,
+    shape_prior: Mapping[str, Any] | None = ...,
+    plotting_position: float = ...,
+    min_events: int = ...,
+    return_periods: float | Iterable[float] = ...,
+    convention: Literal['recurrence', 'annual'] = ...,
+    interval: Literal['calibrated', 'percentile', 'profile'] = ...,
+    resamples: int = ...,
+    confidence: float = ...,
+    stored_events: int | None = ...,
+) -> Any:
+    """Build a ``pyextremes.EVA`` of one site, with the same events as ``extremes`` uses.
+
+    Args:
+        hindcast: a Dataset, or a DataFrame with a time index.
+        result: a result of ``extremes`` on this hindcast, whose keys are to be used. Select one
+            value of each key that it sweeps.
+        site: a value for each site dimension, such as ``{"latitude": 54.2, "longitude": 3}``. The
+            nearest is taken. A dimension without a coordinate counts from 0.
+        **parameters: keys of ``extremes``, which replace the result's.
+
+    pyextremes counts gaps as observed time, which lowers its rate of peaks. Where that matters,
+    a warning gives the ``return_period_size`` that undoes it.
+
+    Keyword Args:
+        variable (required): The variable whose extremes are wanted.
+        tail (default 'upper'): Whether the highest (upper) or the lowest values are the extremes.
+        sampling (default 'peaks'): The events to fit: independent peaks over a threshold (peaks),
+            or the most extreme value of each year (annual_maxima).
+        threshold (in the unit of variable; optional): Fit the peaks beyond this value. Give either
+            this or events_per_year.
+        events_per_year (in year-1; optional): Choose each site's threshold so that this many peaks
+            a year exceed it on average. Without a threshold, the default is 5.
+        declustering (default 'storms'): How independent peaks are found. With storms, two peaks
+            must be at least separation apart, and between them the series must fall below level
+            times the smaller peak. With runs, exceedances that are more than separation apart start
+            a new event.
+        separation (in h; default 36.0): The shortest time between two independent events.
+        level (default 0.7): Two peaks are separate storms only if the series falls below this
+            fraction of the smaller peak's height between them.
+        heights_from (optional): Whether the height of a peak is measured from zero or from the
+            site's median. The default is zero for the upper tail of a magnitude, such as Hs or a
+            speed, and the median otherwise.
+        first_month (default 1): For annual maxima, the month (1 to 12) in which a year begins.
+        min_coverage (default 0.9): A year gives an annual maximum only if this fraction of its
+            samples is valid.
+        distribution (optional): The distribution of the events. For peaks: gpd (the default),
+            exponential, weibull or truncated_weibull. For annual maxima: gev (the default) or
+            gumbel.
+        fit (default 'ml'): The method of fitting: bayes (a GPD with a prior on its shape,
+            recommended for peaks), ml (maximum likelihood), least_squares or l_moments.
+        shape_prior (optional): For bayes, the normal prior of the shape, as in { mean = -0.1, std =
+            0.15 }. That is the default for high waves and winds; other tails take a mean of 0 and a
+            std of 0.25. At a site with mixed_population, the default is 0 and 0.5.
+            mean (optional): The expected shape. It is positive for a heavy tail.
+            std (optional): The standard deviation of the shape about that mean.
+        plotting_position (default 0.44): The constant a in (i - a) / (n + 1 - 2a), the probability
+            of non-exceedance that is given to the i-th smallest of n events. Gringorten's is 0.44,
+            and Weibull's 0.
+        min_events (default 10): A site with fewer events gets no fit, and the status
+            too_few_events.
+        return_periods (in year; default [1.0, 10.0, 50.0, 100.0]): The return periods of the
+            levels.
+        convention (default 'recurrence'): What a return period T means. With recurrence, the level
+            is exceeded once in T years on average. With annual, it is exceeded in any one year with
+            the probability 1 / T.
+        interval (default 'calibrated'): The method of the confidence interval: calibrated (a
+            bootstrap that keeps its stated coverage), percentile (the plain bootstrap, whose upper
+            bound is too low) or profile (the profile likelihood). With bayes, the interval always
+            comes from the posterior.
+        resamples (default 1000): The number of bootstrap resamples. With 0, no interval is
+            computed.
+        confidence (default 0.9): The probability that the interval holds the true value.
+        stored_events (optional): The most events that are stored for one fit. If there are more,
+            all are fitted and the largest are stored. The default is twice the number that is asked
+            for, or with a threshold 50 a year and at least 1,000.
+    """
+
 def turbulence(
     hindcast: xr.Dataset | pd.DataFrame,
     *,
@@ -1904,8 +2524,9 @@ def waiting_time(
         periods (default ['year']): The parts of the year for which results are given: any of year,
             DJF, MAM, JJA, SON and Jan to Dec. seasons stands for all four seasons, and months for
             all twelve months.
-        fit (default 'ml'): How the Weibull distributions are fitted: ml (maximum likelihood), or
-            least_squares on the tabulated distribution function, as ECN did.
+        fit (default 'ml'): The method of fitting Weibull distributions to the lengths of the
+            workable and unworkable intervals: ml (maximum likelihood), or least_squares on the
+            tabulated distribution function, as ECN did.
         confidence (default 0.9): The chance that the confidence interval of the mean holds the
             climate's true mean.
         sweep (optional): Lists of values by key. Each swept key becomes a dimension of the result.
@@ -2076,8 +2697,9 @@ def weather_windows(
         periods (default ['year']): The parts of the year for which results are given: any of year,
             DJF, MAM, JJA, SON and Jan to Dec. seasons stands for all four seasons, and months for
             all twelve months.
-        fit (default 'ml'): How the Weibull distributions are fitted: ml (maximum likelihood), or
-            least_squares on the tabulated distribution function, as ECN did.
+        fit (default 'ml'): The method of fitting Weibull distributions to the lengths of the
+            workable and unworkable intervals: ml (maximum likelihood), or least_squares on the
+            tabulated distribution function, as ECN did.
         sweep (optional): Lists of values by key. Each swept key becomes a dimension of the result.
         seed (default 0): The seed of any random numbers.
         references (optional): Single series by name, for the kinds that read reference series.

@@ -12,7 +12,7 @@ import pandas as pd
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from metocean_dist.core.errors import InputError
-from metocean_dist.core.settings import Number, PathText, Seed, Settings, Whole, as_list
+from metocean_dist.core.settings import Number, PathText, Seed, Settings, Unit, Whole, as_list
 from metocean_dist.core.sphere import Latitude, Longitude, Point
 
 
@@ -21,10 +21,12 @@ class SyntheticOptions(Settings):
 
     rows: Whole = Field(24, ge=1, description="Number of grid cells from south to north.")
     columns: Whole = Field(24, ge=1, description="Number of grid cells from west to east.")
-    years: Whole = Field(
+    years: Annotated[Whole, Unit("year")] = Field(
         10, ge=1, le=200, description="Length of the record in calendar years, starting in 1990."
     )
-    step: Whole = Field(1, ge=1, le=24, description="Time step of the record, in hours.")
+    step: Annotated[Whole, Unit("h")] = Field(
+        1, ge=1, le=24, description="Time step of the record, in hours."
+    )
     coast: bool = Field(True, description="If true, about a sixth of the cells are land.")
     seed: Seed = Field(
         0, description="Seed of the random weather. The job's own seed does not affect it."
@@ -193,13 +195,19 @@ class RegionOptions(Settings):
     Longitudes may run from -180 to 180 or from 0 to 360.
     """
 
-    west: Longitude | None = Field(
+    west: Annotated[Longitude | None, Unit("degree")] = Field(
         None,
         description="Western edge of the box, in degrees east. The box runs eastwards from it.",
     )
-    east: Longitude | None = Field(None, description="Eastern edge of the box, in degrees east.")
-    south: Latitude | None = Field(None, description="Southern edge of the box, in degrees north.")
-    north: Latitude | None = Field(None, description="Northern edge of the box, in degrees north.")
+    east: Annotated[Longitude | None, Unit("degree")] = Field(
+        None, description="Eastern edge of the box, in degrees east."
+    )
+    south: Annotated[Latitude | None, Unit("degree")] = Field(
+        None, description="Southern edge of the box, in degrees north."
+    )
+    north: Annotated[Latitude | None, Unit("degree")] = Field(
+        None, description="Northern edge of the box, in degrees north."
+    )
     polygon: PathText | None = Field(
         None, description="Path of a GeoJSON file of polygons. The sites inside them are used."
     )
@@ -208,7 +216,7 @@ class RegionOptions(Settings):
         description="Named points, such as { alpha = { latitude = 55.5, longitude = 7.8 } }, or "
         "the path of a GeoJSON file of points. Each point takes the data of the nearest sea cell.",
     )
-    max_distance: Number = Field(
+    max_distance: Annotated[Number, Unit("km")] = Field(
         100, gt=0, description="Largest distance allowed from a point to its sea cell, in km."
     )
 
@@ -249,7 +257,7 @@ class QualityOptions(Settings):
         'values, "c2wind" applies the ranges of C2Wind, and "none" keeps all values. A table such '
         "as { hs = [0, 20] } sets narrower ranges by variable.",
     )
-    stuck_hours: _Hours | dict[str, _Hours] | None = Field(
+    stuck_hours: Annotated[_Hours | dict[str, _Hours] | None, Unit("h")] = Field(
         None,
         description="Remove values that stay constant for this many hours, as those of a stuck "
         "sensor do. Give one number, or a table by variable; 0 turns the check off. The default "
@@ -282,7 +290,7 @@ class QualityOptions(Settings):
 class Exclusion(_Span):
     """Samples to leave out: a period, a sector, or a sector within a period."""
 
-    sector: tuple[_Bearing, _Bearing] | None = Field(
+    sector: Annotated[tuple[_Bearing, _Bearing] | None, Unit("degree")] = Field(
         None,
         description="Directions to leave out, in degrees, clockwise from the first to the second, "
         "such as [350, 20].",
@@ -411,13 +419,13 @@ class HindcastOptions(_Span):
         '}. "from" (coming-from) and "to" (going-to) are clockwise from north. "cartesian" '
         '(going-to) and "cartesian_from" (coming-from) are anticlockwise from east.',
     )
-    north: dict[str, Literal["true", "grid"]] = Field(
+    north: Annotated[dict[str, Literal["true", "grid"]], Unit("degree")] = Field(
         {},
         description="Whether a direction on a rotated or projected grid, or the components that "
         'give it, refer to true north or to the grid\'s y axis, such as { wind_direction = "grid" '
         "}. It overrides the files.",
     )
-    step: Annotated[Number, Field(ge=1 / 3600, le=24 * 366)] | None = Field(
+    step: Annotated[Annotated[Number, Field(ge=1 / 3600, le=24 * 366)] | None, Unit("h")] = Field(
         None,
         description="Time step of the series, in hours. By default, the shortest step in the "
         "files.",
@@ -431,7 +439,7 @@ class HindcastOptions(_Span):
     exclude: Annotated[tuple[Exclusion, ...], BeforeValidator(as_list)] = Field(
         (), description="Periods and direction sectors whose samples are left out."
     )
-    fill_gaps: Number = Field(
+    fill_gaps: Annotated[Number, Unit("h")] = Field(
         0,
         ge=0,
         description="Fill gaps of up to this many hours by linear interpolation. 0 fills none.",
