@@ -161,7 +161,7 @@ class _Held:
     """A Dataset with the attributes of an `OpenFile`."""
 
     format, notes, measured, position, preliminary = "Dataset", (), False, None, None
-    ends_early, footprint = (), Footprint()
+    ends_early, stations, footprint = (), (), Footprint()
 
     def __init__(self, data: xr.Dataset) -> None:
         self.data = data

@@ -396,7 +396,7 @@ class HindcastOptions(_Span):
     station: _Labels = Field(
         (),
         description="The station to read from a table that has rows of several stations. A list "
-        "joins the rows of those stations into one series.",
+        "joins the rows or the files of those stations into one series.",
     )
     select_rows: dict[Annotated[str, BeforeValidator(_column)], _Labels] = Field(
         {},

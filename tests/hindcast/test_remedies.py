@@ -310,6 +310,27 @@ CASES = {
         "one time zone",
         fill=("-06:00",),
     ),
+    "zone in an attribute": Case(
+        counted(np.arange(30.0), "hours since 2021-03-03 06:00").assign_attrs(time_zone="AEST"),
+        "the unit of the times has no zone",
+        fill=("+10:00",),
+    ),
+    "unclear unit in a title": Case(
+        "Hauteurs en cm\n" + HEAD + rows(ISO + ",{cm}"), "which unit", fill=("cm",)
+    ),
+    "unclear directions in a title": Case(
+        "Directions were converted from Cartesian\ntime,wave_direction\n" + rows(ISO + ",{angle}"),
+        "the title",
+        DIRECTIONS,
+        fill=("from",),
+    ),
+    "files of a renamed station": Case(
+        {
+            "a": "Station: Outer\n" + HEAD + "".join(LINES[:15]),
+            "b": "Station: Outer 2\n" + HEAD + "".join(LINES[15:]),
+        },
+        "a job of its own",
+    ),
     "single precision": Case(in_single_precision(), "single precision"),
     "off the step": Case(HEAD + rows().replace("23:00", "23:07", 1), "off the regular step"),
 }

@@ -9,6 +9,7 @@ import xarray as xr
 from xarray.backends import NetCDF4DataStore
 
 from metocean_dist.core.axes import axis_of
+from metocean_dist.core.corrections import Correction
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.layout import Array
 from metocean_dist.core.paths import Location
@@ -29,9 +30,11 @@ from metocean_dist.hindcast.formats.opened import LOCK, Opened, is_zarr, unreada
 from metocean_dist.hindcast.lazy import contiguous_chunks
 from metocean_dist.hindcast.options import HindcastOptions
 from metocean_dist.hindcast.sites.position import Position
+from metocean_dist.hindcast.sites.station_names import StationName, names_in_dataset
 from metocean_dist.hindcast.tables.reading import read_table
 from metocean_dist.hindcast.times.cf_units import correct_times
 from metocean_dist.hindcast.times.utc import states_zone, with_utc_time
+from metocean_dist.hindcast.times.zone_attributes import without_zone_attributes, zone_in_attributes
 from metocean_dist.hindcast.variables import levels
 
 _BINARY = {
@@ -64,6 +67,7 @@ class OpenFile:
         notes: what was assumed or corrected in reading it, for the user.
         measured: whether it is known to come from instruments, whose values can get stuck.
         position: the latitude and longitude that a table states, if any.
+        stations: the names that it gives its station.
         preliminary: for each time, whether its data are preliminary, so that final data from
             another file replace them. None if no time is.
         ends_early: the variables of a GRIB file that stop before its others.
@@ -74,6 +78,7 @@ class OpenFile:
         self._handle: NetCDF4DataStore | None = None
         self.preliminary: Array | None = None
         self.position: Position | None = None
+        self.stations: tuple[StationName, ...] = ()
         self.notes: tuple[str, ...] = ()
         self.ends_early: tuple[str, ...] = ()
         with unreadable_as_bad_input(path):
@@ -83,11 +88,13 @@ class OpenFile:
                 self.ends_early = opened.ends_early
                 with self.reading():
                     self.data = self._tidy(opened.data, options)
+                    self.stations = names_in_dataset(self.data)
                 self.footprint = _binary_footprint(self.data, self.format)
             else:
                 table = read_table(path, options)
                 self.position, self.format = table.position, table.format
                 self.notes, self.measured = table.notes, table.measured
+                self.stations = table.stations
                 raw = with_utc_time(table.to_dataset(options), options)
                 self.data = with_places_as_coords(self._final_first(raw))
                 self._locate()
@@ -119,13 +126,20 @@ class OpenFile:
         if in_situ.matches(raw):
             raw, self.format, self.measured = in_situ.flatten(raw), "Copernicus in-situ", True
         raw = with_one_time(raw)
-        if options.timezone and (_is_in_utc(raw, self.format) or states_zone(raw, options)):
+        has_zone = _is_in_utc(raw, self.format) or states_zone(raw, options)
+        if options.timezone and has_zone:
             options = options.model_copy(update={"timezone": None})
             self.notes += (
                 f"timezone does not apply to the {self.format} file, which has a zone of its own",
             )
         elif options.timezone:
             self.notes += (f"times of the {self.format} file are taken as in {options.timezone}",)
+            raw = without_zone_attributes(raw)
+        elif not has_zone and (zone := zone_in_attributes(raw)):
+            options = options.model_copy(update={"timezone": zone})
+            raw = without_zone_attributes(raw)
+            note = f"the times are converted from UTC{zone}, as their attribute states"
+            self.notes += (Correction(note, code="zone_in_attribute"),)
         # with_utc_time drops the coordinates along time, and these are still needed.
         clocks = {v.dims[0] for v in raw.variables.values() if v.ndim == 1 and v.dtype.kind == "M"}
         needed = [

@@ -1,6 +1,6 @@
 """Join opened files into one source: sort them by grid, and find their common time axis."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path, PurePath
 
 import numpy as np
@@ -18,6 +18,7 @@ from metocean_dist.hindcast.options import HindcastOptions
 from metocean_dist.hindcast.places import PLACES
 from metocean_dist.hindcast.quality.cleaning import CleanedSource
 from metocean_dist.hindcast.quality.fault_keys import with_fault_keys
+from metocean_dist.hindcast.sites.station_names import NamedFile, check_same_station
 from metocean_dist.hindcast.source import Source
 from metocean_dist.hindcast.times.placement import Rows
 from metocean_dist.hindcast.times.timing import common_axis, is_regular
@@ -36,6 +37,8 @@ def assemble(input_files: Sequence[InputFile], options: HindcastOptions) -> Sour
         for input_file in input_files:  # one component lies apart from the other, so pair all later
             input_file.read_metadata(paired=False)
     grids = by_grid(input_files)
+    if len(input_files) > 1:
+        check_same_station(_named_files(input_files), options.station)
     stated = [(input_file.recipes, input_file.rows().times) for input_file in input_files]
     for input_file, kept in zip(input_files, settle_between_files(stated), strict=True):
         input_file.recipes, input_file.fields = (
@@ -90,6 +93,15 @@ def _name_variables_by_file(input_files: Sequence[InputFile], options: HindcastO
     if variables := variable_files(paths, columns, has_sites, options):
         for file, variable in zip(unknown, variables, strict=True):
             file.take_as(variable)
+
+
+def _named_files(input_files: Sequence[InputFile]) -> Iterator[NamedFile]:
+    """Yield the files of a single site that name their station."""
+    for file in input_files:
+        if file.stations and set(file.sites.values()) <= {1}:
+            years = np.unique(file.rows().times.astype("datetime64[Y]")).astype(str)
+            series = leading_series(name for name, field in file.fields.items() if field.timed)
+            yield NamedFile(str(file.path), file.stations, frozenset(years), frozenset(series))
 
 
 def _rows(input_files: Sequence[InputFile]) -> dict[str, dict[int, Rows]]:

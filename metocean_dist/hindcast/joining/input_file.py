@@ -78,7 +78,7 @@ class InputFile:
         file = self._open()
         self.format, self.notes, self.measured = file.format, tuple(file.notes), file.measured
         self.position, self.ends_early = file.position, file.ends_early
-        self.footprint = file.footprint
+        self.footprint, self.stations = file.footprint, file.stations
         self.read_metadata(paired=True)
 
     def __getstate__(self) -> dict[str, Any]:

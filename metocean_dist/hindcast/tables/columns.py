@@ -11,6 +11,7 @@ import xarray as xr
 from metocean_dist.core.errors import InputError, suggest
 from metocean_dist.hindcast.options import HindcastOptions, numbered_column
 from metocean_dist.hindcast.sites.position import Position
+from metocean_dist.hindcast.sites.station_names import StationName
 from metocean_dist.hindcast.variables.conversions import ALSO
 
 ERROR_CELLS = (
@@ -84,12 +85,14 @@ class Sheet:
         titles: the text above and below the table.
         notes: what was assumed or left out so far.
         day_zero: the date from which a workbook counts its days. None for other formats.
+        stations: the names that the titles and the chosen rows give the station.
     """
 
     columns: Sequence[Cells]
     titles: str = ""
     notes: tuple[str, ...] = ()
     day_zero: pd.Timestamp | None = None
+    stations: tuple[StationName, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -101,6 +104,8 @@ class Table:
         format: the name of the format or of the maker's layout.
         notes: what was assumed or left out in reading the file.
         measured: whether the file is known to come from instruments, which can get stuck.
+        stations: the names that the file gives its station.
+        titles: the text around a table of no known maker, which may state units.
     """
 
     times: pd.DatetimeIndex
@@ -109,6 +114,8 @@ class Table:
     format: str = "delimited text"
     notes: tuple[str, ...] = ()
     measured: bool = False
+    stations: tuple[StationName, ...] = ()
+    titles: str = ""
 
     def to_dataset(self, options: HindcastOptions) -> xr.Dataset:
         """Convert the table to a Dataset. Its columns must be numeric, with distinct names."""

@@ -8,6 +8,7 @@ import pyarrow as pa
 from metocean_dist.core.errors import InputError
 from metocean_dist.core.paths import Location
 from metocean_dist.hindcast.options import HindcastOptions
+from metocean_dist.hindcast.sites.station_names import StationName
 from metocean_dist.hindcast.tables import (
     bodc,
     decoding,
@@ -24,12 +25,11 @@ from metocean_dist.hindcast.tables.columns import Sheet, Table, check_size
 from metocean_dist.hindcast.tables.headings import is_unit, with_bracketed_name, with_trailing_unit
 from metocean_dist.hindcast.tables.numbers import with_numbers
 from metocean_dist.hindcast.tables.timestamps import read_times
+from metocean_dist.hindcast.tables.titles import with_titles_applied
 from metocean_dist.hindcast.tables.unit_columns import holds_units, unit_correction, with_units
 
-_ABOUT_VALUES = re.compile(
-    r"(?im)^.*(?:(?:\bin|:) (?:feet|ft|knots|kts?|km/h|mph|cm|cm/s)\b|going[ -]to|towards).*$"
-)
 _UNIT_TITLE = re.compile(r"(?im)^\W*units?\s*[:=,;\t][\s,;]*(\S.*?)[\s,;]*$")
+_NDBC_FILE = re.compile(r"(\d{5}|[a-z]{4}\d)[hc](?:19|20)\d\d\.")  # as in 42040h2005.txt
 _UNREAD = {
     b"\xd0\xcf\x11\xe0": "this is an old .xls workbook, or one with a password. Save it as xlsx or "
     "CSV, without one.",
@@ -49,6 +49,9 @@ def read_table(path: Location, options: HindcastOptions) -> Table:
     values = [c for c in table.columns if not any(c is other for other in units)]
     table = with_numbers(replace(table, columns=values), options)
     table = with_distinct_names(with_units(table, units, options), options)
+    table = with_titles_applied(table, options)
+    if table.format.startswith("NDBC") and (name := _NDBC_FILE.match(path.name)):
+        table = replace(table, stations=(StationName("station", name[1]),))
     pa.default_memory_pool().release_unused()
     return table
 
@@ -97,11 +100,4 @@ def _plain(sheet: Sheet, format: str, options: HindcastOptions) -> Table:
         corrected = unit_correction(columns[0], unit, "a title", options)
         table = replace(table, notes=(*table.notes, *corrected))
         columns = [replace(columns[0], units=unit)]
-    titles = re.sub(r"[,;\t]+ *", " ", sheet.titles)
-    unread = _ABOUT_VALUES.findall(titles) if not all(c.units for c in columns) else []
-    notes = [
-        f"the title '{line.strip()[:80]}' is not read. If it applies to a variable, say so with "
-        "the key units or directions"
-        for line in unread[:3]
-    ]
-    return replace(table, columns=columns, format=format, notes=(*table.notes, *notes))
+    return replace(table, columns=columns, format=format, titles=sheet.titles)

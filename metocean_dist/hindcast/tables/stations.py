@@ -11,14 +11,19 @@ import pandas as pd
 
 from metocean_dist.core.errors import InputError, first_few
 from metocean_dist.hindcast.options import HindcastOptions
+from metocean_dist.hindcast.sites.station_names import (
+    LABEL_WORDS,
+    StationName,
+    is_listed,
+    names_in_titles,
+    station_kind,
+)
 from metocean_dist.hindcast.tables.columns import NO_VALUE, Cells, Sheet, Table, find_column
 from metocean_dist.hindcast.variables.sensors import squash
 
-_PLACE = "station|stn|sta|site|buoy|platform|location|loc|mooring|gauge|mast|point|wmo|port"
-_PLACE += "|stasjon|locatie|meetpunt|standort|messstelle|pegel|boje|boei|bouee|boya|estacion"
-_LABEL = "id|name|code|no|nr|num|number|ref|naam|navn|identifier"
-_STATION = re.compile(rf"(?:wmo)?(?:{_PLACE})s?(?:{_LABEL})?|(?:{_LABEL})(?:{_PLACE})")
-_MAYBE_STATION = re.compile(rf"{_LABEL}|(?:source|sensor|instrument|device|node)(?:{_LABEL})?")
+_MAYBE_STATION = re.compile(
+    rf"{LABEL_WORDS}|(?:source|sensor|instrument|device|node)(?:{LABEL_WORDS})?"
+)
 # Text that takes turns in the record of one station.
 _CYCLIC = re.compile(r"(?i)[ap]\.?m\.?|[hl]w?|hh|ll|high|low|ebb|flood|day|night|true|false")
 _APART = 0.05  # in degrees: more than a moored buoy moves between two samples
@@ -35,19 +40,27 @@ def with_chosen_rows(sheet: Sheet, options: HindcastOptions) -> Sheet:
     for name, labels in options.select_rows.items():
         keep = _rows_with(find_column(columns, name), labels)
         columns = [replace(column, cells=column.cells[keep]) for column in columns]
-    if options.station:
-        keep = _rows_of_stations(_station_column(columns, options.station), options.station)
+    stations = names_in_titles(sheet.titles)
+    if options.station and (holder := _station_column(columns, options.station, stations)):
+        keep = _rows_of_stations(holder, options.station)
         columns = [replace(column, cells=column.cells[keep]) for column in columns]
     named = [c for c in columns if _names_stations(c) and not _may_vary(c, options)]
     for column in named:
         _check_one_station(column)
-    # Among several files, these notes show that they are of different stations.
     notes = [f"the rows are of the station '{x}'" for c in named[:1] for x in _labels(c)[:1]]
-    return replace(sheet, columns=columns, notes=(*sheet.notes, *notes))
+    in_rows = tuple(
+        StationName(station_kind(column.name) or "", label)
+        for column in filter(_names_stations, columns)
+        for label in _labels(column)[:1]
+    )
+    notes = [*sheet.notes, *notes]
+    return replace(sheet, columns=columns, notes=tuple(notes), stations=in_rows + stations)
 
 
 def check_one_series(table: Table, options: HindcastOptions) -> None:
     """Refuse rows that seem to belong to several series, though no column is named for stations."""
+    if options.station and not any(_matches(c, options.station).any() for c in table.columns):
+        options = options.model_copy(update={"station": ()})  # the key joins files, not rows
     for column in table.columns:
         name = squash(column.name)
         if name in ("latitude", "longitude", "lat", "lon", "long"):
@@ -73,7 +86,7 @@ def _may_vary(column: Cells, options: HindcastOptions) -> bool:
 
 def _names_stations(column: Cells) -> bool:
     """Tell whether a column is headed as one of stations, and holds labels, not measurements."""
-    if not _STATION.fullmatch(squash(column.name)) or column.units:
+    if not station_kind(column.name) or column.units:
         return False
     labels = _labels(column)
     if all(re.fullmatch(r"[-+\d.,e]+", label) for label in labels):
@@ -93,14 +106,23 @@ def _check_one_station(column: Cells) -> None:
         )
 
 
-def _station_column(columns: Sequence[Cells], stations: Sequence[str]) -> Cells:
-    """Find the column in which to look for the ``station`` key's labels."""
-    named = [c for c in columns if _STATION.fullmatch(squash(c.name))]
+def _station_column(
+    columns: Sequence[Cells], stations: Sequence[str], in_titles: Sequence[StationName]
+) -> Cells | None:
+    """Find the column in which to look for the ``station`` key's labels.
+
+    The result is None if the key speaks of whole files: the titles name the station, or the key
+    lists the stations of several files.
+    """
+    named = [c for c in columns if station_kind(c.name)]
     named += [c for c in columns if _MAYBE_STATION.fullmatch(squash(c.name))]
     others = [c for c in columns if _is_text(c)]
     for column in (*named, *others):
         if _matches(column, stations).any():
             return column
+    is_for_files = len(stations) > 1 or is_listed(in_titles, stations)
+    if is_for_files and not any(map(_names_stations, columns)):
+        return None
     if named:
         return named[0]
     raise InputError(

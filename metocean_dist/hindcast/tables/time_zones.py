@@ -44,11 +44,14 @@ _ABBREVIATIONS = {
 _MARK = re.compile(
     r"Etc/GMT[+-][1-9]\d?"  # whose sign is the other way round
     r"|(?<![A-Za-z])(?:(?i:(?:UTC|GMT)(?: ?[+-] ?\d(?:[\d:.]*\d)?)?|lo[ck]al|CES?T|MES?Z)"
-    r"|(?:[ECMPAHJKBIL]|AK|A[ECW]|NZ)[SD]T|[WE]ES?T|LT|SGT|HKT)(?![A-Za-z])"
+    r"|(?:[ECMPAHJKBIL]|AK|A[ECW]|NZ)[SD]T|[WE]ES?T|LT|SGT|HKT"
+    r"|WIB|WITA?|MSK|BRS?T|SAST|PHT|MYT|ICT|CLS?T|N[SD]T)(?![A-Za-z])"
     r"|(?i:(?:standard|daylight(?: savings?)?|summer|winter|solar|pacific|eastern|central|mountain"
     r"|atlantic|european|beijing|japan|china|india)[ _]time\b|ortszeit|lokalzeit"
     r"|(?:sommer|winter)zeit"
-    r"|(?:zomer|winter|lokale )tijd|heure locale)"
+    r"|(?:zomer|winter|lokale )tijd|heure locale|ora (?:locale|solare|legale)"
+    r"|heure (?:l[ée]gale|d.hiver|d.[ée]t[ée])|hora (?:oficial|legal|peninsular)"
+    r"|hor[áa]rio de (?:bras[íi]lia|ver[ãa]o|verano|invierno)|(?:normal|sommer|lokal)tid)"
     r"|(?<![A-Za-z/])(?:Europe|America|Asia|Australia|Africa|Atlantic|Pacific|Indian)(?:/[\w-]+)+"
 )
 _KEY = re.compile(
@@ -66,7 +69,8 @@ _ABOUT_TIMES = re.compile(
     r"(?i)\btimes?\b|time ?zone|timestamp|zeit|\b(?:data|dates|values) (?:are )?in\b"
 )
 _MAYBE_ABOUT_TIMES = re.compile(
-    r"(?i)\b(?:dates?|hours?|hourly|period|start|end|clock|tz|tijd\w*|tid\w*|heures?|horas?)\b"
+    r"(?i)\b(?:dates?|hours?|hourly|period|start|end|clock|tz|tijd\w*|tid\w*|heures?|h?oras?)\b"
+    r"|\bhor[áa]rio|(?:normal|sommer|lokal)tid"
     r"|(?:utc|gmt) ?[+-] ?\d|\bin L[SD]T\b|(?<![a-z])time(?![a-z])"
 )
 _ABOUT_THE_FILE = re.compile(
@@ -152,6 +156,9 @@ def _in_stated_zone(
     titles = _keys_beside_values(_with_plain_offsets(titles))
     parts = columns.parts.values()
     headings = " ".join(f"{c.heading} ({c.units}) {c.former_heading}" for c in parts)
+    # Make the zone a word of its own in "LocalDateTime" and "time_pst".
+    headings = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", headings)
+    headings = re.sub(r"(?<=[_(])[a-z]{2,3}t\b", lambda word: word[0].upper(), headings)
     marks = _MARK.findall(_with_plain_offsets(headings))
     marks = marks or [c.units for c in parts if re.fullmatch("[A-Z]{1,3}T", c.units)]
     if all(utc_offset(mark) is None for mark in marks):

@@ -32,7 +32,7 @@ def read_times(sheet: Sheet, options: HindcastOptions) -> Table:
     check_one_series(Table(times, others), options)
     if times.tz is None:
         times = in_stated_zone(times, columns, sheet.titles, options, notes)
-    return Table(times, others, notes=tuple(notes))
+    return Table(times, others, notes=tuple(notes), stations=sheet.stations)
 
 
 def _times(

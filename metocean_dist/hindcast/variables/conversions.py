@@ -162,6 +162,12 @@ def converted(
     units = directions.without_convention(units) if known.units == "degree" else units
     cells = given.values if "header" in given.attrs else None
     by_key, key = bool(given.entry(options.units, name)), f'units = {{ "{given.name}" ='
+    if not units and (unit := _unit_in_other_attributes(given.attrs, known.units)):
+        factor, offset = conversion(unit, known.units) or (1, 0)
+        note = Correction(
+            f"converted from {unit}, as an attribute states", code="unit_in_attribute"
+        )
+        return Column(given.name, codes, factor, offset), (note,)
     if not units:
         if cells is not None and (other := suspected_unit(cells, known.units)):
             raise InputError(
@@ -187,6 +193,16 @@ def converted(
         codes = tuple(dict.fromkeys([*codes, *missing_value_codes(cells)]))
     notes = (f"converted from {units}",) if change != (1, 0) else ()
     return Column(given.name, codes, *change), notes
+
+
+def _unit_in_other_attributes(attrs: Mapping[str, Any], canonical: str) -> str | None:
+    """Find a unit that needs converting in an attribute such as ``Unit``, or in the long name."""
+    stated = [str(value) for key, value in attrs.items() if str(key).lower() in ("unit", "units")]
+    for key in ("long_name", "description"):
+        if ending := re.search(r"(?:[(\[]|\bin )([^()\[\]]+)[)\]]?$", str(attrs.get(key, ""))):
+            stated += [ending[1]] if len(ending[1]) > 1 else []
+    units = [unit for unit in stated if conversion(unit, canonical)]
+    return units[0] if units and conversion(units[0], canonical) != (1, 0) else None
 
 
 def from_components(

@@ -64,6 +64,7 @@ _ANTICLOCKWISE = r"(?:counter|anti)[ -]?clock ?wise|\bccw\b"
 _CARTESIAN = (
     r"\bcartesian\b(?! (?:grid|coordinate|mesh|projection|component))"
     r"|\b(?:mathematical|trigonometric(?:al)?)\b"
+    r"|\b0\W*(?:deg\w*\W*)?(?:towards? |to )?east\W+90\W*(?:deg\w*\W*)?(?:towards? |to )?north"
 )
 _NAUTICAL = r"\bnautical\b"
 _POINT = r"(?:the |true |due |geographic(?:al)? |grid |positive )*\+?(north|east|south|west|x\b)"
@@ -107,6 +108,11 @@ def says_cartesian(text: str) -> bool:
     text = _DISOWNED.sub("", text)
     named = re.search(_CARTESIAN, text) and not re.search(_NAUTICAL, text)
     return bool(named or (re.search(_ANTICLOCKWISE, text) and _stated_zero(text) == 90))
+
+
+def states_other_axes(text: str) -> bool:
+    """Tell whether a text in lower case speaks of angles that do not run clockwise from north."""
+    return bool(re.search(f"{_CARTESIAN}|{_ANTICLOCKWISE}", text) or _stated_zero(text))
 
 
 def cartesian_source(attrs: Mapping[Any, Any]) -> str | None:
@@ -207,6 +213,9 @@ def _sense_in_rarer_places(attrs: Mapping[str, Any]) -> str | None:
     # Only this long name tells the point output's curdir from the field output's going-to cdir.
     if "direction from of" in str(attrs.get("long_name")).lower().replace("_", " "):
         return "from"
+    long_name = str(attrs.get("long_name")).lower()
+    if re.search(r"direction of (wave )?(propagation|travel)\W*$", long_name):
+        return "to"
     stated = convention_attribute(attrs).replace("_", " ")
     texts = (f"direction {stated}", f"{stated} convention", str(attrs.get("description")).lower())
     return next(filter(None, map(_sense_in, texts)), None)

@@ -22,7 +22,7 @@ _SPELLINGS: dict[str, dict[str, tuple[float, float]]] = {
         "metersecond-1 meterseconds-1 meterpersec": _SAME,
         "cms-1 cm/s": (0.01, 0),
         "kmh-1 km/h kph kmh kmph": (1 / 3.6, 0),
-        "kn kt kts knot knots": (1852 / 3600, 0),
+        "kn kt kts knot knots knoten knopen knop noeuds nœuds nudos nodi": (1852 / 3600, 0),
         "mph": (0.44704, 0),
     },
     "degree": {

@@ -193,9 +193,9 @@ def test_a_column_zone(tmp_path):
         assert found["time"][0] == TIMES[0] - pd.Timedelta(hours=hours)
 
 
-def test_a_title_about_units_is_quoted(tmp_path):
+def test_a_title_about_units_is_noted(tmp_path):
     notes = md.inspect(under(tmp_path, "Wave heights in feet\ntime,hs"))["notes"]
-    assert "'Wave heights in feet' is not read" in str(notes)
+    assert "the unit of 'hs' is feet, as a title states" in str(notes)
 
 
 def test_attributes_that_contradict_a_name(opened):
