@@ -55,8 +55,10 @@ def expected(basin):
 @pytest.fixture
 def searches(monkeypatch):
     """One entry for each time that a series is declustered in this process."""
-    calls, decluster = [], events.decluster
-    monkeypatch.setattr(events, "decluster", lambda *given: calls.append(1) or decluster(*given))
+    calls = []
+    for name in ("decluster", "_decluster_subsets"):
+        search = getattr(events, name)
+        monkeypatch.setattr(events, name, lambda *given, f=search: calls.append(1) or f(*given))
     return calls
 
 
@@ -108,7 +110,7 @@ def test_a_sweep_declusters_once_and_equals_the_unswept_runs(basin, searches, na
     table, data = SWEEPS[name], basin.isel(latitude=[1])
     result = call(table, data)
     sea = int(data["hs"].notnull().any("time").sum())
-    assert len(searches) == sea * (1 + table.get("sectors", 0))
+    assert len(searches) == sea * (2 if "sectors" in table else 1)  # all sectors take one pass
     assert (result["status"] == md.Status.OK).any()
     assert_like_unswept(result, table, data)
 
@@ -150,6 +152,6 @@ def test_the_analyses_of_a_job_search_for_the_storms_of_hs_once(basin, searches)
     schemas = [Schema.bind(each, layout, seed=7) for each in keys]
     shared = SharedSteps([schema.steps for schema in schemas])
     together = [Evaluation(s, tile, shared=shared).result(s.block()) for s in schemas]
-    assert len(searches) == 1 + 4 + 4  # the whole record, each sector and each season
+    assert len(searches) == 3  # the whole record, the sectors and the seasons
     for schema, result in zip(schemas, together, strict=True):
         np.testing.assert_equal(result, Evaluation(schema, tile).result(schema.block()))

@@ -17,6 +17,7 @@ from metocean_dist.framework.kind import Bound, Kind
 from metocean_dist.framework.outputs import Block, Output
 from metocean_dist.framework.tile import Tile
 from metocean_dist.methods.extremes.return_levels import level_outputs
+from metocean_dist.methods.extremes.settings import as_wave_or_wind
 from metocean_dist.methods.extremes.single_fit import SingleFitKeys, bind_single_fit
 from metocean_dist.methods.extremes.wind_scaling import (
     SEA_ROUGHNESS,
@@ -110,7 +111,7 @@ class ExtremeWind(SingleFitKeys, Kind):
         eurocode = math.nan
         if keys.basic_speed:
             eurocode = eurocode_wind(keys.basic_speed, keys.hub_height, keys.roughness)
-        extremes = bind_single_fit(keys, layout)
+        extremes = bind_single_fit(as_wave_or_wind(keys), layout)
         return replace(
             extremes,
             outputs={**extremes.outputs, **_design_outputs(keys)},

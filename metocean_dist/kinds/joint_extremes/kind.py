@@ -32,6 +32,7 @@ from metocean_dist.methods.extremes.return_levels import (
     fit_outputs,
     warm_up_fit,
 )
+from metocean_dist.methods.extremes.settings import recognise_wind
 from metocean_dist.methods.extremes.tail import Tail
 from metocean_dist.methods.input_checks import require_linear_series
 from metocean_dist.methods.joint.margins import Margin
@@ -76,6 +77,7 @@ class JointExtremes(JointSettings, Kind):
 
     def bind(self, layout: Layout) -> Bound:
         searches = FindPeaks.of(self), FindPeaks.of(self, self.dependence_events_per_year)
+        keys = recognise_wind(self, layout)
         alone = {k: v for k, v in fit_outputs(self).items() if k.startswith(_OF_EXTREMES)}
         return Bound(
             keys=self,
@@ -85,9 +87,9 @@ class JointExtremes(JointSettings, Kind):
             flag_dims=("associated", "return_period"),
             padded_dims=("event",),
             steps=searches,
-            compute=partial(_compute, self, searches),
+            compute=partial(_compute, keys, searches),
             memory=_memory(self, layout, searches),
-            notes=fit_notes(self) | _notes(self),
+            notes=fit_notes(keys) | _notes(self),
             warm_up=partial(_warm_up, self),
         )
 

@@ -18,6 +18,7 @@ from metocean_dist.methods.extremes.settings import (
     ReturnPeriods,
     ShapePrior,
     TailSettings,
+    as_wave_or_wind,
     with_default,
 )
 from metocean_dist.methods.percentiles import Percentiles
@@ -145,4 +146,4 @@ def tail_settings(keys: MaximumWaveKeys) -> TailSettings:
     """Give the keys with which ``extremes`` makes the same fit to Hs."""
     shared = TailSettings.model_fields.keys() & MaximumWaveKeys.model_fields.keys()
     table = {key: getattr(keys, key) for key in shared}
-    return TailSettings.parse(table | {"heights_from": "zero"})
+    return as_wave_or_wind(TailSettings.parse(table | {"heights_from": "zero"}))

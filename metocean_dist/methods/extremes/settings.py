@@ -2,15 +2,17 @@
 
 import math
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, TypeVar
 
 import numpy as np
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, PrivateAttr, model_validator
 
+from metocean_dist.core.layout import Layout
 from metocean_dist.core.settings import Number, Settings, Unit, Whole, distinct
+from metocean_dist.core.variable_names import height_of
 from metocean_dist.core.variables import is_direction
 from metocean_dist.kernels.compiler import Floats
-from metocean_dist.methods.extremes.bayes import VAGUE_PRIOR, Prior, usual_prior
+from metocean_dist.methods.extremes.bayes import STORM_PRIOR, VAGUE_PRIOR, Prior, usual_prior
 from metocean_dist.methods.keys import bounded_list
 
 EVENTS_PER_YEAR = 5.0
@@ -210,6 +212,7 @@ class FitSettings(EventSettings):
     confidence: Number = Field(
         0.9, gt=0, lt=1, description="The probability that the interval holds the true value."
     )
+    _wave_or_wind: bool = PrivateAttr(False)  # see as_wave_or_wind
 
     @model_validator(mode="before")
     @classmethod
@@ -269,9 +272,26 @@ class TailSettings(FitSettings):
     )
 
 
+_Settings = TypeVar("_Settings", bound=FitSettings)
+
+
+def as_wave_or_wind(settings: _Settings) -> _Settings:
+    """Mark the variable as a wave height or wind speed, whatever its name, for `prior_of`."""
+    marked = settings.model_copy()
+    marked._wave_or_wind = True
+    return marked
+
+
+def recognise_wind(settings: _Settings, layout: Layout) -> _Settings:
+    """Give a derived wind speed the same default prior as the hindcast's own winds."""
+    return settings if height_of(settings.variable, layout) is None else as_wave_or_wind(settings)
+
+
 def prior_of(settings: FitSettings, mixed: bool = False) -> Prior:
     """Choose the prior of the shape. ``mixed`` says that the site has storms of two kinds."""
     usual, given = usual_prior(settings.variable, settings.sign > 0), settings.shape_prior
+    if settings._wave_or_wind and settings.sign > 0:
+        usual = STORM_PRIOR
     if given is None:
         return VAGUE_PRIOR if mixed else usual
     return Prior(usual.mean if given.mean is None else given.mean, given.std or usual.std)

@@ -20,7 +20,7 @@ from metocean_dist.methods.extremes.return_levels import (
     fit_outputs,
     warm_up_fit,
 )
-from metocean_dist.methods.extremes.settings import TailSettings
+from metocean_dist.methods.extremes.settings import TailSettings, recognise_wind
 from metocean_dist.methods.extremes.tail import Tail
 
 
@@ -30,6 +30,7 @@ class SingleFitKeys(TailSettings, Keys):
 
 def bind_single_fit(keys: SingleFitKeys, layout: Layout) -> Bound:
     """Describe the search for a variable's events, and the fit of one distribution to them."""
+    keys = recognise_wind(keys, layout)
     search, outputs = FindPeaks.of(keys), fit_outputs(keys)
     if not keys.annual:
         outputs |= _diagnostic_outputs(keys.variable)

@@ -39,6 +39,7 @@ from metocean_dist.methods.extremes.settings import (
     FitMethod,
     TailSettings,
     exceedance_rates,
+    recognise_wind,
     return_periods_of,
     wants_maxima,
     with_default,
@@ -188,6 +189,7 @@ def bind_subsets(
 
     ``task_bytes`` is the memory that dividing the record takes.
     """
+    keys = recognise_wind(keys, layout)
     search, dim = FindPeaks.of(keys), subsets.dim
     coords = fit_coordinates(keys, layout, keys.subset_events_per_year)
     one = fit_memory(keys, layout, search)

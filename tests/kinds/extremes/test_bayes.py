@@ -161,3 +161,13 @@ def test_a_rare_level_that_the_record_has_topped_is_flagged(site, keys, tail):
     result = md.extremes(data, variable="x", tail=tail, return_periods=periods, **keys)
     assert (sign * result["return_level"] < 20).values.tolist() == [True, True, False]
     assert flagged(result, "below_record").values.tolist() == [False, True, False]
+
+
+def test_a_derived_wind_has_the_prior_of_winds(site):
+    data = md.derive(site, design={"kind": "scale", "variable": "wind_speed", "factor": 1.1})
+    expected = 1.1 * md.extremes(site, **BAYES | {"variable": "wind_speed"})["return_level"]
+    keys = BAYES | {"variable": "design"}
+    joint = md.joint_extremes(data, associated="hs", curve_points=0, **keys)
+    unnamed = md.extreme_wind(site.assign(design=data["design"].drop_attrs()), height=10, **keys)
+    for found in (md.extremes(data, **keys), joint, unnamed):
+        np.testing.assert_allclose(found["return_level"], expected, rtol=1e-4)
