@@ -332,7 +332,8 @@ def _decluster_subsets(
     counts: Sequence[int],
 ) -> list[RankedPeaks]:
     """Do `decluster` by storms for all subsets, with the samples of the others taken as calm."""
-    ranks, found = np.array([_first_rank(count, time) for count in counts]), {}
+    ranks = np.array([_first_rank(count, time) for count in counts])
+    found: dict[int, RankedPeaks] = {}
     rules = (int(time.samples(settings.separation)), base, settings.level)
     while len(found) < len(counts):
         if settings.threshold is None:
