@@ -419,13 +419,13 @@ class HindcastOptions(_Span):
         '}. "from" (coming-from) and "to" (going-to) are clockwise from north. "cartesian" '
         '(going-to) and "cartesian_from" (coming-from) are anticlockwise from east.',
     )
-    north: Annotated[dict[str, Literal["true", "grid"]], Unit("degree")] = Field(
+    north: dict[str, Literal["true", "grid"]] = Field(
         {},
         description="Whether a direction on a rotated or projected grid, or the components that "
         'give it, refer to true north or to the grid\'s y axis, such as { wind_direction = "grid" '
         "}. It overrides the files.",
     )
-    step: Annotated[Annotated[Number, Field(ge=1 / 3600, le=24 * 366)] | None, Unit("h")] = Field(
+    step: Annotated[Number, Field(ge=1 / 3600, le=24 * 366), Unit("h")] | None = Field(
         None,
         description="Time step of the series, in hours. By default, the shortest step in the "
         "files.",
