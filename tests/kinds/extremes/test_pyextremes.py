@@ -219,7 +219,7 @@ def test_sites_by_number_or_name(basin):
     ("site", "keys", "message"),
     [
         ({"latitude": None}, {}, "many sites.*latitude"),
-        ({"lattitude": 54}, {}, "no site dimension.*'latitude'"),
+        ({"lattitude": 54}, {}, "not a site dimension.*'latitude'"),
         ({"latitude": 5}, {}, "latitude 5 is outside"),
         ({"latitude": np.nan}, {}, "latitude"),
         ({"latitude": "54N"}, {}, "latitude"),
