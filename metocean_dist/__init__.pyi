@@ -950,7 +950,7 @@ def ingest(
             ["time", "hs (cm)", ""]. The names replace any headings. An empty name leaves its column
             out.
         station (optional): The station to read from a table that has rows of several stations. A
-            list joins the rows of those stations into one series.
+            list joins the rows or the files of those stations into one series.
         select_rows (optional): Read only the rows of a table that have these values in these
             columns, such as { depth = 5 } or { sensor = ["A", "B"] }.
         missing_text (optional): Text that a table writes for a missing value, such as ["***"].
@@ -960,9 +960,9 @@ def ingest(
         directions (optional): The convention of a direction in the files, such as { wave_direction
             = "to" }. "from" (coming-from) and "to" (going-to) are clockwise from north. "cartesian"
             (going-to) and "cartesian_from" (coming-from) are anticlockwise from east.
-        north (in degree; optional): Whether a direction on a rotated or projected grid, or the
-            components that give it, refer to true north or to the grid's y axis, such as {
-            wind_direction = "grid" }. It overrides the files.
+        north (optional): Whether a direction on a rotated or projected grid, or the components that
+            give it, refer to true north or to the grid's y axis, such as { wind_direction = "grid"
+            }. It overrides the files.
         step (in h; optional): Time step of the series, in hours. By default, the shortest step in
             the files.
         region (optional): The sites to use. By default, all sites of the input.
@@ -1100,7 +1100,7 @@ def inspect(
             ["time", "hs (cm)", ""]. The names replace any headings. An empty name leaves its column
             out.
         station (optional): The station to read from a table that has rows of several stations. A
-            list joins the rows of those stations into one series.
+            list joins the rows or the files of those stations into one series.
         select_rows (optional): Read only the rows of a table that have these values in these
             columns, such as { depth = 5 } or { sensor = ["A", "B"] }.
         missing_text (optional): Text that a table writes for a missing value, such as ["***"].
@@ -1110,9 +1110,9 @@ def inspect(
         directions (optional): The convention of a direction in the files, such as { wave_direction
             = "to" }. "from" (coming-from) and "to" (going-to) are clockwise from north. "cartesian"
             (going-to) and "cartesian_from" (coming-from) are anticlockwise from east.
-        north (in degree; optional): Whether a direction on a rotated or projected grid, or the
-            components that give it, refer to true north or to the grid's y axis, such as {
-            wind_direction = "grid" }. It overrides the files.
+        north (optional): Whether a direction on a rotated or projected grid, or the components that
+            give it, refer to true north or to the grid's y axis, such as { wind_direction = "grid"
+            }. It overrides the files.
         step (in h; optional): Time step of the series, in hours. By default, the shortest step in
             the files.
         region (optional): The sites to use. By default, all sites of the input.
@@ -1954,7 +1954,7 @@ def open_hindcast(
             ["time", "hs (cm)", ""]. The names replace any headings. An empty name leaves its column
             out.
         station (optional): The station to read from a table that has rows of several stations. A
-            list joins the rows of those stations into one series.
+            list joins the rows or the files of those stations into one series.
         select_rows (optional): Read only the rows of a table that have these values in these
             columns, such as { depth = 5 } or { sensor = ["A", "B"] }.
         missing_text (optional): Text that a table writes for a missing value, such as ["***"].
@@ -1964,9 +1964,9 @@ def open_hindcast(
         directions (optional): The convention of a direction in the files, such as { wave_direction
             = "to" }. "from" (coming-from) and "to" (going-to) are clockwise from north. "cartesian"
             (going-to) and "cartesian_from" (coming-from) are anticlockwise from east.
-        north (in degree; optional): Whether a direction on a rotated or projected grid, or the
-            components that give it, refer to true north or to the grid's y axis, such as {
-            wind_direction = "grid" }. It overrides the files.
+        north (optional): Whether a direction on a rotated or projected grid, or the components that
+            give it, refer to true north or to the grid's y axis, such as { wind_direction = "grid"
+            }. It overrides the files.
         step (in h; optional): Time step of the series, in hours. By default, the shortest step in
             the files.
         region (optional): The sites to use. By default, all sites of the input.
