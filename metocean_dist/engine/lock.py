@@ -144,8 +144,8 @@ class Claim:
                 return
             found = owners(self.path)
             ours = found.pop(self.file.name, None)
-            rivals = [other for name, other in found.items() if name not in self._dead_claims]
-            if holder := next((other for other in rivals if other.beat), None):
+            competing = [other for name, other in found.items() if name not in self._dead_claims]
+            if holder := next((other for other in competing if other.beat), None):
                 self._lost = f"another run has taken over ({holder})"
             elif ours is None:
                 self._lost = "was removed, or taken over by another run"

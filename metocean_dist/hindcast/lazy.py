@@ -46,18 +46,18 @@ def lazy_variable(
     attrs: Mapping[Any, Any],
     encoding: Mapping[Any, Any] | None = None,
 ) -> xr.Variable:
-    """A variable that calls ``read`` for the values of a box."""
+    """Make a variable that calls ``read`` for the values of a box."""
     data = indexing.LazilyIndexedArray(_Fetched(tuple(sizes.values()), dtype, read))
     return xr.Variable(tuple(sizes), data, dict(attrs), dict(encoding or {}))
 
 
 def is_in_memory(variable: xr.Variable) -> bool:
-    """Whether its values can be looked at without reading or computing."""
+    """Tell whether a variable's values are at hand without reading or computing."""
     return bool(variable._in_memory)
 
 
 def contiguous_chunks(sizes: Mapping[Hashable, int]) -> dict[Hashable, int]:
-    """What is cheap to read together from values that lie in one run: about a megabyte of it."""
+    """Choose chunks of about a megabyte for values that are stored in one unbroken run."""
     chunks = {dim: max(size, 1) for dim, size in sizes.items()}
     for first, size in list(chunks.items())[:1]:
         chunks[first] = min(size, max(_RUN_VALUES * size // math.prod(chunks.values()), 1))

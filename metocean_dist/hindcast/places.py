@@ -16,7 +16,7 @@ _MOORED = 0.1  # in degrees: how far a fixed site's positions may lie apart
 _MOST_POSITIONS = 2**20
 
 
-def is_upright(raw: xr.Dataset) -> bool:
+def has_compass_axes(raw: xr.Dataset) -> bool:
     """Return whether the axes of the grid point east and north."""
     axes = {axis_of(dim, raw.variables[dim]) for dim in raw.dims if dim in raw.variables}
     return {"latitude", "longitude"} <= axes

@@ -25,7 +25,7 @@ TABLED_DRAWS = 16
 def renewal_waits(
     p_low: float, shape: Floats, scale: Floats, durations: Floats
 ) -> tuple[Floats, Floats, Floats]:
-    """The exact mean and standard deviation of the wait, and the chance q, for each duration.
+    """Compute each duration's exact mean wait, its standard deviation, and the chance q.
 
     With L and H the number-weighted lengths and q = P(L > t), the wait V from the beginning of a
     low interval is 0 with probability q and otherwise L + H + V', which gives both its moments.
@@ -84,7 +84,7 @@ def _moment_below(shape: float, scale: float, order: int, bound: float) -> float
 
 @kernel
 def tabulate_draws(key: np.uint64, trials: int) -> Floats:
-    """The first draws of each trial: two uniforms, then logarithms of unit exponentials.
+    """Give the first draws of each trial: two uniforms, then logarithms of unit exponentials.
 
     Every site and limit uses the same numbers, so most intervals then cost a single ``exp``.
     """

@@ -28,7 +28,7 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 @functools.cache
 def cache_folder() -> Path | None:
-    """Where compiled kernels are kept, or None if that place cannot be written.
+    """Give the folder for compiled kernels, or None if it cannot be written.
 
     numba notices a change only in a kernel's own file, not in the kernels that it calls, so the
     folder is named after a hash of all kernel sources.
@@ -52,7 +52,7 @@ def kernel(function: _Function) -> _Function:
 
 
 def summing_kernel(function: _Function) -> _Function:
-    """A `kernel` that may regroup its sums and products, so that they run in vector registers.
+    """Compile a `kernel` that may regroup sums and products to use vector registers.
 
     The grouping follows from the processor and the length, so one platform gives the same bits.
     """
@@ -60,7 +60,7 @@ def summing_kernel(function: _Function) -> _Function:
 
 
 def borrowing_kernel(function: _Function) -> _Function:
-    """A `kernel` that neither makes nor returns an array, and so need not count references.
+    """Compile a `kernel` that neither makes nor returns an array, without counting references.
 
     numba counts them with two atomic operations for each array of each call, which in a small
     function that is called often take longer than the work. It is inlined for the same reason.

@@ -9,7 +9,7 @@ _TERMS = 1000
 
 @kernel
 def lower_gamma(order: float, x: float) -> float:
-    """The integral of z^(order - 1) exp(-z) from 0 to x, for a positive order."""
+    """Give the integral of z^(order - 1) exp(-z) from 0 to x, for a positive order."""
     if x >= order + 1:
         return math.gamma(order) - _upper_fraction(order, x)
     term = total = 1.0 / order
@@ -23,7 +23,7 @@ def lower_gamma(order: float, x: float) -> float:
 
 @kernel
 def upper_gamma(order: float, x: float) -> float:
-    """The integral of z^(order - 1) exp(-z) from x to infinity, for any order below 1."""
+    """Give the integral of z^(order - 1) exp(-z) from x to infinity, for any order below 1."""
     if x >= 1:
         return _upper_fraction(order, x)
     # From x to 1, the power series of exp(-z) is integrated term by term.

@@ -10,14 +10,14 @@ Search = tuple[float, float, float, float]
 
 @kernel
 def probe(search: Search) -> float:
-    """The point to try next."""
+    """Give the point to try next."""
     low, high, best, _ = search
     return best + _SHARE * (high - best if high - best > best - low else low - best)
 
 
 @kernel
 def narrow(search: Search, point: float, value: float) -> Search:
-    """The search once a point's value is known. Of two equal values, the higher point wins."""
+    """Narrow the search by a point's value. Of two equal values, the higher point wins."""
     low, high, best, best_value = search
     if value > best_value or (value == best_value and point > best):
         return (best, high, point, value) if point > best else (low, best, point, value)

@@ -19,7 +19,7 @@ _LENGTH_SHIFT, _GAP_BIT, _CUT_BIT, _MONTH_BITS = 6, 32, 16, 15
 
 @kernel
 def encode_intervals(runs: Ints, valid: Bits, samples: int, edges: Ints) -> Ints:
-    """One integer for each run whose start was seen. Sorting them sorts by length.
+    """Encode each run whose start was seen as one integer, which sorts by the run's length.
 
     The integer also holds the calendar month of the start and how the run ended. ``edges`` are
     the first samples of consecutive months, from a January.
@@ -75,7 +75,7 @@ def fit_intervals(
 def _tabulate(
     codes: Ints, months: NDArray[np.bool_], summary: Floats
 ) -> tuple[Floats, Floats, Floats]:
-    """The distinct lengths in these months, and how many intervals ended or were cut at each."""
+    """List the distinct lengths in these months, with the intervals ended and censored at each."""
     lengths, ended, cut = np.zeros(len(codes)), np.zeros(len(codes)), np.zeros(len(codes))
     size = count = whole = total = length = 0
     for code in codes:
@@ -99,7 +99,7 @@ def _tabulate(
 
 @kernel
 def _kaplan_meier(ended: Floats, cut: Floats) -> Floats:
-    """The probability of each length, with what remains put at the longest.
+    """Give the probability of each length, with what remains put at the longest.
 
     An interval cut after n samples may have been exactly n long, so it is at risk up to n - 1.
     The last entry is that remainder.
@@ -139,7 +139,7 @@ def _weigh_by_duration(lengths: Floats, ended: Floats, cut: Floats, mass: Floats
 
 @kernel
 def _distribution_table(lengths: Floats, ended: Floats, mass: Floats) -> tuple[Floats, Floats]:
-    """The lengths at which intervals ended, and the share of the mass at or below each."""
+    """Give the lengths at which intervals ended, and the share of the mass at or below each."""
     seen, shares = np.empty(len(lengths)), np.empty(len(lengths))
     count = 0
     below = 0.0

@@ -25,7 +25,7 @@ _ROUNDING = 1e-11  # far below the share of one case, far above the error of the
 
 
 def empty_histograms(longest: int) -> NDArray[np.int32]:
-    """The differences of both histograms, with room for times up to ``longest``."""
+    """Give the differences of both histograms, with room for times up to ``longest``."""
     return np.zeros((2, longest + 2 * _BLOCK), np.int32)
 
 
@@ -123,7 +123,7 @@ def _clear(changes: Counts, start: int, count: int) -> None:
 
 @borrowing_kernel
 def _survival_level(shares: Floats, index: int) -> float:
-    """The survival at which a percentile is reached; past the last one, a level never reached."""
+    """Give the survival at which a percentile is reached, or -1 past the last percentile."""
     if index == len(shares):
         return -1.0
     return float(min(1.0 - shares[index] + _ROUNDING, 1.0 - _ROUNDING))  # 0% is the shortest time

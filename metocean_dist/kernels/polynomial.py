@@ -94,13 +94,13 @@ def _inner(gram: tuple[_Vector, _Vector, _Vector], u: _Vector, v: _Vector) -> fl
 
 @kernel
 def _on_ray(gram: tuple[_Vector, _Vector, _Vector], pull: _Vector, u: _Vector) -> _Vector:
-    """The best non-negative multiple of u."""
+    """Give the best non-negative multiple of u."""
     return _mix(max(_dot(pull, u), 0.0) / _inner(gram, u, u), u, 0.0, u)
 
 
 @kernel
 def _better(pull: _Vector, u: _Vector, v: _Vector) -> _Vector:
-    """The better of two projections: each lowers the sum of squares by its product with pull."""
+    """Pick the projection that lowers the sum of squares more, by its product with pull."""
     return v if _dot(pull, v) > _dot(pull, u) else u
 
 
@@ -108,7 +108,7 @@ def _better(pull: _Vector, u: _Vector, v: _Vector) -> _Vector:
 def _on_face(
     gram: tuple[_Vector, _Vector, _Vector], pull: _Vector, u: _Vector, v: _Vector
 ) -> _Vector:
-    """The best sum of non-negative multiples of u and v."""
+    """Give the best sum of non-negative multiples of u and v."""
     uu, uv, vv = _inner(gram, u, u), _inner(gram, u, v), _inner(gram, v, v)
     a = (vv * _dot(pull, u) - uv * _dot(pull, v)) / (uu * vv - uv * uv)
     b = (uu * _dot(pull, v) - uv * _dot(pull, u)) / (uu * vv - uv * uv)

@@ -32,13 +32,13 @@ _bit_count = intrinsic(_count_ones)
 
 @kernel
 def is_set(bits: Bits, sample: int) -> bool:
-    """Whether a sample's bit is set; samples before the record are not."""
+    """Tell whether a sample's bit is set. Samples before the record count as unset."""
     return sample >= 0 and bool((bits[sample >> 6] >> np.uint64(sample & 63)) & ONE)
 
 
 @kernel
 def find_runs(bits: Bits) -> Ints:
-    """The runs of set bits, found 64 samples at a time."""
+    """Find the runs of set bits, 64 samples at a time."""
     changes = np.empty_like(bits)
     changes[0] = bits[0] ^ (bits[0] << ONE)
     for index in range(1, len(bits)):
@@ -66,7 +66,7 @@ def find_runs(bits: Bits) -> Ints:
 
 @kernel
 def covered(runs: Ints, edges: Ints) -> Ints:
-    """How many samples the runs cover between each two neighbours of the sorted ``edges``."""
+    """Count the samples that the runs cover between neighbouring ``edges``, which are sorted."""
     samples = np.empty(len(edges) - 1, np.int64)
     index = whole = previous = 0
     for position in range(len(edges)):

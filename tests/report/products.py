@@ -1,6 +1,7 @@
 """Reading reports and exports without the package, and holding them to a store."""
 
 import base64
+import functools
 import json
 import re
 import zlib
@@ -15,6 +16,11 @@ import metocean_dist as md
 
 def groups(store):
     """Each analysis as plain xarray reads it, with its sites along one last dimension."""
+    return _read_groups(store, max(file.stat().st_mtime_ns for file in store.rglob("*")))
+
+
+@functools.lru_cache(1)
+def _read_groups(store, last_change):
     found = {}
     for name in json.loads(json.loads((store / "zarr.json").read_text())["attributes"]["job"])[
         "analyses"

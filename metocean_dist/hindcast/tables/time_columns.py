@@ -140,9 +140,9 @@ def _one_of(named: list[Cells], columns: Sequence[Cells]) -> Cells:
     if not usual and _holds_dates(columns[0]) and "local" not in columns[0].heading.lower():
         return columns[0]
     found = valid or usual or named or [c for c in columns if _holds_dates(c)] or [columns[0]]
-    if rivals := [column for column in found[1:] if not column.cells.equals(found[0].cells)]:
+    if competing := [column for column in found[1:] if not column.cells.equals(found[0].cells)]:
         raise InputError(
-            f"both '{found[0].heading}' and '{rivals[0].heading}' could be the time. "
+            f"both '{found[0].heading}' and '{competing[0].heading}' could be the time. "
             f"Choose one: variables = {{ time = {_reference(found[:1], columns)} }}."
         )
     return found[0]

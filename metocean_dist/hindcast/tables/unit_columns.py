@@ -102,15 +102,15 @@ def _owners(
     if len(unit_columns) > 1 and beside:
         return beside
     fitting = [column for column in values if change(column) and not column.units]
-    rivals = list({column.number: column for column in (*fitting, *beside)}.values())
-    if len(rivals) <= 1:
-        return rivals
+    competing = list({column.number: column for column in (*fitting, *beside)}.values())
+    if len(competing) <= 1:
+        return competing
     unsettled = [column for column in fitting if not _has_key(column, options)]
     if unsettled and (len(_distinct(units)) > 1 or change(unsettled[0]) != (1, 0)):
         keys = ", ".join(f'"{column.name}" = "{_distinct(units)[0]}"' for column in unsettled)
         raise InputError(
             f"the unit under '{units.heading}' could be that of "
-            f"{' or '.join(repr(c.heading) for c in rivals)}. State the unit of each. If they "
+            f"{' or '.join(repr(c.heading) for c in competing)}. State the unit of each. If they "
             f"share it, write units = {{ {keys} }}."
         )
     return []

@@ -207,7 +207,7 @@ def settle_between_files(
     for name, sources in times:
         for given in _gives(name):
             givers[given].append((name, sources))
-    rivals = {
+    competing = {
         one: other[1][0]
         for keys in givers.values()
         for one in keys
@@ -217,8 +217,8 @@ def settle_between_files(
     }
     for recipes in kept:
         for name, recipe in list(recipes.items()):
-            if recipe.from_alias and (rival := rivals.get((name, _sources(recipe)))):
-                note = f"not taken as {name}, because '{rival}' of another file gives that too"
+            if recipe.from_alias and (competitor := competing.get((name, _sources(recipe)))):
+                note = f"not taken as {name}, because '{competitor}' of another file gives that too"
                 if len(recipe.columns) == 1 and not is_component(name):
                     remedy = choice(name, recipe.columns[0].name)
                     note += f". To take it, leave that file out or give {remedy}"

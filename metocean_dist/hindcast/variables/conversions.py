@@ -52,7 +52,7 @@ class FileVariable:
         values: all of its values, if they are in memory anyway.
         units: the unit that its name implies. An attribute overrides it.
         cartesian_file: the global attribute that calls the file's directions Cartesian, if any.
-        upright: whether the axes of the grid point east and north.
+        compass_axes: whether the axes of the grid point east and north.
         has_grid_north: whether the bearing of the grid's y axis is known at its sites.
     """
 
@@ -61,7 +61,7 @@ class FileVariable:
     values: Array | None = field(default=None, compare=False)
     units: str = ""
     cartesian_file: str | None = None
-    upright: bool = True
+    compass_axes: bool = True
     has_grid_north: bool = False
 
     def unit(self, name: str, options: HindcastOptions) -> str:
@@ -78,7 +78,7 @@ class FileVariable:
         if stated := self.entry(options.north, name):
             return stated == "grid"
         if component:
-            return grid_north.is_along_grid(self.name, self.attrs, self.upright)
+            return grid_north.is_along_grid(self.name, self.attrs, self.compass_axes)
         return grid_north.states_grid_north(self.attrs)
 
 

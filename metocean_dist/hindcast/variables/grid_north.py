@@ -16,7 +16,7 @@ from metocean_dist.core.axes import axis_of
 from metocean_dist.core.layout import Array
 from metocean_dist.hindcast.lazy import Key, lazy_variable
 from metocean_dist.hindcast.options import HindcastOptions
-from metocean_dist.hindcast.places import is_upright
+from metocean_dist.hindcast.places import has_compass_axes
 from metocean_dist.hindcast.variables.names import is_component, meaning
 
 GRID_NORTH = "bearing of grid north"
@@ -43,13 +43,13 @@ def states_grid_north(attrs: Mapping[str, Any]) -> bool:
     return bool(re.search("grid|rotated", stated)) and "true" not in stated
 
 
-def is_along_grid(name: str, attrs: Mapping[str, Any], upright: bool) -> bool:
+def is_along_grid(name: str, attrs: Mapping[str, Any], compass_axes: bool) -> bool:
     """Tell whether a vector's component follows the axis of a grid, and not east or north.
 
     Args:
         name: the component's name in the file.
         attrs: the component's attributes.
-        upright: whether the grid's axes are known to point east and north.
+        compass_axes: whether the grid's axes are known to point east and north.
     """
     if states_grid_north(attrs):
         return True
@@ -57,21 +57,21 @@ def is_along_grid(name: str, attrs: Mapping[str, Any], upright: bool) -> bool:
         return False
     if attrs.get("GRIB_uvRelativeToGrid") == 1:
         return attrs.get("GRIB_gridType") not in _GEOGRAPHIC_GRIB_GRIDS
-    return not upright and bool(_ALONG_AXIS.search(str(attrs.get("standard_name", name))))
+    return not compass_axes and bool(_ALONG_AXIS.search(str(attrs.get("standard_name", name))))
 
 
 def with_grid_north(raw: xr.Dataset, options: HindcastOptions) -> xr.Dataset:
     """Mark the components that follow the grid, and add `GRID_NORTH` if it is needed and known."""
-    upright = is_upright(raw)
+    compass_axes = has_compass_axes(raw)
     series = {str(n): v for n, v in raw.data_vars.variables.items() if "time" in v.dims}
-    may_be_turned = not upright or "SINALPHA" in raw.variables  # WRF's output, regridded
+    may_be_turned = not compass_axes or "SINALPHA" in raw.variables  # WRF's output, regridded
     marked = {}
     for name, variable in series.items():
         if may_be_turned and (reference := _implied_reference(raw, name, variable.attrs)):
             marked[name] = variable.copy(deep=False)
             marked[name].attrs[REFERENCE] = reference
     raw = raw.assign(marked) if marked else raw
-    users = [v for n, v in (series | marked).items() if is_along_grid(n, v.attrs, upright)]
+    users = [v for n, v in (series | marked).items() if is_along_grid(n, v.attrs, compass_axes)]
     users.sort(key=lambda variable: variable.ndim)  # a spectrum has dimensions that are not sites
     if not users and "grid" in options.north.values():
         users = sorted(series.values(), key=lambda variable: -variable.ndim)
@@ -94,7 +94,7 @@ def _implied_reference(raw: xr.Dataset, name: str, attrs: Mapping[str, Any]) -> 
     if REFERENCE in attrs or "GRIB_uvRelativeToGrid" in attrs or "header" in attrs:
         return None
     described = f"{attrs.get('standard_name')} {attrs.get('long_name')} {attrs.get('description')}"
-    if is_along_grid(name, attrs, upright=False):
+    if is_along_grid(name, attrs, compass_axes=False):
         return "grid north" if is_component(name) else None
     if re.search(r"(?i)(east|north)ward|zonal|meridional|earth", described):
         return None

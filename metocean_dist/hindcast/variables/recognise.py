@@ -16,7 +16,7 @@ from metocean_dist.core.errors import InputError
 from metocean_dist.core.variables import is_direction, quantity
 from metocean_dist.hindcast.lazy import is_in_memory
 from metocean_dist.hindcast.options import HindcastOptions
-from metocean_dist.hindcast.places import is_upright
+from metocean_dist.hindcast.places import has_compass_axes
 from metocean_dist.hindcast.variables.aliases import Alias, Aliases, preference_note
 from metocean_dist.hindcast.variables.conversions import (
     ALSO,
@@ -191,7 +191,7 @@ def _recognise(raw: xr.Dataset, options: HindcastOptions, paired: bool) -> dict[
 def _file_variables(raw: xr.Dataset) -> tuple[dict[str, FileVariable], dict[str, Meaning | None]]:
     """Return a file's numeric variables, and what the name and attributes of each suggest."""
     company = company_of([str(name) for name in raw.variables])
-    cartesian, upright = cartesian_source(raw.attrs), is_upright(raw)
+    cartesian, compass_axes = cartesian_source(raw.attrs), has_compass_axes(raw)
     centre = {key: raw.attrs[key] for key in raw.attrs.keys() & {"GRIB_centre"}}
     grid_north = raw.variables.get(GRID_NORTH)
     variables, meanings = {}, {}
@@ -210,7 +210,7 @@ def _file_variables(raw: xr.Dataset) -> tuple[dict[str, FileVariable], dict[str,
             variable.to_numpy() if is_in_memory(variable) else None,
             meant.units if meant else "",
             cartesian_file=None if is_converted else cartesian,
-            upright=upright,
+            compass_axes=compass_axes,
             has_grid_north=grid_north is not None and set(grid_north.dims) <= set(variable.dims),
         )
     return variables, meanings

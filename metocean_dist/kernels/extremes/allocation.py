@@ -20,7 +20,7 @@ _RAREST = 1e-100
 
 @borrowing_kernel
 def rate_above(family: int, annual: bool, curve: Floats, height: float) -> tuple[float, float]:
-    """The unweighted rate at which a height is exceeded, and the logarithm of its fall there."""
+    """Give the unweighted rate at which a height is exceeded, and the log of its fall there."""
     fit = (curve[0], curve[1], curve[2])
     hazard, density = hazard_and_density(family, fit, height - curve[ORIGIN])
     rate, fall = curve[EVENTS] * math.exp(-hazard), density + math.log(curve[EVENTS])
@@ -29,7 +29,7 @@ def rate_above(family: int, annual: bool, curve: Floats, height: float) -> tuple
 
 @borrowing_kernel
 def height_at(family: int, annual: bool, curve: Floats, rate: float) -> float:
-    """The height with this unweighted rate; the curve's lowest if events are rarer than that."""
+    """Give the height with this unweighted rate, or the curve's lowest if events are rarer."""
     hazard = math.log(curve[EVENTS] / (-math.expm1(-rate) if annual else rate))
     variate = variate_of(family, max(hazard, 0.0))
     return float(curve[ORIGIN] + level_at(family, (curve[0], curve[1], curve[2]), variate))
@@ -37,7 +37,7 @@ def height_at(family: int, annual: bool, curve: Floats, rate: float) -> float:
 
 @kernel
 def common_height(family: int, annual: bool, curves: Floats, total: float) -> float:
-    """The height at which the weighted rates add up to ``total``; NaN if below a threshold."""
+    """Give the height at which the weighted rates add up to ``total``; NaN if below a threshold."""
     low = high = -math.inf
     for curve in curves:
         low = max(low, height_at(family, annual, curve, total / curve[WEIGHT]))
@@ -65,7 +65,7 @@ def _total_rate(family: int, annual: bool, curves: Floats, height: float) -> flo
 def cheapest_rates(
     family: int, annual: bool, curves: Floats, costs: Floats, total: float, cap: float
 ) -> Floats:
-    """The rates with the weighted sum ``total`` whose heights, none over ``cap``, cost least.
+    """Find the rates with the weighted sum ``total`` whose heights up to ``cap`` cost least.
 
     The ``cap`` is at least the `common_height`. At the optimum, a unit of cost buys the same fall
     in rate in every sector that is not at a bound. That price is found by bisection.
@@ -104,7 +104,7 @@ def _weighted(curves: Floats, rates: Floats) -> float:
 def _rate_with_fall(
     family: int, annual: bool, curve: Floats, wanted: float, few: float, many: float
 ) -> float:
-    """The rate between two at which the fall is as wanted, or else the nearer of the two."""
+    """Give the rate between two at which the fall is as wanted, or else the nearer of the two."""
     low, high = few, many
     while high > low * (1 + 1e-7):
         rate = math.sqrt(low * high)

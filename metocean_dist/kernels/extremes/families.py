@@ -26,13 +26,13 @@ NO_FIT = (math.nan, math.nan, math.nan)
 
 @kernel
 def has_location(family: int) -> bool:
-    """Whether the location is fitted."""
+    """Tell whether a family of distributions has a fitted location."""
     return family >= GEV
 
 
 @kernel
 def shape_range(family: int) -> tuple[float, float]:
-    """Where shapes are searched. The two ends are equal if the shape is not fitted."""
+    """Give the range in which a family's shape is searched; one point if it is not fitted."""
     if family == WEIBULL:
         return -4.0, 4.0
     if family == TRUNCATED_WEIBULL:
@@ -48,13 +48,13 @@ def stretch(shape: float, x: float) -> float:
 
 @kernel
 def shrink(shape: float, x: float) -> float:
-    """The inverse of `stretch`, infinite beyond its reach."""
+    """Give the inverse of `stretch`, infinite beyond its reach."""
     return math.log1p(max(shape * x, -1.0)) / shape if shape else x
 
 
 @kernel
 def variate_of(family: int, hazard: float) -> float:
-    """What a family's curve is simplest in: the hazard, its logarithm (Weibull) or r."""
+    """Convert a hazard to the family's reduced variate: itself, its logarithm (Weibull) or r."""
     if family == WEIBULL:
         return math.log(hazard)
     return -math.log(-math.log1p(-math.exp(-hazard))) if has_location(family) else hazard
@@ -62,7 +62,7 @@ def variate_of(family: int, hazard: float) -> float:
 
 @kernel
 def level_at(family: int, fit: Fit, variate: float) -> float:
-    """The level at a `variate_of` a hazard."""
+    """Give the level at a `variate_of` a hazard."""
     location, scale, shape = fit
     if family == WEIBULL:
         return scale * math.exp(variate * math.exp(-shape))
@@ -73,7 +73,7 @@ def level_at(family: int, fit: Fit, variate: float) -> float:
 
 @kernel
 def hazard_and_density(family: int, fit: Fit, level: float) -> tuple[float, float]:
-    """The hazard at a level, and the logarithm of the density there."""
+    """Give the hazard at a level, and the logarithm of the density there."""
     location, scale, shape = fit
     if level < 0 and not has_location(family):
         return 0.0, -math.inf
@@ -105,7 +105,7 @@ def log_likelihood(family: int, fit: Fit, sample: Floats) -> float:
 
 @kernel
 def levels(family: int, fits: Floats, hazards: Floats) -> Floats:
-    """The levels ``(fit, k)`` of fits ``(fit, 3)`` at hazards ``(fit, k)``."""
+    """Give the levels ``(fit, k)`` of fits ``(fit, 3)`` at hazards ``(fit, k)``."""
     found = np.empty(hazards.shape)
     for row in range(len(fits)):
         fit = (fits[row, 0], fits[row, 1], fits[row, 2])
@@ -116,7 +116,7 @@ def levels(family: int, fits: Floats, hazards: Floats) -> Floats:
 
 @kernel
 def hazards_at(family: int, fit: Fit, values: Floats) -> Floats:
-    """The hazard at each of these levels."""
+    """Give the hazard at each of these levels."""
     found = np.empty(len(values))
     for index in range(len(values)):
         found[index] = hazard_and_density(family, fit, values[index])[0]

@@ -23,7 +23,7 @@ GPD_BY_LIKELIHOOD: Estimator = (families.GPD, ML, 0.0, np.empty(0))
 
 @kernel
 def plotting_variates(family: int, count: int, offset: float) -> Floats:
-    """The variates at the non-exceedances (i - offset) / (count + 1 - 2 offset), i from 1."""
+    """Give the variates at the non-exceedances (i - offset) / (count + 1 - 2 offset), i from 1."""
     variates = np.empty(count)
     for index in range(count):
         exceedance = (count - index - offset) / (count + 1 - 2 * offset)

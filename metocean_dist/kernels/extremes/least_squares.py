@@ -42,7 +42,7 @@ def fit_squares(family: int, sample: Floats, variates: Floats, start: Fit, toler
 
 @kernel
 def _cost_and_step(family: int, fit: Fit, sample: Floats, variates: Floats) -> tuple[float, Fit]:
-    """The sum of squares, and the regression of the residuals r on the derivatives a and b."""
+    """Give the sum of squares, and the regression of the residuals r on the derivatives a and b."""
     location, scale, shape = fit
     power, bend = math.exp(-shape), math.expm1(shape)
     cost = a1 = b1 = r1 = aa = ab = bb = ar = br = 0.0

@@ -55,7 +55,7 @@ def fit_gpd(excesses: Floats, tolerance: float) -> Fit:
 
 @summing_kernel
 def _mean_shrunk(ratio: float, values: Floats) -> tuple[float, float, float]:
-    """The means of `_shrunk`, with one logarithm for many values."""
+    """Give the means of `_shrunk`, with one logarithm for many values."""
     count = len(values)
     plain = once = twice = 0.0
     if abs(ratio * values[-1]) > 1e-3:
@@ -94,14 +94,14 @@ def _shrunk(ratio: float, value: float) -> tuple[float, float, float]:
 
 @kernel
 def fit_weibull(excesses: Floats) -> Fit:
-    """The Weibull distribution of the excesses."""
+    """Fit a Weibull distribution to the excesses by maximum likelihood."""
     power, scale = fit_likelihood(excesses, np.ones(len(excesses)), np.zeros(len(excesses)))
     return 0.0, scale, math.log(power)
 
 
 @kernel
 def fit_gumbel(sample: Floats) -> Fit:
-    """The exponential of minus a Gumbel variable is a Weibull variable."""
+    """Fit a Gumbel distribution, using that exp(-x) of a Gumbel variable is a Weibull one."""
     mean, spread, _ = l_moments(sample)
     flipped = np.empty(len(sample))
     for index in range(len(sample)):
@@ -173,7 +173,7 @@ def fit_gev(sample: Floats, tolerance: float) -> Fit:
 
 @kernel
 def _gev_profile(ratio: float, rate: float, values: Floats) -> tuple[float, float, float, float]:
-    """The mean log-likelihood plus 1, the Gumbel's location, and an uphill step in each argument.
+    """Give the mean log-likelihood plus 1, the Gumbel location, and each argument's uphill step.
 
     w, d and dd are `_shrunk`. Their means are plain, and those named e are weighted by
     exp(-rate x w).

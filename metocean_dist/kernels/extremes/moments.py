@@ -19,7 +19,7 @@ _LOG2, _LOG3 = math.log(2), math.log(3)
 
 @summing_kernel
 def l_moments(sample: Floats) -> tuple[float, float, float]:
-    """The unbiased first three L-moments of an ascending sample."""
+    """Give the unbiased first three L-moments of an ascending sample."""
     count = len(sample)
     plain = once = twice = 0.0
     for rank in range(count):

@@ -36,7 +36,7 @@ def calm_long_gaps(values: NDArray[Any], length: int) -> int:
 
 @kernel
 def calm_outside(values: NDArray[Any], inside: NDArray[np.bool_]) -> NDArray[Any]:
-    """A copy in which the samples that are not ``inside`` are calm, unless they are missing."""
+    """Copy a series, and make the valid samples that are not ``inside`` count as calm."""
     found = np.empty_like(values)
     for index in range(len(values)):
         value = values[index]
@@ -184,7 +184,7 @@ def _dip(value: float, base: float, level: float) -> float:
 
 @kernel
 def run_merges(values: NDArray[Any], above: Ints, order: Ints, reach: int) -> Floats:
-    """For each of the samples ``above`` a floor, the level at which its run joins a higher one.
+    """Find, for each sample ``above`` a floor, the level at which its run joins a higher one.
 
     Exceedances up to ``reach`` samples apart form a run. A sample is its run's peak at every
     threshold from that level up to its own value. ``order`` goes from the largest down.

@@ -23,7 +23,7 @@ _FARTHEST = 40.0
 
 @kernel
 def profile_bounds(family: int, fit: Fit, sample: Floats, hazards: Floats, root: float) -> Floats:
-    """The levels ``(2, hazard)`` below and above at which the deviance reaches ``root`` squared.
+    """Find the lower and upper levels ``(2, hazard)`` whose deviance is ``root`` squared.
 
     ``fit`` is the maximum-likelihood fit. A bound is infinite if the deviance never gets there.
     """
@@ -64,7 +64,7 @@ def _bound(family: int, fit: Fit, sample: Floats, variate: float, root: float, s
 
 @kernel
 def _best(family: int, fit: Fit, sample: Floats, variate: float, level: float) -> float:
-    """The largest log-likelihood of any distribution that has this level.
+    """Give the largest log-likelihood of any distribution that has this level.
 
     Between impossible points the search goes upwards: larger shapes and scales allow more values.
     """
@@ -82,7 +82,7 @@ def _best(family: int, fit: Fit, sample: Floats, variate: float, level: float) -
 def _best_scale(
     family: int, fit: Fit, sample: Floats, variate: float, level: float, shape: float
 ) -> float:
-    """The same, at one shape. Only a family with a location has any freedom left."""
+    """Maximise the log-likelihood at one level and shape. Only a location is still free."""
     if family == TRUNCATED_WEIBULL:
         scale = math.log1p(level / fit[0]) / shrink(math.expm1(shape), variate)
         return log_likelihood(family, (fit[0], scale, shape), sample)

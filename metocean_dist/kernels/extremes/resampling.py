@@ -33,7 +33,7 @@ _CLOSE = 0.02  # in standard errors of the shape, which are about 1 / sqrt(count
 
 @kernel
 def refit_resamples(estimator: Estimator, sample: Floats, key: np.uint64, resamples: int) -> Floats:
-    """The plain bootstrap: draw from the ascending sample with replacement, and fit."""
+    """Run the plain bootstrap: draw from the ascending sample with replacement, and fit."""
     count = len(sample)
     fits, drawn = np.empty((resamples, 3)), np.empty(count)
     times, steps = np.zeros(count, np.int64), np.zeros(count + 1, np.int64)
@@ -68,7 +68,7 @@ def uniform_rows(key: np.uint64, first: int, rows: int, count: int) -> Floats:
 
 @kernel
 def invert_resamples(estimator: Estimator, fit: Fit, logs: Floats, count: int) -> Floats:
-    """For each resample, the distribution from which its random numbers would have given ``fit``.
+    """Solve each resample for the parameters under which its random numbers reproduce ``fit``.
 
     ``logs`` are the logarithms of `uniform_rows`, of which the first ``count`` columns are used.
     This is the implicit bootstrap of Orso, Karemera, Victoria-Feser and Guerrier (2024). It is
@@ -91,7 +91,7 @@ def invert_resamples(estimator: Estimator, fit: Fit, logs: Floats, count: int) -
 
 @borrowing_kernel
 def _invert(estimator: Estimator, seen: Fit, variates: Floats, drawn: Floats) -> Fit:
-    """A bracketed secant search in the shape. Location and scale follow by proportion."""
+    """Find the shape by a bracketed secant search. Location and scale follow by proportion."""
     family, close = estimator[0], _CLOSE / math.sqrt(len(drawn))
     least, most = shape_range(family)
     low, high = -math.inf, math.inf
@@ -127,7 +127,7 @@ def _invert(estimator: Estimator, seen: Fit, variates: Floats, drawn: Floats) ->
 
 @summing_kernel
 def _stretch_all(fit: Fit, variates: Floats, drawn: Floats) -> None:
-    """The levels of a GPD or GEV in vector registers, to 1e-11 while |shape x variate| < 16."""
+    """Compute GPD or GEV levels in vector registers, to 1e-11 while |shape x variate| < 16."""
     location, scale, shape = fit
     for index in range(len(drawn)):
         x = variates[index] * (shape / 64)

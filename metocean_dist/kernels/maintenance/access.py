@@ -10,7 +10,7 @@ from metocean_dist.kernels.compiler import Floats, kernel
 def working_hours(
     workable: NDArray[np.bool_], speeds: Floats, shift: tuple[int, int], distance: float
 ) -> Floats:
-    """The arrival and the departure ``(day, 2)``, for a trip within the shift's longest window.
+    """Give the arrival and departure ``(day, 2)`` of a trip in the shift's longest window.
 
     ``workable`` and ``speeds`` in km/h are ``(day, hour)``. Of equal windows the first is taken. If
     there is no time for the trip, the departure does not lie after the arrival.
@@ -30,7 +30,7 @@ def working_hours(
 
 @kernel
 def _transit(speeds: Floats, distance: float) -> float:
-    """The hours until the distance is covered, or all of them."""
+    """Give the hours until the distance is covered, or all of the hours if it is not."""
     for hour in range(len(speeds)):
         if speeds[hour] >= distance:
             return float(hour + (distance / speeds[hour] if distance else 0.0))

@@ -9,7 +9,7 @@ from metocean_dist.kernels.compiler import Floats, kernel, summing_kernel
 
 @kernel
 def _cholesky(matrix: Floats) -> Floats:
-    """The lower factor. Unlike LAPACK's, its bits do not depend on the number of threads."""
+    """Compute the lower Cholesky factor. Unlike LAPACK's, its bits do not depend on threads."""
     factor = np.zeros_like(matrix)
     for row in range(len(matrix)):
         for column in range(row + 1):
@@ -24,7 +24,7 @@ def _cholesky(matrix: Floats) -> Floats:
 
 @kernel
 def yule_walker(covariances: Floats) -> tuple[Floats, Floats]:
-    """The weights ``(variable, past)`` and the factor of the noise that give these covariances.
+    """Solve for the weights ``(variable, past)`` and noise factor that give these covariances.
 
     ``covariances[lag, i, j]`` is that of i now with j earlier. The past runs from its oldest step.
     """
@@ -46,7 +46,7 @@ def yule_walker(covariances: Floats) -> tuple[Floats, Floats]:
 
 @summing_kernel
 def autoregress(weights: Floats, mixing: Floats, noise: Floats) -> Floats:
-    """The series ``(time, variable)`` that unit noise of that shape drives, from rest."""
+    """Give the series ``(time, variable)`` that unit noise of that shape drives, from rest."""
     count, past = weights.shape
     series = np.zeros(past + noise.size)
     for time in range(len(noise)):

@@ -10,7 +10,7 @@ _Mask = NDArray[np.bool_]
 
 @kernel
 def samples_ahead(workable: _Mask) -> Counts:
-    """How many workable samples follow in a row from each, and zero from the end."""
+    """Count the workable samples in a row from each sample on, with zero at the end."""
     ahead = np.zeros(len(workable) + 1, np.int32)
     for time in range(len(workable) - 1, -1, -1):
         ahead[time] = ahead[time + 1] + 1 if workable[time] else 0
@@ -19,7 +19,7 @@ def samples_ahead(workable: _Mask) -> Counts:
 
 @kernel
 def unbroken_ends(may_begin: _Mask, need: int) -> Counts:
-    """When work that is ready at each time is done. One past the end stands for never."""
+    """Give the end of work that is ready at each time. One past the record stands for never."""
     size = len(may_begin)
     ends = np.full(size + 2, size + 1, np.int32)
     for time in range(size - 1, -1, -1):
@@ -49,7 +49,7 @@ def pausing_ends(ahead: Counts, window: int, need: int) -> Counts:
 
 @kernel
 def run_campaigns(ends: Counts, starts: Ints, units: int) -> Counts:
-    """The samples ``(start, part)`` that each part takes, waits included, over all units."""
+    """Count the samples ``(start, part)`` that each part takes over all units, with its waits."""
     spent, times = np.zeros((len(ends), len(starts)), np.int32), starts.astype(np.int32)
     for _ in range(units):
         for part in range(len(ends)):

@@ -16,7 +16,7 @@ from metocean_dist.report.reading import labels
 
 
 def figures(data: xr.Dataset) -> Iterator[Exhibit]:
-    """The levels of the sectors on a compass, and the design sets."""
+    """Draw the levels of the sectors on a compass, and the design sets."""
     direction = labels.symbol(labels.long_name(data, "sector").rpartition(" ")[2])
 
     def draw(axes: Any, part: xr.Dataset) -> None:

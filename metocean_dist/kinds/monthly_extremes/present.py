@@ -11,7 +11,7 @@ from metocean_dist.report.presentation import Presentation
 
 
 def figures(data: xr.Dataset) -> Iterator[Exhibit]:
-    """The levels of the months or seasons, and the design sets."""
+    """Draw the levels of the months or seasons, and the design sets."""
     return design_sets(data, "period")
 
 

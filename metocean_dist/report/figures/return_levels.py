@@ -8,32 +8,34 @@ import xarray as xr
 from scipy.special import boxcox
 
 from metocean_dist.core.layout import Array
-from metocean_dist.report.figures import plot_primitives as marks
+from metocean_dist.report.figures import plot_primitives
 from metocean_dist.report.figures.chart import COLOURS, Exhibit, chart
 from metocean_dist.report.reading import labels
 from metocean_dist.report.reading.selection import parameters
 
 
 def return_levels(data: xr.Dataset) -> Iterator[Exhibit]:
-    """The plot by which a fit is judged."""
+    """Draw the return levels with the events and the fitted curve, to judge the fit by."""
     title = f"Return levels of {variable_of(data)}"
     outputs = ["return_level", "return_level_lower", "return_level_upper"]
     yield from chart(data, "return_levels", title, outputs, ["return_period"], _draw)
 
 
 def variable_of(data: xr.Dataset) -> str:
-    """The variable whose extremes these are, in words."""
+    """Name the variable whose extremes these are, in words."""
     table = parameters(data)
     return ("low " if table.get("tail") == "lower" else "") + labels.symbol(table["variable"])
 
 
 def level_label(data: xr.Dataset) -> str:
-    """The label of an axis of return levels."""
-    return marks.label_of(data, "return_level", labels.symbol(parameters(data)["variable"]))
+    """Give the label of an axis of return levels."""
+    return plot_primitives.label_of(
+        data, "return_level", labels.symbol(parameters(data)["variable"])
+    )
 
 
 def event_periods(data: xr.Dataset) -> tuple[Array, Array]:
-    """The return periods at which the stored events are plotted, and their values."""
+    """Give the return periods at which the stored events are plotted, and their values."""
     table = parameters(data)
     values = np.sort(data["event_value"].dropna("event").to_numpy())
     values = values if table.get("tail") == "lower" else values[::-1]
@@ -45,7 +47,7 @@ def event_periods(data: xr.Dataset) -> tuple[Array, Array]:
 
 
 def fitted_levels(data: xr.Dataset, periods: Array) -> Array:
-    """The levels of the stored distribution at any return periods; NaN where it has none."""
+    """Give the levels of the stored distribution at any return periods; NaN where it has none."""
     table = parameters(data)
     by_year = table.get("sampling") == "annual_maxima"
     family = table.get("distribution") or ("gev" if by_year else "gpd")
@@ -82,13 +84,13 @@ def _draw(axes: Any, data: xr.Dataset) -> None:
     axes.plot(periods, levels, label="return level", **style)
     if "return_level_lower" in data:
         bounds = [data[f"return_level_{side}"].to_numpy() for side in ("lower", "upper")]
-        text = marks.interval(data, "return_level")
+        text = plot_primitives.interval(data, "return_level")
         axes.fill_between(periods, *bounds, color=COLOURS[0], alpha=0.15, linewidth=0, label=text)
         axes.vlines(periods, *bounds, color=COLOURS[0], linewidth=0.7)
-    marks.logarithmic(axes, "x")
+    plot_primitives.logarithmic(axes, "x")
     if max([*seen, *periods]) < 2000 * min([*seen, *periods]):
         axes.xaxis.get_major_locator().set_params(subs=(1, 2, 5))
     by_year = parameters(data)["convention"] == "annual"
     axes.set_xlabel(f"Return period{', as 1 / annual probability' * by_year} (years)")
     axes.set_ylabel(level_label(data))
-    marks.legend(axes)
+    plot_primitives.legend(axes)
