@@ -1,5 +1,6 @@
 """The canonical variables: their names, their units and their physically possible ranges."""
 
+import functools
 import re
 from dataclasses import dataclass, replace
 
@@ -54,6 +55,7 @@ _OTHERS = {
 }
 
 
+@functools.lru_cache(1024)
 def quantity(name: str) -> Quantity | None:
     """Look up a name such as ``hs_swell`` or ``wind_speed_100m``. Other names give None."""
     if (match := re.fullmatch(r"(.+?)(?:_(\d+(?:\.\d+)?)m)?", name)) and match[1] in _WIND:
