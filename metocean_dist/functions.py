@@ -117,7 +117,8 @@ def _example(record: type[Keys]) -> str:
     return "\n".join(
         [
             ">>> import metocean_dist as md",
-            ">>> site = md.open_hindcast(synthetic={'rows': 1, 'columns': 1, 'years': 6})",
+            ">>> weather = {'rows': 1, 'columns': 1, 'years': 12, 'step': 3}",
+            ">>> site = md.open_hindcast(synthetic=weather)",
             f">>> result = md.{record.kind}(",
             *(f"...     {line}" for line in ("site,", *arguments)),
             "... ).compute()",

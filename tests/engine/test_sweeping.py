@@ -123,7 +123,7 @@ def test_blocks_share_preparations_within_the_estimate(
     sites, store = study.source.layout.sites, ResultStore(tmp_path / "out")
     blocks = Cut({"factor": 3, "stride": 4}, {"factor": factors, "stride": 4})
     new = {"x": (study.schemas["x"], Grid(Cut(sites, sites), blocks))}
-    store.lay_out({}, new, study.identity(), {}, {}, {"x": ["hindcast"]})
+    store.lay_out({}, new, study.identity(), {}, {}, {"x": ["hindcast"]}, None, {})
     work, task = Work(study, store.groups), Task(0, {"x": range(blocks.count)})
     work.read(task)
     CALLS.clear()
