@@ -144,6 +144,7 @@ def fault_bits(result):
 
 
 def test_a_function_flags_the_sites_and_variables_that_it_reads(stations, caplog):
+    caplog.set_level("WARNING")  # a running cluster has silenced the handlers
     assert fault_bits(md.waiting_time(stations, **WAITS)) == EXPECTED
     assert "17 m at 2001-07-14 12:00 UTC (station c)" in caplog.text
     by_wind = md.waiting_time(stations, limits=[{"wind_speed": 10}], durations=[12])
