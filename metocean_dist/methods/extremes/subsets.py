@@ -362,7 +362,7 @@ def _add_sets(keys: SubsetKeys, dim: str, tails: list[Tail], own: Arrays) -> Non
         own["status"][:, failed] = earliest(own["status"][:, failed], Status.PERIOD_TOO_SHORT)
     own["consistency_factor"][...] = sets.factors
     levels = keys.sign * (base + sets.heights)
-    periods = return_periods_of(keys, sets.rates.sum(axis=1))
+    periods = return_periods_of(keys, sets.rates.transpose(0, 2, 1).copy().sum(axis=-1))
     for at, name in enumerate(SETS):
         own[f"return_level_{name}"][...] = levels[at]
         own[f"overall_return_period_{name}"][...] = periods[at]

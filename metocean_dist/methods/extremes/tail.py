@@ -37,6 +37,14 @@ def sample_status(events: Events, settings: FitSettings) -> Status:
     return Status.NOT_CONVERGED if no_height or math.isinf(values[0]) else Status.OK
 
 
+@lru_cache(maxsize=16)
+def _rank_terms(count: int, offset: float) -> tuple[Floats, Floats, Floats]:
+    """Give each rank's Anderson-Darling weight, the middle of its step, and its plotted hazard."""
+    ranks = np.arange(count)
+    positions = -np.log((count - ranks - offset) / (count + 1 - 2 * offset))
+    return 2.0 * ranks + 1, (ranks + 0.5) / count, positions
+
+
 class Tail:
     """A distribution fitted to some events. Unless ``status`` is ok, ``fit`` is NaN.
 
@@ -141,16 +149,22 @@ class Tail:
         return self.events.rate * record.years * math.exp(-hazard)
 
     @cached_property
-    def _measures(self) -> tuple[float, float, float, float, float]:
-        variates = _plotting_variates(
-            self.family, len(self.sample), self.settings.plotting_position
-        )
-        return measure_fit(self.family, self.fit, self.sample, variates)
+    def _measures(self) -> tuple[Floats, float, float]:
+        return measure_fit(self.family, self.fit, self.sample)
 
     def goodness(self) -> dict[str, float]:
         """Measure how well the fit describes the events."""
-        names = ("log_likelihood", "ks_distance", "anderson_darling", "quantile_error")
-        return dict(zip(names, self._measures, strict=False))
+        count, (hazards, likelihood, _) = len(self.sample), self._measures
+        weights, middles, positions = _rank_terms(count, self.settings.plotting_position)
+        shares, errors = -np.expm1(-hazards), self.levels(positions) - self.origin - self.sample
+        with np.errstate(divide="ignore"):
+            weighted = (weights * (np.log(shares) - hazards[::-1])).sum() / count
+        return {
+            "log_likelihood": likelihood,
+            "ks_distance": np.abs(shares - middles).max() + 0.5 / count,
+            "anderson_darling": -count - weighted,
+            "quantile_error": math.sqrt((errors**2).sum() / count),
+        }
 
     def warnings(self) -> int:
         """Give the warnings that apply to every level. The status must be ok."""
