@@ -17,11 +17,11 @@ def relative_ratio_error(sums: Floats, counts: Ints, mean: float) -> float:
     Kaplan-Meier mean. If times end at the rate 1 / mean and are censored at a steady rate c, then
     1 / m = 1 / mean + c. The relative error of ``mean`` is therefore mean / m times that of m.
     """
-    total = number = squares = 0.0
+    total, number, squares = 0.0, 0, 0
     for year in range(len(counts)):
         total += sums[year]
         number += counts[year]
-        squares += float(counts[year]) ** 2
+        squares += counts[year] * counts[year]
     if total == 0 or number * number <= squares:
         return 0.0
     scatter, ratio = 0.0, total / number

@@ -26,7 +26,7 @@ from metocean_dist.kernels.status import Status
 _NEVER = 2**31 - 1
 
 
-class Years(NamedTuple):
+class _Years(NamedTuple):
     """The periods of a record, year by year. A period may be cut into years in several ways.
 
     Attributes:
@@ -51,7 +51,7 @@ def record_waits(
     spans: Ints,
     first_span: Ints,
     starts: Ints,
-    years: Years,
+    year_arrays: tuple[Ints, Ints, Ints, Ints],
     shares: Floats,
     histograms: Counts,
     statistics: Floats,
@@ -66,8 +66,10 @@ def record_waits(
     ``starts[p]`` valid samples. It consists of ``spans[first_span[p]:first_span[p + 1]]``, which
     are pairs of positions in the sorted ``edges``. The ``histograms`` are empty before and after.
     ``errors`` gets the relative standard error of the mean wait, from the differences between the
-    ``years``. Of several ways to cut a period into years, the one with the largest error counts.
+    years, which ``year_arrays`` describes as `_Years` does. Of several ways to cut a period into
+    years, the one with the largest error counts.
     """
+    years = _Years(*year_arrays)  # a plain tuple is passed in much faster than a named one
     ended, cut = histograms[0], histograms[1]
     count = len(runs)
     firsts, stops = _column(runs, 0), _column(runs, 1)
@@ -80,6 +82,7 @@ def record_waits(
         _count_up_to(gaps, years.edges),
     )
     waited, sums = np.empty(len(years.edges), np.int64), np.empty(years.spans.shape[1])
+    running = np.empty(max(count, len(segments)) + 1, np.int64)
     for duration in range(len(needs)):
         need = needs[duration]
         count = _keep_windows(firsts, stops, count, need, moved)
@@ -102,8 +105,8 @@ def record_waits(
                 result[:] = np.nan
                 status[duration, period] = (Status.NO_WINDOW if lost else Status.NO_DATA).value
         waited[:] = 0
-        _add_waits_before(years.edges, firsts, delayed, windows_by_year, 0, waited)
-        _add_waits_before(years.edges, gaps, censored, gaps_by_year, need - 1, waited)
+        _add_waits_before(years.edges, firsts, delayed, windows_by_year, 0, running, waited)
+        _add_waits_before(years.edges, gaps, censored, gaps_by_year, need - 1, running, waited)
         _find_errors(years, waited, statistics[duration], sums, errors[duration])
 
 
@@ -173,21 +176,31 @@ def _count_starts(
 
 @borrowing_kernel
 def _add_waits_before(
-    edges: Ints, ends: Counts, waiting: Counts, by_edge: Counts, unseen: int, waited: Ints
+    edges: Ints,
+    ends: Counts,
+    waiting: Counts,
+    by_edge: Counts,
+    unseen: int,
+    running: Ints,
+    waited: Ints,
 ) -> None:
     """Add to ``waited`` the sum of the waits of the starts before each edge.
 
     The ``waiting[i]`` starts before ``ends[i]`` wait for that window, or meet that gap. The last
     ``unseen`` samples before a gap do not count as waiting, since a window may have begun there.
+    ``running`` is room for the sums up to and including each of the ``ends``.
     """
-    total, at = 0, unsigned(0)
-    for edge in range(len(edges)):
-        stop = unsigned(by_edge[edge])
-        for index in range(at, stop):
-            total += _sum_up_to(waiting[index] - unseen)
-        at = stop
-        after_edge = min(ends[at] - edges[edge], waiting[at])
-        waited[edge] += total + _sum_up_to(waiting[at] - unseen) - _sum_up_to(after_edge - unseen)
+    total = 0
+    for index in range(unsigned(by_edge[-1]) + ONE):
+        total += _sum_up_to(waiting[index] - unseen)
+        running[index] = total
+    first_start = ends[0] - waiting[0]
+    for edge in range(len(edges) - 1, -1, -1):
+        if edges[unsigned(edge)] <= first_start:
+            break
+        at = unsigned(by_edge[unsigned(edge)])
+        after_edge = min(ends[at] - edges[unsigned(edge)], waiting[at])
+        waited[unsigned(edge)] += running[at] - _sum_up_to(after_edge - unseen)
 
 
 @borrowing_kernel
@@ -199,7 +212,7 @@ def _sum_up_to(last: int) -> int:
 
 @borrowing_kernel
 def _find_errors(
-    years: Years, waited: Ints, statistics: Floats, sums: Floats, errors: Floats
+    years: _Years, waited: Ints, statistics: Floats, sums: Floats, errors: Floats
 ) -> None:
     errors[:] = 0
     for cut in range(len(years.periods)):

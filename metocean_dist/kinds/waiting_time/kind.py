@@ -13,7 +13,7 @@ from metocean_dist.framework.outputs import Block
 from metocean_dist.framework.tile import Tile
 from metocean_dist.kernels.alternating import LOW
 from metocean_dist.kernels.kaplan_meier import MEAN, PERCENTILES, REMAINING, STD, empty_histograms
-from metocean_dist.kernels.record_wait import Years, record_waits
+from metocean_dist.kernels.record_wait import record_waits
 from metocean_dist.kernels.runs import find_runs
 from metocean_dist.kinds.waiting_time.interval_model import IntervalModel, simulation_bytes
 from metocean_dist.kinds.waiting_time.waits import (
@@ -122,7 +122,7 @@ def _from_record(
         if case.coverage is not coverage:
             coverage = case.coverage
             starts = workability.calendar.by_year(coverage.monthly, spans)
-            years = Years(edges, positions.reshape(spans.shape), cut_periods, starts)
+            years = (edges, positions.reshape(spans.shape), cut_periods, starts)
             fewest = np.full(len(keys.periods), np.inf)
             np.minimum.at(fewest, cut_periods, effective_years(starts))
             factor = student_factor(fewest, keys.confidence)
