@@ -194,7 +194,8 @@ def air(
 
     Example:
         >>> import metocean_dist as md
-        >>> site = md.open_hindcast(synthetic={'rows': 1, 'columns': 1, 'years': 6})
+        >>> weather = {'rows': 1, 'columns': 1, 'years': 12, 'step': 3}
+        >>> site = md.open_hindcast(synthetic=weather)
         >>> result = md.air(
         ...     site,
         ...     hub_height=150,
@@ -288,7 +289,8 @@ def campaign(
 
     Example:
         >>> import metocean_dist as md
-        >>> site = md.open_hindcast(synthetic={'rows': 1, 'columns': 1, 'years': 6})
+        >>> weather = {'rows': 1, 'columns': 1, 'years': 12, 'step': 3}
+        >>> site = md.open_hindcast(synthetic=weather)
         >>> result = md.campaign(
         ...     site,
         ...     steps=[{'name': 'transit',
@@ -410,7 +412,8 @@ def contours(
 
     Example:
         >>> import metocean_dist as md
-        >>> site = md.open_hindcast(synthetic={'rows': 1, 'columns': 1, 'years': 6})
+        >>> weather = {'rows': 1, 'columns': 1, 'years': 12, 'step': 3}
+        >>> site = md.open_hindcast(synthetic=weather)
         >>> result = md.contours(
         ...     site,
         ...     variable='hs',
@@ -585,7 +588,8 @@ def directional_extremes(
 
     Example:
         >>> import metocean_dist as md
-        >>> site = md.open_hindcast(synthetic={'rows': 1, 'columns': 1, 'years': 6})
+        >>> weather = {'rows': 1, 'columns': 1, 'years': 12, 'step': 3}
+        >>> site = md.open_hindcast(synthetic=weather)
         >>> result = md.directional_extremes(
         ...     site,
         ...     variable='hs',
@@ -720,7 +724,8 @@ def extreme_wind(
 
     Example:
         >>> import metocean_dist as md
-        >>> site = md.open_hindcast(synthetic={'rows': 1, 'columns': 1, 'years': 6})
+        >>> weather = {'rows': 1, 'columns': 1, 'years': 12, 'step': 3}
+        >>> site = md.open_hindcast(synthetic=weather)
         >>> result = md.extreme_wind(
         ...     site,
         ...     variable='wind_speed_100m',
@@ -833,7 +838,8 @@ def extremes(
 
     Example:
         >>> import metocean_dist as md
-        >>> site = md.open_hindcast(synthetic={'rows': 1, 'columns': 1, 'years': 6})
+        >>> weather = {'rows': 1, 'columns': 1, 'years': 12, 'step': 3}
+        >>> site = md.open_hindcast(synthetic=weather)
         >>> result = md.extremes(
         ...     site,
         ...     variable='hs',
@@ -1303,7 +1309,8 @@ def joint_extremes(
 
     Example:
         >>> import metocean_dist as md
-        >>> site = md.open_hindcast(synthetic={'rows': 1, 'columns': 1, 'years': 6})
+        >>> weather = {'rows': 1, 'columns': 1, 'years': 12, 'step': 3}
+        >>> site = md.open_hindcast(synthetic=weather)
         >>> result = md.joint_extremes(
         ...     site,
         ...     variable='hs',
@@ -1380,7 +1387,8 @@ def long_term_correction(
 
     Example:
         >>> import metocean_dist as md
-        >>> site = md.open_hindcast(synthetic={'rows': 1, 'columns': 1, 'years': 6})
+        >>> weather = {'rows': 1, 'columns': 1, 'years': 12, 'step': 3}
+        >>> site = md.open_hindcast(synthetic=weather)
         >>> result = md.long_term_correction(
         ...     site,
         ...     measured='wind_speed_100m',
@@ -1538,7 +1546,8 @@ def maintenance(
 
     Example:
         >>> import metocean_dist as md
-        >>> site = md.open_hindcast(synthetic={'rows': 1, 'columns': 1, 'years': 6})
+        >>> weather = {'rows': 1, 'columns': 1, 'years': 12, 'step': 3}
+        >>> site = md.open_hindcast(synthetic=weather)
         >>> result = md.maintenance(
         ...     site,
         ...     turbines=20,
@@ -1664,7 +1673,8 @@ def maximum_waves(
 
     Example:
         >>> import metocean_dist as md
-        >>> site = md.open_hindcast(synthetic={'rows': 1, 'columns': 1, 'years': 6})
+        >>> weather = {'rows': 1, 'columns': 1, 'years': 12, 'step': 3}
+        >>> site = md.open_hindcast(synthetic=weather)
         >>> result = md.maximum_waves(
         ...     site,
         ...     resamples=100,
@@ -1728,7 +1738,8 @@ def misalignment(
 
     Example:
         >>> import metocean_dist as md
-        >>> site = md.open_hindcast(synthetic={'rows': 1, 'columns': 1, 'years': 6})
+        >>> weather = {'rows': 1, 'columns': 1, 'years': 12, 'step': 3}
+        >>> site = md.open_hindcast(synthetic=weather)
         >>> result = md.misalignment(
         ...     site,
         ... ).compute()
@@ -1848,7 +1859,8 @@ def monthly_extremes(
 
     Example:
         >>> import metocean_dist as md
-        >>> site = md.open_hindcast(synthetic={'rows': 1, 'columns': 1, 'years': 6})
+        >>> weather = {'rows': 1, 'columns': 1, 'years': 12, 'step': 3}
+        >>> site = md.open_hindcast(synthetic=weather)
         >>> result = md.monthly_extremes(
         ...     site,
         ...     variable='hs',
@@ -2068,7 +2080,8 @@ def persistence(
 
     Example:
         >>> import metocean_dist as md
-        >>> site = md.open_hindcast(synthetic={'rows': 1, 'columns': 1, 'years': 6})
+        >>> weather = {'rows': 1, 'columns': 1, 'years': 12, 'step': 3}
+        >>> site = md.open_hindcast(synthetic=weather)
         >>> result = md.persistence(
         ...     site,
         ...     limits=[{'hs': 1.5}],
@@ -2137,7 +2150,8 @@ def scatter(
 
     Example:
         >>> import metocean_dist as md
-        >>> site = md.open_hindcast(synthetic={'rows': 1, 'columns': 1, 'years': 6})
+        >>> weather = {'rows': 1, 'columns': 1, 'years': 12, 'step': 3}
+        >>> site = md.open_hindcast(synthetic=weather)
         >>> result = md.scatter(
         ...     site,
         ...     against_bins={'step': 1, 'last': 20},
@@ -2210,7 +2224,8 @@ def shear(
 
     Example:
         >>> import metocean_dist as md
-        >>> site = md.open_hindcast(synthetic={'rows': 1, 'columns': 1, 'years': 6})
+        >>> weather = {'rows': 1, 'columns': 1, 'years': 12, 'step': 3}
+        >>> site = md.open_hindcast(synthetic=weather)
         >>> result = md.shear(
         ...     site,
         ... ).compute()
@@ -2265,7 +2280,8 @@ def statistics(
 
     Example:
         >>> import metocean_dist as md
-        >>> site = md.open_hindcast(synthetic={'rows': 1, 'columns': 1, 'years': 6})
+        >>> weather = {'rows': 1, 'columns': 1, 'years': 12, 'step': 3}
+        >>> site = md.open_hindcast(synthetic=weather)
         >>> result = md.statistics(
         ...     site,
         ...     variables=['hs', 'wave_direction'],
@@ -2466,7 +2482,8 @@ def turbulence(
 
     Example:
         >>> import metocean_dist as md
-        >>> site = md.open_hindcast(synthetic={'rows': 1, 'columns': 1, 'years': 6})
+        >>> weather = {'rows': 1, 'columns': 1, 'years': 12, 'step': 3}
+        >>> site = md.open_hindcast(synthetic=weather)
         >>> result = md.turbulence(
         ...     site,
         ...     detrend=True,
@@ -2539,7 +2556,8 @@ def waiting_time(
 
     Example:
         >>> import metocean_dist as md
-        >>> site = md.open_hindcast(synthetic={'rows': 1, 'columns': 1, 'years': 6})
+        >>> weather = {'rows': 1, 'columns': 1, 'years': 12, 'step': 3}
+        >>> site = md.open_hindcast(synthetic=weather)
         >>> result = md.waiting_time(
         ...     site,
         ...     limits=[{'hs': 1.5}],
@@ -2658,7 +2676,8 @@ def wave_by_wave(
 
     Example:
         >>> import metocean_dist as md
-        >>> site = md.open_hindcast(synthetic={'rows': 1, 'columns': 1, 'years': 6})
+        >>> weather = {'rows': 1, 'columns': 1, 'years': 12, 'step': 3}
+        >>> site = md.open_hindcast(synthetic=weather)
         >>> result = md.wave_by_wave(
         ...     site,
         ...     sectors=8,
@@ -2710,7 +2729,8 @@ def weather_windows(
 
     Example:
         >>> import metocean_dist as md
-        >>> site = md.open_hindcast(synthetic={'rows': 1, 'columns': 1, 'years': 6})
+        >>> weather = {'rows': 1, 'columns': 1, 'years': 12, 'step': 3}
+        >>> site = md.open_hindcast(synthetic=weather)
         >>> result = md.weather_windows(
         ...     site,
         ...     limits=[{'hs': 1.5, 'wind_speed': 12}],
@@ -2792,7 +2812,8 @@ def wind_climate(
 
     Example:
         >>> import metocean_dist as md
-        >>> site = md.open_hindcast(synthetic={'rows': 1, 'columns': 1, 'years': 6})
+        >>> weather = {'rows': 1, 'columns': 1, 'years': 12, 'step': 3}
+        >>> site = md.open_hindcast(synthetic=weather)
         >>> result = md.wind_climate(
         ...     site,
         ...     hub_height=120,
