@@ -101,8 +101,8 @@ class Posterior:
     def medians(self) -> tuple[float, float]:
         """Return the posterior medians of the scale and of the shape."""
         middle = len(self.scales) // 2
-        scale, shape = (np.partition(each, middle)[middle] for each in (self.scales, self.shapes))
-        return float(scale), float(shape)
+        # NumPy sorts the lattice's draws several times faster than it partitions them.
+        return float(np.sort(self.scales)[middle]), float(np.sort(self.shapes)[middle])
 
     def excesses(self, hazards: Floats) -> Floats:
         """Compute the excess ``(hazard, draw)`` of the return level in each draw.
