@@ -32,7 +32,7 @@ def test_no_kind_inherits_behaviour():
                 *base.__pydantic_decorators__.field_validators,
             }
             methods = {name for name, member in vars(base).items() if type(member) is type(_one)}
-            methods -= {"__hash__"}  # which pydantic writes for a frozen model
+            methods -= {"__hash__", "model_post_init"}  # which pydantic writes itself
             assert base is md.Kind or methods <= validators, (kind.kind, base)
 
 
