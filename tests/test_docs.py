@@ -94,6 +94,7 @@ def test_links_lead_somewhere_and_jobs_have_known_keys(page):
             assert Job.parse(rest | table).parsed_analyses()
 
 
+@pytest.mark.slow
 def test_the_examples_of_extremes():
     names = {}
     for block in blocks("docs/extremes.md", "python") + blocks("docs/directions.md", "python"):
@@ -104,6 +105,7 @@ def test_the_examples_of_extremes():
     assert names["rose"]["return_level_optimised"].notnull().all()
 
 
+@pytest.mark.slow
 def test_the_examples_of_normal_conditions_and_wind():
     names = {}
     for block in blocks("docs/normal_conditions.md", "python") + blocks("docs/wind.md", "python"):
@@ -122,6 +124,7 @@ def test_the_examples_of_campaigns_and_maintenance():
     assert names["availability"][0] < names["availability"][1]
 
 
+@pytest.mark.slow
 def test_a_users_script_adds_an_analysis(tmp_path):
     script = blocks("docs/architecture.md", "python")[-1]
     (tmp_path / "script.py").write_text(script)
@@ -131,6 +134,7 @@ def test_a_users_script_adds_an_analysis(tmp_path):
     assert share.equals((hs > 2.5).mean("time").where(hs.notnull().any("time")))
 
 
+@pytest.mark.slow
 def test_the_page_on_architecture_adds_a_kind(tmp_path):
     """Its blocks are saved under the names in their first lines, and its script is run."""
     *files, step, _ = blocks("docs/architecture.md", "python")

@@ -15,6 +15,7 @@ def refuse_to_compute(*args, **kwargs):
 
 
 @pytest.mark.parametrize("name", ANALYSES)
+@pytest.mark.slow
 def test_lazy_input_gives_the_same_result_lazily(basin, name):
     table = dict(ANALYSES[name])
     function = getattr(md, table.pop("kind"))

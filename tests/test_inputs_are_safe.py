@@ -155,6 +155,7 @@ def test_inputs_stay_safe_in_python_and_after_the_project_has_moved(lot, tmp_pat
     assert md.export(tree, namesake, overwrite=True)["bytes"] > 100
 
 
+@pytest.mark.slow
 def test_the_input_of_a_released_store_is_known_by_its_name(tmp_path):
     with tarfile.open(Path(__file__).parent / "reference/store_format_1.tar.xz") as archive:
         archive.extractall(tmp_path, filter="data")
@@ -183,6 +184,7 @@ def test_a_name_that_exists_is_not_a_pattern(tmp_path, pattern, names):
         assert sorted(path.relative_to(folder).as_posix() for path in found) == names
 
 
+@pytest.mark.slow
 def test_urls_are_compared_whatever_their_spelling():
     with new_bucket() as bucket:
         for name in ("Lot [3]/a.zarr/zarr.json", "Lot 3/b.zarr/zarr.json"):

@@ -28,6 +28,7 @@ UNIX_ONLY |= {f"os.{n}" for n in ("sysconf", "fork", "killpg", "statvfs", "sched
 UNIX_ONLY |= {f"signal.{name}" for name in ("SIGKILL", "SIGHUP", "SIGALRM", "SIGUSR1", "alarm")}
 
 
+@pytest.mark.slow
 def test_the_package_names_nothing_that_only_unix_has():
     used = set()
     for file in Path(md.__file__).parent.rglob("*.py"):

@@ -19,6 +19,7 @@ def site():
 
 
 @pytest.mark.parametrize("kind", built_in_kinds(), ids=lambda kind: kind.kind)
+@pytest.mark.slow
 def test_a_built_in_kind(kind, site):
     assert issubclass(kind, md.Kind)
     md.check_kind(kind, hindcast=site)

@@ -43,6 +43,7 @@ def numbers(variable):
     )
 
 
+@pytest.mark.slow
 def test_a_store_of_format_1_opens_whole(format_1, command):
     results = md.open_results(format_1 / "results.zarr").compute(scheduler="sync")
     expected = json.loads((format_1 / "sums.json").read_text())
@@ -185,6 +186,7 @@ print(sorted(heavy & set(sys.modules)))
     assert run_python(code).splitlines()[-1] == "[]"
 
 
+@pytest.mark.slow
 def test_importing_compiles_nothing():
     code = """
 import gc, importlib, pkgutil, numba, metocean_dist as md

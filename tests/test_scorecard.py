@@ -23,6 +23,7 @@ def test_scores_by_hand():
 
 
 @pytest.mark.parametrize("subsets", [12, "months"])
+@pytest.mark.slow
 def test_the_true_levels_are_topped_as_often_as_they_should_be(subsets):
     data = hindcast("rose", 30, RECORDS)
     levels = np.array([known_climates.level("rose", 5, each, subsets) for each in range(12)])
@@ -35,6 +36,7 @@ def test_the_true_levels_are_topped_as_often_as_they_should_be(subsets):
 
 
 @pytest.mark.parametrize("by", ["sector", "month"])
+@pytest.mark.slow
 def test_the_default_sets_hold_and_separate_fits_do_not(by):
     data = hindcast("rose", 30, RECORDS)
     default = SetScores.of(data, "rose", by)
@@ -60,6 +62,7 @@ def test_cyclones_are_flagged(climate, least, most):
     assert least <= percent(flagged(found["warnings"], md.WarningFlag.MIXED_POPULATION)) <= most
 
 
+@pytest.mark.slow
 def test_the_highest_wave_is_near_the_truth():
     hs = hindcast("rose", 30, RECORDS)["hs"]
     data = hs.to_dataset().assign(t02=(3.3 * np.sqrt(hs)).assign_attrs(units="s"))

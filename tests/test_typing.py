@@ -85,6 +85,7 @@ def test_help_gives_units_and_defaults():
 
 
 @pytest.mark.parametrize("name", [n for n in md.__all__ if inspect.isfunction(getattr(md, n))])
+@pytest.mark.slow
 def test_the_example_in_the_help_runs(name):
     function = getattr(md, name)
     test = doctest.DocTestParser().get_doctest(function.__doc__, {name: function}, name, "", 0)

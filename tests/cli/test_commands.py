@@ -34,6 +34,7 @@ def job(tmp_path):
     return tmp_path / "job.toml"
 
 
+@pytest.mark.slow
 def test_run_starts_its_own_cluster_and_status_agrees(job, command):
     done = subprocess.run([*PROGRAM, "run", job, "--json"], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr

@@ -22,6 +22,7 @@ def place(request, tmp_path, bucket):
     return locate(f"{bucket}/{uuid.uuid4().hex}" if request.param == "bucket" else tmp_path / "a")
 
 
+@pytest.mark.slow
 def test_files_are_written_listed_read_and_deleted(place):
     assert (storage.exists(place), storage.children(place)) == (False, [])
     assert not list(storage.files(place))

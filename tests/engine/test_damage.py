@@ -128,6 +128,7 @@ def test_results_that_were_replaced_after_opening_are_not_mixed(store, run):
         results.compute(scheduler="sync")
 
 
+@pytest.mark.slow
 def test_damage_is_found_in_the_stores_of_earlier_releases(tmp_path, large):
     with tarfile.open(REFERENCE / "store_format_1.tar.xz") as archive:
         archive.extractall(tmp_path, filter="data")
@@ -210,6 +211,7 @@ def test_a_zarr_input_that_changes_stops_the_run_and_the_resume(
         run(plan)
 
 
+@pytest.mark.slow
 def test_a_zarr_input_that_changes_in_a_bucket_is_noticed(tmp_path):
     write_zarr(path := tmp_path / "in.zarr")
     with new_bucket() as bucket:

@@ -106,6 +106,7 @@ def assert_like_unswept(result, table, data):
 
 
 @pytest.mark.parametrize("name", SWEEPS)
+@pytest.mark.slow
 def test_a_sweep_declusters_once_and_equals_the_unswept_runs(basin, searches, name):
     table, data = SWEEPS[name], basin.isel(latitude=[1])
     result = call(table, data)
@@ -137,6 +138,7 @@ def test_lazy_input_stays_lazy(basin, expected, searches):
         assert_same_bits(result.compute(scheduler="synchronous"), expected[name])
 
 
+@pytest.mark.slow
 def test_the_analyses_of_a_job_search_for_the_storms_of_hs_once(basin, searches):
     tables = [
         WAVES,

@@ -68,6 +68,7 @@ def small_chunks(monkeypatch):
 
 @pytest.mark.parametrize("chunks", [(1, 6, 8), (7, 4, 3), (70, 1, 8)])
 @pytest.mark.parametrize("budget", [2_000, 10**6])
+@pytest.mark.slow
 def test_the_store_holds_the_files_values_and_each_chunk_is_decoded_once(
     truth, tmp_path, monkeypatch, small_chunks, chunks, budget
 ):
@@ -109,6 +110,7 @@ POINTS = {"a": {"latitude": 56, "longitude": 180}, "b": {"latitude": 58, "longit
         {"exclude": {"sector": [200, 230]}},
     ],
 )
+@pytest.mark.slow
 def test_an_ingest_equals_reading_the_files_with_the_same_keys(truth, tmp_path, small_chunks, keys):
     halves = (slice(0, None, 6), slice(3, None, 6))  # 3-hourly waves in files that interleave
     write(tmp_path / "in", truth[["hs"]].isel(latitude=slice(0, None, 2)), (5, 2, 8), halves)
@@ -120,6 +122,7 @@ def test_an_ingest_equals_reading_the_files_with_the_same_keys(truth, tmp_path, 
     xr.testing.assert_equal(ingested, direct)
 
 
+@pytest.mark.slow
 def test_a_stopped_ingest_is_not_opened_and_goes_on_where_it_was(truth, tmp_path, small_chunks):
     path = write(tmp_path / "in", truth)
     tasks = in_process(path, tmp_path / "whole.zarr", 10_000)

@@ -75,6 +75,7 @@ def test_a_process_that_got_a_dead_runs_number_is_not_that_run(place):
         assert second.inherited
 
 
+@pytest.mark.slow
 def test_a_silent_run_is_waited_out_and_stops_when_it_wakes(place, far_apart, monkeypatch):
     monkeypatch.setattr(lock, "BEAT_SECONDS", 1000)
     monkeypatch.setattr(lock, "SILENT_SECONDS", 0.3)
@@ -95,6 +96,7 @@ def test_an_unreadable_claim_is_waited_out(place, monkeypatch):
 
 
 @pytest.mark.parametrize("apart", [False, True])
+@pytest.mark.slow
 def test_one_of_the_runs_that_start_together_wins(place, apart, request, monkeypatch):
     if apart:
         request.getfixturevalue("far_apart")

@@ -57,6 +57,7 @@ def measure(stored, tmp_path_factory):
 @pytest.mark.parametrize(
     ("kind", "table"), [(r.kind, table) for r in built_in_kinds() for table in r.examples or [None]]
 )
+@pytest.mark.slow
 def test_every_kind(measure, kind, table):
     assert table is not None, f"'{kind}' needs examples, or its memory is never measured"
     peak, estimate = measure({"kind": kind, **table})
@@ -77,17 +78,20 @@ def test_every_kind(measure, kind, table):
         },
     ],
 )
+@pytest.mark.slow
 def test_large_tables(measure, table):
     peak, estimate = measure(table)
     assert estimate / 5 < peak <= estimate
 
 
+@pytest.mark.slow
 def test_the_synthetic_basin(measure):
     peak, estimate = measure(WAITS, synthetic=BASIN)
     assert estimate / 5 < peak <= estimate
 
 
 @pytest.mark.parametrize("encoding", [{}, PACKED, {"chunksizes": (744, 12, 4)}])
+@pytest.mark.slow
 def test_netcdf_of_which_a_tile_is_a_small_part(measure, stored, tmp_path, encoding):
     data = xr.open_zarr(stored, consolidated=False)[["hs"]].drop_encoding().compute()
     data = data.isel(latitude=[0, 1] * 6).assign_coords(latitude=np.arange(12.0))
@@ -96,6 +100,7 @@ def test_netcdf_of_which_a_tile_is_a_small_part(measure, stored, tmp_path, encod
     assert estimate / 5 < peak <= estimate
 
 
+@pytest.mark.slow
 def test_netcdf_with_several_variables(measure, stored, tmp_path):
     names = ["hs", "tp", "wind_speed", "water_level"]
     data = xr.open_zarr(stored, consolidated=False)[names].drop_encoding().compute()
@@ -107,6 +112,7 @@ def test_netcdf_with_several_variables(measure, stored, tmp_path):
 
 
 @pytest.mark.parametrize(("rows", "columns"), [(262_968, 1), (50_000, 25)])
+@pytest.mark.slow
 def test_a_table_which_the_worker_parses(measure, tmp_path, rows, columns):
     values = np.random.default_rng(0).uniform(0.5, 3, (rows, columns)).round(3)
     times = pd.date_range("1990", periods=rows, freq="h", name="time")
@@ -117,6 +123,7 @@ def test_a_table_which_the_worker_parses(measure, tmp_path, rows, columns):
 
 
 @pytest.mark.parametrize("encoding", [{}, PACKED])
+@pytest.mark.slow
 def test_spectra(measure, tmp_path, encoding):
     data = stations(3000)
     data["efth"][20:] *= 0  # calms, which take no time
@@ -149,6 +156,7 @@ class Hoarder(md.Analysis):
         return block.allocate(size)
 
 
+@pytest.mark.slow
 def test_what_compiled_code_allocates_is_measured(measure):
     peak, estimate = measure({"kind": "hoarder"})
     assert peak > 2**27 > estimate

@@ -135,6 +135,7 @@ def test_without_room_for_both_nothing_is_touched(run, traps, tmp_path, monkeypa
     assert run(other_weather(traps.job), overwrite=True, delete_first=True)["tasks"] == 8
 
 
+@pytest.mark.slow
 def test_a_failed_overwrite_in_a_bucket_leaves_the_old_results(traps):
     plan = traps.job | {"execution": {"tile_sites": 4}}
     with new_bucket() as bucket:

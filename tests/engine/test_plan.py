@@ -33,6 +33,7 @@ def chunks_of(tasks):
 
 
 @given(st.lists(st.tuples(st.integers(1, 20), st.integers(1, 20)), max_size=3), st.integers(1, 500))
+@pytest.mark.slow
 def test_pieces_cover_every_cell_once(sides, cells):
     sizes = {f"d{n}": size for n, (size, _) in enumerate(sides)}
     cut = cut_to(sizes, cells, [min(side) for side in sides])
@@ -101,6 +102,7 @@ def test_the_analyses_of_one_site_go_to_different_workers():
 
 @pytest.mark.parametrize("threads", [3, 7, 100, 300, 777, 1000])
 @pytest.mark.parametrize(("rows", "columns"), [(550, 600), (1, 330_000), (100, 100)])
+@pytest.mark.slow
 def test_the_last_tasks_leave_few_workers_idle(rows, columns, threads):
     study = study_of(job("record", basin={"rows": rows, "columns": columns, "years": 30}))
     plan = make_plan(study, {}, Resources(threads, 2**30), None)

@@ -46,6 +46,7 @@ def store(written, bucket, tmp_path):
     return copy
 
 
+@pytest.mark.slow
 def test_results_in_a_bucket_are_verified_and_repaired(store, written):
     assert_undisturbed(str(store))
     storage.delete(store, ["x/first/c/0/0/3", "x/longitude/c/0"])
@@ -56,6 +57,7 @@ def test_results_in_a_bucket_are_verified_and_repaired(store, written):
     assert_undisturbed(store)
 
 
+@pytest.mark.slow
 def test_deleting_a_group_leaves_only_the_users_files(store):
     storage.write(store / "x/notes.txt", b"mine")
     ResultStore(store).groups["x"].delete()
@@ -80,6 +82,7 @@ def test_a_write_that_comes_too_late_is_taken_back(store, monkeypatch):
     assert np.flatnonzero(~ResultStore(store).groups["x"].done()).tolist() == [5]
 
 
+@pytest.mark.slow
 def test_input_is_ingested_from_a_bucket_into_it_and_a_job_runs_on_that(bucket, basin, tmp_path):
     waves = basin[["hs"]].isel(time=slice(2000))
     for number, part in enumerate((slice(900), slice(900, None))):
@@ -129,6 +132,7 @@ def test_places_that_will_not_do(bucket):
     assert list(storage.files(locate(f"{bucket}/theirs"))) == [("thesis.txt", 4)]
 
 
+@pytest.mark.slow
 def test_credentials_reach_no_store_log_or_report(bucket, tmp_path, monkeypatch):
     def command(*words):
         program = [sys.executable, "-m", "metocean_dist", *words, "--json"]

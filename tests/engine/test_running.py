@@ -52,6 +52,7 @@ def test_a_resume_on_fewer_workers_does_only_what_is_missing(run, tmp_path, expe
     assert all(path.parts[-2:] == ("1", "0") and "record" in path.parts for path in touched)
 
 
+@pytest.mark.slow
 def test_more_workers_than_cores_give_the_same_bits(tmp_path, expected):
     md.run(job(), output=tmp_path / "three.zarr", workers=3, progress=False)
     assert_store_equals(tmp_path / "three.zarr", expected)

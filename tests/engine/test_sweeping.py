@@ -61,6 +61,7 @@ def test_one_site_shares_out_variants_and_replicates(client, run, tmp_path):
     assert_stored_like_unswept(tmp_path / "results.zarr", site, analyses)
 
 
+@pytest.mark.slow
 def test_the_largest_sweep_gives_every_worker_tasks():
     CALLS.clear()
     table = {"kind": "largest", "sweep": {"count": range(1, 101), "factor": range(100)}}

@@ -14,6 +14,7 @@ NAMES = sorted(path.name for path in CASES.iterdir())
 
 
 @pytest.mark.parametrize("name", [name for name in NAMES if name != "two-stations-merged"])
+@pytest.mark.slow
 def test_a_case_gives_its_values(name):
     case = json.loads((CASES / name / "expected.json").read_text())
     expected = case["expect"]

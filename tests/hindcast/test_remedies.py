@@ -384,6 +384,7 @@ def keys_in(message):
 
 
 @pytest.mark.parametrize("name", CASES)
+@pytest.mark.slow
 def test_following_a_remedy_gives_the_true_values(provoked, name):
     case, (paths, message) = CASES[name], provoked(name)
     line = list(keys_in(message))[case.pick]

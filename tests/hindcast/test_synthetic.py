@@ -20,6 +20,7 @@ def middle():
     ("name", "means", "shape"),
     [("wind_speed", [7.88, 6.57, 6.18, 7.15], 2.16), ("hs", [1.56, 1.07, 0.93, 1.40], 1.6)],
 )
+@pytest.mark.slow
 def test_the_climate_is_near_ijmuidens(middle, name, means, shape):
     seasons = middle[name].groupby("time.season").mean().sel(season=["DJF", "MAM", "JJA", "SON"])
     np.testing.assert_allclose(seasons, means, rtol=0.1)
@@ -63,6 +64,7 @@ def test_the_seed_alone_decides_the_weather(basin):
     assert (other[:, 0, 0] != basin["hs"][:, 0, 0]).mean() > 0.99
 
 
+@pytest.mark.slow
 def test_a_huge_basin_opens_without_being_made():
     huge = md.open_hindcast(synthetic={"rows": 300, "columns": 400, "years": 30})
     assert huge["hs"].nbytes > 10**11

@@ -19,6 +19,7 @@ def test_a_rising_cubic_is_found_again():
 
 
 @given(st.lists(st.integers(0, 1000), min_size=6, max_size=6), st.booleans(), st.integers(2, 3))
+@pytest.mark.slow
 def test_never_falls_and_is_as_good_as_a_general_optimiser(values, rising, degree):
     y = np.array(sorted(values) if rising else values) / 1000
     (coefficients,), (error,) = fit_rising(HOURS, y[None], degree)

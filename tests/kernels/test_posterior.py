@@ -39,6 +39,7 @@ def curve_of(sample, threshold=0.0):
         (150, 0.2, Prior(0, 1e-6)),
     ],
 )
+@pytest.mark.slow
 def test_levels_and_bounds_agree_with_a_grid_within_half_a_percent(count, shape, prior):
     sample, periods = excesses(count, shape), [1, 10, 100, 1000]
     grid = GridPosterior(sample, count / 5, *prior)

@@ -29,6 +29,7 @@ def attrs(basin):
     return found
 
 
+@pytest.mark.slow
 def test_everything_has_a_long_name(attrs):
     assert not [name for name, each in attrs.items() if not all(a.get("long_name") for a in each)]
 

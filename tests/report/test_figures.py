@@ -25,6 +25,7 @@ def line(figure, label):
 
 
 @pytest.mark.parametrize("record", built_in_kinds(), ids=lambda record: record.kind)
+@pytest.mark.slow
 def test_every_kind_has_a_method_main_outputs_and_figures_with_units(record, site):
     results = [md.as_function(record)(site, **table) for table in record.examples[:1]]
     main = presentation_of(record.kind).main_outputs
@@ -45,6 +46,7 @@ def test_every_kind_has_a_method_main_outputs_and_figures_with_units(record, sit
 @pytest.mark.parametrize("convention", ["recurrence", "annual"])
 @pytest.mark.parametrize("tail", ["upper", "lower"])
 @pytest.mark.parametrize("distribution", FAMILIES)
+@pytest.mark.slow
 def test_the_curve_passes_through_the_stored_levels(site, distribution, tail, convention):
     keys = {"distribution": distribution, "tail": tail, "convention": convention}
     keys["sampling"] = (
@@ -102,6 +104,7 @@ def colour_at(figure, x, y):
 
 
 @pytest.mark.parametrize("kind", ["regular", "curvilinear", "mesh", "across 180"])
+@pytest.mark.slow
 def test_a_map_has_each_value_in_its_place(kind):
     row, column = np.divmod(np.arange(30.0), 6)
     north, east = 50 + row, column + (177 if kind == "across 180" else 0)

@@ -69,6 +69,7 @@ def test_selectors_change_the_map_and_hovering_gives_the_stores_values(show, sto
 
 
 @pytest.mark.parametrize("kind", ["curvilinear", "mesh", "projected"])
+@pytest.mark.slow
 def test_other_grids(show, kind):
     row, column = np.divmod(np.arange(42.0), 7)
     sites = result(50 + row + 0.3 * column, column - 0.4 * row, wave=np.arange(42) - 20.5)

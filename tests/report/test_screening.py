@@ -80,6 +80,7 @@ def test_spacing(spacing, taken):
 
 
 @given(st.lists(st.tuples(*[st.integers(0, 3)] * 4), min_size=1, max_size=25), st.integers(1, 4))
+@pytest.mark.slow
 def test_the_pareto_front_is_that_of_comparing_every_pair(rows, count):
     costs = np.array(rows)[:, :count]
     sites = result(0, 0, **{f"c{i}": column for i, column in enumerate(costs.T)})

@@ -30,6 +30,7 @@ def pbs(tmp_path, monkeypatch):
     return lambda **keys: example("pbs", tmp_path, **{"interface": "lo", "logs": "logs"} | keys)
 
 
+@pytest.mark.slow
 def test_a_job_runs_from_the_script_for_pbs(pbs, job_file, tmp_path, local_results, monkeypatch):
     monkeypatch.setenv("AWS_SECRET_ACCESS_KEY", "hush")
     file = pbs(jobs=1, cores=1, memory="2 GiB", queue="long", directives=["-l place=pack"])
@@ -72,6 +73,7 @@ def test_a_refusal_is_told_in_the_batch_systems_words(pbs, job_file, tmp_path):
     assert not list(tmp_path.rglob("*.key"))
 
 
+@pytest.mark.slow
 def test_a_batch_system_leaves_ctrl_c_alone_in_any_thread(pbs):
     script = """
 import concurrent.futures, signal, sys

@@ -85,6 +85,7 @@ with find_workers(WorkerChoice(cluster=cluster), None, None) as pool:
 """
 
 
+@pytest.mark.slow
 def test_a_job_runs_on_the_pods_commands(mock, job_file, tmp_path, local_results):
     done = mock.python("-c", SCRIPT, job_file, example("kubernetes", tmp_path, workers=2))
     assert (done.returncode, done.stderr) == (0, "")
@@ -101,6 +102,7 @@ def test_a_job_runs_on_the_pods_commands(mock, job_file, tmp_path, local_results
     ("fault", "words"),
     [("no operator", "could not find the requested resource"), ("no image", "ImagePull")],
 )
+@pytest.mark.slow
 def test_a_cluster_that_does_not_start_says_why(mock, job_file, tmp_path, fault, words):
     mock.fault, file = fault, example("kubernetes", tmp_path, wait="0.3 s")
     done = mock.python("-m", "metocean_dist", "run", job_file, "--cluster", file)

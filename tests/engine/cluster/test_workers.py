@@ -13,6 +13,7 @@ from metocean_dist.engine.cluster.tls import make_certificates, security
 from tests.clusters import example
 
 
+@pytest.mark.slow
 def test_local_workers_start_once_grow_and_end_with_the_run(tmp_path):
     with find_workers(WorkerChoice(cluster=example("local", tmp_path)), 5, None) as pool:
         assert pool.resources == Resources(2, (1536 - 300) * 2**20)
@@ -24,6 +25,7 @@ def test_local_workers_start_once_grow_and_end_with_the_run(tmp_path):
     assert not any(map(psutil.pid_exists, both))
 
 
+@pytest.mark.slow
 def test_an_error_stops_the_workers_at_once():
     with find_workers(WorkerChoice(workers=1), None, None) as pool:
         with pytest.raises(KeyboardInterrupt), pool.client(1) as client:  # noqa: PT012

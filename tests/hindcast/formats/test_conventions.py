@@ -77,6 +77,7 @@ def assert_in_place(path):
 @pytest.mark.parametrize("west", [2, 358])
 @pytest.mark.parametrize("order", list(itertools.product((0, 1), repeat=3)))
 @pytest.mark.parametrize("sample", ["regular_ll_sfc_grib1", "regular_ll_sfc_grib2"])
+@pytest.mark.slow
 def test_grib_scanning_orders(tmp_path, sample, order, west):
     keys = scanned(*order, west) | {"shortName": "swh"}
     found = assert_in_place(path := write_grib(tmp_path / "a.grib", sample, (keys, signature)))

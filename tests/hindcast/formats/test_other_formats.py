@@ -186,6 +186,7 @@ def bucket():
         *("2.zarr", "3.zarr", "a.grib", "a.h5", "a.dfs2", "a.csv"),
     ],
 )
+@pytest.mark.slow
 def test_every_format_in_every_place(tmp_path, request, name, place):
     write_any(url := tmp_path / name)
     if place != "folder":

@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 import pandas as pd
+import pytest
 from hypothesis import given, note
 from hypothesis import strategies as st
 
@@ -94,6 +95,7 @@ def layouts(draw):
 
 
 @given(layouts())
+@pytest.mark.slow
 def test_a_series_is_read_right_or_asks_for_the_key_that_it_needs(tmp_path_factory, layout):
     content, needed = layout
     path = tmp_path_factory.getbasetemp() / "any_layout"

@@ -6,6 +6,7 @@ import io
 
 import numpy as np
 import pandas as pd
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -88,6 +89,7 @@ def assert_same(found, frame):
 
 
 @given(frames(), dialects())
+@pytest.mark.slow
 def test_a_table_is_read_back_or_asks_for_the_key_that_settles_it(table, frame, dialect):
     write, keys = dialect
     content, given_keys = write(frame), {}

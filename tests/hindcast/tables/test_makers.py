@@ -252,6 +252,7 @@ LAYOUTS = {
 
 @pytest.mark.parametrize("form", [",", ";", "\t", "xlsx"])
 @pytest.mark.parametrize("layout", LAYOUTS)
+@pytest.mark.slow
 def test_a_layout_gives_the_series(read, layout, form):
     text, keys, expected = LAYOUTS[layout]
     content = as_workbook(text) if form == "xlsx" else text.replace(",", form)
@@ -376,6 +377,7 @@ def test_the_keys_apply_to_parquet(read):
         ("-BEGIN HEADER-\nDates: 03/13/2021 in LST\nLatitude 40 Longitude -71.2", -5),
     ],
 )
+@pytest.mark.slow
 def test_a_title_states_the_zone(read, title, hours):
     text = f"{title}\n{HEAD}{rows(hours=hours)}"
     assert_series(read(text), BOTH)

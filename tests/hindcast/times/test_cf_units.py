@@ -34,6 +34,7 @@ ZONES = {
 
 
 @pytest.mark.parametrize(("zone", "hours"), ZONES.items())
+@pytest.mark.slow
 def test_every_spelling_of_a_zone_is_read(tmp_path, zone, hours):
     start = pd.Timestamp("2017-01-15 06:00") - pd.Timedelta(hours=hours)
     found = md.open_hindcast(written(tmp_path, f"2017-01-15 06:00:00{zone}"))

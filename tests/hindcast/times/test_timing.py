@@ -31,6 +31,7 @@ def counts(variable):
     minutes=st.sampled_from([10, 30, 60, 180]),
     phase=st.sampled_from([0, 0, 5]),
 )
+@pytest.mark.slow
 def test_jittered_times_with_gaps_land_on_their_steps(seed, minutes, phase):
     random = np.random.default_rng(seed)
     true = every(f"{minutes}min", 120) + pd.Timedelta(minutes=phase)

@@ -40,6 +40,7 @@ def with_fields(grid, dims=("rlat", "rlon"), **fields):
 
 
 @pytest.mark.parametrize(("positions", "pole"), [(True, True), (False, True), (True, False)])
+@pytest.mark.slow
 def test_wavewatch_on_a_rotated_grid(by_every_route, positions, pole):
     grid, bearing = rotated_grid(positions, pole)
     assert (bearing < -10).all()  # west of the grid's middle, its north lies west of true north

@@ -27,6 +27,7 @@ def assert_close(found, expected):
 @given(
     oracle.records(), st.sampled_from(["monthly", "none"]), st.sampled_from(["hs", "water_level"])
 )
+@pytest.mark.slow
 def test_every_table_equals_the_oracle(frame, weighting, name):
     keys = {"variables": name, "direction": "wave_direction", "sectors": 4, "weighting": weighting}
     # Periods that fill the year give its figures in another way.

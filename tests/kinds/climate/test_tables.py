@@ -13,6 +13,7 @@ from tests.comparing import warned
 
 @settings(max_examples=30)
 @given(oracle.records())
+@pytest.mark.slow
 def test_a_table_equals_the_oracle(frame):
     keys = {"against": "water_level", "against_bins": [-2, -0.3, 0.7, 3], "bins": [0.7, 1.1, 4]}
     result = md.scatter(frame, **keys).squeeze()
@@ -34,6 +35,7 @@ def test_a_table_equals_the_oracle(frame):
 
 @settings(max_examples=30)
 @given(oracle.records())
+@pytest.mark.slow
 def test_tables_add_up_to_100_percent(frame):
     def check(total, status):
         np.testing.assert_allclose(total, np.where(status == md.Status.OK, 100, np.nan))

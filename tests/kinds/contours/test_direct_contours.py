@@ -101,6 +101,7 @@ def test_the_band_and_longer_return_periods_enclose_the_contour(sea):
     assert (rings[0][0] == rings[0][-1]).all()
 
 
+@pytest.mark.slow
 def test_the_states_outside_against_a_test_of_every_state(sea):
     found = direct(sea, return_periods=1, curve_points=5000)
     outside = ~Path(line(found)).contains_points(sea[["hs", "tp"]].to_numpy())
@@ -120,6 +121,7 @@ def test_the_steepness_is_limited_and_a_steeper_record_is_flagged(sea):
     assert wrong["too_steep_up_to"] == wrong["variable_max"]
 
 
+@pytest.mark.slow
 def test_known_truth():
     data = scorecard.records_with_periods("southern_ocean", 30, 12)
     scores = scorecard.score_contours("southern_ocean", data, "direct")

@@ -71,6 +71,7 @@ def assert_refused(result, *causes):
         pytest.param([np.nan, 3, np.nan], ["too_few_events", "no_data"], id="one valid sample"),
     ],
 )
+@pytest.mark.slow
 def test_hopeless_series_get_a_status(kind, keys, values, causes):
     assert_refused(analyse(daily(values), kind, **keys), *causes)
 
@@ -128,6 +129,7 @@ def test_bad_sites_leave_a_good_one_alone(kind):
 @pytest.mark.parametrize("keys", [{}, {"declustering": "runs"}, {"sampling": "annual_maxima"}])
 @pytest.mark.parametrize("tail", ["upper", "lower"])
 @pytest.mark.parametrize("value", [np.inf, -np.inf, 9.97e36, -999])
+@pytest.mark.slow
 def test_impossible_values_give_no_unflagged_level(kind, keys, tail, value):
     values = noise()
     values[[1000, 4000]] = value
@@ -296,6 +298,7 @@ def tables(draw):
     ],
 )
 @given(frame=records(), table=tables())
+@pytest.mark.slow
 def test_no_nan_goes_unexplained(kind, keys, frame, table):
     assert_explained(analyse(frame, kind, **keys, **table))
 
@@ -313,6 +316,7 @@ def test_no_nan_goes_unexplained(kind, keys, frame, table):
     table=tables(),
     prior=st.sampled_from([None, None, {"mean": -0.9, "std": 1e-9}, {"mean": 0.9, "std": 100}]),
 )
+@pytest.mark.slow
 def test_no_nan_of_a_bayesian_fit_goes_unexplained(kind, keys, frame, table, prior):
     table |= {"sampling": "peaks", "distribution": "gpd", "fit": "bayes", "shape_prior": prior}
     assert_explained(analyse(frame, kind, **keys, **table))

@@ -46,6 +46,7 @@ def by_grid(result, prior, sign=1):
     ],
     ids=str,
 )
+@pytest.mark.slow
 def test_levels_agree_with_a_grid_under_the_stated_prior(site, keys, prior):
     result = md.extremes(site, **BAYES | keys)
     np.testing.assert_allclose(result[LEVELS].to_array(), by_grid(result, prior), rtol=0.005)
@@ -74,6 +75,7 @@ def test_the_prior_can_be_swept(site):
     np.testing.assert_array_equal(last[LEVELS].to_array(), single[LEVELS].to_array())
 
 
+@pytest.mark.slow
 def test_every_kind_makes_the_same_fit(site):
     keys = BAYES | {"shape_prior": {"mean": 0.05, "std": 0.1}, "resamples": 40}
     expected = md.extremes(site, **keys)[LEVELS].to_array()

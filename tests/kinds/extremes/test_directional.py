@@ -157,6 +157,7 @@ def test_one_sector_is_the_whole(site):
 @pytest.mark.parametrize(
     ("sectors", "headroom", "empty"), [(4, 0.03, 0), (12, 0.03, 0.3), (8, 0, 0.3), (6, 0.5, 0)]
 )
+@pytest.mark.slow
 def test_sets_on_random_climates(name, sectors, headroom, empty):
     data, keys = climates(2, sectors, seed=sectors, empty=empty), {"return_periods": [1, 100]}
     check_sets(md.directional_extremes, data, name, {"sectors": sectors}, headroom, **BARE, **keys)

@@ -221,6 +221,7 @@ def rate_for(wanted, frame):
 
 
 @given(cases())
+@pytest.mark.slow
 def test_storms_over_a_threshold(case):
     frame, keys, threshold = case
     sign, values, _ = upright(frame, keys)
@@ -230,6 +231,7 @@ def test_storms_over_a_threshold(case):
 
 
 @given(cases())
+@pytest.mark.slow
 def test_runs_over_a_threshold(case):
     frame, keys, threshold = case
     sign, values, separation = upright(frame, keys)
@@ -239,6 +241,7 @@ def test_runs_over_a_threshold(case):
 
 
 @given(cases(), st.integers(1, 15))
+@pytest.mark.slow
 def test_a_number_of_storms(case, wanted):
     frame, keys, _ = case
     (sign, values, _), (rate, wanted) = upright(frame, keys), rate_for(wanted, frame)
@@ -247,6 +250,7 @@ def test_a_number_of_storms(case, wanted):
 
 
 @given(cases(), st.integers(1, 15))
+@pytest.mark.slow
 def test_a_number_of_runs(case, wanted):
     frame, keys, _ = case
     (sign, values, separation), (rate, wanted) = upright(frame, keys), rate_for(wanted, frame)
@@ -256,6 +260,7 @@ def test_a_number_of_runs(case, wanted):
 
 @pytest.mark.parametrize("tail", ["upper", "lower"])
 @pytest.mark.parametrize(("step", "samples"), [("10min", 9000), ("1h", 6000), ("24h", 2000)])
+@pytest.mark.slow
 def test_long_series_at_any_rate(step, samples, tail):
     """One long storm holds the largest samples, so that the others lie far down the record."""
     frame = weather(samples, step)
@@ -272,6 +277,7 @@ def test_long_series_at_any_rate(step, samples, tail):
         assert_selected(result, frame, sign, *oracles.enough_runs(values, separation, wanted))
 
 
+@pytest.mark.slow
 def test_the_default_is_five_storms_a_year():
     frame = weather(4 * 1461, "6h")
     expected = oracles.largest(frame["hs"].to_numpy(), all_storms(frame, {}), 20)
@@ -312,6 +318,7 @@ def test_a_year_needs_nine_tenths_of_its_samples(missing, count):
     min_coverage=st.sampled_from([0.9, 0.9, 0.01, 0.55, 1]),
     sign=st.sampled_from([1, -1]),
 )
+@pytest.mark.slow
 def test_annual_maxima(start, step, days, gaps, first_month, min_coverage, sign):
     frame = weather(days * (pd.Timedelta(days=1) // pd.Timedelta(step)), step, days).round(1)
     frame.index += pd.Timestamp(start).floor("h") - frame.index[0]

@@ -131,6 +131,7 @@ def against_least_squares(name, count, seed, offset):
 
 
 @pytest.mark.parametrize("name", DISTRIBUTIONS)
+@pytest.mark.slow
 def test_the_likelihood_is_never_worse_than_scipys(name):
     leads, refused = against_scipy(name, 300, seed=0)
     assert len(leads) > 240
@@ -140,6 +141,7 @@ def test_the_likelihood_is_never_worse_than_scipys(name):
 
 @pytest.mark.parametrize("name", DISTRIBUTIONS)
 @pytest.mark.parametrize("offset", [0, 0.44])
+@pytest.mark.slow
 def test_least_squares_are_never_worse_than_scipys(name, offset):
     ratios, refused = against_least_squares(name, 24, 1, offset)
     assert len(ratios) > 18
@@ -221,6 +223,7 @@ WITH_INTERVALS = [
 
 
 @pytest.mark.parametrize(("name", "fit", "interval"), WITH_INTERVALS)
+@pytest.mark.slow
 def test_a_change_of_unit_changes_nothing_else(name, fit, interval):
     keys = {"days": 5000, "fit": fit, "interval": interval, "resamples": 40, "return_periods": 50}
     plain = fitted(name, [drawn(name)], **keys)
@@ -273,6 +276,7 @@ def test_the_diagnostics_errors_are_their_scatter(shape):
 
 
 @pytest.mark.parametrize("name", DISTRIBUTIONS)
+@pytest.mark.slow
 def test_warnings_are_rare_if_the_distribution_is_right(name):
     samples = [drawn(name, 50 if name in FOR_MAXIMA else 150, seed) for seed in range(300)]
     result = fitted(name, samples, days=11_000, variable="hs", return_periods=100)

@@ -62,6 +62,7 @@ def deviances(name, sample, **keys):
 
 @pytest.mark.parametrize("name", DISTRIBUTIONS)
 @pytest.mark.parametrize(("size", "confidence"), [(25, 0.9), (150, 0.95)])
+@pytest.mark.slow
 def test_profile_against_brute_force(name, size, confidence):
     found = deviances(name, drawn(name, size), return_periods=[2, 1000], confidence=confidence)
     np.testing.assert_allclose(found, stats.chi2.ppf(confidence, 1), atol=1e-3)
@@ -85,6 +86,7 @@ def refitted_by_scipy(name, sample, resamples, periods, rate):
     ("name", "resamples"),
     [("exponential", 3000), ("gumbel", 600), ("truncated_weibull", 600), ("gpd", 200)],
 )
+@pytest.mark.slow
 def test_percentile_against_a_scipy_bootstrap(name, resamples):
     sample, periods = drawn(name, 120), [2, 100]
     keys = {"interval": "percentile", "resamples": 5000, "confidence": 0.8}
@@ -152,6 +154,7 @@ def coverage(name, trials, seed, **keys):
     return ((lower <= level) & (level <= upper)).mean(axis=0), (level > upper).mean(axis=0)
 
 
+@pytest.mark.slow
 def test_coverage_of_gpd_peaks():
     covered, above = coverage("gpd", 800, seed=0, resamples=1000)
     assert ((covered >= 0.86) & (covered <= 0.95)).all()

@@ -106,6 +106,7 @@ def test_a_storm_over_new_year_is_one_in_winter_and_one_in_each_month():
 
 @pytest.mark.parametrize("name", DISTRIBUTIONS)
 @pytest.mark.parametrize(("periods", "headroom"), [("months", 0.03), ("seasons", 0)])
+@pytest.mark.slow
 def test_sets(name, periods, headroom):
     keys = BARE | {"return_periods": [1, 100]}
     check_sets(md.monthly_extremes, seasonal(), name, {"periods": periods}, headroom, **keys)

@@ -213,6 +213,7 @@ def test_a_power_law_is_read_at_the_bayesian_level(site):
 
 
 @pytest.mark.parametrize("model", MODELS)
+@pytest.mark.slow
 def test_a_part_of_the_scorecard(model):
     """Twelve records give the bias to about 2.5 points, and the coverage to about 8."""
     data = scorecard.records_of("wind sea", 10, 12)

@@ -150,6 +150,7 @@ def test_curves_follow_the_true_density():
     assert found["curve_value"][0] < -0.2 < 1.2 < found["curve_value"][-1]
 
 
+@pytest.mark.slow
 def test_intervals_have_the_width_of_the_sampling_error():
     records = copulas.simulate("gaussian", 600, 100, seed=3)
     many = copulas.estimate(records, trials=5000)
@@ -226,6 +227,7 @@ def test_a_conditioning_variable_without_events(days, hs, expected):
 
 
 @pytest.mark.parametrize("seed", range(40))
+@pytest.mark.slow
 def test_no_nan_goes_unexplained(seed):
     random = np.random.default_rng(seed)
     hs = random.weibull(2, random.choice([30, 150, 1500])).round(random.choice([1, 2, 9]))

@@ -26,6 +26,7 @@ def weather(seed, step="1h", gaps=0):
     st.sampled_from([0, 60]),
     st.sampled_from([1, 7.5, 20]),
 )
+@pytest.mark.slow
 def test_one_step_is_the_wait_plus_its_duration(seed, step, gaps, duration):
     frame, limit = weather(seed, step, gaps), {"hs": 1.1}
     steps = [{"name": "work", "duration": duration, "limits": limit}]

@@ -78,6 +78,7 @@ def site(basin):
 
 
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.slow
 def test_the_kernel_equals_an_event_simulation(site, seed):
     site = site.copy()
     site.iloc[4000:4100, 0] = np.nan
@@ -139,6 +140,7 @@ def test_the_kernel_equals_an_event_simulation(site, seed):
     np.testing.assert_allclose(result["annual_availability_frequency"], 25 * counts)
 
 
+@pytest.mark.slow
 def test_in_a_calm_availability_has_its_closed_form(calm):
     """Work begins at midnight and ends at 5. A cycle lasts until the midnight after the failure."""
     rate = 12 / 8760

@@ -80,6 +80,7 @@ def test_the_closed_form_equals_a_plain_simulation():
     assert below == pytest.approx([0.7, 0.9], abs=3 * np.sqrt(2 * 0.7 * 0.3 / 100_000))
 
 
+@pytest.mark.slow
 def test_monte_carlo_scatters_about_the_closed_form_by_its_standard_error():
     cases = published(ECN.query("window in [1, 6, 11, 16] and season != 'winter'"))
     asked = {"durations": [50, 10, 25]}

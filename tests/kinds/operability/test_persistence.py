@@ -54,6 +54,7 @@ def test_many_gaps_warn_until_they_are_filled():
 
 
 @given(st.data(), series.frames(["24h", "120h"], 90), series.periods, st.booleans())
+@pytest.mark.slow
 def test_equals_the_oracle(data, frame, periods, overlapping):
     result = md.persistence(
         frame,

@@ -75,6 +75,7 @@ def test_calm_hopeless_and_land(method, sample, expected, hours):
 
 
 @given(st.data(), series.frames(), series.periods, series.percentiles)
+@pytest.mark.slow
 def test_equals_the_oracle(data, frame, periods, percentiles):
     durations = data.draw(series.durations(frame))
     result = md.waiting_time(

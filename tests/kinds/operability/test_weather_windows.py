@@ -35,6 +35,7 @@ def test_by_hand():
 
 
 @given(series.frames(), series.periods)
+@pytest.mark.slow
 def test_equals_the_oracle(frame, periods):
     result = md.weather_windows(frame, limits=series.LIMITS, periods=periods)
     check_weather_windows(result, frame, series.LIMITS)

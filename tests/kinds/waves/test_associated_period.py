@@ -19,6 +19,7 @@ def direct():
     return oracles.highest_waves(spectrum, 1000, KEY, range(4000))
 
 
+@pytest.mark.slow
 def test_the_library_gives_the_pairs_of_direct_simulation(direct):
     hs, tp = np.tile([3.8, 4.0], 100), np.full(200, 10.0)
     states = StormStates(hs, tp, np.arange(0, 200, 2), 10_000, 1)
@@ -31,6 +32,7 @@ def test_the_library_gives_the_pairs_of_direct_simulation(direct):
         )
 
 
+@pytest.mark.slow
 def test_the_period_of_the_t_year_wave_against_direct_simulation(direct):
     """A million storms take their waves from the direct records, with no joint model."""
     random, years, periods = np.random.default_rng(0), 50_000, [0.3, 1, 10, 100]

@@ -62,6 +62,7 @@ def brute():
 
 
 @pytest.mark.parametrize("tide", [0, 1.5, 6])
+@pytest.mark.slow
 def test_against_a_brute_force_simulation_of_storms_and_waves(brute, tide):
     """The record holds even quantiles of peak and tide. The GPD is not their true tail."""
     heights, crests = brute
@@ -238,6 +239,7 @@ def test_bad_input_is_named_before_the_run(site, dropped, keys, message):
         md.maximum_waves(site.drop_vars(dropped), **keys)
 
 
+@pytest.mark.slow
 def test_the_interval_covers_the_truth(brute):
     """Of 90% intervals, 5% should lie below the truth and 5% above."""
     random = np.random.default_rng(3)

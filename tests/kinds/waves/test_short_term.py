@@ -99,6 +99,7 @@ def test_the_convolution_of_short_and_heavy_tails(shape, period):
 
 
 @pytest.mark.parametrize(("crests", "tide"), [(False, 0), (True, 0), (True, 1.5), (True, 6)])
+@pytest.mark.slow
 def test_the_convolution_against_brute_force_without_a_fit(crests, tide):
     """The storms of 5,000 years are convolved as they are, and are simulated ten times."""
     random, periods = np.random.default_rng(4), np.array([1, 10, 100, 1000])

@@ -40,6 +40,7 @@ def test_a_sine_keeps_its_height_and_period_between_the_samples():
     np.testing.assert_allclose(periods, [10] * 7, rtol=1e-3)
 
 
+@pytest.mark.slow
 def test_the_check_values():
     """Within three standard errors and the rounding. They are of heights read off the samples."""
     rows = []

@@ -143,6 +143,7 @@ def test_a_directional_spectrum_gives_the_direction_if_it_says_which_way(way, se
 
 
 @pytest.mark.parametrize("damage", [np.nan, -999])
+@pytest.mark.slow
 def test_jonswap_stands_in_where_a_spectrum_is_missing(damage):
     data = spectra(size=40, hs=4.0, tp=6.0)
     data["ef"][20:] = np.nan

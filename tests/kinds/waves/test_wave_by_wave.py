@@ -33,6 +33,7 @@ def spectral(values, count=200, units="m2 Hz-1", frequency=FREQUENCIES, axis="Hz
 
 
 @pytest.mark.parametrize("method", ["binned", "unbinned"])
+@pytest.mark.slow
 def test_a_steady_sea_has_the_check_values(method):
     result = md.wave_by_wave(steady(400), gamma=3.3, method=method)
     # A state of 3 h has 1382 waves, the highest 1.85 Hs with a period of 0.92 Tp.

@@ -25,6 +25,7 @@ def weighted_mean(series):
     return oracle.describe(series, oracle.weights(series.notna()))[0]
 
 
+@pytest.mark.slow
 def test_exact_lines_are_found_in_each_sector(long):
     sector = oracle.sectors(long["wind_direction"], 12)
     truth = (1 + sector / 20) * long["wind_speed"] + sector / 10
