@@ -32,7 +32,7 @@ def each_line(spell, text=CLEAN):
 
 
 FORMS = {
-    "gzip": gzip.compress(CLEAN.encode()),
+    "gzip": gzip.compress(CLEAN.encode(), mtime=0),
     "old Mac": CLEAN.replace("\n", "\r"),
     "end of file of DOS": CLEAN + "\x1a",
     "bars": CLEAN.replace(",", " | "),
@@ -192,7 +192,7 @@ def test_what_is_assumed_or_left_out_is_noted(table):
         (CLEAN.replace(",1.5", ',"1.5'), "line 2 opens a quote"),
         (CLEAN[:-20], "line 4 has 1 fields.*cut short"),
         (CLEAN.encode("utf-16")[:-1], "UTF-16 is cut short"),
-        (gzip.compress(CLEAN.encode())[:-9], "gzip file is cut short"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-9], "gzip file is cut short"),
         (CLEAN + "\0" * 512, "damaged"),
         (bytes(range(256)), "no text"),
         ("<!DOCTYPE html><title>404, sorry</title>", "web page"),
@@ -208,7 +208,7 @@ def test_doubt_and_damage_are_named(table, content, message):
     ("what", "most", "content"),
     [
         ("bytes", 100, CLEAN + 100 * "\n"),
-        ("bytes", 1000, gzip.compress(CLEAN.encode() + 1000 * b"\n")),
+        ("bytes", 1000, gzip.compress(CLEAN.encode() + 1000 * b"\n", mtime=0)),
         ("rows", 3, CLEAN),
         ("columns", 2, CLEAN),
         ("cells", 8, CLEAN),
