@@ -1,4 +1,8 @@
-"""Which preparation steps a task runs, and the results that it keeps for later analyses."""
+"""Which preparation steps a task runs, and the results that it keeps for later analyses.
+
+Steps that one run can serve form a *family*, such as searches for the storms of hs above different
+thresholds. See `PreparationStep.family`.
+"""
 
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence
@@ -13,7 +17,7 @@ Group = frozenset[Hashable]
 
 
 def group_of(steps: Iterable[PreparationStep[Any]]) -> Group:
-    """Give the families of some steps."""
+    """Give the `PreparationStep.family` of each of a variant's preparation steps."""
     return frozenset(step.family() for step in steps)
 
 
@@ -53,7 +57,7 @@ class SharedSteps:
         self._results: dict[Hashable, dict[Hashable, Any]] = {}
 
     def serving(self, step: PreparationStep[Any]) -> PreparationStep[Any]:
-        """Give the step that is run when this one is asked for."""
+        """Give the widest step of this step's family, which is run in its place."""
         return self._widest.get(step.family(), step).cover(step)
 
     def results_for(self, step: PreparationStep[Any]) -> dict[Hashable, Any] | None:
@@ -69,5 +73,5 @@ class SharedSteps:
                 self._results.pop(family, None)
 
     def site_bytes(self, layout: Layout) -> int:
-        """Give the size of all shared results for one site."""
+        """Give the bytes that the kept results of all shared steps take for one site."""
         return sum(self._widest[family].site_bytes(layout) for family in self._last_user)

@@ -53,7 +53,10 @@ def interval_outputs(name: str, mean: Output, confidence: float) -> dict[str, Ou
 
 
 def effective_years(counts: Array) -> Floats:
-    """Give the number of equally full years that counts ``(..., year)`` of starts are worth."""
+    """Count the years of a record so that a partly observed year counts as less than one.
+
+    ``counts`` has the starts in each year, ``(..., year)``. The result is sum(n)^2 / sum(n^2).
+    """
     squares = np.square(counts, dtype=float).sum(axis=-1)
     return np.asarray(np.square(counts.sum(axis=-1), dtype=float) / np.maximum(squares, 1))
 
@@ -65,7 +68,7 @@ def student_factor(years: ArrayLike, confidence: float) -> Floats:
 
 
 def mean_interval(name: str, mean: Array, log_width: Array, status: Array) -> Arrays:
-    """Give the `interval_outputs` of a mean: it is divided and multiplied by exp(log_width)."""
+    """Give a mean's bounds, mean / exp(log_width) and mean * exp(log_width), and their status."""
     factor = np.exp(log_width)
     too_short = (status == Status.OK) & np.isnan(factor)
     return {
